@@ -1,0 +1,231 @@
+/**
+ * A case is plain, frozen, JSON-safe data: the settings of `case.json` beside the tables.
+ * Ids are labels. A limit that is absent is no limit.
+ */
+export interface Case extends GridData, RoadData {
+  readonly format: 1;
+  readonly name: string;
+  readonly description: string;
+  readonly currency: string;
+  readonly periodMinutes: number;
+  readonly roads: RoadSettings;
+  readonly fleet: Fleet;
+  /** Without pricing nobody switches station. */
+  readonly pricing?: Pricing;
+  readonly stations: readonly Station[];
+  readonly evTrips: readonly EvTrip[];
+  readonly fuelTrips: readonly FuelTrip[];
+  readonly background: readonly BackgroundTrip[];
+  readonly profiles: Profiles;
+}
+
+/** The electrical part of a case, which is also what a MATPOWER file gives. */
+export interface GridData {
+  readonly grid: GridSettings;
+  readonly buses: readonly Bus[];
+  readonly lines: readonly Line[];
+  readonly substations: readonly Substation[];
+  readonly sops: readonly Sop[];
+  readonly generators: readonly Generator[];
+}
+
+/** Defaults for the buses that do not state their own values. */
+export interface GridSettings {
+  /** Line to line. */
+  readonly baseKv?: number;
+  readonly voltageMin?: number;
+  readonly voltageMax?: number;
+}
+
+export interface Bus {
+  readonly id: string;
+  readonly pMw: number;
+  readonly qMvar: number;
+  /** The series of {@link Profiles} that scales this load. */
+  readonly profile: string;
+  readonly baseKv?: number;
+  readonly vMinPu?: number;
+  readonly vMaxPu?: number;
+  /** Drawn at 1 p.u. (MATPOWER's Gs). */
+  readonly shuntMw?: number;
+  /** Injected at 1 p.u. (MATPOWER's Bs). */
+  readonly shuntMvar?: number;
+  readonly x?: number;
+  readonly y?: number;
+}
+
+/** A line or transformer. Ohms, siemens and amperes refer to the voltage level of the `to` bus. */
+export interface Line {
+  /** `from-to`. */
+  readonly id: string;
+  readonly from: string;
+  readonly to: string;
+  readonly rOhm: number;
+  readonly xOhm: number;
+  readonly maxAmps?: number;
+  /** Total charging susceptance, half at each end. */
+  readonly chargingSiemens?: number;
+  /** Off-nominal ratio at the `from` end. */
+  readonly tap?: number;
+  /** Phase shift at the `from` end. On a radial grid it changes angles only. */
+  readonly shiftDeg?: number;
+}
+
+export interface Substation {
+  readonly bus: string;
+  readonly voltagePu: number;
+  readonly pMaxMw?: number;
+  readonly pMinMw?: number;
+  readonly qMinMvar?: number;
+  readonly qMaxMvar?: number;
+}
+
+/** A soft open point: two back-to-back converters of `mva` each. */
+export interface Sop {
+  /** `from-to`; a parallel one is `from-to#2`. */
+  readonly id: string;
+  readonly from: string;
+  readonly to: string;
+  readonly mva: number;
+  /** Each converter loses this fraction of its apparent power. */
+  readonly loss: number;
+}
+
+/** Runs at unity power factor, between 0 and `pMw` times its profile. */
+export interface Generator {
+  /** Its bus; a second one there is `bus#2`. */
+  readonly id: string;
+  readonly bus: string;
+  readonly pMw: number;
+  /** Absent: `pMw` is available all day. */
+  readonly profile?: string;
+}
+
+/** The road network of a case, which is also what a TNTP network file gives. */
+export interface RoadData {
+  /** Every node that a link touches. */
+  readonly nodes: readonly RoadNode[];
+  readonly links: readonly RoadLink[];
+}
+
+export interface RoadNode {
+  readonly id: string;
+  /** Trips may start or end here, but no path crosses it (a TNTP zone below FIRST THRU NODE). */
+  readonly endOnly?: boolean;
+  readonly x?: number;
+  readonly y?: number;
+}
+
+/** One direction of a road: time = minutes · (1 + b · (flow / capacity)^power). */
+export interface RoadLink {
+  /** `from-to`; a parallel one is `from-to#2`. */
+  readonly id: string;
+  readonly from: string;
+  readonly to: string;
+  readonly km: number;
+  readonly minutes: number;
+  readonly capacityPerHour: number;
+  readonly b: number;
+  readonly power: number;
+  readonly toll?: number;
+}
+
+export interface RoadSettings {
+  readonly ttiMax: number;
+  readonly fuelPerEv: number;
+  /** False: no travel time, residuals or TTI limit, and shortest distances (§6.3). */
+  readonly traffic: boolean;
+  /** The factors that have been applied to the links and the background traffic of a TNTP file. */
+  readonly tntp?: TntpScales;
+}
+
+export interface TntpScales {
+  readonly minutesPerTimeUnit: number;
+  readonly kmPerLengthUnit: number;
+  readonly capacityScale: number;
+  readonly tripScale: number;
+}
+
+/** The paper's e1, e2 and e3. */
+export const MODES = ['fixed', 'adjustable', 'v2g'] as const;
+export type Mode = (typeof MODES)[number];
+export type Balance = 'vehicle' | 'pooled';
+
+export interface Fleet {
+  readonly batteryKwh: number;
+  readonly kwhPerKm: number;
+  readonly socStart: number;
+  readonly socMin: number;
+  readonly socTarget: number;
+  readonly socMax: number;
+  readonly chargerKw: number;
+  readonly chargeEfficiency: number;
+  readonly dischargeEfficiency: number;
+  readonly dwellHours: number;
+  /** Relative shares: they need not sum to 1. */
+  readonly modes: Readonly<Record<Mode, number>>;
+  readonly balance: Balance;
+  /** Demand may lie within (1 ± this) of its pattern; `free` drops the pattern. */
+  readonly demandFlexibility: number | 'free';
+}
+
+export interface Pricing {
+  /** [min, max], in currency a kWh. */
+  readonly charge: readonly [number, number];
+  readonly discharge: readonly [number, number];
+  readonly satisfactionMin: number;
+  readonly weights: Readonly<Record<'price' | 'distance' | 'wait' | 'quality', number>>;
+  readonly distanceKm: number;
+  readonly waitMinutes: number;
+}
+
+export interface Station {
+  readonly id: string;
+  readonly node: string;
+  readonly bus: string;
+  readonly chargers?: number;
+  readonly maxKw?: number;
+  readonly waitMinutes: number;
+  readonly quality: number;
+}
+
+export interface EvTrip {
+  readonly origin: string;
+  /** The preferred station. */
+  readonly station: string;
+  readonly share: number;
+  /** Absent: split by `fleet.modes`. */
+  readonly mode?: Mode;
+}
+
+export interface FuelTrip {
+  readonly origin: string;
+  readonly destination: string;
+  readonly share: number;
+}
+
+export interface BackgroundTrip {
+  readonly origin: string;
+  readonly destination: string;
+  readonly vehiclesPerHour: number;
+}
+
+export interface Profiles {
+  /** The start of each period, as `HH:MM`. */
+  readonly times: readonly string[];
+  /** One value a period. Always has `load`, `ev`, `fuel`, `background` and `tariff`. */
+  readonly series: Readonly<Record<string, readonly number[]>>;
+}
+
+/** A variation of a case, as the flags of `evhost solve` give it. */
+export interface Settings {
+  /** Replaces `roads.ttiMax`. */
+  readonly tti?: number;
+  /** Scales all SOPs to this total. */
+  readonly sopMva?: number;
+  readonly traffic?: boolean;
+  readonly pricing?: boolean;
+  readonly balance?: Balance;
+  /** Paths in `case.json` and their new values, such as `{ 'fleet.chargerKw': 11 }`. */
+  readonly set?: Readonly<Record<string, unknown>>;
+}

@@ -1,0 +1,34 @@
+/** One thing that is wrong with, or suspicious in, the input. */
+export interface Problem {
+  readonly severity: 'error' | 'warning';
+  readonly file?: string;
+  /** The line of a text file or the row of a sheet, counted from 1. */
+  readonly row?: number;
+  /** A column of a table, or a key of the settings. */
+  readonly column?: string;
+  /** The cause, and what to do about it. */
+  readonly message: string;
+}
+
+export function describeProblem({ file, row, column, message }: Problem): string {
+  const place = [file, row === undefined ? '' : `row ${row}`, column].filter(Boolean).join(', ');
+  return place ? `${place}: ${message}` : message;
+}
+
+/** Bad input or usage: exit status 2. */
+export class InputError extends Error {
+  override readonly name: string = 'InputError';
+  readonly problems: readonly Problem[];
+
+  constructor(problems: string | readonly Problem[]) {
+    const list: readonly Problem[] =
+      typeof problems === 'string' ? [{ severity: 'error', message: problems }] : problems;
+    super(list.map(describeProblem).join('\n'));
+    this.problems = list;
+  }
+}
+
+/** The optimiser or an iteration failed. This says nothing about whether the case is feasible: exit status 1. */
+export class SolverError extends Error {
+  override readonly name: string = 'SolverError';
+}
