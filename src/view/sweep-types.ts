@@ -1,0 +1,25 @@
+import type { Binding } from '../capacity/result.js';
+import type { Settings } from '../case/types.js';
+
+/** The capacity of one case over one or two settings: plain, JSON-safe data. */
+export interface Sweep {
+  caseName: string;
+  description: string;
+  /** What all points share. */
+  settings: Settings;
+  axes: { name: string; values: number[] }[];
+  points: SweepPoint[];
+}
+
+/** One solve of a sweep. */
+export interface SweepPoint {
+  /** By axis name: `tti`, `sop-mva` or a path in `case.json`. */
+  settings: Record<string, number>;
+  capacity: number | null;
+  verified: boolean;
+  upperBound: number | null;
+  totalCost: number | null;
+  binding: Binding[];
+  /** Why there is no capacity. */
+  reason?: string;
+}
