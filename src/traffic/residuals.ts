@@ -1,0 +1,62 @@
+/** Values by period, then by pair. */
+export type ByPeriod = Float64Array[];
+
+export function zeros(periods: number, length: number): ByPeriod {
+  return Array.from({ length: periods }, () => new Float64Array(length));
+}
+
+/** u / Δt. Beyond two periods arrivals would go negative, so longer trips count as two. */
+const periodsOnRoad = (minutes: number, periodMinutes: number): number => Math.min(minutes / periodMinutes, 2);
+
+/**
+ * The modified demand for given travel times u: qmod[t] = q[t] + ½ r[t−1] − ½ r[t] with r[t] = qmod[t] · u[t] / Δt,
+ * solved exactly round the cyclic day.
+ */
+export function modifyDemand(
+  demand: readonly Float64Array[],
+  minutes: readonly Float64Array[],
+  periodMinutes: number,
+  modified: ByPeriod,
+): void {
+  const pairs = demand[0].length;
+  // What one period hands to the next, ½ r, is linear in what entered the first: carried + survival · entered.
+  const carried = new Float64Array(pairs);
+  const survival = new Float64Array(pairs).fill(1);
+  for (let lap = 0; lap < 2; lap++) {
+    for (let period = 0; period < demand.length; period++) {
+      const q = demand[period];
+      const u = minutes[period];
+      const qmod = modified[period];
+      for (let pair = 0; pair < pairs; pair++) {
+        const half = periodsOnRoad(u[pair], periodMinutes) / 2;
+        const kept = 1 / (1 + half);
+        qmod[pair] = (q[pair] + carried[pair]) * kept;
+        carried[pair] = half * qmod[pair];
+        if (lap === 0) survival[pair] *= half * kept;
+      }
+    }
+    for (let pair = 0; pair < pairs; pair++) carried[pair] /= 1 - survival[pair];
+  }
+}
+
+/** r[t] = qmod[t] · u[t] / Δt, and arrivals a[t] = q[t] − r[t] + r[t−1]. */
+export function residualsAndArrivals(
+  demand: readonly Float64Array[],
+  modified: readonly Float64Array[],
+  minutes: readonly Float64Array[],
+  periodMinutes: number,
+): { residual: ByPeriod; arrivals: ByPeriod } {
+  const periods = demand.length;
+  const pairs = demand[0].length;
+  const residual = zeros(periods, pairs);
+  const arrivals = zeros(periods, pairs);
+  for (let t = 0; t < periods; t++)
+    for (let pair = 0; pair < pairs; pair++)
+      residual[t][pair] = modified[t][pair] * periodsOnRoad(minutes[t][pair], periodMinutes);
+  for (let t = 0; t < periods; t++) {
+    const before = residual[(t + periods - 1) % periods];
+    for (let pair = 0; pair < pairs; pair++)
+      arrivals[t][pair] = Math.max(demand[t][pair] - residual[t][pair] + before[pair], 0);
+  }
+  return { residual, arrivals };
+}
