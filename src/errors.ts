@@ -32,3 +32,33 @@ export class InputError extends Error {
 export class SolverError extends Error {
   override readonly name: string = 'SolverError';
 }
+
+/** Where a case fails even with no EVs. */
+export interface BrokenLimit {
+  readonly kind: string;
+  readonly element: string;
+  readonly period?: number;
+  /** How far past the limit, in the limit's own unit. Absent where the power flow has no solution. */
+  readonly margin?: number;
+}
+
+/** The case has no feasible operation, whatever the SOPs do: exit status 3. */
+export class InfeasibleError extends Error {
+  override readonly name: string = 'InfeasibleError';
+  readonly limit: BrokenLimit;
+
+  constructor(message: string, limit: BrokenLimit) {
+    super(message);
+    this.limit = limit;
+  }
+}
+
+export class VoltageCollapseError extends InfeasibleError {
+  constructor(substation: string, when?: { period: number; time: string }) {
+    super(
+      `The power flow of the feeder of substation ${substation} has no solution${when ? ` at ${when.time}` : ''}: ` +
+        'its load is past voltage collapse. Check that loads are in MW and impedances in ohms.',
+      { kind: 'voltage', element: substation, period: when?.period },
+    );
+  }
+}

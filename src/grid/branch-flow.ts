@@ -1,0 +1,132 @@
+import type { GridNetwork } from './network.js';
+
+/** What each bus draws. */
+export interface BusLoads {
+  readonly pMw: Float64Array;
+  readonly qMvar: Float64Array;
+}
+
+/** The variables of the branch-flow model (§4.2), by bus. */
+export interface BranchFlow {
+  /** Squared voltage. */
+  readonly v: Float64Array;
+  /** Squared current of the line from the parent. */
+  readonly l: Float64Array;
+  /** What the parent sends into that line; at a substation, what it supplies. */
+  readonly p: Float64Array;
+  readonly q: Float64Array;
+}
+
+const MAX_SWEEPS = 500;
+
+export function emptyFlow({ parent: { length } }: GridNetwork): BranchFlow {
+  const [v, l, p, q] = [0, 1, 2, 3].map(() => new Float64Array(length));
+  return { v, l, p, q };
+}
+
+/**
+ * Solves one feeder exactly, by backward and forward sweeps, into `flow`. For the line from i to j:
+ *
+ *     P = pⱼ + Σ P(children) + r·l        vⱼ = vᵢ − 2(r·P + x·Q) + (r² + x²)·l
+ *     Q = qⱼ + Σ Q(children) + x·l        l·vᵢ = P² + Q²
+ *
+ * Returns false if there is no solution: the load is past voltage collapse.
+ */
+export function solveFeeder(network: GridNetwork, feeder: number, loads: BusLoads, flow: BranchFlow): boolean {
+  const { parent, r, x, g, b, parentTapSquared, ownTapSquared } = network;
+  const { v, l, p, q } = flow;
+  const order = network.feeders[feeder];
+  v[order[0]] = network.data.substations[feeder].voltagePu ** 2;
+  for (let k = 1; k < order.length; k++) {
+    const bus = order[k];
+    v[bus] = (v[parent[bus]] / parentTapSquared[bus]) * ownTapSquared[bus];
+  }
+  for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
+    for (let k = 0; k < order.length; k++) {
+      const bus = order[k];
+      p[bus] = loads.pMw[bus] + g[bus] * v[bus];
+      q[bus] = loads.qMvar[bus] - b[bus] * v[bus];
+    }
+    for (let k = order.length - 1; k > 0; k--) {
+      const bus = order[k];
+      l[bus] = ((p[bus] * p[bus] + q[bus] * q[bus]) * ownTapSquared[bus]) / v[bus];
+      p[parent[bus]] += p[bus] += r[bus] * l[bus];
+      q[parent[bus]] += q[bus] += x[bus] * l[bus];
+    }
+    let change = 0;
+    for (let k = 1; k < order.length; k++) {
+      const bus = order[k];
+      const drop = 2 * (r[bus] * p[bus] + x[bus] * q[bus]) - (r[bus] * r[bus] + x[bus] * x[bus]) * l[bus];
+      const next = (v[parent[bus]] / parentTapSquared[bus] - drop) * ownTapSquared[bus];
+      if (!(next > 0)) return false;
+      change = Math.max(change, Math.abs(next - v[bus]));
+      v[bus] = next;
+    }
+    if (change < 1e-12) return true;
+  }
+  return false;
+}
+
+export function feederLossMw(network: GridNetwork, feeder: number, { l }: BranchFlow): number {
+  return network.feeders[feeder].reduce((sum, bus) => sum + network.r[bus] * l[bus], 0);
+}
+
+/** One variable of {@link BranchFlow} at a bus, times a factor, or the line losses of the bus's feeder. */
+export interface Quantity {
+  readonly variable: keyof BranchFlow | 'loss';
+  readonly bus: number;
+  readonly factor: number;
+}
+
+export interface Sensitivity {
+  /** The derivative with respect to each bus's load. */
+  readonly byMw: Float64Array;
+  readonly byMvar: Float64Array;
+  /**
+   * True if the tangent lies below the quantity at every AC solution. That holds when each cone l ≥ (P² + Q²)/v has a
+   * multiplier of at least 0, because the Lagrangian is then convex and this point minimises it.
+   */
+  readonly isLowerBound: boolean;
+}
+
+/** The exact derivatives of a quantity at a solved point, by sweeping the adjoint of the equations above. */
+export function loadSensitivity(network: GridNetwork, flow: BranchFlow, quantity: Quantity): Sensitivity {
+  const { parent, r, x, g, b, parentTapSquared, ownTapSquared } = network;
+  const { v, l, p, q } = flow;
+  const { variable, bus: target, factor } = quantity;
+  const order = network.feeders[network.feederOf[target]];
+  // The multipliers of the P, Q, voltage and cone equations.
+  const { p: byMw, q: byMvar, v: byDrop, l: byCone } = emptyFlow(network);
+  const [onP, onQ, onV, onL, onLoss] = ['p', 'q', 'v', 'l', 'loss'].map((name) => (name === variable ? factor : 0));
+  if (target === order[0]) [byMw[target], byMvar[target]] = [onP, onQ];
+  for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
+    for (let k = 0; k < order.length; k++) {
+      const bus = order[k];
+      byDrop[bus] = (bus === target ? onV : 0) + g[bus] * byMw[bus] - b[bus] * byMvar[bus];
+    }
+    for (let k = order.length - 1; k > 0; k--) {
+      const bus = order[k];
+      byDrop[bus] *= ownTapSquared[bus];
+      byDrop[parent[bus]] += byDrop[bus] / parentTapSquared[bus] - (byCone[bus] * l[bus]) / v[parent[bus]];
+    }
+    let change = 0;
+    let size = 0;
+    for (let k = 1; k < order.length; k++) {
+      const bus = order[k];
+      const own = bus === target ? 1 : 0;
+      const perCone = (2 * byCone[bus] * parentTapSquared[bus]) / v[parent[bus]];
+      byMw[bus] = byMw[parent[bus]] + own * onP - 2 * r[bus] * byDrop[bus] + perCone * p[bus];
+      byMvar[bus] = byMvar[parent[bus]] + own * onQ - 2 * x[bus] * byDrop[bus] + perCone * q[bus];
+      const cone =
+        own * onL +
+        r[bus] * (onLoss + byMw[bus]) +
+        x[bus] * byMvar[bus] +
+        (r[bus] * r[bus] + x[bus] * x[bus]) * byDrop[bus];
+      change = Math.max(change, Math.abs(cone - byCone[bus]));
+      size = Math.max(size, Math.abs(cone));
+      byCone[bus] = cone;
+    }
+    if (change <= 1e-10 * size) break;
+  }
+  return { byMw, byMvar, isLowerBound: order.every((bus) => byCone[bus] >= -1e-12 * Math.abs(factor)) };
+}

@@ -1,0 +1,215 @@
+import type { Highs, Model, ModelStatusCode, SparseMatrix } from 'highs';
+import { SolverError } from '../errors.js';
+
+/** A sparse vector; no index appears twice. */
+export interface Sparse {
+  readonly indices: ArrayLike<number>;
+  readonly values: ArrayLike<number>;
+}
+
+export interface LpColumn {
+  readonly cost?: number;
+  /** 0 unless given. */
+  readonly lower?: number;
+  readonly upper?: number;
+  readonly integer?: boolean;
+  /** Its coefficients in the rows that have been added so far. */
+  readonly entries?: Sparse;
+}
+
+export interface LpSolution {
+  /** Only `optimal` comes with values. A failure of the solver is a `SolverError`, never a status. */
+  readonly status: 'optimal' | 'infeasible' | 'unbounded' | 'time-limit';
+  readonly objective: number;
+  readonly columnValues: Float64Array;
+  readonly reducedCosts: Float64Array;
+  /** The change of the objective for a unit rise of the row's active bound. */
+  readonly rowDuals: Float64Array;
+}
+
+export interface Basis {
+  readonly colStatus: Int32Array;
+  readonly rowStatus: Int32Array;
+}
+
+export const BASIC = 1;
+
+export interface SolveOptions {
+  /** `primal` suits a re-solve after new columns, `dual` one after new rows. */
+  readonly algorithm?: 'dual' | 'primal' | 'interior-point';
+  readonly seconds?: number;
+}
+
+const NOISE = 1e-9;
+const NO_ENTRIES: Sparse = { indices: [], values: [] };
+const STATUSES: Partial<Record<ModelStatusCode, LpSolution['status']>> = {
+  7: 'optimal',
+  8: 'infeasible',
+  10: 'unbounded',
+  13: 'time-limit',
+};
+
+let runtime: Promise<Highs> | undefined;
+
+/** Compiles the solver once for each thread. Calling it early overlaps that with other work. */
+export function loadSolver(): Promise<Highs> {
+  // The package's types describe its CommonJS build, where the loader is one level further down.
+  runtime ??= import('highs').then((module) => (module.default as unknown as () => Promise<Highs>)());
+  return runtime;
+}
+
+/** A minimisation on HiGHS that can be changed and solved again from its last basis. Dispose of it after use. */
+export class LinearProgram {
+  columnCount: number = 0;
+  rowCount: number = 0;
+  private readonly model: Model;
+  private newColumns: LpColumn[] = [];
+  private newRows: { lower: number; upper: number; entries: Sparse }[] = [];
+
+  /** `options` are HiGHS options, by their own names. */
+  constructor(solver: Highs, options: Record<string, string | number | boolean> = {}) {
+    this.model = solver.createModel();
+    this.model.options.set({ output_flag: false, ...options });
+  }
+
+  addColumn(column: LpColumn): number {
+    // Additions reach the solver in batches, columns first, so rows that this column names must go ahead.
+    if (column.entries && this.newRows.length > 0) this.flush();
+    this.newColumns.push(column);
+    return this.columnCount++;
+  }
+
+  addRow(lower: number, upper: number, entries: Sparse): number {
+    this.newRows.push({ lower, upper, entries });
+    return this.rowCount++;
+  }
+
+  setColumnBounds(column: number, lower: number, upper: number): void {
+    this.flush().changeColBounds(column, lower, upper);
+  }
+
+  setRowBounds(row: number, lower: number, upper: number): void {
+    this.flush().changeRowBounds(row, lower, upper);
+  }
+
+  setCost(column: number, cost: number): void {
+    this.flush().changeColCost(column, cost);
+  }
+
+  setCoefficient(row: number, column: number, value: number): void {
+    this.flush().changeCoefficient(row, column, value);
+  }
+
+  /** `columns` ascend. Later columns move down. */
+  deleteColumns(columns: readonly number[]): void {
+    if (columns.length > 0) this.flush().deleteCols({ kind: 'set', indices: columns });
+    this.columnCount -= columns.length;
+  }
+
+  /** `rows` ascend. Later rows move down. */
+  deleteRows(rows: readonly number[]): void {
+    if (rows.length > 0) this.flush().deleteRows({ kind: 'set', indices: rows });
+    this.rowCount -= rows.length;
+  }
+
+  /** Removes all rows and columns. */
+  clear(): void {
+    this.newColumns = [];
+    this.newRows = [];
+    this.columnCount = this.rowCount = 0;
+    this.model.clearModel();
+  }
+
+  getBasis(): Basis {
+    return this.flush().getBasis();
+  }
+
+  /** A hint: the solver repairs a basis of the wrong size or rank, and starts cold if it cannot. */
+  setBasis(basis: Basis): void {
+    this.flush().raw.setBasis(basis);
+  }
+
+  solve({ algorithm = 'dual', seconds = Infinity }: SolveOptions = {}): LpSolution {
+    const model = this.flush();
+    let status = this.run(algorithm, seconds);
+    // A warm start can fail, or end with a wrong verdict, on a model that solves cold.
+    for (const retry of ['dual', 'interior-point'] as const) {
+      if (status === 'optimal' || status === 'time-limit') break;
+      model.clearSolver();
+      const previous = status;
+      status = this.run(retry, seconds);
+      if (status !== undefined && status === previous) break;
+    }
+    if (status === undefined) {
+      throw new SolverError(`HiGHS failed on a linear programme (its status ${model.getModelStatus()}).`);
+    }
+    if (status !== 'optimal') {
+      const none = new Float64Array(0);
+      return { status, objective: NaN, columnValues: none, reducedCosts: none, rowDuals: none };
+    }
+    const { colValue, colDual, rowDual } = model.getSolution();
+    const objective = model.getObjectiveValue();
+    return { status, objective, columnValues: colValue, reducedCosts: colDual, rowDuals: rowDual };
+  }
+
+  dispose(): void {
+    this.model.dispose();
+  }
+
+  private run(algorithm: SolveOptions['algorithm'], seconds: number): LpSolution['status'] | undefined {
+    this.model.zeroAllClocks();
+    this.model.options.set({
+      solver: algorithm === 'interior-point' ? 'ipm' : 'choose',
+      simplex_strategy: algorithm === 'primal' ? 4 : 1,
+      time_limit: Math.min(Math.max(seconds, 0), 1e9),
+    });
+    try {
+      return STATUSES[this.model.run().modelStatus];
+    } catch {
+      return undefined;
+    }
+  }
+
+  private flush(): Model {
+    const { model, newColumns: columns, newRows: rows } = this;
+    if (columns.length > 0) {
+      model.addCols({
+        cost: Float64Array.from(columns, (column) => column.cost ?? 0),
+        lower: Float64Array.from(columns, (column) => column.lower ?? 0),
+        upper: Float64Array.from(columns, (column) => column.upper ?? Infinity),
+        matrix: pack('csc', columns, this.rowCount - rows.length),
+      });
+      const first = this.columnCount - columns.length;
+      columns.forEach((column, offset) => column.integer && model.changeColIntegrality(first + offset, 1));
+      this.newColumns = [];
+    }
+    if (rows.length > 0) {
+      model.addRows({
+        lower: Float64Array.from(rows, (row) => row.lower),
+        upper: Float64Array.from(rows, (row) => row.upper),
+        matrix: pack('csr', rows, this.columnCount),
+      });
+      this.newRows = [];
+    }
+    return model;
+  }
+}
+
+function pack(format: 'csc' | 'csr', vectors: readonly { entries?: Sparse }[], length: number): SparseMatrix {
+  const most = vectors.reduce((sum, { entries = NO_ENTRIES }) => sum + entries.indices.length, 0);
+  const starts = new Int32Array(vectors.length + 1);
+  const indices = new Int32Array(most);
+  const values = new Float64Array(most);
+  let count = 0;
+  for (let vector = 0; vector < vectors.length; vector++) {
+    const entries = vectors[vector].entries ?? NO_ENTRIES;
+    for (let k = 0; k < entries.indices.length; k++) {
+      if (Math.abs(entries.values[k]) <= NOISE) continue;
+      indices[count] = entries.indices[k];
+      values[count++] = entries.values[k];
+    }
+    starts[vector + 1] = count;
+  }
+  const [numRows, numCols] = format === 'csc' ? [length, vectors.length] : [vectors.length, length];
+  return { format, numRows, numCols, starts, indices: indices.subarray(0, count), values: values.subarray(0, count) };
+}
