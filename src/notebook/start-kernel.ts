@@ -1,0 +1,9 @@
+// What Jupyter runs: `node start-kernel.js FOLDER CONNECTION_FILE`. FOLDER has tslab, for notebooks that lie elsewhere.
+import { createRequire } from 'node:module';
+import { keepAllOutput } from '../view/kernel.js';
+
+const [folder, configPath] = process.argv.slice(2);
+const require = createRequire(import.meta.url);
+const main = require.resolve('tslab/dist/main.js', { paths: [process.cwd(), folder] });
+keepAllOutput(main);
+(require(main) as { startKernel(options: object): void }).startKernel({ configPath, enableFindLocal: false });

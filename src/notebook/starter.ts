@@ -1,0 +1,83 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { formatNotebook, type Cell } from './format.js';
+
+const ROOT = fileURLToPath(new URL('../../', import.meta.url));
+const RUNNER = 'node node_modules/evhost/dist/notebook/main.js';
+
+export const TSLAB_VERSION = '1.0.22';
+export const PACKED = 'evhost.tgz';
+export const SCRIPTS = { lab: `${RUNNER} lab .`, kernel: `${RUNNER} kernel .`, notebooks: `${RUNNER} run .` };
+
+/**
+ * This copy of evhost as a packed file. evhost is not on the registry, and a link to the copy would break when either
+ * is moved and would make npm try to build it. With the file beside it, a study also keeps its version.
+ */
+export function packedCopy(): Buffer {
+  const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as { files: string[] };
+  const copy = mkdtempSync(join(tmpdir(), 'evhost-pack-'));
+  try {
+    for (const name of [...manifest.files, 'LICENSE', 'README.md'])
+      if (existsSync(join(ROOT, name))) cpSync(join(ROOT, name), join(copy, name), { recursive: true });
+    writeFileSync(
+      join(copy, 'package.json'),
+      JSON.stringify({ ...manifest, scripts: {}, devDependencies: {} }, null, 2),
+    );
+    const npm = spawnSync('npm pack --loglevel=error --pack-destination=.', {
+      cwd: copy,
+      shell: true,
+      encoding: 'utf8',
+    });
+    const packed = readdirSync(copy).find((name) => name.endsWith('.tgz'));
+    if (npm.status !== 0 || !packed) throw new Error(`"npm pack" failed. Is npm on PATH? ${npm.stderr ?? ''}`.trim());
+    return readFileSync(join(copy, packed));
+  } finally {
+    rmSync(copy, { recursive: true, force: true });
+  }
+}
+
+export function starterManifest(): string {
+  const dependencies = { evhost: `file:${PACKED}`, tslab: TSLAB_VERSION };
+  return `${JSON.stringify({ private: true, scripts: SCRIPTS, dependencies }, null, 2)}\n`;
+}
+
+export const starterReadme = (casePath: string): string => `# A hosting capacity study
+
+    npm install                  # once: evhost and the TypeScript kernel
+    npm run lab                  # opens Jupyter; start with study.ipynb
+    npm run kernel               # or only register the kernel, for VS Code
+    npm run notebooks            # runs every notebook without Jupyter; add "-- --write" to keep the outputs
+    npx evhost solve ${casePath.padEnd(11)} # the same answer from the command line
+
+\`${casePath}\` is a copy of the tutorial case. Replace its figures with your own, and run \`npx evhost check ${casePath}\`.
+\`${PACKED}\` is the version of evhost that this study uses. Keep it with the folder.
+`;
+
+export function starterNotebook(casePath: string): string {
+  const text = (source: string): Cell => ({ cell_type: 'markdown', source });
+  const code = (...lines: string[]): Cell => ({ cell_type: 'code', source: lines.join('\n') });
+  return formatNotebook({
+    cells: [
+      text(`# How many EVs can this grid host?\n\nThe case is in \`${casePath}\`. Edit it, then run the cells again.`),
+      code("import { figures, loadCase, show, showProgress, solve, tables } from 'evhost';"),
+      text('## Parameters'),
+      code(
+        `const casePath = '${casePath}';`,
+        'const otherTti = 1.2; // a second limit on travel time over free-flow time',
+      ),
+      text('## The case'),
+      code('const study = await loadCase(casePath);', 'await show(study);'),
+      text('## Its capacity, and what limits it'),
+      code('const result = await solve(study, { onProgress: showProgress() });', 'await show(result);'),
+      code('await show(figures.stationPower(result));', 'await show(figures.substations(result));'),
+      text('## A variation'),
+      code(
+        'const variation = await solve(study, { tti: otherTti, onProgress: showProgress() });',
+        'await show(tables.from([result, variation].map((r) => ({ tti_limit: r.case.roads.ttiMax, capacity_evs: r.capacity }))));',
+      ),
+    ],
+  });
+}

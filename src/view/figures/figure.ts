@@ -1,0 +1,155 @@
+import type { Result } from '../../capacity/result.js';
+import type { Case } from '../../case/types.js';
+import { InputError } from '../../errors.js';
+import { describeSettings, shorten, wrap } from '../text.js';
+
+export const PLOTLY_MIME = 'application/vnd.plotly.v1+json';
+
+/** Attributes of Plotly's [figure reference](https://plotly.com/javascript/reference/). */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- users edit any attribute, and Plotly's bundle has no types
+export type Attributes = Record<string, any>;
+
+/** A Plotly specification: plain JSON, which you may edit before you show or save it. */
+export interface Figure {
+  data: Attributes[];
+  layout: Attributes;
+}
+
+/** What every figure takes. */
+export interface FigureOptions {
+  /** Empty for none, as in a paper whose caption says it. */
+  readonly title?: string;
+  /** Small print under the figure. By default the case's name, settings and description. */
+  readonly note?: string;
+  /** In pixels. */
+  readonly width?: number;
+  readonly height?: number;
+}
+
+/** The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness. */
+export const COLOURS = {
+  blue: '#0072B2',
+  orange: '#E69F00',
+  green: '#009E73',
+  red: '#D55E00',
+  purple: '#CC79A7',
+  sky: '#56B4E9',
+  black: '#222222',
+  grey: '#9AA0A6',
+};
+export const PALETTE = Object.values(COLOURS);
+export const MUTED = '#5F6368';
+export const FAINT = '#E8EAED';
+export const BLUES = ['#F2F7FB', '#BDD7E7', '#6BAED6', '#2B7BBA', '#08457E'].map((colour, i) => [i / 4, colour]);
+
+export const withAlpha = (hex: string, alpha: number): string =>
+  `rgba(${[1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)).join(',')},${alpha})`;
+
+/** Plotly reads tags, entities and `$…$` in every label. This makes it show the text as typed. */
+export const label = (text: string, length = Infinity): string =>
+  shorten(text, length).replace(/[&<>$]/g, (c) => `&#${c.charCodeAt(0)};`);
+
+/** Six digits and no round-off: small files, which do not change with the last bits of a solve. */
+export function tidy(values: readonly (number | null)[]): (number | null)[] {
+  const largest = values.reduce<number>((most, v) => (Number.isFinite(v) ? Math.max(most, Math.abs(v!)) : most), 0);
+  return values.map((v) => (!Number.isFinite(v) ? null : Math.abs(v!) < 1e-14 * largest ? 0 : +v!.toPrecision(6)));
+}
+
+export const axis = (title: string, extra: Attributes = {}): Attributes => ({
+  title: { text: label(title), standoff: 10, font: { size: 13 } },
+  type: 'linear',
+  automargin: true,
+  showline: true,
+  linecolor: MUTED,
+  ticks: 'outside',
+  ticklen: 4,
+  tickcolor: MUTED,
+  gridcolor: FAINT,
+  zeroline: false,
+  exponentformat: 'none',
+  separatethousands: true,
+  ...extra,
+});
+
+/** Says which case a figure shows. The description is what tells a reader that a case is a reconstruction. */
+export function caseNote(name: string, description: string, settings = ''): string {
+  return `Case ${name}${settings && ` (${settings})`}.${description && ` ${description}`}`;
+}
+
+export const noteOf = (subject: Case | Result): string =>
+  'plan' in subject
+    ? caseNote(subject.case.name, subject.case.description, describeSettings(subject.settings))
+    : caseNote(subject.name, subject.description);
+
+/** The position of an id in a list, or an error that says what there is to choose from. */
+export function indexOfId(items: readonly { readonly id: string }[], id: string, what: string): number {
+  const index = items.findIndex((item) => item.id === String(id));
+  if (index >= 0) return index;
+  const known = items.slice(0, 12).map((item) => item.id);
+  throw new InputError(
+    `There is no ${what} "${id}". The case has ${known.join(', ') || 'none'}${items.length > 12 ? ', …' : '.'}`,
+  );
+}
+
+/** A period from its number, counted from 0, or from its time of day. */
+export function periodOf({ profiles: { times } }: Case, period: number | string): number {
+  const index = typeof period === 'string' ? times.indexOf(period.padStart(5, '0')) : period;
+  if (times[index] !== undefined) return index;
+  throw new InputError(
+    `There is no period "${period}". Use 0 to ${times.length - 1}, or a time such as "${times[0]}".`,
+  );
+}
+
+export const WIDTH = 820;
+const EDGE = 12;
+const NOTE_LINE = 14;
+
+/**
+ * Gives traces the house style, a title above and a note below. `height` is that of the figure without these two,
+ * so that a long note never squeezes the plot.
+ */
+export function compose(data: Attributes[], layout: Attributes, options: FigureOptions): Figure {
+  const { width = WIDTH, height = 360 } = options;
+  const title = wrap(options.title ?? '', Math.floor((width - 2 * EDGE) / 8));
+  const note = wrap(options.note ?? '', Math.floor((width - 2 * EDGE) / 5.4));
+  const margin = { l: 72, r: 28, t: 16, b: 56, ...layout.margin };
+  const [above, below] = [title.length && title.length * 20 + 12, note.length && note.length * NOTE_LINE + 10];
+  const text = (lines: string[]): string => lines.map((line) => label(line)).join('<br>');
+  const corner = { xref: 'paper', yref: 'paper', x: 0, xanchor: 'left', xshift: EDGE - margin.l, align: 'left' };
+  const small = { ...corner, showarrow: false, y: 0, yanchor: 'top', yshift: -margin.b - 2 };
+  return {
+    data,
+    layout: {
+      font: { family: 'Arial, Helvetica, "Liberation Sans", sans-serif', size: 12, color: COLOURS.black },
+      title: {
+        text: text(title),
+        font: { size: 16 },
+        x: EDGE / width,
+        xanchor: 'left',
+        y: 1,
+        yanchor: 'top',
+        pad: { t: title.length > 1 ? 24 : 12 },
+      },
+      paper_bgcolor: 'white',
+      plot_bgcolor: 'white',
+      hovermode: 'closest',
+      hoverlabel: { namelength: -1 },
+      legend: { x: 1.02, y: 1, xanchor: 'left', yanchor: 'top', traceorder: 'normal' },
+      ...layout,
+      width,
+      height: height + above + below,
+      margin: { ...margin, t: margin.t + above, b: margin.b + below },
+      annotations: [
+        ...(layout.annotations ?? []),
+        ...(note.length > 0 ? [{ ...small, text: text(note), font: { size: 10.5, color: MUTED } }] : []),
+      ],
+    },
+  };
+}
+
+/** Stands in for a figure that has nothing to draw, and says why. */
+export function emptyFigure(reason: string, options: FigureOptions): Figure {
+  const message = { xref: 'paper', yref: 'paper', x: 0.5, y: 0.5, showarrow: false, text: label(reason) };
+  const layout = { xaxis: { visible: false }, yaxis: { visible: false }, annotations: [message], margin: { b: 8 } };
+  return compose([], layout, { ...options, height: 80 });
+}

@@ -1,0 +1,184 @@
+import type { Result, Series } from '../../capacity/result.js';
+import type { Case } from '../../case/types.js';
+import { across, highest, lowest, top, total } from '../series.js';
+import { shorten } from '../text.js';
+import { chart, type Chart, type ChartSeries } from './chart.js';
+import { feederTrees } from './feeders.js';
+import { emptyFigure, indexOfId, noteOf, periodOf, type Figure, type FigureOptions } from './figure.js';
+import { panels } from './panels.js';
+
+export const MOST_PANELS = 12;
+
+export const overTheDay = (c: Case, yLabel: string): Pick<Chart, 'x' | 'xLabel' | 'yLabel'> => ({
+  x: c.profiles.times,
+  xLabel: 'Time of day',
+  yLabel,
+});
+
+/** The positions of the elements to draw: the one asked for, or else those of the highest score. */
+function choose(
+  items: readonly { id: string }[],
+  id: string | undefined,
+  what: string,
+  score: (i: number) => number,
+): number[] {
+  return id === undefined ? top([...items.keys()], MOST_PANELS, score) : [indexOfId(items, id, what)];
+}
+
+const partOf = (shown: number, all: number): string =>
+  shown < all && shown > 1 ? `: the ${shown} most loaded of ${all}` : '';
+const flat = (c: Case, value: number): number[] => c.profiles.times.map(() => value);
+
+export function substations(result: Result, options: FigureOptions & { substation?: string } = {}): Figure {
+  const c = result.case;
+  const supply = result.operation.substations;
+  const trees = feederTrees(c);
+  const shown = choose(
+    supply,
+    options.substation,
+    'substation',
+    (i) => highest(supply[i].pMw) / (c.substations[i].pMaxMw || 1e9),
+  );
+  const charts = shown.map((i): Chart => {
+    const buses = trees[i].map(({ index }) => c.buses[index]);
+    const load = c.profiles.times.map((_, t) => total(buses.map((bus) => bus.pMw * c.profiles.series[bus.profile][t])));
+    const series: ChartSeries[] = [
+      { name: 'Supply', y: supply[i].pMw, kind: 'bar', colour: 'sky' },
+      { name: 'Load without EVs', y: load, kind: 'step', colour: 'black' },
+    ];
+    const { pMaxMw, pMinMw } = c.substations[i];
+    for (const limit of [pMaxMw, pMinMw && result.binding.some((b) => b.limit === 'p_min_mw') ? pMinMw : undefined])
+      // A limit far out of reach, such as a MATPOWER placeholder, would flatten the day.
+      if (limit !== undefined && Math.abs(limit) <= 10 * highest(supply[i].pMw.map(Math.abs)))
+        series.push({ name: 'Limit', y: flat(c, limit), kind: 'step', colour: 'red', dashed: true });
+    return { ...overTheDay(c, 'Power (MW)'), title: `Substation ${supply[i].id}`, series };
+  });
+  return panels(charts, {
+    title: `Substation supply${partOf(shown.length, supply.length)}`,
+    note: noteOf(result),
+    ...options,
+  });
+}
+
+export function sopFlows(result: Result, options: FigureOptions & { sop?: string } = {}): Figure {
+  const c = result.case;
+  const { sops } = result.plan;
+  const text = { title: 'Power through the soft open points', note: noteOf(result), ...options };
+  if (sops.length === 0) return emptyFigure('The case has no soft open points.', text);
+  const shown = choose(sops, options.sop, 'SOP', (i) => total(sops[i].toMw.map(Math.abs)) / (c.sops[i].mva || 1));
+  const charts = shown.map((i): Chart => {
+    const { from, to, mva } = c.sops[i];
+    const series: ChartSeries[] = [
+      { name: 'P along the arrow (MW)', y: sops[i].toMw, kind: 'bar', colour: 'blue' },
+      { name: 'Q into first bus (Mvar)', y: sops[i].fromMvar, kind: 'step', colour: 'orange' },
+      { name: 'Q into second bus (Mvar)', y: sops[i].toMvar, kind: 'step', colour: 'green' },
+      ...[mva, -mva].map((y): ChartSeries => ({
+        name: 'Rating (MVA)',
+        y: flat(c, y),
+        kind: 'step',
+        colour: 'grey',
+        dashed: true,
+      })),
+    ];
+    return { ...overTheDay(c, 'Power (MW, Mvar)'), title: `Bus ${shorten(from, 10)} → ${shorten(to, 10)}`, series };
+  });
+  return panels(charts, { ...text, title: options.title ?? text.title + partOf(shown.length, sops.length) });
+}
+
+/** The limits that the buses state, unless there are too many different ones to draw. */
+function voltageMarks(c: Case): Chart['marks'] {
+  const held = new Set(c.substations.map(({ bus }) => bus));
+  const buses = c.buses.filter(({ id }) => !held.has(id));
+  const limits = new Set(buses.flatMap((bus) => [bus.vMinPu ?? c.grid.voltageMin, bus.vMaxPu ?? c.grid.voltageMax]));
+  const drawn = [...limits].filter((y) => y !== undefined && y > 0.5 && y < 1.5);
+  return drawn.length > 6 ? [] : drawn.map((y) => ({ y, label: 'Limits' }));
+}
+
+/** Voltage along each feeder: one stroke for each line. */
+function voltageProfile(result: Result, t: number, options: FigureOptions): Figure {
+  const c = result.case;
+  const trees = feederTrees(c);
+  const voltage = (index: number): number => result.operation.buses[index].voltagePu[t];
+  const named = new Set(top(trees, 6, (tree) => -lowest(tree.map(({ index }) => voltage(index)))));
+  const series = trees.map((tree): ChartSeries => {
+    const strokes = tree.flatMap((bus) => [bus.parent ?? bus, bus, null]);
+    return {
+      ...(named.has(tree) ? { name: `Substation ${c.buses[tree[0].index].id}` } : { name: 'Others', colour: 'grey' }),
+      x: strokes.map((bus) => bus?.depth ?? 0),
+      y: strokes.map((bus) => bus && voltage(bus.index)),
+      kind: c.buses.length > 80 ? 'line' : 'line+points',
+    };
+  });
+  const text = { title: `Voltage along the feeders at ${c.profiles.times[t]}`, note: noteOf(result), ...options };
+  const figure = chart({
+    ...text,
+    xLabel: 'Lines from the substation',
+    yLabel: 'Voltage (p.u.)',
+    series,
+    marks: voltageMarks(c),
+  });
+  figure.layout.xaxis.dtick = Math.ceil(highest(trees.flat().map(({ depth }) => depth + 1)) / 12);
+  return figure;
+}
+
+export function voltages(
+  result: Result,
+  options: FigureOptions & { period?: number | string; buses?: readonly string[] } = {},
+): Figure {
+  const c = result.case;
+  if (options.period !== undefined) return voltageProfile(result, periodOf(c, options.period), options);
+  const { buses } = result.operation;
+  const extreme = (pick: (values: Series) => number): number[] =>
+    across(
+      buses.map((bus) => bus.voltagePu),
+      c.profiles.times.length,
+      pick,
+    );
+  const stationBuses = new Set(c.stations.map(({ bus }) => bus));
+  const [weakest] = top(buses, 1, (bus) => -lowest(bus.voltagePu));
+  const usual = [
+    weakest,
+    ...top(
+      buses.filter((bus) => bus !== weakest && stationBuses.has(bus.id)),
+      4,
+      (bus) => -lowest(bus.voltagePu),
+    ),
+  ];
+  const shown = options.buses?.map((id) => buses[indexOfId(buses, id, 'bus')]) ?? usual;
+  const role = (id: string): string =>
+    [id === weakest.id && 'lowest', stationBuses.has(id) && 'station'].filter(Boolean).join(', ');
+  const series: ChartSeries[] = [
+    { name: 'Range of all buses', y: extreme(highest), base: extreme(lowest), kind: 'area', colour: 'grey' },
+    ...shown.map(({ id, voltagePu }) => ({ name: `Bus ${id}${role(id) && ` (${role(id)})`}`, y: voltagePu })),
+  ];
+  return chart({
+    title: 'Voltages',
+    note: noteOf(result),
+    ...options,
+    ...overTheDay(c, 'Voltage (p.u.)'),
+    series,
+    marks: voltageMarks(c),
+  });
+}
+
+export function profiles(subject: Case | Result, options: FigureOptions = {}): Figure {
+  const c = 'plan' in subject ? subject.case : subject;
+  const unused = [c.background.length === 0 && 'background', c.roads.fuelPerEv === 0 && 'fuel', 'tariff'];
+  const shapes = Object.entries(c.profiles.series).filter(([name]) => !unused.includes(name));
+  const series = shapes.slice(0, 8).map(([name, y]): ChartSeries => {
+    const peak = highest(y) || 1;
+    return { name, y: y.map((value) => (100 * value) / peak), kind: 'step' };
+  });
+  const tariff = c.profiles.series.tariff;
+  return panels(
+    [
+      { ...overTheDay(c, "Share of the day's peak (%)"), title: 'Load and trips', series, yRange: [0, 105] },
+      {
+        ...overTheDay(c, `Tariff (${c.currency}/kWh)`),
+        title: 'Tariff',
+        series: [{ y: tariff, kind: 'bar', colour: 'grey' }],
+      },
+    ],
+    { title: "The day's profiles", note: noteOf(subject), ...options },
+  );
+}

@@ -1,0 +1,40 @@
+import { map } from '../map/map.js';
+import { chart } from './chart.js';
+import { prices, stationDemand, stationPower, transfers, tti } from './fleet.js';
+import { profiles, sopFlows, substations, voltages } from './grid.js';
+import { boxes, convergence } from './nested.js';
+import { heatMap, sensitivity } from './sweep.js';
+
+/** Functions that return Plotly specifications in one style, for `show` and `saveFigure`. */
+export const figures = {
+  /** Both networks of a case. For a result: roads by TTI, lines by loading, and a ring on each binding limit. */
+  map,
+  /** A case's load, trip and tariff profiles. */
+  profiles,
+  /** Charging power by mode over the day, of all stations together or of one `station`. */
+  stationPower,
+  /** Each station's EVs a day, before and after drivers switch. */
+  stationDemand,
+  /** EVs a day from each preferred station to each chosen one. */
+  transfers,
+  /** Prices by station and period: of the `kind` `charge` (default) or `discharge`. */
+  prices,
+  /** The travel time index of the busiest links, or of the given `links`, against its limit. */
+  tti,
+  /** Each substation's supply against its limit, and its load without EVs. */
+  substations,
+  /** Voltages over the day, or along the feeders in one `period`. */
+  voltages,
+  /** Active and reactive power of each SOP against its rating. */
+  sopFlows,
+  /** N and both gaps in each iteration of the `nested` method. */
+  convergence,
+  /** How the `nested` method narrows the flow box of one `link` and `period`; by default the most loaded. */
+  boxes,
+  /** A sweep's capacity against one `axis`, with the main limit at each point. A second axis gives several curves. */
+  sensitivity,
+  /** A sweep's capacity over two settings, with the borders where another limit takes over. */
+  heatMap,
+  /** Lines, points, bars and areas of your own numbers, in the same style. */
+  chart,
+};

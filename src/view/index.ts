@@ -1,0 +1,12 @@
+export type { Chart, ChartSeries } from './figures/chart.js';
+export type { Figure, FigureOptions } from './figures/figure.js';
+export { figures } from './figures/index.js';
+export { saveFigure } from './image.js';
+export type { MapOptions } from './map/map.js';
+export { showProgress } from './progress.js';
+export { reportHtml, type ReportOptions } from './report/report.js';
+export { show, type ShowOptions } from './show.js';
+export type { Sweep, SweepPoint } from './sweep-types.js';
+export type { CaseTableName } from './tables/case-rows.js';
+export { toDanfo } from './tables/danfo.js';
+export { tables, type Table } from './tables/index.js';

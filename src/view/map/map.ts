@@ -1,0 +1,98 @@
+import type { Result } from '../../capacity/result.js';
+import type { Case } from '../../case/types.js';
+import { compose, FAINT, MUTED, noteOf, periodOf } from '../figures/figure.js';
+import type { Attributes, Figure, FigureOptions } from '../figures/figure.js';
+import { formatNumber } from '../text.js';
+import { drawNetworks, type Drawing } from './drawing.js';
+import { drawItems, drawScale, LINE_RAMP, MARKERS, ROAD_RAMP, writing, type KeyItem } from './key.js';
+import { readingsOf, type Readings } from './readings.js';
+import { LINES, mapTraces } from './traces.js';
+
+/** What `figures.map` takes. */
+export interface MapOptions extends FigureOptions {
+  /** A period's number, from 0, or its time. Without it a result shows each road's and line's highest of the day. */
+  readonly period?: number | string;
+  /** Draws the networks side by side even where their coordinates share a frame. */
+  readonly apart?: boolean;
+}
+
+const MARGIN = 12;
+const HEADING = 22;
+const SCALES = 54;
+
+function keyItems(c: Case, drawing: Drawing, readings: Readings | undefined, binds: boolean): KeyItem[] {
+  return [
+    !readings?.roads && { name: 'Road', line: LINES.road },
+    !readings && { name: 'Line', line: LINES.line },
+    readings?.grid.values.includes(null) && { name: 'Unrated line', line: LINES.unrated },
+    { name: 'Substation', marker: MARKERS.substation },
+    { name: 'Charging station', marker: MARKERS.station },
+    drawing.couplings.length > 0 && !drawing.overlaid && { name: 'Its node and its bus', line: LINES.coupling },
+    c.sops.length > 0 && { name: 'Soft open point', marker: MARKERS.sop, line: LINES.sop },
+    c.generators.length > 0 && { name: 'Generator', marker: MARKERS.generator },
+    binds && { name: 'Limits the capacity', marker: MARKERS.binding },
+  ].filter((item) => typeof item === 'object');
+}
+
+function headings({ overlaid, schematic }: Drawing, middle: number, y: number): Attributes[] {
+  const heading = (x: number, name: string, drawn: boolean): Attributes =>
+    writing([x, y], `<b>${name}</b>${drawn ? ` <span style="color:${MUTED}">(schematic)</span>` : ''}`, {
+      font: { size: 13 },
+    });
+  return overlaid ? [] : [heading(0, 'Roads', schematic.roads), heading(middle + 14, 'Grid', schematic.grid)];
+}
+
+/** Lays a case out once, and returns what draws it in any period. Axes count pixels, so labels can be kept apart. */
+export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): (period?: number) => Figure {
+  const [c, result] = 'plan' in subject ? [subject.case, subject] : [subject, undefined];
+  const size = Math.max(c.nodes.length, c.buses.length);
+  const { width = size > 120 ? 1100 : 920 } = options;
+  const [right, bottom] = [width - 2 * MARGIN, result ? SCALES : 0];
+  const top = options.height
+    ? options.height - HEADING - 40
+    : bottom + (size <= 4 ? 170 : size <= 12 ? 280 : size <= 120 ? 410 : 560);
+  const drawing = drawNetworks(c, { left: 0, right, bottom, top }, options.apart ?? false);
+  const middle = right / 2;
+
+  return (period) => {
+    const readings = result && readingsOf(result, period);
+    const binding = result?.binding.filter(({ periods }) => period === undefined || periods.includes(period));
+    const key = drawItems(keyItems(c, drawing, readings, Boolean(result?.binding.length)), 8, right);
+    const scales = [
+      ...(readings?.roads ? [drawScale(readings.roads, ROAD_RAMP, [8, 24])] : []),
+      ...(readings && c.lines.length > 0 ? [drawScale(readings.grid, LINE_RAMP, [middle + 22, 24])] : []),
+    ];
+    const divider = {
+      type: 'line',
+      layer: 'below',
+      x0: middle,
+      x1: middle,
+      y0: 6,
+      y1: top + HEADING,
+      line: { color: FAINT, width: 1 },
+    };
+    const layout = {
+      xaxis: { visible: false, range: [0, right] },
+      yaxis: { visible: false, range: [-key.height, top + HEADING] },
+      margin: { l: MARGIN, r: MARGIN, t: 4, b: 4 },
+      showlegend: false,
+      shapes: [...(drawing.overlaid ? [] : [divider]), ...scales.flatMap(({ shapes }) => shapes)],
+      annotations: [
+        ...headings(drawing, middle, top + 10),
+        ...drawing.labels,
+        ...[key, ...scales].flatMap(({ annotations }) => annotations),
+      ],
+    };
+    const when = period === undefined ? "each road and line at its day's highest" : `at ${c.profiles.times[period]}`;
+    const title = result
+      ? `Roads and grid with ${formatNumber(result.capacity)} EVs a day, ${when}`
+      : `Roads and grid of ${c.name}`;
+    const text = { title, note: noteOf(subject), ...options, width, height: top + HEADING + key.height + 8 };
+    return compose([...mapTraces(c, drawing, readings, binding), ...key.data], layout, text);
+  };
+}
+
+export function map(subject: Case | Result, options: MapOptions = {}): Figure {
+  const c = 'plan' in subject ? subject.case : subject;
+  return mapOfPeriods(subject, options)(options.period === undefined ? undefined : periodOf(c, options.period));
+}

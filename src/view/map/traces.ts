@@ -1,0 +1,185 @@
+import type { Binding } from '../../capacity/result.js';
+import type { Case } from '../../case/types.js';
+import { COLOURS, label, MUTED, type Attributes } from '../figures/figure.js';
+import { highest } from '../series.js';
+import { formatNumber } from '../text.js';
+import { middleOf, type Drawing, type Path } from './drawing.js';
+import { LINE_RAMP, MARKERS, ROAD_RAMP } from './key.js';
+import { classOf, type Readings, type Scale } from './readings.js';
+import type { Point } from './stress.js';
+
+export const LINES = {
+  road: { color: ROAD_RAMP[1], width: 2.5 },
+  line: { color: LINE_RAMP[2], width: 2.5 },
+  unrated: { color: COLOURS.grey, width: 1.8 },
+  sop: { color: COLOURS.purple, width: 1.8, dash: '5px,3px' },
+  coupling: { color: 'rgba(0,158,115,0.55)', width: 1, dash: '2px,3px' },
+};
+const WIDTHS = [2, 2.6, 3.2, 4, 5];
+
+function coordinates(points: readonly (Point | null)[]): Attributes {
+  const [x, y] = [0, 1].map((k) => points.map((point) => point && +point[k].toFixed(1)));
+  return { type: 'scatter', x, y };
+}
+
+const strokes = (name: string, paths: readonly Path[], line: Attributes): Attributes => ({
+  name,
+  ...coordinates(paths.flatMap((path) => [...path, null])),
+  mode: 'lines',
+  line,
+  hoverinfo: 'skip',
+});
+
+/** The hover text is in two parts, so that a slider need only change the second. */
+const dots = (
+  name: string,
+  points: readonly Point[],
+  marker: Attributes,
+  titles: readonly string[],
+  readings?: readonly string[],
+): Attributes => ({
+  name,
+  ...coordinates(points),
+  mode: 'markers',
+  marker,
+  text: titles.map((title) => label(title)),
+  ...(readings && { customdata: readings }),
+  hovertemplate: `%{text}${readings ? '<br>%{customdata}' : ''}<extra></extra>`,
+});
+
+/** One trace for each class, whether or not it has members, so that every period has the same traces. */
+function classed(
+  name: string,
+  paths: readonly Path[],
+  scale: Scale,
+  values: Scale['values'],
+  ramp: readonly string[],
+  weight: number,
+): Attributes[] {
+  const classes = values.map((value) => classOf(scale, value));
+  const members = (k: number): Path[] => paths.filter((_, i) => classes[i] === k);
+  return [
+    strokes(`${name}, unrated`, members(-1), LINES.unrated),
+    ...ramp.map((color, k) =>
+      strokes(`${name}, class ${k + 1}`, members(k), { color, width: +(WIDTHS[k] * weight).toFixed(1) }),
+    ),
+  ];
+}
+
+function bindingPlaces(c: Case, drawing: Drawing, { kind, element }: Binding): Point[] {
+  const index = (items: readonly { id: string }[]): number => items.findIndex(({ id }) => id === element);
+  const middle = (path?: Path): Point | undefined => path && middleOf(path);
+  const places = {
+    substation: () => drawing.buses.get(element),
+    voltage: () => drawing.buses.get(element),
+    generator: () => drawing.buses.get(c.generators[index(c.generators)]?.bus),
+    station: () => drawing.nodes.get(c.stations[index(c.stations)]?.node),
+    line: () => middle(drawing.lines[index(c.lines)]),
+    sop: () => middle(drawing.sops[index(c.sops)]),
+    road: (link = index(c.links)) => middle(drawing.roads.find(({ links }) => links.includes(link))?.path),
+  };
+  const place = places[kind]();
+  return place ? [place] : [];
+}
+
+/** In one period, an SOP that carries power is an arrow that points the way it flows. */
+function sopMarker(drawing: Drawing, sopMw?: readonly number[]): Attributes {
+  if (!sopMw) return MARKERS.sop;
+  const angle = drawing.sops.map((path, i) => {
+    const [a, b] = [path[0], path[path.length - 1]];
+    return Math.round((Math.atan2(b[0] - a[0], b[1] - a[1]) * 180) / Math.PI + (sopMw[i] < 0 ? 180 : 0));
+  });
+  const flows = sopMw.map((mw) => Math.abs(mw) > 1e-4);
+  return {
+    ...MARKERS.sop,
+    angle,
+    symbol: flows.map((on) => (on ? 'triangle-up' : 'circle')),
+    size: flows.map((on) => (on ? 14 : 9)),
+  };
+}
+
+export function mapTraces(
+  c: Case,
+  drawing: Drawing,
+  readings?: Readings,
+  binding: readonly Binding[] = [],
+): Attributes[] {
+  const { nodes, buses, roads, lines, weight } = drawing;
+  const { hover } = readings ?? {};
+  const roadPaths = roads.map(({ path }) => path);
+  const worse = (scale: Scale): number[] => roads.map(({ links }) => highest(links.map((i) => scale.values[i]!)));
+  const thin = (line: Attributes): Attributes => ({ ...line, width: +(line.width * weight).toFixed(1) });
+  const unseen = { size: 8, opacity: 0, color: MUTED };
+  const small = (count: number): number => (count > 120 ? 2.6 : count > 60 ? 4 : 6);
+  const stationTitles = c.stations.map(({ id, node, bus }) => `Station ${id} (node ${node}, bus ${bus})`);
+  const stationAt = (end: 'node' | 'bus', places: Drawing['nodes']): Attributes =>
+    dots(
+      `Stations by ${end}`,
+      c.stations.map((station) => places.get(station[end])!),
+      MARKERS.station,
+      stationTitles,
+      hover?.stations,
+    );
+  const atBus = (items: readonly { bus: string }[]): Point[] => items.map(({ bus }) => buses.get(bus)!);
+  const rings = binding.flatMap((limit) => bindingPlaces(c, drawing, limit));
+  return [
+    strokes('Couplings', drawing.couplings, LINES.coupling),
+    ...(readings?.roads
+      ? classed('Roads', roadPaths, readings.roads, worse(readings.roads), ROAD_RAMP, weight)
+      : [strokes('Roads', roadPaths, thin(LINES.road))]),
+    strokes('SOP links', drawing.sops, thin(LINES.sop)),
+    ...(readings
+      ? classed('Lines', lines, readings.grid, readings.grid.values, LINE_RAMP, weight)
+      : [strokes('Lines', lines, thin(LINES.line))]),
+    dots(
+      'Road readings',
+      roadPaths.map(middleOf),
+      unseen,
+      roads.map(({ links }) => `Road ${links.map((i) => c.links[i].id).join(', ')}`),
+      roads.map(({ links }) => links.map((i) => hover?.links[i] ?? `${formatNumber(c.links[i].km)} km`).join('<br>')),
+    ),
+    dots(
+      'Line readings',
+      lines.map(middleOf),
+      unseen,
+      c.lines.map(({ id }) => `Line ${id}`),
+      hover?.lines,
+    ),
+    dots(
+      'Nodes',
+      [...nodes.values()],
+      { size: small(nodes.size), color: 'white', line: { color: ROAD_RAMP[3], width: weight } },
+      c.nodes.map(({ id }) => `Node ${id}`),
+    ),
+    dots(
+      'Buses',
+      [...buses.values()],
+      { size: small(buses.size), color: LINE_RAMP[4] },
+      c.buses.map(({ id }) => `Bus ${id}`),
+      hover?.buses,
+    ),
+    dots(
+      'SOPs',
+      drawing.sops.map(middleOf),
+      sopMarker(drawing, readings?.sopMw),
+      c.sops.map(({ id }) => `SOP ${id}`),
+      hover?.sops,
+    ),
+    dots(
+      'Substations',
+      atBus(c.substations),
+      MARKERS.substation,
+      c.substations.map(({ bus }) => `Substation ${bus}`),
+      hover?.substations,
+    ),
+    dots(
+      'Generators',
+      atBus(c.generators),
+      MARKERS.generator,
+      c.generators.map(({ id }) => `Generator ${id}`),
+    ),
+    stationAt('node', nodes),
+    ...(drawing.overlaid ? [] : [stationAt('bus', buses)]),
+    { name: 'Binding limits', ...coordinates(rings), mode: 'markers', marker: MARKERS.binding, hoverinfo: 'skip' },
+  ];
+}

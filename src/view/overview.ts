@@ -1,0 +1,141 @@
+import { describeBinding } from '../capacity/describe.js';
+import type { Result } from '../capacity/result.js';
+import type { Case } from '../case/types.js';
+import { axisLabel, limitOf } from './figures/sweep.js';
+import { highest, lowest, total } from './series.js';
+import type { Sweep, SweepPoint } from './sweep-types.js';
+import { boundGapPercent } from './tables/result-rows.js';
+import { describeSettings, escapeHtml, formatNumber } from './text.js';
+
+/** A case, a result or a sweep in plain words, for a notebook cell, a terminal or the top of a report. */
+export interface Overview {
+  readonly headline: string;
+  readonly paragraphs: readonly string[];
+  readonly list: readonly string[];
+  readonly warnings: readonly string[];
+  /** The case's own description, which says if it is a reconstruction. */
+  readonly description: string;
+}
+
+const count = (n: number, one: string, many = `${one}s`): string => `${formatNumber(n)} ${n === 1 ? one : many}`;
+const titled = (name: string, settings: string): string => (settings ? `${name} (${settings})` : name);
+
+function capped(items: readonly string[], most: number): string[] {
+  return items.length > most + 1 ? [...items.slice(0, most), `… and ${items.length - most} more`] : [...items];
+}
+
+export function caseOverview(c: Case): Overview {
+  const { times, series } = c.profiles;
+  const peakMw = highest(times.map((_, t) => total(c.buses.map((bus) => bus.pMw * series[bus.profile][t]))));
+  const grid = [
+    count(c.buses.length, 'bus', 'buses'),
+    count(c.lines.length, 'line'),
+    count(c.substations.length, 'substation'),
+    c.sops.length > 0
+      ? `${count(c.sops.length, 'SOP')} of ${formatNumber(total(c.sops.map(({ mva }) => mva)))} MVA in all`
+      : 'no SOPs',
+    ...(c.generators.length > 0 ? [count(c.generators.length, 'generator')] : []),
+  ];
+  const limit = c.roads.traffic ? `TTI limit ${c.roads.ttiMax}` : 'traffic is not counted';
+  const list = [
+    `Grid: ${grid.join(', ')}; peak load ${formatNumber(peakMw)} MW`,
+    `Roads: ${count(c.nodes.length, 'node')}, ${count(c.links.length, 'one-way link')}; ${limit}`,
+    `Charging: ${count(c.stations.length, 'station')} with chargers of ${c.fleet.chargerKw} kW; ${c.fleet.balance} balance; ${c.pricing ? 'prices can move drivers' : 'no pricing'}`,
+    `Day: ${count(times.length, 'period')} of ${c.periodMinutes} minutes`,
+  ];
+  return { headline: `Case ${c.name}`, paragraphs: [], list, warnings: [], description: c.description };
+}
+
+export function resultOverview(result: Result, mostLimits: number): Overview {
+  const { case: c, upperBound, binding, status } = result;
+  const gap = boundGapPercent(result);
+  const replay = result.verified
+    ? 'Verified: the plan keeps every limit in an exact replay.'
+    : 'NOT verified: the plan breaks a limit in the exact replay.';
+  const bound =
+    upperBound === null
+      ? ''
+      : ` No plan hosts more than ${formatNumber(Math.ceil(upperBound))}${gap === null ? '' : ` (${gap.toFixed(2)}% more)`}.`;
+  const stopped =
+    status === 'converged'
+      ? []
+      : [`The search stopped at its ${status.replace('-', ' ')}: this is the best plan so far.`];
+  return {
+    headline: `${titled(c.name, describeSettings(result.settings))} hosts ${count(result.capacity, 'EV')} a day`,
+    paragraphs: [
+      `${replay}${bound} The day costs ${formatNumber(result.costs.total)} ${c.currency}.`,
+      ...(binding.length > 0 ? ['What limits it, the most influential first:'] : []),
+    ],
+    list: capped(binding.map(describeBinding), mostLimits),
+    warnings: [...stopped, ...result.warnings],
+    description: c.description,
+  };
+}
+
+/** Runs of points with one main limit along a single axis; over two axes, how often each limit comes first. */
+function stretches({ axes, points }: Sweep): string[] {
+  const words = (point: SweepPoint): string => {
+    if (point.capacity === null) return 'no capacity';
+    const kind = limitOf(point);
+    return kind === 'none' ? 'no limit is named' : `the main limit is ${kind === 'sop' ? 'an SOP' : `a ${kind}`}`;
+  };
+  if (axes.length !== 1)
+    return [...new Set(points.map(words))].map(
+      (text) => `At ${count(points.filter((p) => words(p) === text).length, 'point')}: ${text}`,
+    );
+  const { name } = axes[0];
+  const sorted = points.toSorted((a, b) => a.settings[name] - b.settings[name]);
+  const starts = [...sorted.keys()].filter((i) => i === 0 || words(sorted[i]) !== words(sorted[i - 1]));
+  return starts.map((start, k) => {
+    const ends = new Set(
+      [start, (starts[k + 1] ?? sorted.length) - 1].map((i) => +sorted[i].settings[name].toPrecision(10)),
+    );
+    return `${axisLabel(name)} ${[...ends].join(' to ')}: ${words(sorted[start])}`;
+  });
+}
+
+export function sweepOverview(sweep: Sweep): Overview {
+  const solved = sweep.points.filter(({ capacity }) => capacity !== null);
+  const capacities = solved.map(({ capacity }) => capacity!);
+  const range = [...new Set([lowest(capacities), highest(capacities)])].map((n) => formatNumber(n)).join(' to ');
+  const planned = sweep.axes.reduce((product, { values }) => product * values.length, 1);
+  const unverified = solved.filter(({ verified }) => !verified).length;
+  const name = titled(sweep.caseName, describeSettings(sweep.settings));
+  return {
+    headline: solved.length > 0 ? `${name} hosts ${range} EVs a day` : `${name} has no capacity at any point`,
+    paragraphs: [
+      `${count(sweep.points.length, 'point')} over ${sweep.axes.map(({ name }) => axisLabel(name)).join(' and ')}.`,
+    ],
+    list: capped(stretches(sweep), 12),
+    warnings: [
+      ...(sweep.points.length < planned ? [`Only ${sweep.points.length} of the ${planned} points are here.`] : []),
+      ...(unverified > 0 ? [`NOT verified: ${count(unverified, 'point')}.`] : []),
+    ],
+    description: sweep.description,
+  };
+}
+
+export function overviewHtml(
+  { headline, paragraphs, list, warnings, description }: Overview,
+  heading: 'h1' | 'strong',
+): string {
+  const tagged = (tag: string, text: string): string => `<${tag}>${escapeHtml(text)}</${tag}>`;
+  return [
+    heading === 'h1' ? tagged('h1', headline) : `<p>${tagged(heading, headline)}</p>`,
+    ...(description ? [`<p>${tagged('em', description)}</p>`] : []),
+    ...paragraphs.map((text) => tagged('p', text)),
+    ...(list.length > 0 ? ['<ul>', ...list.map((text) => tagged('li', text)), '</ul>'] : []),
+    ...warnings.map((text) => `<p class="warning"><b>Warning:</b> ${escapeHtml(text)}</p>`),
+  ].join('\n');
+}
+
+export const overviewText = ({ headline, paragraphs, list, warnings, description }: Overview): string =>
+  [
+    headline,
+    description,
+    ...paragraphs,
+    ...list.map((text) => `- ${text}`),
+    ...warnings.map((text) => `Warning: ${text}`),
+  ]
+    .filter(Boolean)
+    .join('\n');

@@ -1,0 +1,64 @@
+import { gzipSync } from 'node:zlib';
+import { findChromium } from './chromium.js';
+import { PLOTLY_MIME, type Figure } from './figures/figure.js';
+import { renderFigure } from './image.js';
+import type { Slot } from './kernel.js';
+import { PLOTLY_CONFIG, plotlySource } from './plotly.js';
+import { scriptJson } from './text.js';
+
+/** Sharp enough on a fine screen, and small enough for a notebook of ten figures. */
+const PIXEL_RATIO = 1.25;
+
+export function figureText({ layout }: Figure): string {
+  const title = String(layout.title?.text ?? '').replaceAll('<br>', ' ');
+  return `[Figure${title && `: ${title.replace(/&#(\d+);/g, (_, code: string) => String.fromCharCode(+code))}`}]`;
+}
+
+let packedPlotly: string | undefined;
+let dropLibrary = (): void => {};
+
+const libraryScript = (): string => `<script>
+window.evhostPlotly ??= fetch('data:application/gzip;base64,${(packedPlotly ??= gzipSync(plotlySource(), { level: 9 }).toString('base64'))}')
+  .then((packed) => new Response(packed.body.pipeThrough(new DecompressionStream('gzip'))).text())
+  .then((source) => { const module = { exports: {} }; new Function('module', source)(module); return module.exports; });
+</script>`;
+
+function figureScript({ data, layout }: Figure, id: string): string {
+  return `<div id="${id}" class="tex2jax_ignore mathjax_ignore">Trust this notebook and run the cell to see its figure.</div><script>
+(async () => {
+  const find = () => document.getElementById('${id}');
+  for (let tries = 0; tries < 600 && !(window.evhostPlotly && find()); tries++) await new Promise((go) => setTimeout(go, 100));
+  const Plotly = await window.evhostPlotly;
+  if (!Plotly || !find() || find().data) return;
+  find().textContent = '';
+  Plotly.newPlot(find(), ${scriptJson({ data, layout, config: PLOTLY_CONFIG })});
+})();
+</script>`;
+}
+
+let scripted = 0;
+
+/**
+ * Plotly's own type serves front ends that know it, and a PNG all others, trusted or not. With no browser to draw the
+ * PNG, a script draws the figure in the page. Only the newest figure carries Plotly for them all: the notebook holds
+ * one copy, and running any cell again cannot lose it.
+ */
+export async function showFigure(figure: Figure, slot: Slot): Promise<void> {
+  const { data, layout } = structuredClone(figure);
+  const bundle = { [PLOTLY_MIME]: { data, layout, config: PLOTLY_CONFIG }, 'text/plain': figureText(figure) };
+  if (findChromium()) {
+    // The figure takes its place at once, so that outputs keep their order even if `show` is not awaited.
+    slot({ data: bundle });
+    try {
+      const png = await renderFigure({ data, layout }, 'png', PIXEL_RATIO);
+      const metadata = layout.width ? { 'image/png': { width: layout.width } } : {};
+      return slot({ data: { ...bundle, 'image/png': png.toString('base64') }, metadata });
+    } catch (error) {
+      console.error((error as Error).message);
+    }
+  }
+  const script = figureScript({ data, layout }, `evhost-${process.pid}-${++scripted}`);
+  slot({ data: { ...bundle, 'text/html': libraryScript() + script } });
+  dropLibrary();
+  dropLibrary = () => slot({ data: { ...bundle, 'text/html': script } });
+}

@@ -1,0 +1,74 @@
+import type { Result } from '../capacity/result.js';
+import type { Case } from '../case/types.js';
+import type { Figure } from './figures/figure.js';
+import { heatMap, sensitivity } from './figures/sweep.js';
+import { openSlot } from './kernel.js';
+import { map } from './map/map.js';
+import { caseOverview, overviewHtml, overviewText, resultOverview, sweepOverview, type Overview } from './overview.js';
+import { clearProgress } from './progress.js';
+import { figureText, showFigure } from './show-figure.js';
+import type { Sweep } from './sweep-types.js';
+import { tableHtml, tableText } from './tables/format.js';
+import type { Table } from './tables/index.js';
+import { rowsOfObjects } from './tables/rows.js';
+
+/** What `show` takes. */
+export interface ShowOptions {
+  /** The most rows of a table, or limits of a result, to list. Default 24 rows and 5 limits. */
+  readonly rows?: number;
+  /** False leaves out the figure that comes with a case, a result or a sweep. */
+  readonly figure?: boolean;
+}
+
+/** The notebook runner waits for this before it saves, in case the last `show` was not awaited. */
+const pending = globalThis as { evhostDrawing?: Promise<unknown> };
+
+function write(text: string, html?: string): void {
+  const slot = openSlot();
+  if (!slot || !html) return console.log(text);
+  slot({ data: { 'text/html': `<div class="tex2jax_ignore mathjax_ignore">\n${html}\n</div>`, 'text/plain': text } });
+}
+
+async function draw(make: () => Figure, otherwise?: string): Promise<void> {
+  const slot = openSlot();
+  if (!slot) return void (otherwise && console.log(otherwise));
+  const drawn = showFigure(make(), slot);
+  pending.evhostDrawing = Promise.allSettled([pending.evhostDrawing, drawn]).then(() => {});
+  await drawn;
+}
+
+function writeRows(objects: readonly object[], total: number, columns?: readonly string[]): void {
+  const rows = rowsOfObjects(objects, columns);
+  write(tableText(rows, total), tableHtml(rows, total));
+}
+
+/**
+ * Shows a case, a result or a sweep (in words, with its main figure), a table, a list of objects as a table, or a
+ * figure. Outside a notebook it prints plain text. It resolves when the figure's picture is in the cell.
+ */
+export async function show(
+  subject: Case | Result | Sweep | Table | Figure | readonly object[],
+  options: ShowOptions = {},
+): Promise<void> {
+  const { rows = 24, figure = true } = options;
+  const tell = async (overview: Overview, make: () => Figure): Promise<void> => {
+    write(overviewText(overview), overviewHtml(overview, 'strong'));
+    if (figure) await draw(make);
+  };
+  clearProgress();
+  if (Array.isArray(subject)) return writeRows(subject.slice(0, rows), subject.length);
+  if (typeof subject === 'object' && subject !== null) {
+    if ('then' in subject) throw new TypeError('show() got a promise. Put await before the call that made it.');
+    // By shape, so that a table from the user's own copy of arquero is one too.
+    if ('columnNames' in subject)
+      return writeRows(subject.objects({ limit: rows }) as object[], subject.numRows(), subject.columnNames());
+    if ('layout' in subject && 'data' in subject)
+      return draw(() => subject, `${figureText(subject)} Save it with saveFigure.`);
+    if ('plan' in subject) return tell(resultOverview(subject, options.rows ?? 5), () => map(subject));
+    if ('buses' in subject && 'stations' in subject && 'fleet' in subject)
+      return tell(caseOverview(subject), () => map(subject));
+    if ('axes' in subject && 'points' in subject)
+      return tell(sweepOverview(subject), () => (subject.axes.length > 1 ? heatMap : sensitivity)(subject));
+  }
+  throw new TypeError('show() takes a case, a result, a sweep, a table, a list of objects or a figure.');
+}

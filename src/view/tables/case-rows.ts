@@ -1,0 +1,48 @@
+import { TABLE_NAMES, TABLES } from '../../case/tables.js';
+import type { Case } from '../../case/types.js';
+import { InputError } from '../../errors.js';
+import { rowsOfObjects, type Rows } from './rows.js';
+
+/** The name of a case's CSV file, without its ending. */
+export type CaseTableName =
+  | 'buses'
+  | 'lines'
+  | 'substations'
+  | 'sops'
+  | 'generators'
+  | 'nodes'
+  | 'roads'
+  | 'stations'
+  | 'ev_trips'
+  | 'fuel_trips'
+  | 'background'
+  | 'profiles';
+
+/** The names by which a result's tables refer to the rows that have no id in their file. */
+const ID_COLUMNS: Record<string, string> = { lines: 'line', sops: 'sop', generators: 'generator', roads: 'link' };
+
+/** An optional column that no row fills is left out. */
+export function caseRows(c: Case, name: CaseTableName): Rows {
+  if (name === 'profiles') {
+    const series = Object.entries(c.profiles.series);
+    return {
+      columns: ['time', ...series.map(([profile]) => profile)],
+      rows: c.profiles.times.map((time, t) => [time, ...series.map(([, values]) => values[t])]),
+    };
+  }
+  const key = TABLE_NAMES.find((table) => TABLES[table].file === name);
+  if (!key) {
+    const names = TABLE_NAMES.map((table) => TABLES[table].file).join(', ');
+    throw new InputError(`A case has no table "${name}". It has ${names} and profiles.`);
+  }
+  const items: readonly object[] = c[key];
+  const columns = Object.entries(TABLES[key].columns).filter(
+    ([field, { header, required }]) => header && (required || items.some((item) => field in item)),
+  );
+  if (name in ID_COLUMNS) columns.unshift(['id', { kind: 'id', header: ID_COLUMNS[name] }]);
+  const { rows } = rowsOfObjects(
+    items,
+    columns.map(([field]) => field),
+  );
+  return { columns: columns.map(([, { header }]) => header!), rows };
+}

@@ -1,0 +1,23 @@
+import type { Table } from './index.js';
+import { rowsOfObjects, type Value } from './rows.js';
+
+/** Stated, not guessed: danfojs would take ids such as `01` for numbers. */
+function dtype(column: readonly Value[]): string {
+  const values = column.filter((value) => value !== null);
+  if (values.every((value) => typeof value === 'number')) return 'float32';
+  return values.every((value) => typeof value === 'boolean') ? 'boolean' : 'string';
+}
+
+/**
+ * A table as a danfojs DataFrame. You pass danfojs in, so evhost never needs it installed:
+ * `import * as danfo from 'danfojs'; toDanfo(tables.stations(result), danfo)`.
+ */
+export function toDanfo<Frame>(
+  table: Table,
+  danfo: { DataFrame: new (data: unknown, options: { columns: string[]; dtypes: string[] }) => Frame },
+): Frame {
+  if (!danfo?.DataFrame) throw new TypeError("toDanfo(table, danfo) needs danfojs: import * as danfo from 'danfojs'.");
+  const columns = table.columnNames();
+  const { rows } = rowsOfObjects(table.objects() as object[], columns);
+  return new danfo.DataFrame(rows, { columns, dtypes: columns.map((_, j) => dtype(rows.map((row) => row[j]))) });
+}

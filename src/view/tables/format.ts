@@ -1,0 +1,79 @@
+import { escapeHtml, formatNumber } from '../text.js';
+import type { Rows, Value } from './rows.js';
+
+interface Column {
+  readonly name: string;
+  readonly numeric: boolean;
+  readonly cells: readonly string[];
+}
+
+/** One number of decimals for a whole column, so that the points line up: five digits for its largest value. */
+function numberFormat(values: readonly Value[]): (value: number) => string {
+  const numbers = values.filter((value): value is number => typeof value === 'number' && Number.isFinite(value));
+  const largest = numbers.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  let decimals = Math.min(6, Math.max(0, 4 - Math.floor(Math.log10(largest))));
+  const ends = (digits: number): boolean => numbers.every((n) => +n.toFixed(digits) === +n.toFixed(decimals));
+  while (decimals > 0 && ends(decimals - 1)) decimals--;
+  const fixed = new Intl.NumberFormat('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+  return (value) => {
+    const rounded = +value.toFixed(decimals) + 0;
+    // A small value, such as a gap, keeps its digits; round-off far below the rest of the column does not.
+    const coarse = Math.abs(rounded - value) > 0.005 * Math.abs(value) && Math.abs(value) > 1e-12 * largest;
+    return coarse ? formatNumber(value, 3) : fixed.format(rounded);
+  };
+}
+
+function formatColumns({ columns, rows }: Rows): Column[] {
+  return columns.map((name, j) => {
+    const values = rows.map((row) => row[j]);
+    const format = numberFormat(values);
+    const cell = (value: Value): string => {
+      if (typeof value === 'boolean') return value ? 'yes' : 'no';
+      return typeof value === 'number' ? format(value) : (value ?? '');
+    };
+    return { name, numeric: values.some((value) => typeof value === 'number'), cells: values.map(cell) };
+  });
+}
+
+function footer(shown: number, total: number): string {
+  if (total === 0) return 'No rows.';
+  return shown < total ? `The first ${shown} of ${formatNumber(total)} rows.` : '';
+}
+
+/** A wide table of one row reads better down the page. */
+function upright(table: Rows, total: number): Column[] {
+  const columns = formatColumns(table);
+  if (total !== 1 || columns.length <= 7) return columns;
+  return [
+    { name: 'column', numeric: false, cells: table.columns },
+    { name: 'value', numeric: true, cells: columns.map(({ cells }) => cells[0]) },
+  ];
+}
+
+/** `total` is the number of rows of the whole table, if these are only its first. */
+export function tableHtml(table: Rows, total = table.rows.length): string {
+  const columns = upright(table, total);
+  const row = (tag: string, text: (column: Column) => string): string => {
+    const cells = columns.map(
+      (c) => `<${tag} style="text-align:${c.numeric ? 'right' : 'left'}">${escapeHtml(text(c))}</${tag}>`,
+    );
+    return `<tr>${cells.join('')}</tr>\n`;
+  };
+  const body = (columns[0]?.cells ?? []).map((_, i) => row('td', ({ cells }) => cells[i])).join('');
+  const note = footer(table.rows.length, total);
+  return `<table>\n<thead>${row('th', ({ name }) => name)}</thead>\n<tbody>\n${body}</tbody>\n</table>${note && `\n<p><small>${note}</small></p>`}`;
+}
+
+export function tableText(table: Rows, total = table.rows.length): string {
+  const columns = upright(table, total).map(({ name, numeric, cells }) => {
+    const width = cells.reduce((most, cell) => Math.max(most, cell.length), name.length);
+    return [name, ...cells].map((cell) => (numeric ? cell.padStart(width) : cell.padEnd(width)));
+  });
+  const lines = (columns[0] ?? []).map((_, i) =>
+    columns
+      .map((cells) => cells[i])
+      .join('  ')
+      .trimEnd(),
+  );
+  return [...lines, footer(table.rows.length, total)].filter(Boolean).join('\n');
+}

@@ -1,0 +1,67 @@
+import { ColumnTable } from 'arquero';
+import type { Result } from '../../capacity/result.js';
+import type { Case } from '../../case/types.js';
+import type { Sweep } from '../sweep-types.js';
+import { caseRows, type CaseTableName } from './case-rows.js';
+import { resultRows } from './result-rows.js';
+import { rowsOfObjects, type Rows } from './rows.js';
+import { sweepRows } from './sweep-rows.js';
+
+/** An [arquero](https://idl.uw.edu/arquero/) table. */
+export type Table = ColumnTable;
+
+const toTable = ({ columns, rows }: Rows): Table =>
+  new ColumnTable(Object.fromEntries(columns.map((name, j) => [name, rows.map((row) => row[j])])), [...columns]);
+
+const of =
+  (name: keyof typeof resultRows) =>
+  (result: Result): Table =>
+    toTable(resultRows[name](result));
+
+/** Results, sweeps and cases as tidy arquero tables: one row an observation, units in the column names. */
+export const tables = {
+  /** One row: the capacity, its bound, the costs and the indices. */
+  summary: of('summary'),
+  /** What limits the capacity, the most influential first. */
+  binding: of('binding'),
+  /** The day's purchase, loss and total cost. */
+  costs: of('costs'),
+  /** The iterations of the `nested` method. */
+  history: of('history'),
+  /** The links' flow boxes in each iteration of the `nested` method. */
+  boxes: of('boxes'),
+  /** Departures by origin, preferred station, mode and period, before any transfer. */
+  demand: of('demand'),
+  /** Charging and discharging prices by station and period. */
+  prices: of('prices'),
+  /** Drivers who switch station. */
+  transfers: of('transfers'),
+  /** The routes of EVs, with their shares. */
+  routes: of('routes'),
+  /** What one vehicle of each group does in each period of its stay (`vehicle` balance). */
+  schedules: of('schedules'),
+  /** What each pool does in each period (`pooled` balance). */
+  pools: of('pools'),
+  /** Set-points, loss and loading by SOP and period. Power is positive into the bus. */
+  sops: of('sops'),
+  /** Output by generator and period. */
+  generators: of('generators'),
+  /** Demand, residual, arrivals and travel time by OD pair and period. */
+  pairs: of('pairs'),
+  /** Flow and travel time index by road link and period. */
+  links: of('links'),
+  /** Arrivals and power by station and period. */
+  stations: of('stations'),
+  /** Voltage and net load by bus and period. */
+  buses: of('buses'),
+  /** Flow, current and loss by line and period. */
+  lines: of('lines'),
+  /** Supply by substation and period. */
+  substations: of('substations'),
+  /** One row for each point of a sweep. */
+  sweep: (sweep: Sweep): Table => toTable(sweepRows(sweep)),
+  /** One of a case's input tables, with the columns of its CSV file. */
+  input: (c: Case, name: CaseTableName): Table => toTable(caseRows(c, name)),
+  /** A table of your own, from one object a row. */
+  from: (objects: readonly object[]): Table => toTable(rowsOfObjects(objects)),
+};
