@@ -1,5 +1,5 @@
 import type { Equilibrium } from './equilibrium.js';
-import { type ByPeriod, modifyDemand, zeros } from './residuals.js';
+import { type ByPeriod, longestTrip, modifyDemand, zeros } from './residuals.js';
 
 /** A pair's assigned rate may differ from its modified demand by this many times the target gap. */
 export const COUPLING_SLACK = 10;
@@ -8,6 +8,7 @@ const PEAK_PART = 0.01;
 const MAX_ROUNDS = 300;
 /** Rounds without a better search after which the iteration gives up. */
 const PATIENCE = 40;
+const ROUNDS_BEFORE_REFUSAL = 6;
 const MOST_ROUNDS_BETWEEN_SEARCHES = 5;
 
 /**
@@ -19,6 +20,7 @@ export class Coupling {
   readonly modified: ByPeriod;
   /** The largest relative difference between that and what has been assigned. */
   error = Infinity;
+  private readonly minutes: ByPeriod;
   private readonly perHour: number;
   private readonly floor: Float64Array;
   /** The relative difference by period and pair, and its largest size by period. */
@@ -33,6 +35,7 @@ export class Coupling {
     private readonly periodMinutes: number,
   ) {
     const pairs = demand[0].length;
+    this.minutes = periods.map((period) => period.leastCost);
     this.perHour = 60 / periodMinutes;
     this.modified = zeros(periods.length, pairs);
     this.mismatch = zeros(periods.length, pairs);
@@ -85,18 +88,19 @@ export class Coupling {
       const error = Math.max(searchError, this.error / COUPLING_SLACK);
       if (error < 0.9 * best) [best, bestRound] = [error, round];
       if (!(error > target) || round >= Math.min(MAX_ROUNDS, bestRound + PATIENCE)) return;
+      if (round >= ROUNDS_BEFORE_REFUSAL && this.isHopeless(error)) return;
     }
+  }
+
+  /** A trip is so far beyond two periods that the day would be refused however well it were solved. */
+  private isHopeless(error: number): boolean {
+    return longestTrip(this.demand, this.minutes).minutes > 2 * this.periodMinutes * (1.1 + 100 * error);
   }
 
   /** Updates `modified` and the errors. Returns Aitken's estimate of the factor by which the last step fell short. */
   private compare(): number {
     const { periods, floor, perHour } = this;
-    modifyDemand(
-      this.demand,
-      periods.map((period) => period.leastCost),
-      this.periodMinutes,
-      this.modified,
-    );
+    modifyDemand(this.demand, this.minutes, this.periodMinutes, this.modified);
     let along = 0;
     let squared = 0;
     this.error = 0;

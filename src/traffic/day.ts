@@ -3,7 +3,7 @@ import { Coupling, COUPLING_SLACK } from './coupling.js';
 import { Equilibrium, type Route, type WeightedPath } from './equilibrium.js';
 import { requireNonNegative, type RoadNetwork } from './network.js';
 import { type OdPair, PathPool } from './path-pool.js';
-import { type ByPeriod, residualsAndArrivals, zeros } from './residuals.js';
+import { type ByPeriod, type LongestTrip, longestTrip, residualsAndArrivals, zeros } from './residuals.js';
 import { Sensitivity } from './sensitivity.js';
 import { Swaps } from './swaps.js';
 
@@ -13,7 +13,7 @@ export type { OdPair, Route };
 export interface DayFlows {
   /** The worst period's relative gap, or a tenth of the relative error of the residual coupling if that is more. */
   readonly gap: number;
-  /** Whether `gap` met its target. */
+  /** Whether `gap` met its target. A day with a trip of well over two periods is given up early. */
   readonly converged: boolean;
   /** By period, then by link. The rest are by period, then by pair. */
   readonly linkFlowPerHour: ByPeriod;
@@ -24,8 +24,7 @@ export interface DayFlows {
   readonly modified: ByPeriod;
   readonly residual: ByPeriod;
   readonly arrivals: ByPeriod;
-  /** Among the pairs and periods in which vehicles depart; pair −1 and 0 minutes if no trip takes any time. */
-  readonly longestTrip: { readonly pair: number; readonly period: number; readonly minutes: number };
+  readonly longestTrip: LongestTrip;
 }
 
 export interface DayRoute {
@@ -82,11 +81,7 @@ export class TrafficDay {
 
     periods.forEach((period, t) => {
       if (this.cold && t > 0) period.copyRoutes(periods[t - 1]);
-      if (given[t].size > 0) {
-        period.setRoutes(given[t]);
-        period.held = new Uint8Array(period.rate.length);
-        for (const pair of given[t].keys()) period.held[pair] = 1;
-      }
+      if (given[t].size > 0) period.hold(given[t]);
       if (!this.cold) return;
       coupling.assignRates(t);
       for (let i = 0; i < 10 && period.error > COLD_GAP; i++) period.improve(COLD_GAP);
@@ -98,8 +93,7 @@ export class TrafficDay {
       coupling.converge(gap);
       for (let tighter = 10; tighter <= 1000 && reached() > gap; tighter *= 10)
         coupling.converge(Math.max(gap / tighter, 1e-14));
-      for (const period of periods) period.held = undefined;
-      if (reached() > gap) for (const period of periods) period.search(gap);
+      for (const period of periods) period.release();
     }
     if (routes.length === 0 || reached() > gap) coupling.converge(gap);
 
@@ -179,13 +173,4 @@ export function freeFlowDay(
     arrivals: demand.map((q) => q.slice()),
     longestTrip: { pair: -1, period: 0, minutes: 0 },
   };
-}
-
-function longestTrip(demand: readonly Float64Array[], minutes: ByPeriod): DayFlows['longestTrip'] {
-  let longest = { pair: -1, period: 0, minutes: 0 };
-  minutes.forEach((u, period) => {
-    for (let pair = 0; pair < u.length; pair++)
-      if (u[pair] > longest.minutes && demand[period][pair] > 0) longest = { pair, period, minutes: u[pair] };
-  });
-  return longest;
 }

@@ -1,4 +1,6 @@
+import { SolverError } from '../errors.js';
 import { LinkState } from './link-state.js';
+import { newtonStep } from './newton.js';
 import type { PathPool } from './path-pool.js';
 import { mainSlot, type RouteTable, type Swaps } from './swaps.js';
 
@@ -32,7 +34,7 @@ export class Equilibrium {
   readonly leastCost: Float64Array;
   table: RouteTable;
   /** Pairs that must keep their shares. */
-  held?: Uint8Array;
+  private held?: Uint8Array;
   /** Total cost / total cost if everybody had their cheapest path − 1, at the last search. */
   gap = Infinity;
   /** What the last search left to do: the gap of the pairs that are not held, or more if one of them lags. */
@@ -88,6 +90,18 @@ export class Equilibrium {
     this.invalidate();
   }
 
+  /** Puts pairs on the given paths, and keeps them there until `release`. */
+  hold(routes: ReadonlyMap<number, readonly WeightedPath[]>): void {
+    this.setRoutes(routes);
+    this.held = new Uint8Array(this.rate.length);
+    for (const pair of routes.keys()) this.held[pair] = 1;
+  }
+
+  release(): void {
+    this.held = undefined;
+    this.error = Math.max(this.error, this.gap);
+  }
+
   /** One iteration towards a target gap. It balances no more finely than the paths found so far deserve. */
   improve(target: number): void {
     this.balance(Math.max(target / 4, Math.min(this.error, 1) / 100));
@@ -100,20 +114,22 @@ export class Equilibrium {
     this.load();
     let vehicles = 0;
     for (let pair = 0; pair < rate.length; pair++) vehicles += rate[pair];
-    for (let round = 0; round < MAX_ROUNDS; round++) {
+    for (let round = 0, slow = false; round < MAX_ROUNDS; round++) {
       swaps.collect(table, rate, this.held, false);
       if (swaps.count === 0) return;
+      if (slow) newtonStep(swaps, table, rate, links);
       const allowedExcess = tolerance * this.totalCost;
       const allowedDifference = allowedExcess / vehicles;
       let passes = 0;
       for (let settled = false; !settled && passes < PASSES_PER_ROUND; passes++) {
         const excess = swaps.pass(table.share, rate, links, allowedDifference / 10);
-        if (excess === 0 && passes === 0) return;
+        if (excess === 0 && passes === 0 && !slow) return;
         settled = excess <= allowedExcess && swaps.worstDifference <= PAIR_SLACK * allowedDifference;
       }
       this.invalidate();
       this.totalCost = links.priceAll();
       if (passes === 1) return;
+      slow = passes === PASSES_PER_ROUND;
     }
   }
 
@@ -162,7 +178,7 @@ export class Equilibrium {
     }
     this.gap = freeExcess + heldExcess === 0 ? 0 : (freeExcess + heldExcess) / least;
     this.error = Math.max(freeExcess === 0 ? 0 : freeExcess / least, worstPair / PAIR_SLACK);
-    this.renewTable(found);
+    if (this.isStale(found)) this.renewTable(found);
     this.searched = true;
   }
 
@@ -208,6 +224,8 @@ export class Equilibrium {
         if (share[slot] > 0) paths.spread(path[slot], rate[pair] * share[slot], links.flow);
     }
     this.totalCost = links.priceAll();
+    if (!Number.isFinite(this.totalCost))
+      throw new SolverError('travel times overflow: the demand is far beyond the capacity of the roads');
     this.loaded = true;
     this.priced = false;
   }
@@ -220,6 +238,15 @@ export class Equilibrium {
       if (cost < least) least = cost;
     }
     this.leastCost[pair] = least;
+  }
+
+  private isStale(found: Int32Array): boolean {
+    const { first, share } = this.table;
+    for (let pair = 0; pair < found.length; pair++) {
+      if (found[pair] >= 0) return true;
+      for (let slot = first[pair]; slot < first[pair + 1]; slot++) if (share[slot] === 0) return true;
+    }
+    return false;
   }
 
   private renewTable(found: Int32Array): void {

@@ -2,7 +2,9 @@
 export type ByPeriod = Float64Array[];
 
 export function zeros(periods: number, length: number): ByPeriod {
-  return Array.from({ length: periods }, () => new Float64Array(length));
+  // One buffer, as allocating many small ones costs more than filling them.
+  const all = new Float64Array(periods * length);
+  return Array.from({ length: periods }, (_, t) => all.subarray(t * length, (t + 1) * length));
 }
 
 /** u / Δt. Beyond two periods arrivals would go negative, so longer trips count as two. */
@@ -59,4 +61,20 @@ export function residualsAndArrivals(
       arrivals[t][pair] = Math.max(demand[t][pair] - residual[t][pair] + before[pair], 0);
   }
   return { residual, arrivals };
+}
+
+/** Among the pairs and periods in which vehicles depart; pair −1 and 0 minutes if no trip takes any time. */
+export interface LongestTrip {
+  readonly pair: number;
+  readonly period: number;
+  readonly minutes: number;
+}
+
+export function longestTrip(demand: readonly Float64Array[], minutes: readonly Float64Array[]): LongestTrip {
+  let longest = { pair: -1, period: 0, minutes: 0 };
+  minutes.forEach((u, period) => {
+    for (let pair = 0; pair < u.length; pair++)
+      if (u[pair] > longest.minutes && demand[period][pair] > 0) longest = { pair, period, minutes: u[pair] };
+  });
+  return longest;
 }

@@ -15,6 +15,13 @@ export function mainSlot({ first, share }: RouteTable, pair: number): number {
   return main;
 }
 
+/** Flow by active swap, and the shares by slot that it is made of. */
+interface Room {
+  readonly onA: Float64Array;
+  readonly onB: Float64Array;
+  readonly share: Float64Array;
+}
+
 /** Below this relative change of a link's flow, its cost follows the tangent, which saves a power. */
 const SMALL_STEP = 1e-3;
 
@@ -131,6 +138,39 @@ export class Swaps {
     }
     this.worstDifference = worst;
     return excess;
+  }
+
+  /** The flow that each active swap may take from each side when all move at once: a main path serves its swaps equally. */
+  room(table: RouteTable, rate: Float64Array): Room {
+    const { members, active, firstMember, count } = this;
+    const { first, share } = table;
+    const room = { onA: new Float64Array(count), onB: new Float64Array(count), share: share.slice() };
+    for (let pair = 0; pair < rate.length; pair++) {
+      const others = first[pair + 1] - first[pair] - 1;
+      if (others > 1) room.share[mainSlot(table, pair)] /= others;
+    }
+    for (let i = 0; i < count; i++) {
+      for (let m = firstMember[active[i]] - 1; m >= 0; m = members[m + 3]) {
+        room.onA[i] += rate[members[m]] * room.share[members[m + 1]];
+        room.onB[i] += rate[members[m]] * room.share[members[m + 2]];
+      }
+    }
+    return room;
+  }
+
+  /** Changes the shares so that each active swap moves part · toSideA of flow from its side B to its side A. */
+  shiftAll({ share }: RouteTable, toSideA: Float64Array, room: Room, part: number): void {
+    const { members, active, firstMember } = this;
+    for (let i = 0; i < this.count; i++) {
+      if (toSideA[i] === 0) continue;
+      const from = toSideA[i] > 0 ? 2 : 1;
+      const fraction = part * Math.min(toSideA[i] / (from === 2 ? room.onB[i] : -room.onA[i]), 1);
+      for (let m = firstMember[active[i]] - 1; m >= 0; m = members[m + 3]) {
+        const moved = Math.min(fraction * room.share[members[m + from]], share[members[m + from]]);
+        share[members[m + from]] -= moved;
+        share[members[m + 3 - from]] += moved;
+      }
+    }
   }
 
   /** Σ perLink on side A − Σ perLink on side B. */

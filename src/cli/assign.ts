@@ -1,0 +1,44 @@
+import { readTntpNetwork, readTntpTrips } from '../case/tntp.js';
+import { type Assignment, equilibrate } from '../traffic/assign.js';
+import type { CostWeights } from '../traffic/network.js';
+
+export interface AssignFlags extends CostWeights {
+  readonly gap?: number;
+  readonly json?: boolean;
+}
+
+const LINKS_SHOWN = 10;
+
+/** `evhost assign`: the user equilibrium of a TNTP network and its trips. */
+export async function run(netPath: string, tripsPath: string, { json, ...options }: AssignFlags = {}): Promise<void> {
+  const roads = await readTntpNetwork(netPath);
+  const trips = await readTntpTrips(tripsPath);
+  const { summary } = equilibrate(roads, trips, {
+    ...options,
+    onProgress: ({ iteration, gap }) => {
+      if (process.stderr.isTTY) console.error(`iteration ${iteration}: gap ${gap.toExponential(1)}`);
+    },
+  });
+  console.log(json ? JSON.stringify(summary, null, 2) : describe(summary));
+}
+
+function describe({ gap, objective, iterations, links }: Omit<Assignment, 'pairs'>): string {
+  const worst = links.toSorted((a, b) => b.tti - a.tti || b.flow - a.flow).slice(0, LINKS_SHOWN);
+  const rows = [
+    ['link', 'flow', 'time', 'TTI'],
+    ...worst.map(({ id, flow, minutes, tti }) => [id, flow.toFixed(1), minutes.toFixed(3), tti.toFixed(3)]),
+  ];
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  return [
+    `User equilibrium: relative gap ${gap.toExponential(1)} after iteration ${iterations}`,
+    `Beckmann objective: ${objective.toPrecision(12)}`,
+    `Total travel time: ${links.reduce((sum, link) => sum + link.flow * link.minutes, 0).toPrecision(9)}`,
+    '',
+    links.length > worst.length
+      ? `The ${worst.length} most congested of ${links.length} links, in the units of the files (--json lists all):`
+      : 'Links, most congested first, in the units of the files:',
+    ...rows.map(
+      (row) => `  ${row.map((cell, i) => (i ? cell.padStart(widths[i]) : cell.padEnd(widths[i]))).join('  ')}`,
+    ),
+  ].join('\n');
+}
