@@ -75,7 +75,9 @@ export class Coupling {
         period.pricePaths();
       }
       const secant = this.compare();
-      if (round > 0 && secant > 0) this.relaxation = Math.min(Math.max(this.relaxation * secant, 0.02), 1);
+      // Just after a search the times change mostly through the new paths, which says nothing about the step.
+      if (round > searchRound + 1 && secant > 0)
+        this.relaxation = Math.min(Math.max(this.relaxation * secant, 0.02), 1);
       if (this.error > Math.max(tolerance, searchError) && round < searchRound + MOST_ROUNDS_BETWEEN_SEARCHES) continue;
 
       searchRound = round;
