@@ -76,6 +76,8 @@ export interface Substation {
   readonly voltagePu: number;
   readonly pMaxMw?: number;
   readonly pMinMw?: number;
+  /** Stands in for `pMinMw` where there is no such limit, because a `pMinMw` that is merely left out becomes 0. */
+  readonly unlimitedExport?: boolean;
   readonly qMinMvar?: number;
   readonly qMaxMvar?: number;
 }

@@ -1,0 +1,110 @@
+import { enforceLimit } from '../limits.js';
+import type { Report } from '../report.js';
+import { leastCosts } from '../road-graph.js';
+import { quote, rounded } from '../spelling.js';
+import type { Case, EvTrip } from '../types.js';
+import { hasDeadline } from './fleet.js';
+
+interface Journey {
+  readonly row: object;
+  readonly destination: string;
+  readonly ev?: EvTrip;
+}
+
+const ROUNDING = 1e-9;
+
+/** Every trip must be possible: connected, within range, short enough for the periods, and chargeable in its stay. */
+export function checkRoads(c: Case, report: Report): void {
+  if (report.unreadable.has('links')) return;
+  checkSpeeds(c, report);
+  const byOrigin = journeysByOrigin(c);
+  enforceLimit('originLinks', byOrigin.size * c.links.length);
+  const [minutesFrom, kmFrom] = [leastCosts(c, 'minutes'), leastCosts(c, 'km')];
+  const zones = c.nodes.some((node) => node.endOnly) ? ', and that no path crosses an end-only node' : '';
+  const long: { row: object; takes: string }[] = [];
+
+  for (const [origin, journeys] of byOrigin) {
+    const minutesTo = minutesFrom(origin);
+    let kmTo: ((node: string) => number) | undefined;
+    for (const { row, destination, ev } of journeys) {
+      const minutes = minutesTo(destination);
+      const trip = (): string =>
+        `from node ${quote(origin)} to ${ev ? `station ${quote(ev.station)} at ` : ''}node ${quote(destination)}`;
+      if (minutes === Infinity) {
+        report.error(
+          report.at(row),
+          `unreachable: no road leads ${trip()}. Mind that a road is one-way unless marked two-way${zones}`,
+        );
+        continue;
+      }
+      if (ev) checkEnergy(c, ev, (kmTo ??= kmFrom(origin))(destination), trip(), report);
+      if (!c.roads.traffic || !(minutes > c.periodMinutes + ROUNDING)) continue;
+      const takes = `the trip ${trip()} takes ${rounded(minutes)} minutes on empty roads`;
+      if (minutes <= 2 * c.periodMinutes + ROUNDING) long.push({ row, takes });
+      else
+        report.error(
+          report.at(row),
+          `${takes}, longer than two periods of ${c.periodMinutes}, so arrivals would go negative. Lengthen the periods, or check the unit of the road times`,
+        );
+    }
+  }
+  if (long.length > 0) {
+    const others = long.length > 1 ? ` (as do ${long.length - 1} more)` : '';
+    report.warn(
+      report.at(long[0].row),
+      `${long[0].takes}, longer than one period of ${c.periodMinutes}${others}; the traffic model is rough for such trips`,
+    );
+  }
+}
+
+function journeysByOrigin(c: Case): Map<string, Journey[]> {
+  const nodes = new Set(c.nodes.map(({ id }) => id).filter((id) => id !== ''));
+  const stationNodes = new Map(c.stations.map(({ id, node }) => [id, node]));
+  const byOrigin = new Map<string, Journey[]>();
+  const add = (origin: string, journey: Journey): void => {
+    if (nodes.has(origin) && nodes.has(journey.destination) && !byOrigin.get(origin)?.push(journey))
+      byOrigin.set(origin, [journey]);
+  };
+  for (const row of c.evTrips)
+    if (row.share !== 0) add(row.origin, { row, destination: stationNodes.get(row.station) ?? '', ev: row });
+  for (const row of c.fuelTrips)
+    if (row.share !== 0 && c.roads.fuelPerEv !== 0) add(row.origin, { row, destination: row.destination });
+  for (const row of c.background) if (row.vehiclesPerHour !== 0) add(row.origin, { row, destination: row.destination });
+  return byOrigin;
+}
+
+function checkEnergy({ fleet }: Case, trip: EvTrip, km: number, journey: string, report: Report): void {
+  const drivingKwh = km * fleet.kwhPerKm;
+  const spareKwh = (fleet.socStart - fleet.socMin) * fleet.batteryKwh;
+  if (spareKwh >= 0 && drivingKwh > spareKwh + ROUNDING) {
+    report.error(
+      report.at(trip),
+      `unreachable: the shortest way ${journey} is ${rounded(km)} km, but the range from socStart down to socMin is ${rounded(spareKwh / fleet.kwhPerKm)} km`,
+    );
+    return;
+  }
+  const needKwh = (fleet.socTarget - fleet.socStart) * fleet.batteryKwh + drivingKwh;
+  const stayKwh = fleet.chargerKw * fleet.chargeEfficiency * fleet.dwellHours;
+  if (hasDeadline(trip, fleet) && needKwh > stayKwh + ROUNDING) {
+    report.error(
+      report.at(trip),
+      `the need of ${rounded(needKwh)} kWh after the trip ${journey} cannot be charged within the stay: ${fleet.dwellHours} hours at ${fleet.chargerKw} kW store ${rounded(stayKwh)} kWh. Raise fleet.dwellHours or fleet.chargerKw, or lower fleet.socTarget`,
+    );
+  }
+}
+
+/** The median speed shows a wrong unit of time or length, whatever odd connectors a network has. */
+function checkSpeeds(c: Case, report: Report): void {
+  const speeds = Float64Array.from(
+    c.links.filter((link) => link.km > 0 && link.minutes > 0),
+    (link) => (60 * link.km) / link.minutes,
+  ).sort();
+  const kmPerHour = speeds[speeds.length >> 1];
+  if (!(kmPerHour > 250 || kmPerHour < 3)) return;
+  const cause =
+    kmPerHour > 250 ? 'are the times in hours, or the lengths in metres or feet?' : 'are the times in seconds?';
+  report.warn(
+    c.roads.tntp ? report.atSetting('roads.tntp') : report.inTable('links', undefined, 'minutes'),
+    `the typical road has a free-flow speed of ${rounded(kmPerHour)} km/h: ${cause} They must come to minutes and km`,
+  );
+}

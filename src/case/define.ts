@@ -1,0 +1,107 @@
+import { InputError } from '../errors.js';
+import { checkFleet } from './checks/fleet.js';
+import { checkGrid } from './checks/grid.js';
+import { checkReferences } from './checks/references.js';
+import { checkRoads } from './checks/roads.js';
+import { isRecord } from './fields.js';
+import { uniqueNamer } from './ids.js';
+import type { CaseInput } from './input.js';
+import { enforceLimit } from './limits.js';
+import { findSeries, readProfiles } from './profiles.js';
+import { Report, type CaseOptions } from './report.js';
+import { readRows, type Row } from './rows.js';
+import { CASE_SETTINGS } from './setting-fields.js';
+import { readSettings, type Tree } from './settings.js';
+import { nearest, quote } from './spelling.js';
+import { TABLE_NAMES, type TableName } from './tables.js';
+import type { Case } from './types.js';
+
+export type { CaseInput } from './input.js';
+export type { CaseOptions } from './report.js';
+
+/**
+ * Builds a frozen case from data in code, with the defaults and checks that files get.
+ * A case is itself valid input, so `defineCase({ ...town, stations })` varies a table.
+ * @throws InputError with every problem found.
+ */
+export function defineCase(input: CaseInput, options: CaseOptions = {}): Case {
+  if (!isRecord(input)) throw new InputError('A case must be an object that holds its settings and tables.');
+  const report = new Report();
+  const tableKeys = [...TABLE_NAMES, 'profiles'];
+  const settings = Object.entries(input).filter(([key]) => {
+    const table = Object.hasOwn(CASE_SETTINGS.members, key) ? undefined : nearest(key, tableKeys);
+    if (table && table !== key) report.error({ column: key }, `unknown key; did you mean ${quote(table)}?`);
+    return !table;
+  });
+  const result = assembleCase(readSettings(CASE_SETTINGS, Object.fromEntries(settings), report), input, report);
+  report.conclude(options);
+  return result;
+}
+
+/** Joins checked settings and unchecked tables. The result is a valid case only if the report then has no error. */
+export function assembleCase(settings: Tree, input: Tree, report: Report): Case {
+  const tables = Object.fromEntries(TABLE_NAMES.map((name) => [name, readRows(name, input[name], report)])) as Record<
+    TableName,
+    Row[]
+  >;
+  const profiles = readProfiles(input.profiles, settings.periodMinutes as number, report);
+
+  tables.links = tables.links.flatMap((road) => directions(road, report));
+  tables.nodes = usedNodes(tables.nodes, tables.links, report);
+  for (const name of ['lines', 'sops', 'links', 'generators'] as const) {
+    const unique = uniqueNamer();
+    for (const row of tables[name]) row.id = unique(String(row.bus ?? `${row.from}-${row.to}`));
+  }
+  for (const substation of tables.substations) {
+    if (substation.pMinMw !== undefined) delete substation.unlimitedExport;
+    else if (!substation.unlimitedExport) substation.pMinMw = 0;
+  }
+  const seriesNames = Object.keys(profiles.series);
+  for (const row of [...tables.buses, ...tables.generators]) {
+    if (typeof row.profile === 'string') row.profile = findSeries(row.profile, seriesNames) ?? row.profile;
+  }
+
+  const result = {
+    format: 1,
+    name: 'case',
+    ...settings,
+    grid: settings.grid ?? {},
+    ...tables,
+    profiles,
+  } as unknown as Case;
+  const elements = (['buses', 'links', 'evTrips', 'fuelTrips', 'background'] as const).reduce(
+    (sum, name) => sum + tables[name].length,
+    0,
+  );
+  enforceLimit('links', result.links.length, report.inTable('links').file);
+  enforceLimit('elementPeriods', elements * profiles.times.length);
+  checkReferences(result, report);
+  checkGrid(result, report);
+  checkFleet(result, report);
+  checkRoads(result, report);
+  return deepFreeze(result);
+}
+
+function directions(road: Row, report: Report): Row[] {
+  if (!road.twoWay) return [road];
+  delete road.twoWay;
+  return [road, report.locateWith({ ...road, from: road.to, to: road.from }, road)];
+}
+
+/** The nodes that links touch: first those that were listed, then the rest as they appear. */
+function usedNodes(listed: Row[], links: Row[], report: Report): Row[] {
+  const touched = new Set(links.flatMap((link) => [link.from, link.to]));
+  const nodes = listed.filter((node) => {
+    if (!touched.has(node.id) && node.id !== '' && !report.unreadable.has('links')) {
+      report.warn(report.at(node, 'id'), `no road touches node ${quote(node.id)}, so it is left out`);
+    }
+    return touched.has(node.id);
+  });
+  for (const node of nodes) touched.delete(node.id);
+  return [...nodes, ...[...touched].map((id) => ({ id }))];
+}
+
+function deepFreeze<T>(value: T): T {
+  if (typeof value === 'object' && value !== null) Object.values(Object.freeze(value)).forEach(deepFreeze);
+  return value;
+}

@@ -1,0 +1,33 @@
+import { readFile, stat } from 'node:fs/promises';
+import { enforceLimit } from '../limits.js';
+import { refuse } from '../report.js';
+import { decodeText } from './encoding.js';
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'no such file',
+  ENOTDIR: 'a part of this path is a file, not a folder',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+  EBUSY: 'another program has it open',
+  EEXIST: 'it exists already, and is never overwritten',
+};
+
+/** Turns a failure of the file system into an InputError. */
+export function refuseFile(file: string, error: unknown): never {
+  const { code, message } = error as NodeJS.ErrnoException;
+  refuse(file, undefined, CAUSES[code ?? ''] ?? message);
+}
+
+export async function readBytes(path: string, file = path): Promise<Buffer> {
+  const info = await stat(path).catch((error) => refuseFile(file, error));
+  // A pipe or a device has no size to check, and may never end.
+  if (!info.isFile())
+    refuse(file, undefined, info.isDirectory() ? 'this is a folder, not a file' : 'this is not a regular file');
+  enforceLimit('fileBytes', info.size, file);
+  return readFile(path).catch((error) => refuseFile(file, error));
+}
+
+/** Reads a text file in any of the supported encodings. `file` is its name in messages. */
+export async function readText(path: string, file = path): Promise<string> {
+  return decodeText(await readBytes(path, file), file);
+}

@@ -1,0 +1,42 @@
+import { readdir } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import { refuse, type Report } from '../report.js';
+import type { Table } from '../tables.js';
+import { parseCsv } from './csv.js';
+import { readBytes, readText, refuseFile } from './disk.js';
+import { decodeText, isGbk } from './encoding.js';
+import { parseSettingsJson } from './json.js';
+import { matchTables, type Store } from './store.js';
+
+/** Opens a case that is a settings file with CSV files beside it. */
+export async function openFolder(settingsPath: string, report: Report): Promise<Store> {
+  const folder = dirname(settingsPath);
+  const settingsFile = basename(settingsPath);
+  const text = await readText(settingsPath, settingsFile);
+  const names = (await readdir(folder).catch((error) => refuseFile(folder, error))).sort();
+  const stemOf = (name: string): string => name.replace(/(\.(csv|tsv|txt))+$/i, '');
+  const files = matchTables(
+    names
+      .filter((name) => /^[^.~].*\.(csv|tsv|txt)$/i.test(name))
+      .map((file) => ({ file, stem: stemOf(file), onlyIfExact: /\.txt$/i.test(file) })),
+    report,
+  );
+  const bytes = new Map<Table, Buffer | undefined>();
+  for (const [table, { file }] of files)
+    bytes.set(table, await readBytes(join(folder, file), file).catch((error) => report.absorb(error)));
+  const besideGbk = [...bytes.values()].some((content) => content && isGbk(content));
+
+  return {
+    folder,
+    name: basename(resolve(folder)),
+    settingsFile,
+    settings: report.attempt(() => parseSettingsJson(text, settingsFile, report)),
+    has: (table) => files.has(table),
+    nameOf: (table) => files.get(table)?.file ?? `${table.file}.csv`,
+    sheet(table) {
+      const [file, content] = [files.get(table)?.file, bytes.get(table)];
+      if (file === undefined) refuse(`${table.file}.csv`, undefined, `this file is missing from ${folder}`);
+      return content && parseCsv(decodeText(content, file, besideGbk), file, table);
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import { cleanId, readField } from '../fields.js';
+import { Fault } from '../numbers.js';
+import { findSeries, NAMED_SERIES } from '../profiles.js';
+import type { Report } from '../report.js';
+import type { Tree } from '../settings.js';
+import { PROFILES, TABLE_NAMES, TABLES, type Table, type TableName } from '../tables.js';
+import { readRecords, type Records } from './sheet.js';
+import type { Store } from './store.js';
+
+/** Reads the tables of a store, unchecked. `elsewhere` are those that other files give, with the setting that says so. */
+export function gatherTables(
+  store: Store,
+  elsewhere: ReadonlyMap<TableName, string>,
+  optional: readonly TableName[],
+  report: Report,
+): Tree {
+  const found = new Map<string, Records>();
+  const read = (name: string, table: Table, inUse?: (header: string) => boolean): void => {
+    const records = report.attempt(() => {
+      const sheet = store.sheet(table);
+      return sheet && (sheet.rows.length > 0 || table.required ? readRecords(sheet, table, report, inUse) : null);
+    });
+    if (records) found.set(name, records);
+    else if (records === undefined) report.unreadable.add(name);
+  };
+
+  for (const name of TABLE_NAMES) {
+    const table = TABLES[name];
+    report.sources.set(name, { file: store.nameOf(table) });
+    // A grid may be single buses with no line, but more often the file has been forgotten.
+    const needed = name === 'lines' ? (found.get('buses')?.rows.length ?? 0) > 1 : table.required;
+    if (elsewhere.has(name)) {
+      if (store.has(table))
+        report.warn({ file: store.nameOf(table) }, `this table is ignored, because ${elsewhere.get(name)} gives it`);
+    } else if (store.has(table) || (needed && !optional.includes(name))) read(name, table);
+  }
+  const wanted = [
+    ...new Set(
+      ['buses', 'generators']
+        .flatMap((name) => found.get(name)?.records ?? [])
+        .map(({ profile }) => cleanId(String(profile ?? ''))),
+    ),
+  ];
+  const inUse = (header: string): boolean => wanted.some((name) => findSeries(name, [header]));
+  read('profiles', PROFILES, inUse);
+
+  shareNumberStyles([...found.values()]);
+  const tables: Tree = {};
+  for (const [name, records] of found) {
+    report.sources.set(name, records);
+    tables[name] = name === 'profiles' ? toProfiles(records, inUse, report) : records.records;
+  }
+  return tables;
+}
+
+/** A file with no telling number was most likely saved like the others that have its delimiter. */
+function shareNumberStyles(files: readonly Records[]): void {
+  const telling = files.filter(({ style }) => style.decimalComma || style.decimalPoint);
+  for (const file of files.filter((file) => !telling.includes(file))) {
+    const alike = telling.filter(({ delimiter }) => delimiter === file.delimiter);
+    file.style.decimalComma = alike.length > 0 && alike.every(({ style }) => style.decimalComma && !style.decimalPoint);
+  }
+}
+
+/** A further column is a series if a bus or generator uses it or it holds only numbers; otherwise it is a remark. */
+function toProfiles(
+  { file, records, extras, style }: Records,
+  inUse: (header: string) => boolean,
+  report: Report,
+): Tree {
+  const column = (key: string): unknown[] => records.map((record) => record[key]);
+  const series = new Map(
+    Object.keys(PROFILES.columns)
+      .filter((key) => key !== 'time')
+      .map((key) => [key, column(key)]),
+  );
+  for (const { header, cells } of extras) {
+    if (series.has(header) && inUse(header))
+      report.error({ file, column: header }, 'this column appears twice: remove one');
+    if (inUse(header) || cells.every((cell) => !(readField(NAMED_SERIES, cell, style) instanceof Fault)))
+      series.set(header, cells);
+  }
+  return { times: column('time'), series: Object.fromEntries(series) };
+}

@@ -1,0 +1,118 @@
+import { resolve } from 'node:path';
+import { groupBuses } from '../checks/topology.js';
+import { cleanId } from '../fields.js';
+import { convertMatpower } from '../matpower/convert.js';
+import type { Report } from '../report.js';
+import type { Row } from '../rows.js';
+import type { Tree } from '../settings.js';
+import { parseTntpNetwork, parseTntpNodes, parseTntpTrips } from '../tntp.js';
+import type { GridSettings, TntpScales } from '../types.js';
+import { readText } from './disk.js';
+
+export interface TntpFiles extends TntpScales {
+  readonly network: string;
+  readonly trips?: string;
+  readonly nodes?: string;
+}
+
+/** Reads a file that the settings name. A path typed on Windows works anywhere. */
+async function readLinked<T>(
+  folder: string,
+  file: string,
+  setting: string,
+  report: Report,
+  parse: (text: string) => T,
+): Promise<T | undefined> {
+  if (file === '') return undefined;
+  const path = resolve(folder, file.replaceAll('\\', '/'));
+  try {
+    return parse(await readText(path, file));
+  } catch (error) {
+    if (!(error instanceof Error) || !error.message.endsWith('no such file')) return report.absorb(error);
+    report.error(report.atSetting(setting), `no such file: ${path}. Paths start from the folder of the case`);
+    return undefined;
+  }
+}
+
+/** Puts the grid of a MATPOWER file into `tables`, under the overrides of the case. */
+export async function addMatpower(
+  folder: string,
+  file: string,
+  grid: GridSettings,
+  tables: Tree,
+  report: Report,
+): Promise<void> {
+  const found = await readLinked(folder, file, 'grid.matpower', report, (text) => convertMatpower(text, file, report));
+  if (!found) {
+    for (const name of ['buses', 'lines', ...(tables.substations ? [] : ['substations'])]) report.unreadable.add(name);
+    return;
+  }
+  const { data, lineOf } = found;
+  const take = (name: string, rows: readonly object[]): void => {
+    const own = (tables[name] ?? []) as Row[];
+    const source = own.length > 0 ? report.sources.get(name) : undefined;
+    const inFile = { file, rows: rows.map((row) => lineOf.get(row) ?? 0) };
+    report.sources.set(name, source ? { ...source, continued: inFile } : inFile);
+    tables[name] = [...own, ...rows];
+  };
+  take('lines', data.lines);
+  take('buses', data.buses);
+  tables.buses = data.buses.map((bus) => ({
+    ...bus,
+    vMinPu: grid.voltageMin === undefined ? bus.vMinPu : undefined,
+    vMaxPu: grid.voltageMax === undefined ? bus.vMaxPu : undefined,
+  }));
+  take('generators', data.generators);
+  // A row of substations.csv replaces the substation of its feeder; other feeders keep theirs.
+  const feederOf = groupBuses(data.lines);
+  const replaced = new Set(((tables.substations ?? []) as Row[]).map(({ bus }) => feederOf(cleanId(String(bus)))));
+  take(
+    'substations',
+    data.substations.filter(({ bus }) => !replaced.has(feederOf(bus))),
+  );
+}
+
+/** Puts the roads and the background traffic of TNTP files into `tables`. */
+export async function addTntp(folder: string, files: TntpFiles, tables: Tree, report: Report): Promise<void> {
+  const { network, trips, nodes, ...given } = files;
+  // A faulty scale is NaN and has been reported. With 0 in its place the files are still checked, and no trip is too long.
+  const scales = {
+    minutesPerTimeUnit: given.minutesPerTimeUnit || 0,
+    kmPerLengthUnit: given.kmPerLengthUnit || 0,
+    capacityScale: given.capacityScale || 1,
+  };
+  const linkRows: number[] = [];
+  const roads = await readLinked(folder, network, 'roads.tntp.network', report, (text) =>
+    parseTntpNetwork(text, network, scales, linkRows),
+  );
+  report.sources.set('links', { file: network, rows: linkRows });
+  if (!roads) report.unreadable.add('links');
+  tables.links = roads?.links;
+
+  const positions = nodes
+    ? await readLinked(folder, nodes, 'roads.tntp.nodes', report, (text) => parseTntpNodes(text, nodes))
+    : undefined;
+  const positionOf = new Map(positions?.map((node) => [node.id, node]));
+  const inNetwork = new Map(roads?.nodes.map((node) => [node.id, node]));
+  const own = ((tables.nodes ?? []) as Row[]).map((row) => {
+    const id = cleanId(String(row.id));
+    const endOnly =
+      row.endOnly === undefined || row.endOnly === '' || row.endOnly === null
+        ? inNetwork.get(id)?.endOnly
+        : row.endOnly;
+    inNetwork.delete(id);
+    return { ...row, endOnly };
+  });
+  tables.nodes = [...own, ...[...inNetwork.values()].map((node) => ({ ...node, ...positionOf.get(node.id) }))];
+
+  if (trips === undefined) return;
+  const tripRows: number[] = [];
+  const background = await readLinked(folder, trips, 'roads.tntp.trips', report, (text) =>
+    parseTntpTrips(text, trips, tripRows),
+  );
+  report.sources.set('background', { file: trips, rows: tripRows });
+  tables.background = background?.map((trip) => ({
+    ...trip,
+    vehiclesPerHour: trip.vehiclesPerHour * (given.tripScale || 0),
+  }));
+}

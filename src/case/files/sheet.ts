@@ -1,0 +1,173 @@
+import { isBlank } from '../fields.js';
+import { enforceLimit } from '../limits.js';
+import { Fault, inferStyle, parseNumber, type NumberStyle } from '../numbers.js';
+import { REPORTED, refuse, type Report } from '../report.js';
+import { nearest, plainName, quote } from '../spelling.js';
+import type { Column, Table } from '../tables.js';
+
+/** The cells of a CSV file or a worksheet. Rows that are empty are left out. */
+export interface Sheet {
+  readonly file: string;
+  readonly rows: readonly { readonly line: number; readonly cells: readonly unknown[] }[];
+  /** Absent for a worksheet. */
+  readonly delimiter?: string;
+}
+
+/** A sheet whose header has been matched to a table. */
+export interface Records {
+  readonly file: string;
+  readonly delimiter?: string;
+  readonly rows: number[];
+  readonly columns: Record<string, string>;
+  readonly records: Record<string, unknown>[];
+  /** The columns that the table does not know. */
+  readonly extras: { readonly header: string; readonly cells: unknown[] }[];
+  readonly style: NumberStyle;
+}
+
+/** How far down the header may stand. */
+export const HEADER_ROWS = 100;
+
+const isNeeded = (column: Column): boolean => Boolean(column.required || column.requiredInFiles);
+const columnsOf = (table: Table): [string, Column & { header: string }][] =>
+  Object.entries(table.columns).filter(
+    (entry): entry is [string, Column & { header: string }] => entry[1].header !== undefined,
+  );
+
+/** The key that each cell of a row would stand for as a header. The names used in code are accepted too. */
+function keysOf(cells: readonly unknown[], table: Table): (string | undefined)[] {
+  const names = new Map(
+    columnsOf(table).flatMap(([key, { header }]) => [
+      [plainName(header), key],
+      [plainName(key === 'id' ? header : key), key],
+    ]),
+  );
+  return cells.map((cell) => (typeof cell === 'string' && cell.length < 100 ? names.get(plainName(cell)) : undefined));
+}
+
+/** The first of the rows that name the most columns, and how many that is. Whatever stands above it is a title. */
+export function findHeader({ rows }: Sheet, table: Table): { index: number; matches: number } {
+  const matches = rows.slice(0, HEADER_ROWS).map(({ cells }) => new Set(keysOf(cells, table).filter(Boolean)).size);
+  const most = Math.max(0, ...matches);
+  return { index: matches.indexOf(most), matches: most };
+}
+
+/** Reports the columns that are missing, doubled or misspelt. `inUse` tells an extra column that has a purpose. */
+function checkHeader(
+  headers: string[],
+  keys: (string | undefined)[],
+  table: Table,
+  place: { file: string; row: number },
+  report: Report,
+  inUse: (header: string) => boolean,
+): void {
+  const absent = new Map(
+    columnsOf(table)
+      .filter(([key]) => !keys.includes(key))
+      .map(([, column]) => [column.header, column]),
+  );
+  for (const [index, header] of headers.entries()) {
+    const here = { ...place, column: header };
+    if (keys[index] !== undefined) {
+      if (keys.indexOf(keys[index]) < index) report.error(here, 'this column appears twice: remove one');
+    } else if (header !== '' && !inUse(header)) {
+      const meant = nearest(header, absent.keys());
+      const longer = [...absent].find(
+        ([name, column]) => !isNeeded(column) && name.length > 3 && plainName(header).includes(plainName(name)),
+      );
+      if (meant) {
+        const unit = /^[pq]k(w|var)$|^kva$|^maxmw$/.test(plainName(header))
+          ? ' Mind the unit: convert the values too.'
+          : '';
+        report.error(
+          here,
+          `unknown column; did you mean ${quote(meant)}?${unit} If it is something else, give it a less similar name`,
+        );
+        absent.delete(meant);
+      } else if (longer) report.warn(here, `this column is ignored; if it is meant as ${quote(longer[0])}, name it so`);
+    }
+  }
+  for (const [header, column] of absent) {
+    if (isNeeded(column))
+      report.error(
+        { ...place, column: header },
+        `this column is missing; the header has ${headers.filter(Boolean).slice(0, 20).map(quote).join(', ')}`,
+      );
+  }
+}
+
+/** Finds the header of a sheet and turns the rows below it into records of unchecked cells. */
+export function readRecords(
+  sheet: Sheet,
+  table: Table,
+  report: Report,
+  inUse: (header: string) => boolean = () => false,
+): Records {
+  const { file, delimiter } = sheet;
+  const { index, matches } = findHeader(sheet, table);
+  if (matches === 0) {
+    const needed = columnsOf(table)
+      .filter(([, column]) => isNeeded(column))
+      .map(([, { header }]) => header);
+    refuse(
+      file,
+      undefined,
+      `${sheet.rows.length === 0 ? 'it is empty' : 'no header was found'}: one row must name the columns ${needed.join(', ')}`,
+    );
+  }
+  const headers = sheet.rows[index].cells.map((cell) => String(cell ?? '').trim());
+  const body = sheet.rows.slice(index + 1);
+  enforceLimit('columns', headers.findLastIndex(Boolean) + 1, file);
+  enforceLimit(table.limit, body.length, file);
+  enforceLimit('cells', body.length * headers.filter(Boolean).length, file);
+  const keys = keysOf(headers, table);
+  checkHeader(headers, keys, table, { file, row: sheet.rows[index].line }, report, inUse);
+
+  const positions = columnsOf(table).map(([key, column]) => ({ key, column, position: keys.indexOf(key) }));
+  const width = headers.findLastIndex(Boolean) + 1;
+  const records = body.map(({ line, cells }) => {
+    // A remark beside the table is harmless, but a number there means that the cells have slipped.
+    const slipped =
+      delimiter !== undefined &&
+      cells.some(
+        (cell, at) =>
+          at >= width && !isBlank(cell) && (at >= headers.length || !(parseNumber(String(cell)) instanceof Fault)),
+      );
+    if (slipped) {
+      const cause =
+        delimiter === ','
+          ? 'A decimal comma, a thousands separator or a comma in a name needs quotes around the cell'
+          : 'Name the extra column, or remove the cell';
+      report.error({ file, row: line }, `this row has more cells than the ${width} of the header. ${cause}`);
+    }
+    const record: Record<string, unknown> = {};
+    for (const { key, column, position } of positions) {
+      if (position < 0) record[key] = isNeeded(column) ? REPORTED : undefined;
+      else if (slipped && column.kind !== 'id') record[key] = REPORTED;
+      else if (column.requiredInFiles && isBlank(cells[position]))
+        record[key] = new Fault('a number is missing; write "none" if there is no limit');
+      else record[key] = cells[position];
+    }
+    return record;
+  });
+  const extras = headers.flatMap((header, at) =>
+    header === '' || keys[at] ? [] : [{ header, cells: body.map(({ cells }) => cells[at]) }],
+  );
+  const numbers = [
+    ...positions
+      .filter(({ column }) => column.kind === 'number')
+      .map(({ key }) => records.map((record) => record[key])),
+    ...extras.filter(({ header }) => inUse(header)).map(({ cells }) => cells),
+  ];
+  return {
+    file,
+    delimiter,
+    rows: body.map(({ line }) => line),
+    columns: Object.fromEntries(
+      positions.map(({ key, column, position }) => [key, headers[position] ?? column.header]),
+    ),
+    records,
+    extras,
+    style: { ...inferStyle(numbers.flat()), commaSeparated: delimiter === ',' },
+  };
+}

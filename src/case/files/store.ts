@@ -1,0 +1,53 @@
+import type { NumberStyle } from '../numbers.js';
+import type { Report } from '../report.js';
+import type { Tree } from '../settings.js';
+import { nearest, plainName, quote } from '../spelling.js';
+import { PROFILES, TABLES, type Table } from '../tables.js';
+import type { Sheet } from './sheet.js';
+
+/** Where a case is kept: a folder or a workbook. */
+export interface Store {
+  /** Paths in the settings start from here. */
+  readonly folder: string;
+  readonly name: string;
+  readonly settingsFile: string;
+  /** Absent if they could not be read, which has been reported. */
+  readonly settings?: Tree;
+  readonly settingsStyle?: NumberStyle;
+  has(table: Table): boolean;
+  nameOf(table: Table): string;
+  /** Throws if the table is missing or damaged; gives nothing if that has been reported. */
+  sheet(table: Table): Sheet | undefined;
+}
+
+interface Entry {
+  readonly file: string;
+  readonly stem: string;
+  readonly onlyIfExact?: boolean;
+}
+
+/** Finds each table among files or sheets. A near miss is an error, since an optional table would be lost silently. */
+export function matchTables<E extends Entry>(entries: readonly E[], report: Report): Map<Table, E> {
+  const tables = [...Object.values(TABLES), PROFILES];
+  const found = new Map<Table, E>();
+  const others = entries.filter((entry) => {
+    const table = tables.find(({ file }) => plainName(file) === plainName(entry.stem));
+    const earlier = table && found.get(table);
+    if (earlier) report.error({ file: entry.file }, `${earlier.file} is the same table: remove or rename one`);
+    else if (table) found.set(table, entry);
+    return !table && !entry.onlyIfExact;
+  });
+  const absent = tables.filter((table) => !found.has(table)).map(({ file }) => file);
+  for (const { file, stem } of others) {
+    const meant = nearest(
+      stem,
+      absent.filter((name) => name[0] === plainName(stem)[0]),
+    );
+    if (meant)
+      report.error(
+        { file },
+        `unknown table; did you mean ${quote(meant)}? If it is something else, give it a less similar name`,
+      );
+  }
+  return found;
+}

@@ -1,0 +1,42 @@
+import { InputError } from '../errors.js';
+
+/** The largest input that evhost accepts. Each is well above real use. */
+export const LIMITS = Object.freeze({
+  fileBytes: 64 * 2 ** 20,
+  unpackedWorkbookBytes: 128 * 2 ** 20,
+  columns: 2_000,
+  cells: 10_000_000,
+  periods: 1_440,
+  buses: 100_000,
+  links: 200_000,
+  stations: 2_000,
+  trips: 1_000_000,
+  elementPeriods: 50_000_000,
+  originLinks: 200_000_000,
+  sweepPoints: 10_000,
+});
+
+export type LimitName = keyof typeof LIMITS;
+
+const COUNTED: Record<LimitName, string> = {
+  fileBytes: 'bytes in a file',
+  unpackedWorkbookBytes: 'bytes in an unpacked workbook',
+  columns: 'columns in a table',
+  cells: 'cells in a table or matrix',
+  periods: 'periods',
+  buses: 'buses (or rows in another grid table)',
+  links: 'road links (or road nodes)',
+  stations: 'stations',
+  trips: 'trips in a table',
+  elementPeriods: 'buses, road links and trips times periods',
+  originLinks: 'trip origins times road links',
+  sweepPoints: 'sweep points',
+};
+
+/** Throws an {@link InputError} that names the limit if `count` is past it. */
+export function enforceLimit(limit: LimitName, count: number, file?: string): void {
+  if (count <= LIMITS[limit]) return;
+  const [found, most] = [count, LIMITS[limit]].map((value) => value.toLocaleString('en-US'));
+  const message = `too large: ${found} is past the limit of ${most} ${COUNTED[limit]}`;
+  throw new InputError([{ severity: 'error', ...(file === undefined ? {} : { file }), message }]);
+}

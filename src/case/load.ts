@@ -1,0 +1,88 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Problem } from '../errors.js';
+import { assembleCase } from './define.js';
+import { openFolder } from './files/folder.js';
+import { gatherTables } from './files/gather.js';
+import { addMatpower, addTntp, type TntpFiles } from './files/linked.js';
+import type { Store } from './files/store.js';
+import { refuse, Report, REPORTED, type CaseOptions } from './report.js';
+import { FILE_SETTINGS } from './setting-fields.js';
+import { readSettings, type Tree } from './settings.js';
+import { suggestion } from './spelling.js';
+import type { TableName } from './tables.js';
+import type { Case, GridSettings, TntpScales } from './types.js';
+
+const BUNDLED = fileURLToPath(new URL('../../data/', import.meta.url));
+
+/**
+ * Reads and checks a case: a folder, its `case.json`, an `.xlsx` workbook, or the name of a bundled case.
+ * @throws InputError with every problem found.
+ */
+export async function loadCase(pathOrName: string, options: CaseOptions = {}): Promise<Case> {
+  const report = new Report();
+  const result = await readCase(pathOrName, report).catch((error) => report.absorb(error));
+  report.conclude(options);
+  return result as Case;
+}
+
+/** Every error and warning of a case, without solving it. The case is usable if none is an error. */
+export async function checkCase(pathOrName: string): Promise<Problem[]> {
+  const report = new Report();
+  await readCase(pathOrName, report).catch((error) => report.absorb(error));
+  return report.problems;
+}
+
+async function openStore(path: string, report: Report): Promise<Store> {
+  const info = await stat(path).catch(() => undefined);
+  if (info?.isFile()) {
+    if (/\.json$/i.test(path)) return openFolder(path, report);
+    if (/\.xls[xm]$/i.test(path)) return (await import('./files/workbook.js')).openWorkbook(path, report);
+    refuse(path, undefined, 'this is not a case: give a folder, its case.json or an .xlsx workbook');
+  }
+  const names = await readdir(path).catch((): string[] => []);
+  const settings = names.includes('case.json') ? 'case.json' : names.find((name) => name.toLowerCase() === 'case.json');
+  if (settings) return openFolder(join(path, settings), report);
+  if (names.includes('case.xlsx')) return openStore(join(path, 'case.xlsx'), report);
+  const entries = await readdir(BUNDLED, { withFileTypes: true }).catch(() => []);
+  const bundled = entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
+  if (bundled.includes(path)) return openFolder(join(BUNDLED, path, 'case.json'), report);
+  refuse(
+    path,
+    undefined,
+    info ? 'this folder has no case.json' : `no such folder, file or bundled case${suggestion(path, bundled)}`,
+  );
+}
+
+async function readCase(path: string, report: Report): Promise<Case> {
+  if (typeof path !== 'string' || path === '') refuse('case', undefined, 'give a path or the name of a bundled case');
+  const store = await openStore(path, report);
+  report.settingsFile = store.settingsFile;
+  const settings = readSettings(FILE_SETTINGS, store.settings ?? REPORTED, report, store.settingsStyle);
+  const { matpower, ...grid } = (settings.grid ?? {}) as GridSettings & { matpower?: string };
+  const { tntp, tntpApplied, ...roads } = settings.roads as Tree & { tntp?: TntpFiles; tntpApplied?: TntpScales };
+
+  const elsewhere = new Map<TableName, string>();
+  if (matpower) elsewhere.set('buses', 'grid.matpower').set('lines', 'grid.matpower');
+  if (tntp?.network) elsewhere.set('links', 'roads.tntp.network');
+  if (tntp?.trips) elsewhere.set('background', 'roads.tntp.trips');
+  // With faulty settings it may be unknown which tables other files give, so their absence is not held against the case.
+  const uncertain: TableName[] = report.failed ? ['buses', 'lines', 'substations', 'links'] : [];
+  const tables = gatherTables(store, elsewhere, matpower ? [...uncertain, 'substations'] : uncertain, report);
+  if (matpower) await addMatpower(store.folder, matpower, grid, tables, report);
+  if (tntp?.network) await addTntp(store.folder, tntp, tables, report);
+  for (const name of uncertain) if (!tables[name]) report.unreadable.add(name);
+  if (matpower && grid.baseKv !== undefined) {
+    report.warn(
+      report.atSetting('grid.baseKv'),
+      'this is ignored, because grid.matpower gives the voltage level of each bus',
+    );
+  }
+
+  const { minutesPerTimeUnit, kmPerLengthUnit, capacityScale, tripScale } = tntp ?? tntpApplied ?? {};
+  if (tntp ?? tntpApplied) roads.tntp = { minutesPerTimeUnit, kmPerLengthUnit, capacityScale, tripScale };
+  // Without settings, the defaults of the buses are unknown rather than missing.
+  const defaults = store.settings ? grid : { baseKv: NaN, voltageMin: NaN, voltageMax: NaN };
+  return assembleCase({ name: store.name, ...settings, grid: defaults, roads }, tables, report);
+}

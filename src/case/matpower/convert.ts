@@ -1,0 +1,200 @@
+import { InputError } from '../../errors.js';
+import { cleanText } from '../files/encoding.js';
+import { uniqueNamer } from '../ids.js';
+import { enforceLimit } from '../limits.js';
+import { refuse, Report } from '../report.js';
+import type { Bus, Generator, GridData, Line, Substation } from '../types.js';
+import { BRANCH, BUS, GEN } from './columns.js';
+import { interpret } from './interpret.js';
+import { sizeOf, widthOf, type Matrix } from './matrix.js';
+
+type Entry<Name extends string> = Record<Name, number> & { readonly line: number };
+type BusEntry = Entry<(typeof BUS_COLUMNS)[number]>;
+type GenEntry = Entry<(typeof GEN_COLUMNS)[number]>;
+type BranchEntry = Entry<(typeof BRANCH_COLUMNS)[number]>;
+
+const BUS_COLUMNS = ['BUS_I', 'BUS_TYPE', 'PD', 'QD', 'GS', 'BS', 'BASE_KV', 'VMAX', 'VMIN'] as const;
+const GEN_COLUMNS = ['GEN_BUS', 'PG', 'QG', 'QMAX', 'QMIN', 'VG', 'GEN_STATUS', 'PMAX', 'PMIN'] as const;
+const BRANCH_COLUMNS = ['F_BUS', 'T_BUS', 'BR_R', 'BR_X', 'BR_B', 'RATE_A', 'TAP', 'SHIFT', 'BR_STATUS'] as const;
+const MAY_BE_INFINITE = ['QMAX', 'QMIN', 'PMAX', 'PMIN', 'RATE_A'];
+const NEVER_NEGATIVE = ['BASE_KV', 'VMAX', 'VMIN', 'VG', 'RATE_A', 'TAP'];
+
+/** The rows of a matrix, with the columns that evhost uses under MATPOWER's names. */
+function entries<Name extends string>(
+  matrix: Matrix | undefined,
+  field: string,
+  numbers: Record<NoInfer<Name>, number>,
+  names: readonly Name[],
+  file: string,
+  report: Report,
+): Entry<Name>[] {
+  if (!matrix) refuse(file, undefined, `the matrix mpc.${field} is missing: is this a MATPOWER case file?`);
+  enforceLimit('buses', matrix.rows.length, file);
+  const needed = Math.max(...names.map((name) => numbers[name]));
+  if (sizeOf(matrix) > 0 && widthOf(matrix) < needed)
+    refuse(file, matrix.lines?.[0], `mpc.${field} needs at least ${needed} columns, but has ${widthOf(matrix)}`);
+  return matrix.rows.map((row, index) => {
+    const line = matrix.lines?.[index] ?? 1;
+    const cells = names.map((column) => {
+      const value = row[numbers[column] - 1];
+      const usable = Math.abs(value) <= 1e30 || (MAY_BE_INFINITE.includes(column) && !Number.isNaN(value));
+      if (!usable) report.error({ file, row: line, column }, `comes to ${value}, which is not a usable number`);
+      else if (value < 0 && NEVER_NEGATIVE.includes(column))
+        report.error({ file, row: line, column }, `must not be negative, but is ${value}`);
+      return [column, value + 0];
+    });
+    return { ...Object.fromEntries(cells), line };
+  });
+}
+
+const unlessZero = (key: string, value: number): object => (value === 0 ? {} : { [key]: value });
+const ifFinite = (key: string, value: number): object => (Number.isFinite(value) ? { [key]: value } : {});
+const total = (generators: readonly GenEntry[], column: keyof GenEntry): number =>
+  generators.reduce((sum, generator) => sum + generator[column], 0);
+/** A file with no voltage levels is purely per unit, so any level gives the same power flow. */
+const kilovolts = (bus: BusEntry): number => bus.BASE_KV || 1;
+
+function toBus(bus: BusEntry, isSubstation: boolean, generators: readonly GenEntry[]): Bus {
+  // A Generator runs at unity power factor and never consumes, so the rest of a fixed injection joins the load.
+  const fixed = isSubstation ? [] : generators;
+  const consumedMw = -total(
+    fixed.filter(({ PG }) => PG < 0),
+    'PG',
+  );
+  return {
+    id: String(bus.BUS_I),
+    pMw: bus.PD + consumedMw,
+    qMvar: bus.QD - total(fixed, 'QG'),
+    profile: 'load',
+    baseKv: kilovolts(bus),
+    // Equal limits at a slack bus only restate its set-point, and would forbid overriding it.
+    ...(isSubstation && bus.VMIN === bus.VMAX ? {} : { vMinPu: bus.VMIN, vMaxPu: bus.VMAX }),
+    ...unlessZero('shuntMw', bus.GS),
+    ...unlessZero('shuntMvar', bus.BS),
+  };
+}
+
+function toSubstation(bus: string, generators: readonly GenEntry[]): Substation {
+  const pMinMw = total(generators, 'PMIN');
+  return {
+    bus,
+    // As in MATPOWER, the last generator of a bus sets its voltage.
+    voltagePu: generators[generators.length - 1].VG,
+    ...ifFinite('pMaxMw', total(generators, 'PMAX')),
+    ...(Number.isFinite(pMinMw) ? { pMinMw } : { unlimitedExport: true }),
+    ...ifFinite('qMinMvar', total(generators, 'QMIN')),
+    ...ifFinite('qMaxMvar', total(generators, 'QMAX')),
+  };
+}
+
+function toLine(branch: BranchEntry, kv: number, baseMva: number): Omit<Line, 'id'> {
+  const baseOhm = kv ** 2 / baseMva;
+  return {
+    from: String(branch.F_BUS),
+    to: String(branch.T_BUS),
+    rOhm: branch.BR_R * baseOhm,
+    xOhm: branch.BR_X * baseOhm,
+    ...ifFinite('maxAmps', (1000 * (branch.RATE_A || Infinity)) / (Math.sqrt(3) * kv)),
+    ...unlessZero('chargingSiemens', branch.BR_B / baseOhm),
+    ...unlessZero('tap', branch.TAP === 1 ? 0 : branch.TAP),
+    ...unlessZero('shiftDeg', branch.SHIFT),
+  };
+}
+
+/**
+ * The grid of a MATPOWER file in physical units, and the line on which each element stands.
+ * Unusable numbers throw; what leaves the rest readable goes to `report`. The topology is not checked here.
+ */
+export function convertMatpower(
+  text: string,
+  file: string,
+  report: Report,
+): { data: GridData; lineOf: Map<object, number> } {
+  const field = interpret(cleanText(text), file);
+  const cells = new Report();
+  const busEntries = entries(field('bus'), 'bus', BUS, BUS_COLUMNS, file, cells);
+  const genEntries = entries(field('gen'), 'gen', GEN, GEN_COLUMNS, file, cells);
+  const branchEntries = entries(field('branch'), 'branch', BRANCH, BRANCH_COLUMNS, file, cells);
+  const [baseMva, ...surplus] = field('baseMVA')?.rows.flat() ?? [];
+  if (!(baseMva > 1e-30 && baseMva < 1e30) || surplus.length > 0)
+    cells.error({ file }, 'mpc.baseMVA must be one positive number');
+
+  const busOf = new Map<number, BusEntry>();
+  for (const bus of busEntries) {
+    const place = { file, row: bus.line };
+    if (!Number.isSafeInteger(bus.BUS_I) || bus.BUS_I < 0)
+      cells.error({ ...place, column: 'BUS_I' }, `${bus.BUS_I} is not a bus number`);
+    if (![BUS.PQ, BUS.PV, BUS.REF, BUS.NONE].includes(bus.BUS_TYPE))
+      cells.error({ ...place, column: 'BUS_TYPE' }, `must be 1, 2, 3 or 4, but is ${bus.BUS_TYPE}`);
+    if (bus.BASE_KV > 0 && bus.BASE_KV < 1e-6)
+      cells.error({ ...place, column: 'BASE_KV' }, `${bus.BASE_KV} is too small for a voltage in kV`);
+    if (busOf.has(bus.BUS_I))
+      cells.error(
+        { ...place, column: 'BUS_I' },
+        `duplicate bus ${bus.BUS_I}: row ${busOf.get(bus.BUS_I)?.line} has it already`,
+      );
+    else busOf.set(bus.BUS_I, bus);
+  }
+  const isLive = (number: number, row: number, column: string): boolean => {
+    if (!busOf.has(number)) cells.error({ file, row, column }, `unknown bus ${number}: it is not in mpc.bus`);
+    return busOf.get(number)?.BUS_TYPE !== BUS.NONE;
+  };
+  const branches = branchEntries.filter(
+    (branch) =>
+      branch.BR_STATUS !== 0 &&
+      isLive(branch.F_BUS, branch.line, 'F_BUS') &&
+      isLive(branch.T_BUS, branch.line, 'T_BUS'),
+  );
+  const running = new Map<number, GenEntry[]>();
+  for (const generator of genEntries.filter(
+    ({ GEN_STATUS, GEN_BUS, line }) => GEN_STATUS > 0 && isLive(GEN_BUS, line, 'GEN_BUS'),
+  )) {
+    if (!running.get(generator.GEN_BUS)?.push(generator)) running.set(generator.GEN_BUS, [generator]);
+  }
+  if (cells.failed) throw new InputError(cells.problems);
+
+  const data = {
+    grid: {},
+    buses: [] as Bus[],
+    lines: [] as Line[],
+    substations: [] as Substation[],
+    sops: [],
+    generators: [] as Generator[],
+  };
+  const lineOf = new Map<object, number>();
+  const add = <T extends object>(table: T[], element: T, line: number): void => {
+    table.push(element);
+    lineOf.set(element, line);
+  };
+  const [lineId, generatorId] = [uniqueNamer(), uniqueNamer()];
+  for (const bus of busEntries.filter(({ BUS_TYPE }) => BUS_TYPE !== BUS.NONE)) {
+    const [id, generators] = [String(bus.BUS_I), running.get(bus.BUS_I) ?? []];
+    // As in MATPOWER, a bus with no running generator is a load bus whatever its type.
+    const type = generators.length > 0 ? bus.BUS_TYPE : BUS.PQ;
+    add(data.buses, toBus(bus, type === BUS.REF, generators), bus.line);
+    if (type === BUS.REF) {
+      add(data.substations, toSubstation(id, generators), generators[0].line);
+      if (generators.some(({ VG }) => VG === 0))
+        report.error({ file, row: generators[0].line, column: 'VG' }, 'the voltage of a slack bus must be positive');
+    } else if (type === BUS.PV) {
+      report.error(
+        { file, row: generators[0].line },
+        `the generator at bus ${id} is voltage-controlled (a PV bus, type 2), which evhost does not model. Make the bus type 1 to run it at its given power`,
+      );
+    } else {
+      for (const { PG, line } of generators)
+        if (PG > 0) add(data.generators, { id: generatorId(id), bus: id, pMw: PG }, line);
+    }
+  }
+  for (const branch of branches) {
+    const line = toLine(branch, kilovolts(busOf.get(branch.T_BUS)!), baseMva);
+    add(data.lines, { id: lineId(`${line.from}-${line.to}`), ...line }, branch.line);
+  }
+  const dcLines = field('dcline');
+  if (dcLines?.rows.some((row) => row[2] > 0))
+    report.error(
+      { file, row: dcLines.lines?.[0] },
+      'DC lines are not read: remove mpc.dcline, and give each as an SOP',
+    );
+  return { data, lineOf };
+}

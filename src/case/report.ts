@@ -1,0 +1,137 @@
+import { InputError, type Problem } from '../errors.js';
+import type { NumberStyle } from './numbers.js';
+
+export type Place = Pick<Problem, 'file' | 'row' | 'column'>;
+
+/** Where a table came from, so that a problem found later can point into the file. */
+export interface Source {
+  readonly file: string;
+  /** The line or sheet row of each record. Absent for a table built in code. */
+  readonly rows?: readonly number[];
+  /** The header that stands for each key. */
+  readonly columns?: Readonly<Record<string, string>>;
+  readonly style?: NumberStyle;
+  /** Where the records after the last of `rows` came from. */
+  readonly continued?: { readonly file: string; readonly rows: readonly number[] };
+}
+
+export interface CaseOptions {
+  /** Called for each thing that is suspicious but does not stop the work. */
+  readonly onWarning?: (warning: Problem) => void;
+}
+
+/** Marks a value whose problem has been reported already. */
+export const REPORTED = Symbol('reported');
+
+const MOST_PER_FILE = 200;
+
+/** Collects every problem of an input, each with its place. */
+export class Report {
+  readonly sources = new Map<string, Source>();
+  /** Tables that could not be read. Checks that need one are skipped, as they would only repeat its problem. */
+  readonly unreadable = new Set<string>();
+  settingsFile: string | undefined;
+  readonly settingRows = new Map<string, number>();
+  private readonly records = new Map<object, readonly [table: string, index: number]>();
+  private readonly listed = new Map<string, Problem>();
+  private readonly counts = {
+    error: new Map<string | undefined, number>(),
+    warning: new Map<string | undefined, number>(),
+  };
+
+  error(place: Place, message: string): void {
+    this.add({ severity: 'error', ...place, message });
+  }
+
+  warn(place: Place, message: string): void {
+    this.add({ severity: 'warning', ...place, message });
+  }
+
+  private add(problem: Problem): void {
+    const key = JSON.stringify(problem);
+    if (this.listed.has(key)) return;
+    const counts = this.counts[problem.severity];
+    const count = (counts.get(problem.file) ?? 0) + 1;
+    counts.set(problem.file, count);
+    if (count <= MOST_PER_FILE) this.listed.set(key, JSON.parse(key) as Problem);
+  }
+
+  /** Whether further errors in this file are only counted, so that a costly message is not worth making. */
+  isFull(file: string | undefined): boolean {
+    return (this.counts.error.get(file) ?? 0) >= MOST_PER_FILE;
+  }
+
+  /** Runs a step that may throw an InputError, and keeps its problems instead. */
+  attempt<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      return this.absorb(error);
+    }
+  }
+
+  absorb(error: unknown): undefined {
+    if (!(error instanceof InputError)) throw error;
+    for (const problem of error.problems) this.add(problem);
+    return undefined;
+  }
+
+  /** Notes that `record` stems from record `index` of the input table. */
+  locate<T extends object>(record: T, table: string, index: number): T {
+    this.records.set(record, [table, index]);
+    return record;
+  }
+
+  locateWith<T extends object>(record: T, original: object): T {
+    const found = this.records.get(original);
+    return found ? this.locate(record, ...found) : record;
+  }
+
+  /** The place of a located record, or of one of its cells. */
+  at(record: object, key?: string): Place {
+    const found = this.records.get(record);
+    return found ? this.inTable(found[0], found[1], key) : {};
+  }
+
+  inTable(table: string, index?: number, key?: string): Place {
+    const { file = table, rows, columns = {}, continued } = this.sources.get(table) ?? {};
+    if (continued && rows && index !== undefined && index >= rows.length) {
+      return { file: continued.file, row: continued.rows[index - rows.length], column: key };
+    }
+    return {
+      file,
+      row: index === undefined ? undefined : (rows?.[index] ?? index + 1),
+      column: key !== undefined && Object.hasOwn(columns, key) ? columns[key] : key,
+    };
+  }
+
+  atSetting(path: string): Place {
+    return { file: this.settingsFile, row: this.settingRows.get(path), column: path || undefined };
+  }
+
+  get failed(): boolean {
+    return this.counts.error.size > 0;
+  }
+
+  get problems(): Problem[] {
+    const problems = [...this.listed.values()];
+    for (const severity of ['error', 'warning'] as const) {
+      for (const [file, count] of this.counts[severity]) {
+        if (count > MOST_PER_FILE)
+          problems.push({ severity, file, message: `and ${count - MOST_PER_FILE} more ${severity}s` });
+      }
+    }
+    return problems;
+  }
+
+  /** Throws all problems if any is an error: a warning about units often explains one. Otherwise passes them on. */
+  conclude({ onWarning }: CaseOptions = {}): void {
+    if (this.failed) throw new InputError(this.problems);
+    for (const warning of this.problems) onWarning?.(warning);
+  }
+}
+
+/** Stops reading a file at a fault after which the rest cannot be trusted. */
+export function refuse(file: string, row: number | undefined, message: string): never {
+  throw new InputError([{ severity: 'error', file, ...(row === undefined ? {} : { row }), message }]);
+}

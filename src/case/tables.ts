@@ -1,0 +1,192 @@
+import { AMOUNT, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, type Field } from './fields.js';
+import type { LimitName } from './limits.js';
+import { MODES } from './types.js';
+
+export interface Column extends Field {
+  /** The name in files. Absent for a key that only code uses. */
+  readonly header?: string;
+  /** Files must fill it in although code need not. */
+  readonly requiredInFiles?: boolean;
+}
+
+export interface Table {
+  /** The name of the CSV file, less its extension, and of the sheet. */
+  readonly file: string;
+  readonly required?: boolean;
+  readonly limit: LimitName;
+  readonly columns: Readonly<Record<string, Column>>;
+}
+
+const required = (header: string, field: Field): Column => ({ ...field, header, required: true });
+const optional = (header: string, field: Field, fallback?: Field['fallback']): Column => ({
+  ...field,
+  header,
+  fallback,
+});
+const id = (header: string): Column => required(header, { kind: 'id' });
+
+const FLAG: Field = { kind: 'boolean' };
+const SHARE: Field = { ...AMOUNT, ratio: true };
+const MEGAWATTS: Field = { ...NUMBER, usual: [0, 500], ifLarge: 'is it in kW? Give MW' };
+const MEGAVARS: Field = { ...MEGAWATTS, ifLarge: 'is it in kvar? Give Mvar' };
+const ENDS = { from: id('from'), to: id('to') };
+const POSITION = { x: optional('x', NUMBER), y: optional('y', NUMBER) };
+const JOURNEY = { origin: id('origin'), destination: id('destination') };
+
+const SPECS = {
+  buses: {
+    file: 'buses',
+    required: true,
+    limit: 'buses',
+    columns: {
+      id: id('bus'),
+      pMw: required('p_mw', MEGAWATTS),
+      qMvar: required('q_mvar', MEGAVARS),
+      profile: optional('profile', { kind: 'id' }, 'load'),
+      baseKv: optional('base_kv', KILOVOLTS),
+      vMinPu: optional('v_min', PER_UNIT),
+      vMaxPu: optional('v_max', PER_UNIT),
+      shuntMw: optional('shunt_mw', MEGAWATTS),
+      shuntMvar: optional('shunt_mvar', MEGAVARS),
+      ...POSITION,
+    },
+  },
+  lines: {
+    file: 'lines',
+    limit: 'buses',
+    columns: {
+      ...ENDS,
+      rOhm: required('r_ohm', AMOUNT),
+      xOhm: required('x_ohm', NUMBER),
+      maxAmps: optional('max_amps', {
+        ...POSITIVE,
+        unlimited: Infinity,
+        usual: [3, Infinity],
+        ifSmall: 'is it in kA? Give amperes',
+      }),
+      chargingSiemens: optional('charging_siemens', {
+        ...NUMBER,
+        usual: [0, 1],
+        ifLarge: 'is it in microsiemens? Give siemens',
+      }),
+      tap: optional('tap', { ...PER_UNIT, above: 0 }),
+      shiftDeg: optional('shift_deg', NUMBER),
+    },
+  },
+  substations: {
+    file: 'substations',
+    required: true,
+    limit: 'buses',
+    columns: {
+      bus: id('bus'),
+      voltagePu: required('voltage_pu', { ...PER_UNIT, above: 0 }),
+      pMaxMw: {
+        ...optional('p_max_mw', { ...MEGAWATTS, min: 0, unlimited: Infinity, usual: [0, 2000] }),
+        requiredInFiles: true,
+      },
+      pMinMw: optional('p_min_mw', { ...NUMBER, unlimited: -Infinity }),
+      unlimitedExport: FLAG,
+      qMinMvar: optional('q_min_mvar', { ...NUMBER, unlimited: -Infinity }),
+      qMaxMvar: optional('q_max_mvar', { ...NUMBER, unlimited: Infinity }),
+    },
+  },
+  sops: {
+    file: 'sops',
+    limit: 'buses',
+    columns: {
+      ...ENDS,
+      mva: required('mva', { ...AMOUNT, usual: [0, 200], ifLarge: 'is it in kVA? Give MVA' }),
+      loss: optional(
+        'loss',
+        { ...FRACTION, usual: [0, 0.25], ifLarge: 'is it in percent? Give a fraction, as in 0.02' },
+        0.02,
+      ),
+    },
+  },
+  generators: {
+    file: 'generators',
+    limit: 'buses',
+    columns: {
+      bus: id('bus'),
+      pMw: required('p_mw', { ...MEGAWATTS, min: 0, usual: [0, 200] }),
+      profile: optional('profile', { kind: 'id' }),
+    },
+  },
+  nodes: {
+    file: 'nodes',
+    limit: 'links',
+    columns: { id: id('node'), endOnly: optional('end_only', FLAG), ...POSITION },
+  },
+  links: {
+    file: 'roads',
+    required: true,
+    limit: 'links',
+    columns: {
+      ...ENDS,
+      km: required('km', AMOUNT),
+      minutes: required('minutes', AMOUNT),
+      capacityPerHour: required('capacity', POSITIVE),
+      b: optional('b', SHARE, 0.15),
+      power: optional('power', AMOUNT, 4),
+      toll: optional('toll', AMOUNT),
+      twoWay: optional('two_way', FLAG),
+    },
+  },
+  stations: {
+    file: 'stations',
+    required: true,
+    limit: 'stations',
+    columns: {
+      id: id('station'),
+      node: id('node'),
+      bus: id('bus'),
+      chargers: optional('chargers', { ...AMOUNT, whole: true, unlimited: Infinity }),
+      maxKw: optional('max_kw', { ...AMOUNT, unlimited: Infinity }),
+      waitMinutes: optional(
+        'wait_minutes',
+        { ...AMOUNT, usual: [0, 240], ifLarge: 'is it in seconds? Give minutes' },
+        0,
+      ),
+      quality: optional('quality', { ...SHARE, usual: [0, 1], ifLarge: 'is it in percent or stars? Give 0 to 1' }, 0.5),
+    },
+  },
+  evTrips: {
+    file: 'ev_trips',
+    required: true,
+    limit: 'trips',
+    columns: {
+      origin: id('origin'),
+      station: id('station'),
+      share: required('share', SHARE),
+      mode: optional('mode', { kind: 'choice', choices: MODES }),
+    },
+  },
+  fuelTrips: { file: 'fuel_trips', limit: 'trips', columns: { ...JOURNEY, share: required('share', SHARE) } },
+  background: {
+    file: 'background',
+    limit: 'trips',
+    columns: { ...JOURNEY, vehiclesPerHour: required('vehicles_per_hour', AMOUNT) },
+  },
+} satisfies Record<string, Table>;
+
+export type TableName = keyof typeof SPECS;
+
+/** The tables of a case under their keys in a `Case`. The profiles, whose columns are open-ended, are apart. */
+export const TABLES: Readonly<Record<TableName, Table>> = SPECS;
+export const TABLE_NAMES = Object.keys(TABLES) as TableName[];
+
+const FACTOR: Field = { ...SHARE, usual: [0, 20], ifLarge: 'is it in percent or MW? Give a factor, such as 0.8' };
+
+export const PROFILES: Table = {
+  file: 'profiles',
+  required: true,
+  limit: 'periods',
+  columns: {
+    time: required('time', { kind: 'text' }),
+    load: required('load', FACTOR),
+    ev: required('ev', SHARE),
+    fuel: optional('fuel', SHARE),
+    background: optional('background', FACTOR, 1),
+    tariff: required('tariff', NUMBER),
+  },
+};
