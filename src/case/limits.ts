@@ -37,6 +37,6 @@ const COUNTED: Record<LimitName, string> = {
 export function enforceLimit(limit: LimitName, count: number, file?: string): void {
   if (count <= LIMITS[limit]) return;
   const [found, most] = [count, LIMITS[limit]].map((value) => value.toLocaleString('en-US'));
-  const message = `too large: ${found} is past the limit of ${most} ${COUNTED[limit]}`;
+  const message = `too large: ${count === Infinity ? 'it' : found} is past the limit of ${most} ${COUNTED[limit]}`;
   throw new InputError([{ severity: 'error', ...(file === undefined ? {} : { file }), message }]);
 }

@@ -190,3 +190,5 @@ export const PROFILES: Table = {
     tariff: required('tariff', NUMBER),
   },
 };
+
+export const ALL_TABLES: readonly Table[] = [...Object.values(TABLES), PROFILES];

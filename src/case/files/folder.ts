@@ -1,12 +1,13 @@
 import { readdir } from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, parse, resolve } from 'node:path';
 import { refuse, type Report } from '../report.js';
-import type { Table } from '../tables.js';
+import { plainName } from '../spelling.js';
+import { ALL_TABLES, type Table } from '../tables.js';
 import { parseCsv } from './csv.js';
 import { readBytes, readText, refuseFile } from './disk.js';
 import { decodeText, isGbk } from './encoding.js';
 import { parseSettingsJson } from './json.js';
-import { matchTables, type Store } from './store.js';
+import { matchTables, tableStem, type Store } from './store.js';
 
 /** Opens a case that is a settings file with CSV files beside it. */
 export async function openFolder(settingsPath: string, report: Report): Promise<Store> {
@@ -14,13 +15,18 @@ export async function openFolder(settingsPath: string, report: Report): Promise<
   const settingsFile = basename(settingsPath);
   const text = await readText(settingsPath, settingsFile);
   const names = (await readdir(folder).catch((error) => refuseFile(folder, error))).sort();
-  const stemOf = (name: string): string => name.replace(/(\.(csv|tsv|txt))+$/i, '');
   const files = matchTables(
-    names
-      .filter((name) => /^[^.~].*\.(csv|tsv|txt)$/i.test(name))
-      .map((file) => ({ file, stem: stemOf(file), onlyIfExact: /\.txt$/i.test(file) })),
+    names.flatMap((file) => {
+      const stem = tableStem(file);
+      return stem === undefined ? [] : [{ file, stem, onlyIfExact: /\.txt$/i.test(file) }];
+    }),
     report,
   );
+  for (const file of names.filter((name) => /\.(xlsx?|ods)$/i.test(name))) {
+    const table = ALL_TABLES.find((known) => plainName(known.file) === plainName(parse(file).name));
+    if (table && !files.has(table))
+      report.error({ file }, `a table in a case folder must be a CSV file: save it as ${table.file}.csv`);
+  }
   const bytes = new Map<Table, Buffer | undefined>();
   for (const [table, { file }] of files)
     bytes.set(table, await readBytes(join(folder, file), file).catch((error) => report.absorb(error)));

@@ -2,7 +2,7 @@ import type { NumberStyle } from '../numbers.js';
 import type { Report } from '../report.js';
 import type { Tree } from '../settings.js';
 import { nearest, plainName, quote } from '../spelling.js';
-import { PROFILES, TABLES, type Table } from '../tables.js';
+import { ALL_TABLES, type Table } from '../tables.js';
 import type { Sheet } from './sheet.js';
 
 /** Where a case is kept: a folder or a workbook. */
@@ -20,6 +20,12 @@ export interface Store {
   sheet(table: Table): Sheet | undefined;
 }
 
+export const SETTINGS_SHEET = 'settings';
+
+/** The name of a file that could be a table, less its extension, which Windows often doubles. */
+export const tableStem = (file: string): string | undefined =>
+  /^([^.~].*?)(?:\.(?:csv|tsv|txt)){1,2}$/i.exec(file)?.[1];
+
 interface Entry {
   readonly file: string;
   readonly stem: string;
@@ -28,16 +34,15 @@ interface Entry {
 
 /** Finds each table among files or sheets. A near miss is an error, since an optional table would be lost silently. */
 export function matchTables<E extends Entry>(entries: readonly E[], report: Report): Map<Table, E> {
-  const tables = [...Object.values(TABLES), PROFILES];
   const found = new Map<Table, E>();
   const others = entries.filter((entry) => {
-    const table = tables.find(({ file }) => plainName(file) === plainName(entry.stem));
+    const table = ALL_TABLES.find(({ file }) => plainName(file) === plainName(entry.stem));
     const earlier = table && found.get(table);
     if (earlier) report.error({ file: entry.file }, `${earlier.file} is the same table: remove or rename one`);
     else if (table) found.set(table, entry);
     return !table && !entry.onlyIfExact;
   });
-  const absent = tables.filter((table) => !found.has(table)).map(({ file }) => file);
+  const absent = ALL_TABLES.filter((table) => !found.has(table)).map(({ file }) => file);
   for (const { file, stem } of others) {
     const meant = nearest(
       stem,

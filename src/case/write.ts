@@ -1,0 +1,133 @@
+import { lstat, mkdir, readdir, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { formatCsv, type CsvCell } from './csv-write.js';
+import { refuseFile } from './files/disk.js';
+import { SETTINGS_SHEET, tableStem } from './files/store.js';
+import { refuse } from './report.js';
+import type { Row } from './rows.js';
+import { FILE_SETTINGS, type Group } from './setting-fields.js';
+import type { Tree } from './settings.js';
+import { plainName } from './spelling.js';
+import { PROFILES, TABLE_NAMES, TABLES, type TableName } from './tables.js';
+import type { Case } from './types.js';
+import { settingsOf } from './vary.js';
+
+interface Page {
+  readonly name: string;
+  readonly header: string[];
+  readonly rows: CsvCell[][];
+}
+
+/**
+ * Writes a case as a folder of `case.json` and CSV files, or as one workbook if the path ends in `.xlsx`.
+ * `loadCase` reads it back equal, with no need for the MATPOWER or TNTP files that it may have come from.
+ * @throws InputError, before anything is written, if a file is in the way. Nothing is ever overwritten.
+ */
+export async function writeCase(c: Case, path: string): Promise<void> {
+  const { tntp, ...roads } = c.roads;
+  const settings = { ...settingsOf(c), roads: { ...roads, tntpApplied: tntp } };
+  const pages = [...TABLE_NAMES.map((name) => tablePage(c, name)), profilesPage(c)];
+  if (/\.xlsx$/i.test(path)) {
+    if (await lstat(path).catch(() => undefined)) refuseFile(path, { code: 'EEXIST' });
+    const settingsPage = {
+      name: SETTINGS_SHEET,
+      header: ['setting', 'value', 'meaning'],
+      rows: settingRows(FILE_SETTINGS, settings),
+    };
+    await create(path, await formatWorkbook([settingsPage, ...pages]));
+    return;
+  }
+  // A table that this case does not have is in the way too: it would become part of the case.
+  const taken = new Set(pages.map(({ name }) => plainName(name)));
+  const inTheWay = (await readdir(path).catch(() => [])).filter(
+    (name) => name.toLowerCase() === 'case.json' || taken.has(plainName(tableStem(name) ?? '')),
+  );
+  if (inTheWay.length > 0)
+    refuse(
+      path,
+      undefined,
+      `this folder has ${inTheWay.join(', ')} already, and nothing is overwritten. Choose another`,
+    );
+  for (const { name, header, rows } of pages) {
+    if (rows.length > 0 || name === 'lines') await create(join(path, `${name}.csv`), formatCsv(header, rows));
+  }
+  await create(join(path, 'case.json'), `${JSON.stringify(settings, null, 2)}\n`);
+}
+
+async function create(path: string, content: string | Buffer): Promise<void> {
+  await mkdir(dirname(path), { recursive: true }).catch((error) => refuseFile(dirname(path), error));
+  await writeFile(path, content, { flag: 'wx' }).catch((error) => refuseFile(path, error));
+}
+
+/** A table with its required columns and those optional ones in which some row departs from the default. */
+function tablePage(c: Case, name: TableName): Page {
+  const records = c[name] as readonly object[] as Row[];
+  const cell = (record: Row, key: string): CsvCell => {
+    const lifted = (key === 'pMaxMw' || key === 'pMinMw') && record[key] === undefined;
+    return lifted ? 'none' : (record[key] as CsvCell);
+  };
+  const columns = Object.entries(TABLES[name].columns).filter(
+    ([key, { header, required, requiredInFiles, fallback }]) =>
+      header &&
+      (required ||
+        requiredInFiles ||
+        records.some((record) => cell(record, key) !== (key === 'pMinMw' ? 0 : fallback))),
+  );
+  // Bare nodes in the order in which the roads name them are what the reader derives anyway.
+  const derived =
+    name === 'nodes' &&
+    columns.length === 1 &&
+    [...new Set(c.links.flatMap(({ from, to }) => [from, to]))].every((id, index) => id === c.nodes[index].id);
+  return {
+    name: TABLES[name].file,
+    header: columns.map(([, { header }]) => header ?? ''),
+    rows: derived ? [] : records.map((record) => columns.map(([key]) => cell(record, key))),
+  };
+}
+
+function profilesPage({ profiles: { times, series } }: Case): Page {
+  return {
+    name: PROFILES.file,
+    header: ['time', ...Object.keys(series)],
+    rows: times.map((time, period) => [time, ...Object.values(series).map((values) => values[period])]),
+  };
+}
+
+function settingRows(group: Group, values: Tree, prefix = ''): CsvCell[][] {
+  return Object.entries(group.members).flatMap(([key, member]) => {
+    const path = prefix + (group.pair ? ['min', 'max'][Number(key)] : key);
+    if (values[key] === undefined) return [];
+    return member.kind === 'group'
+      ? settingRows(member, values[key] as Tree, `${path}.`)
+      : [[path, values[key] as CsvCell, member.about]];
+  });
+}
+
+/** Optional tables get an empty sheet, to be filled in. Text is stored as text, so it cannot become a formula. */
+async function formatWorkbook(pages: readonly Page[]): Promise<Buffer> {
+  const { default: writeExcelFile } = await import('write-excel-file/node');
+  const widthOf = ({ header, rows }: Page, column: number): number =>
+    Math.min(
+      90,
+      Math.max(
+        8,
+        header[column].length,
+        ...rows
+          .slice(0, 50)
+          .map((row) => (column === 1 && header[0] === 'setting' ? 14 : String(row[column] ?? '').length)),
+      ) + 2,
+    );
+  const sheets = pages.map((page) => ({
+    sheet: page.name,
+    stickyRowsCount: 1,
+    columns: page.header.map((_, column) => ({ width: widthOf(page, column) })),
+    data: [
+      page.header.map((value) => ({ value, fontWeight: 'bold' as const })),
+      // The text format keeps an id such as 007 or 1-2 from turning into a number or a date when it is edited.
+      ...page.rows.map((row) =>
+        row.map((value) => (typeof value === 'string' ? { value, type: String, format: '@' } : (value ?? null))),
+      ),
+    ],
+  }));
+  return writeExcelFile(sheets).toBuffer();
+}
