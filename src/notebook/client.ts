@@ -85,9 +85,11 @@ export async function startKernel(folder: string, cwd: string, cellSeconds: numb
       receive = (message, parent) => done(message, parent) && resolve();
     }).finally(() => clearTimeout(timer));
   };
+  let busy = false;
   const close = (): void => {
     process.off('exit', close);
-    child.kill('SIGKILL');
+    // A kernel in the middle of a cell cannot answer a polite signal.
+    child.kill(busy ? 'SIGKILL' : 'SIGTERM');
     shell.close();
     iopub.close();
     rmSync(scratch, { recursive: true, force: true });
@@ -110,12 +112,14 @@ export async function startKernel(folder: string, cwd: string, cellSeconds: numb
     const id = send('execute_request', { code, silent: false, store_history: true, allow_stdin: false });
     let status: unknown;
     let idle = false;
+    busy = true;
     await until(cellSeconds, (message, parent) => {
       if (parent === id && message.type === 'execute_reply') status = message.content.status;
       else if (parent === id && message.type === 'status') idle = message.content.execution_state === 'idle';
       else onOutput(message);
       return idle && status !== undefined;
     });
+    busy = false;
     return status === 'ok';
   };
   return { execute, close };

@@ -6,4 +6,6 @@ const [folder, configPath] = process.argv.slice(2);
 const require = createRequire(import.meta.url);
 const main = require.resolve('tslab/dist/main.js', { paths: [process.cwd(), folder] });
 keepAllOutput(main);
+// Leaving through `exit` lets the library close its browser.
+process.on('SIGTERM', () => process.exit());
 (require(main) as { startKernel(options: object): void }).startKernel({ configPath, enableFindLocal: false });

@@ -1,5 +1,7 @@
 import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { findProgram } from './programs.js';
 
@@ -41,13 +43,35 @@ export function findChromium(): string | undefined {
  * spares users a driver package. The browser ends when the pipe closes: with this process, or after a quiet while.
  */
 export async function openPage(program: string): Promise<Page> {
-  const flags = ['--headless', '--remote-debugging-pipe', '--disable-gpu', '--disable-dev-shm-usage', '--no-first-run'];
+  const flags = [
+    '--headless',
+    '--remote-debugging-pipe',
+    '--disable-gpu',
+    '--disable-lcd-text',
+    '--disable-dev-shm-usage',
+    '--no-first-run',
+  ];
   const offline = ['--disable-background-networking', '--disable-component-update', '--disable-extensions'];
   // Chromium refuses to start its sandbox as root, which is how most containers run.
   const sandbox = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
-  const browser = spawn(program, [...flags, ...offline, ...sandbox, 'about:blank'], {
+  const profile = mkdtempSync(join(tmpdir(), 'evhost-browser-'));
+  const browser = spawn(program, [...flags, ...offline, ...sandbox, `--user-data-dir=${profile}`, 'about:blank'], {
     stdio: ['ignore', 'ignore', 'pipe', 'pipe', 'pipe'],
+    env: { ...process.env, TMPDIR: profile },
+    // A process group of its own, so that all of its processes can be ended at once.
+    detached: process.platform !== 'win32',
   });
+  const cleanUp = (): void => {
+    process.off('exit', cleanUp);
+    try {
+      const running = browser.pid && browser.exitCode === null && browser.signalCode === null;
+      if (running) process.kill(process.platform === 'win32' ? browser.pid! : -browser.pid!, 'SIGKILL');
+      rmSync(profile, { recursive: true, force: true, maxRetries: 3 });
+    } catch {
+      // Its last processes may still hold files. The system clears its temporary folder in time.
+    }
+  };
+  process.on('exit', cleanUp);
   const [log, input, output] = browser.stdio.slice(2) as Socket[];
   for (const handle of [browser, log, input, output]) handle.unref();
 
@@ -56,6 +80,7 @@ export async function openPage(program: string): Promise<Page> {
   const end = (message: string): void => {
     alive = false;
     input.destroy();
+    cleanUp();
     for (const answer of waiting.values()) answer({ error: { message } });
   };
   const idle = setTimeout(() => (waiting.size > 0 ? idle.refresh() : end('closed')), IDLE_SECONDS * 1000).unref();

@@ -1,13 +1,13 @@
 import { gzipSync } from 'node:zlib';
 import { findChromium } from './chromium.js';
 import { PLOTLY_MIME, type Figure } from './figures/figure.js';
-import { renderFigure } from './image.js';
+import { previewPng } from './image.js';
 import type { Slot } from './kernel.js';
 import { PLOTLY_CONFIG, plotlySource } from './plotly.js';
 import { scriptJson } from './text.js';
 
 /** Sharp enough on a fine screen, and small enough for a notebook of ten figures. */
-const PIXEL_RATIO = 1.25;
+const PIXEL_RATIO = 1.5;
 
 export function figureText({ layout }: Figure): string {
   const title = String(layout.title?.text ?? '').replaceAll('<br>', ' ');
@@ -50,7 +50,7 @@ export async function showFigure(figure: Figure, slot: Slot): Promise<void> {
     // The figure takes its place at once, so that outputs keep their order even if `show` is not awaited.
     slot({ data: bundle });
     try {
-      const png = await renderFigure({ data, layout }, 'png', PIXEL_RATIO);
+      const png = await previewPng({ data, layout }, PIXEL_RATIO);
       const metadata = layout.width ? { 'image/png': { width: layout.width } } : {};
       return slot({ data: { ...bundle, 'image/png': png.toString('base64') }, metadata });
     } catch (error) {

@@ -56,7 +56,8 @@ export async function show(
     if (figure) await draw(make);
   };
   clearProgress();
-  if (Array.isArray(subject)) return writeRows(subject.slice(0, rows), subject.length);
+  if (Array.isArray(subject) && subject.every((row) => row && typeof row === 'object'))
+    return writeRows(subject.slice(0, rows), subject.length);
   if (typeof subject === 'object' && subject !== null) {
     if ('then' in subject) throw new TypeError('show() got a promise. Put await before the call that made it.');
     // By shape, so that a table from the user's own copy of arquero is one too.

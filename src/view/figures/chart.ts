@@ -207,15 +207,7 @@ export function chart(spec: Chart): Figure {
   const { data, xaxis, yaxis, bottom } = plot(spec, width - 260);
   const marks = marksOf(spec);
   const layout = {
-    xaxis: {
-      ...xaxis,
-      ...(spec.equalAxes && {
-        constrain: 'domain',
-        constraintoward: 'left',
-        zeroline: true,
-        zerolinecolor: COLOURS.grey,
-      }),
-    },
+    xaxis: { ...xaxis, ...(spec.equalAxes && { zeroline: true, zerolinecolor: COLOURS.grey }) },
     yaxis: { ...yaxis, ...(spec.equalAxes && { scaleanchor: 'x' }) },
     shapes: marks.shapes,
     showlegend: true,

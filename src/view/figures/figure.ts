@@ -40,7 +40,7 @@ export const COLOURS = {
 export const PALETTE = Object.values(COLOURS);
 export const MUTED = '#5F6368';
 export const FAINT = '#E8EAED';
-export const BLUES = ['#F2F7FB', '#BDD7E7', '#6BAED6', '#2B7BBA', '#08457E'].map((colour, i) => [i / 4, colour]);
+export const BLUES = ['#EAF2F9', '#ABCFE7', '#5BA3D4', '#2470B0', '#083A6E'];
 
 export const withAlpha = (hex: string, alpha: number): string =>
   `rgba(${[1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)).join(',')},${alpha})`;

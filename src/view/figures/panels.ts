@@ -76,18 +76,19 @@ export function matrix({ columns, rows, values, cells, range, ...labels }: Matri
   const ticks = rows.flatMap((_, i) => (i % Math.ceil(15 / rowPixels) === 0 ? [i] : []));
   const lines = (cells ?? []).flat().map((cell) => cell.split('\n'));
   const roomy = lines.every(
-    (cell) => cell.length * 14 <= rowPixels && cell.every((line) => line.length * 6.2 + 4 <= pixels / columns.length),
+    (cell) => cell.length * 14 <= rowPixels && cell.every((line) => line.length * 6 + 10 <= pixels / columns.length),
   );
   const text = cells?.map((row) => row.map((cell) => label(cell).replaceAll('\n', '<br>')));
   const trace = {
     type: 'heatmap',
     z: values.map(tidy),
-    colorscale: BLUES,
+    // Black print has to be legible on every cell.
+    colorscale: (text && roomy ? BLUES.slice(0, 3) : BLUES).map((colour, i, all) => [i / (all.length - 1), colour]),
     ...(range && { zmin: range[0], zmax: range[1] }),
     xgap: columns.length > 48 ? 0 : 1,
     ygap: 1,
     colorbar: {
-      title: { text: label(labels.zLabel), side: 'right' },
+      title: { text: label(labels.zLabel), side: 'right', font: { size: 13 } },
       thickness: 14,
       outlinewidth: 0,
       exponentformat: 'none',
@@ -95,7 +96,7 @@ export function matrix({ columns, rows, values, cells, range, ...labels }: Matri
     },
     customdata: rows.map((row) => columns.map((column) => label(`${row}, ${column}`))),
     hovertemplate: `%{customdata}: ${text ? '%{text}' : '%{z:,.4~r}'}<extra></extra>`,
-    ...(text && { text, ...(roomy && { texttemplate: '%{text}', textfont: { size: 11 } }) }),
+    ...(text && { text, ...(roomy && { texttemplate: '%{text}', textfont: { size: 11, color: 'black' } }) }),
   };
   const yTicks = { tickvals: ticks, ticktext: ticks.map((i) => label(rows[i], 24)) };
   const layout = {

@@ -16,8 +16,8 @@ const LIMITS: Record<LimitKind | 'none', { name: string; symbol: string; colour:
   road: { name: 'Road', symbol: 'circle', colour: COLOURS.red },
   substation: { name: 'Substation', symbol: 'square', colour: COLOURS.blue },
   voltage: { name: 'Voltage', symbol: 'diamond', colour: COLOURS.green },
-  line: { name: 'Line', symbol: 'triangle-up', colour: COLOURS.orange },
-  sop: { name: 'SOP', symbol: 'cross', colour: COLOURS.purple },
+  line: { name: 'Line', symbol: 'triangle-up', colour: COLOURS.purple },
+  sop: { name: 'SOP', symbol: 'cross', colour: COLOURS.orange },
   station: { name: 'Station', symbol: 'triangle-down', colour: COLOURS.sky },
   generator: { name: 'Generator', symbol: 'star', colour: COLOURS.black },
   none: { name: 'None named', symbol: 'circle-open', colour: COLOURS.grey },
@@ -65,7 +65,12 @@ function limitMarkers(points: readonly { x: number; y: number; point: SweepPoint
       y: own.map(({ y }) => y),
       hovertext: own.map(({ point }) => hoverOf(point)),
     };
-    const marker = { symbol, size, color: colour, line: { color: 'white', width: 1 } };
+    const marker = {
+      symbol,
+      size: symbol.startsWith('triangle') ? size + 2 : size,
+      color: colour,
+      line: { color: 'white', width: 1 },
+    };
     const legend = { legendgroup: 'limits', legendgrouptitle: { text: 'Main limit' } };
     return [{ type: 'scatter', mode: 'markers', name, ...places, hoverinfo: 'text', marker, ...legend }];
   });
@@ -119,7 +124,7 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
   for (const trace of figure.data)
     Object.assign(trace, { legendgroup: 'curves', legendgrouptitle: { text: y ? label(axisLabel(y.name), 30) : '' } });
   // Colour tells the curves apart here, so only the shape tells the limit.
-  if (y) for (const { marker } of markers) Object.assign(marker, { color: COLOURS.black, size: 9 });
+  if (y) for (const { marker } of markers) Object.assign(marker, { color: COLOURS.black, size: marker.size - 2 });
   else figure.layout.shapes = bands(x.values, grid[0]);
   figure.data.push(...markers);
 
@@ -190,7 +195,7 @@ export function heatMap(sweep: Sweep, options: FigureOptions & { axis?: string }
         : []),
     ];
   });
-  const line = { color: COLOURS.orange, width: 3 };
+  const line = { color: COLOURS.red, width: 3 };
   figure.data.push({
     type: 'scatter',
     mode: 'lines',

@@ -1,6 +1,8 @@
+import type { Binding } from '../../capacity/result.js';
 import type { Case } from '../../case/types.js';
 import { COLOURS, MUTED, type Attributes } from '../figures/figure.js';
-import { boxAround, placeLabels, type MapLabel } from './labels.js';
+import { LINE_RAMP, ROAD_RAMP } from './key.js';
+import { boxAround, inkOf, placeLabels, type MapLabel } from './labels.js';
 import { distance, placeNetworks, type Box, type Places } from './places.js';
 import type { Point } from './stress.js';
 
@@ -14,6 +16,8 @@ export interface Drawing extends Places {
   readonly sops: readonly Path[];
   /** From a station's road node to its bus. Empty where so many would hide the networks. */
   readonly couplings: readonly Path[];
+  /** Where a limit binds, and when. */
+  readonly rings: readonly { readonly at: Point; readonly periods: readonly number[] }[];
   readonly labels: readonly Attributes[];
   /** Small networks get heavier strokes and markers. */
   readonly weight: number;
@@ -35,9 +39,9 @@ function arc(a: Point, b: Point, bulge: number): Path {
   });
 }
 
-/** Of a few arcs for each SOP, the one whose symbol stays clearest of the buses and of the other symbols. */
-function sopArcs(c: Case, buses: Places['buses'], frame: Box): Path[] {
-  const busy = [...buses.values()];
+/** Of a few arcs for each SOP, the one whose symbol stays clearest of the lines and of the other arcs. */
+function sopArcs(c: Case, buses: Places['buses'], lines: readonly Path[], frame: Box): Path[] {
+  const busy = lines.flatMap(inkOf).concat([...buses.values()]);
   return c.sops.map(({ from, to }) => {
     const [a, b] = [buses.get(from)!, buses.get(to)!];
     const bulge = Math.min(26, Math.max(14, 0.16 * distance(a, b)));
@@ -49,39 +53,48 @@ function sopArcs(c: Case, buses: Places['buses'], frame: Box): Path[] {
     const best = [1, -1, 0.5, -0.5, 1.6, -1.6]
       .map((k) => arc(a, b, k * bulge))
       .reduce((p, q) => (clearance(q) > clearance(p) + 1 ? q : p));
-    busy.push(middleOf(best));
+    busy.push(...inkOf(best));
     return best;
   });
 }
 
 function labelsOf(c: Case, { nodes, buses, overlaid }: Places): MapLabel[] {
-  const stations = (end: 'node' | 'bus', places: Places['nodes']): MapLabel[] =>
-    [...new Set(c.stations.map((station) => station[end]))].map((id) => {
-      const names = c.stations.filter((station) => station[end] === id).map((station) => station.id);
-      const text = names.length > 3 ? `${names[0]} +${names.length - 1}` : names.join(', ');
-      return { at: places.get(id)!, text, colour: '#00694C', major: c.stations.length <= 60 };
-    });
-  const named = (id: string, at: Point, major: boolean): MapLabel => ({
-    at,
-    text: id,
-    colour: major ? COLOURS.black : MUTED,
-    major,
-  });
   const substations = new Set(c.substations.map(({ bus }) => bus));
-  const ids = (places: Places['nodes']): MapLabel[] =>
-    places.size > (overlaid ? 12 : 60)
-      ? []
-      : [...places].flatMap(([id, at]) => (places === buses && substations.has(id) ? [] : [named(id, at, false)]));
-  return [
-    ...[...substations].map((id) => named(id, buses.get(id)!, true)),
-    ...stations('node', nodes),
-    ...(overlaid ? [] : stations('bus', buses)),
-    ...ids(buses),
-    ...ids(nodes),
-  ];
+  const labels = (end: 'node' | 'bus', places: Places['nodes']): MapLabel[] =>
+    [...places].flatMap(([id, at]): MapLabel[] => {
+      const supplies = end === 'bus' && substations.has(id);
+      const numbered = places.size <= (overlaid ? 24 : 60) && !supplies;
+      const names = c.stations.filter((s) => s[end] === id && !(overlaid && end === 'bus')).map((s) => s.id);
+      const text = names.length > 3 ? `${names[0]} +${names.length - 1}` : names.join(', ');
+      const colour = overlaid ? (end === 'bus' ? LINE_RAMP[3] : ROAD_RAMP[3]) : MUTED;
+      return [
+        ...(supplies ? [{ at, text: id, colour: COLOURS.black, major: true }] : []),
+        ...(text
+          ? [{ at, text, colour: '#00694C', major: c.stations.length <= 60, ...(numbered && { aside: id }) }]
+          : []),
+        ...(numbered && !text ? [{ at, text: id, colour, major: false }] : []),
+      ];
+    });
+  return [...labels('bus', buses), ...labels('node', nodes)].sort((a, b) => +b.major - +a.major);
 }
 
-export function drawNetworks(c: Case, frame: Box, apart: boolean): Drawing {
+function bindingPlaces(c: Case, drawing: Omit<Drawing, 'rings' | 'labels'>, { kind, element }: Binding): Point[] {
+  const index = (items: readonly { id: string }[]): number => items.findIndex(({ id }) => id === element);
+  const middle = (path?: Path): Point | undefined => path && middleOf(path);
+  const places = {
+    substation: () => drawing.buses.get(element),
+    voltage: () => drawing.buses.get(element),
+    generator: () => drawing.buses.get(c.generators[index(c.generators)]?.bus),
+    station: () => drawing.nodes.get(c.stations[index(c.stations)]?.node),
+    line: () => middle(drawing.lines[index(c.lines)]),
+    sop: () => middle(drawing.sops[index(c.sops)]),
+    road: (link = index(c.links)) => middle(drawing.roads.find(({ links }) => links.includes(link))?.path),
+  };
+  const place = places[kind]();
+  return place ? [place] : [];
+}
+
+export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, apart: boolean): Drawing {
   const places = placeNetworks(c, frame, apart);
   const { nodes, buses } = places;
   const roads = new Map<string, { links: number[]; path: Path }>();
@@ -91,10 +104,10 @@ export function drawNetworks(c: Case, frame: Box, apart: boolean): Drawing {
     roads.get(key)!.links.push(i);
   });
   const lines = c.lines.map(({ from, to }): Path => {
-    const [a, b] = [buses.get(from)!, buses.get(to)!].sort((p, q) => p[0] - q[0]);
+    const [a, b] = [buses.get(from)!, buses.get(to)!].sort((p, q) => q[1] - p[1]);
     return places.schematic.grid && a[1] !== b[1] ? [a, [a[0], b[1]], b] : [a, b];
   });
-  const sops = sopArcs(c, buses, frame);
+  const sops = sopArcs(c, buses, lines, frame);
   const couplings = (places.overlaid || c.stations.length <= 10 ? c.stations : []).map(({ node, bus }) => {
     const [a, b] = [nodes.get(node)!, buses.get(bus)!];
     return arc(a, b, 0.06 * distance(a, b));
@@ -106,9 +119,18 @@ export function drawNetworks(c: Case, frame: Box, apart: boolean): Drawing {
     ...sops.map(middleOf),
   ];
   const dots = [nodes, buses].flatMap((points) => (points.size <= 60 ? [...points.values()] : []));
-  const markers = [...symbols.map((point) => boxAround(point, 4.9)), ...dots.map((point) => boxAround(point, 3))];
+  const shared = c.substations.filter(({ bus }) => [...c.stations, ...c.generators].some((item) => item.bus === bus));
+  const markers = [
+    ...shared.map(({ bus }) => boxAround(buses.get(bus)!, 11)),
+    ...symbols.map((point) => boxAround(point, 7)),
+    ...dots.map((point) => boxAround(point, 3)),
+  ];
   const paths = [...[...roads.values()].map(({ path }) => path), ...lines, ...sops];
-  const labels = placeLabels(labelsOf(c, places), markers, paths, frame);
   const weight = Math.max(c.nodes.length, c.buses.length) > 120 ? 0.65 : 1;
-  return { ...places, roads: [...roads.values()], lines, sops, couplings, labels, weight };
+  const drawing = { ...places, roads: [...roads.values()], lines, sops, couplings, weight };
+  const rings = binding.flatMap((limit) =>
+    bindingPlaces(c, drawing, limit).map((at) => ({ at, periods: limit.periods })),
+  );
+  const taken = [...markers, ...rings.map(({ at }) => boxAround(at, 10.2))];
+  return { ...drawing, rings, labels: placeLabels(labelsOf(c, places), taken, paths, frame) };
 }

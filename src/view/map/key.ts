@@ -12,7 +12,7 @@ export const MARKERS = {
   substation: { symbol: 'square', size: 14, color: COLOURS.black, line: outline },
   generator: { symbol: 'star', size: 12, color: COLOURS.orange, line: { color: COLOURS.black, width: 0.6 } },
   sop: { symbol: 'circle', size: 9, color: COLOURS.purple, line: outline },
-  binding: { symbol: 'circle-open', size: 24, color: '#D7191C', line: { width: 2 } },
+  binding: { symbol: 'circle-open', size: 21, color: '#D7191C', line: { width: 2 } },
 };
 
 export interface KeyItem {

@@ -51,12 +51,11 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
   const top = options.height
     ? options.height - HEADING - 40
     : bottom + (size <= 4 ? 170 : size <= 12 ? 280 : size <= 120 ? 410 : 560);
-  const drawing = drawNetworks(c, { left: 0, right, bottom, top }, options.apart ?? false);
+  const drawing = drawNetworks(c, result?.binding ?? [], { left: 0, right, bottom, top }, options.apart ?? false);
   const middle = right / 2;
 
   return (period) => {
     const readings = result && readingsOf(result, period);
-    const binding = result?.binding.filter(({ periods }) => period === undefined || periods.includes(period));
     const key = drawItems(keyItems(c, drawing, readings, Boolean(result?.binding.length)), 8, right);
     const scales = [
       ...(readings?.roads ? [drawScale(readings.roads, ROAD_RAMP, [8, 24])] : []),
@@ -88,7 +87,7 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
       ? `Roads and grid with ${formatNumber(result.capacity)} EVs a day, ${when}`
       : `Roads and grid of ${c.name}`;
     const text = { title, note: noteOf(subject), ...options, width, height: top + HEADING + key.height + 8 };
-    return compose([...mapTraces(c, drawing, readings, binding), ...key.data], layout, text);
+    return compose([...mapTraces(c, drawing, readings, period), ...key.data], layout, text);
   };
 }
 

@@ -59,12 +59,12 @@ function stated(items: Located, edges: Joined): Point[] | undefined {
   return known.size === items.length ? items.map(({ id }) => known.get(id)!) : undefined;
 }
 
-/** Scales points into a box. `most` caps the pixels for one unit; `stretch` lets x and y scale apart. */
-function fit(points: readonly Point[], box: Box, most: Point = [Infinity, Infinity], stretch = false): Point[] {
+/** Scales points into a box. `most` caps the pixels for one unit; One axis may be scaled `stretch` times the other. */
+function fit(points: readonly Point[], box: Box, most: Point = [Infinity, Infinity], stretch = 1): Point[] {
   const { centre, size } = extent(points);
   const room = [box.right - box.left, box.top - box.bottom];
   const scales = room.map((pixels, k) => Math.min(most[k], (pixels - 2 * PADDING) / (size[k] || 1e-12)));
-  const [scaleX, scaleY] = stretch ? scales : [lowest(scales), lowest(scales)];
+  const [scaleX, scaleY] = scales.map((scale) => Math.min(scale, stretch * lowest(scales)));
   return points.map(([x, y]) => [
     (box.left + box.right) / 2 + scaleX * (x - centre[0]),
     (box.bottom + box.top) / 2 + scaleY * (y - centre[1]),
@@ -117,7 +117,7 @@ export function placeNetworks(c: Case, box: Box, apart: boolean): Places {
   const edges = c.links.map(({ from, to, km }) => ({ a: indexOf.get(from)!, b: indexOf.get(to)!, length: km }));
   const roads = nodes
     ? fit(nodes, left)
-    : fit(turned(stressLayout(c.nodes.length, edges), left), left, [LONGEST_STEP, LONGEST_STEP]);
-  const grid = buses ? fit(buses, right) : fit(singleLineLayout(c), right, [LONGEST_STEP, 64], true);
+    : fit(turned(stressLayout(c.nodes.length, edges), left), left, [LONGEST_STEP, LONGEST_STEP], 1.5);
+  const grid = buses ? fit(buses, right) : fit(singleLineLayout(c), right, [LONGEST_STEP, 64], Infinity);
   return { nodes: byId(c.nodes, roads), buses: byId(c.buses, grid), overlaid: false, schematic };
 }

@@ -16,7 +16,10 @@ export interface Scale {
 export interface Readings {
   readonly roads?: Scale;
   readonly grid: Scale;
-  readonly hover: Record<'links' | 'lines' | 'buses' | 'stations' | 'substations' | 'sops', readonly string[]>;
+  readonly hover: Record<
+    'links' | 'lines' | 'buses' | 'stations' | 'substations' | 'sops' | 'generators',
+    readonly string[]
+  >;
   /** Towards each SOP's `to` bus; absent for the whole day. */
   readonly sopMw?: readonly number[];
 }
@@ -41,6 +44,8 @@ export function readingsOf({ case: c, operation, plan }: Result, period?: number
   const text = (series: Series, extreme = highest): string => formatNumber(+read(series, extreme).toFixed(4));
   const limit = (value: number | undefined, unit: string): string =>
     value === undefined ? unit : `of ${formatNumber(value)} ${unit}`;
+  const voltages = new Map(operation.buses.map((bus) => [bus.id, `${text(bus.voltagePu, lowest)} p.u.`]));
+  const voltageAt = (bus: string): string => voltages.get(bus)!;
   const peakAmps = Math.max(1, Math.ceil(highest(operation.lines.map(({ amps }) => highest(amps)))));
   const roads = {
     title: 'Road travel time index (TTI)',
@@ -57,8 +62,9 @@ export function readingsOf({ case: c, operation, plan }: Result, period?: number
     hover: {
       links: operation.links.map((link) => `TTI ${text(link.tti)}, ${text(link.flowPerHour)} vehicles/h`),
       lines: operation.lines.map((line, i) => `${text(line.amps)} ${limit(c.lines[i].maxAmps, 'A')}`),
-      buses: operation.buses.map((bus) => `${text(bus.voltagePu, lowest)} p.u.`),
-      stations: operation.stations.map((station) => `${text(station.netKw)} kW`),
+      buses: [...voltages.values()],
+      stations: operation.stations.map((station, i) => `${text(station.netKw)} kW, ${voltageAt(c.stations[i].bus)}`),
+      generators: plan.generators.map(({ pMw }, i) => `${text(pMw)} MW, ${voltageAt(c.generators[i].bus)}`),
       substations: operation.substations.map(
         (supply, i) => `${text(supply.pMw)} ${limit(c.substations[i].pMaxMw, 'MW')}`,
       ),

@@ -38,7 +38,9 @@ export function singleLineLayout(grid: GridData): Point[] {
   const filled = new Array<number>(stacks).fill(0);
   for (const tree of trees) {
     const stack = filled.indexOf(Math.min(...filled));
-    for (const [bus, row] of tree.rows) points[bus.index] = [stack * width + bus.depth, -filled[stack] - row];
+    // Every second stack is mirrored: SOPs mostly join feeders' tips, which then face each other.
+    const column = (bus: TreeBus): number => stack * width + (stack % 2 === 0 ? bus.depth : width - 2 - bus.depth);
+    for (const [bus, row] of tree.rows) points[bus.index] = [column(bus), -filled[stack] - row];
     filled[stack] += tree.height + GAP;
   }
   return points;

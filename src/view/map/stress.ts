@@ -71,11 +71,10 @@ function firstGuess(distances: readonly Float64Array[]): Float64Array[] {
 }
 
 /**
- * Positions whose distances follow those along the edges (stress majorisation). Nothing is random. Lengths are
- * kept near their median, so that neither very short nor very long edges spoil the picture.
+ * Positions whose distances follow those along the edges (stress majorisation). Lengths are kept near their median,
+ * so that neither very short nor very long edges spoil the picture. A `shake` above 0 starts from somewhere else.
  */
-export function stressLayout(count: number, edges: readonly Edge[]): Point[] {
-  if (count <= 2) return Array.from({ length: count }, (_, i) => [i, 0]);
+function majorise(count: number, edges: readonly Edge[], shake: number): Point[] {
   const median = edges.map(({ length }) => length).sort((a, b) => a - b)[edges.length >> 1] || 1;
   const neighbours: Neighbours = Array.from({ length: count }, () => []);
   for (const { a, b, length } of edges) {
@@ -87,7 +86,7 @@ export function stressLayout(count: number, edges: readonly Edge[]): Point[] {
   const scale = (pivots[0].distance.reduce((most, d) => Math.max(most, d)) * Math.sqrt(count)) / 4;
   // The small offsets part nodes that have the same distances to all others.
   const [x, y] = firstGuess(pivots.slice(0, 50).map(({ distance }) => distance)).map((axis, k) =>
-    axis.map((value, i) => scale * value + 0.05 * Math.sin((k + 1) * (i + 1))),
+    axis.map((value, i) => scale * value + (0.05 + Math.min(2, shake)) * Math.sin((k + 1 + 2 * shake) * (i + 1) ** 2)),
   );
 
   for (let sweep = 0; sweep < SWEEPS; sweep++)
@@ -105,4 +104,29 @@ export function stressLayout(count: number, edges: readonly Edge[]): Point[] {
       [x[i], y[i]] = [sumX / weights, sumY / weights];
     }
   return Array.from(x, (value, i) => [value, y[i]]);
+}
+
+function crossings(points: readonly Point[], edges: readonly Edge[]): number {
+  const side = (p: number, q: number, r: number): number =>
+    (points[q][0] - points[p][0]) * (points[r][1] - points[p][1]) -
+    (points[q][1] - points[p][1]) * (points[r][0] - points[p][0]);
+  const parts = (e: Edge, f: Edge): boolean => side(e.a, e.b, f.a) * side(e.a, e.b, f.b) < -1e-12;
+  return edges.reduce((sum, e) => sum + edges.filter((f) => parts(e, f) && parts(f, e)).length, 0);
+}
+
+/**
+ * Lays out a network with no coordinates; nothing is random. Where roads of a small one cross, it is also tried with
+ * equal lengths and from other starts, and the picture with the fewest crossings wins.
+ */
+export function stressLayout(count: number, edges: readonly Edge[]): Point[] {
+  if (count <= 2) return Array.from({ length: count }, (_, i) => [i, 0]);
+  let best = majorise(count, edges, 0);
+  if (count > 80) return best;
+  const equal = edges.map((edge) => ({ ...edge, length: 1 }));
+  for (let attempt = 1, fewest = crossings(best, edges); attempt < 12 && fewest > 0; attempt++) {
+    const points = majorise(count, attempt % 2 === 0 ? edges : equal, attempt >> 1);
+    const crossed = crossings(points, edges);
+    if (crossed < fewest) [best, fewest] = [points, crossed];
+  }
+  return best;
 }

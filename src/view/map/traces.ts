@@ -1,4 +1,3 @@
-import type { Binding } from '../../capacity/result.js';
 import type { Case } from '../../case/types.js';
 import { COLOURS, label, MUTED, type Attributes } from '../figures/figure.js';
 import { highest } from '../series.js';
@@ -41,7 +40,7 @@ const dots = (
   name,
   ...coordinates(points),
   mode: 'markers',
-  marker,
+  marker: { opacity: 1, ...marker },
   text: titles.map((title) => label(title)),
   ...(readings && { customdata: readings }),
   hovertemplate: `%{text}${readings ? '<br>%{customdata}' : ''}<extra></extra>`,
@@ -66,22 +65,6 @@ function classed(
   ];
 }
 
-function bindingPlaces(c: Case, drawing: Drawing, { kind, element }: Binding): Point[] {
-  const index = (items: readonly { id: string }[]): number => items.findIndex(({ id }) => id === element);
-  const middle = (path?: Path): Point | undefined => path && middleOf(path);
-  const places = {
-    substation: () => drawing.buses.get(element),
-    voltage: () => drawing.buses.get(element),
-    generator: () => drawing.buses.get(c.generators[index(c.generators)]?.bus),
-    station: () => drawing.nodes.get(c.stations[index(c.stations)]?.node),
-    line: () => middle(drawing.lines[index(c.lines)]),
-    sop: () => middle(drawing.sops[index(c.sops)]),
-    road: (link = index(c.links)) => middle(drawing.roads.find(({ links }) => links.includes(link))?.path),
-  };
-  const place = places[kind]();
-  return place ? [place] : [];
-}
-
 /** In one period, an SOP that carries power is an arrow that points the way it flows. */
 function sopMarker(drawing: Drawing, sopMw?: readonly number[]): Attributes {
   if (!sopMw) return MARKERS.sop;
@@ -98,12 +81,7 @@ function sopMarker(drawing: Drawing, sopMw?: readonly number[]): Attributes {
   };
 }
 
-export function mapTraces(
-  c: Case,
-  drawing: Drawing,
-  readings?: Readings,
-  binding: readonly Binding[] = [],
-): Attributes[] {
+export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period?: number): Attributes[] {
   const { nodes, buses, roads, lines, weight } = drawing;
   const { hover } = readings ?? {};
   const roadPaths = roads.map(({ path }) => path);
@@ -121,7 +99,16 @@ export function mapTraces(
       hover?.stations,
     );
   const atBus = (items: readonly { bus: string }[]): Point[] => items.map(({ bus }) => buses.get(bus)!);
-  const rings = binding.flatMap((limit) => bindingPlaces(c, drawing, limit));
+  const occupied = new Set([...c.stations, ...c.generators].map(({ bus }) => bus));
+  const charging = new Set(c.stations.map(({ bus }) => bus));
+  // A dot under a symbol would take its hover text.
+  const plainNodes = c.nodes.filter(({ id }) => !c.stations.some(({ node }) => node === id));
+  const plainBuses = [...c.buses.keys()].filter(
+    (i) => !occupied.has(c.buses[i].id) && !c.substations.some(({ bus }) => bus === c.buses[i].id),
+  );
+  const rings = drawing.rings
+    .filter(({ periods }) => period === undefined || periods.includes(period))
+    .map(({ at }) => at);
   return [
     strokes('Couplings', drawing.couplings, LINES.coupling),
     ...(readings?.roads
@@ -147,16 +134,16 @@ export function mapTraces(
     ),
     dots(
       'Nodes',
-      [...nodes.values()],
+      plainNodes.map(({ id }) => nodes.get(id)!),
       { size: small(nodes.size), color: 'white', line: { color: ROAD_RAMP[3], width: weight } },
-      c.nodes.map(({ id }) => `Node ${id}`),
+      plainNodes.map(({ id }) => `Node ${id}`),
     ),
     dots(
       'Buses',
-      [...buses.values()],
+      plainBuses.map((i) => buses.get(c.buses[i].id)!),
       { size: small(buses.size), color: LINE_RAMP[4] },
-      c.buses.map(({ id }) => `Bus ${id}`),
-      hover?.buses,
+      plainBuses.map((i) => `Bus ${c.buses[i].id}`),
+      hover && plainBuses.map((i) => hover.buses[i]),
     ),
     dots(
       'SOPs',
@@ -168,15 +155,20 @@ export function mapTraces(
     dots(
       'Substations',
       atBus(c.substations),
-      MARKERS.substation,
+      // Larger where it has to show from behind a station or a generator.
+      {
+        ...MARKERS.substation,
+        size: c.substations.map(({ bus }) => (occupied.has(bus) ? 22 : MARKERS.substation.size)),
+      },
       c.substations.map(({ bus }) => `Substation ${bus}`),
       hover?.substations,
     ),
     dots(
       'Generators',
       atBus(c.generators),
-      MARKERS.generator,
+      { ...MARKERS.generator, size: c.generators.map(({ bus }) => (charging.has(bus) ? 20 : MARKERS.generator.size)) },
       c.generators.map(({ id }) => `Generator ${id}`),
+      hover?.generators,
     ),
     stationAt('node', nodes),
     ...(drawing.overlaid ? [] : [stationAt('bus', buses)]),
