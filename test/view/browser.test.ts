@@ -94,8 +94,8 @@ describeNeeding('Chromium', Boolean(findChromium()), 'in a browser', () => {
     await page.locator('input[type=range]').press('ArrowLeft');
     expect([await page.innerText('output'), await fullLines()]).toEqual(['00:00', 0]);
     expect(await map.locator('.gtitle').textContent()).toContain('at 00:00');
-    expect(await hover()).toBe(`Station ${ODD} (node b, bus 01)611 kW, 0.99 p.u.`);
     expect(await misplacedLabels(page)).toEqual([]);
+    expect(await hover()).toBe(`Station ${ODD} (node b, bus 01)611 kW, 0.99 p.u.`);
     expect(trouble).toEqual([]);
   });
 

@@ -120,7 +120,7 @@ describe('the map of a result', () => {
       'Lines, class 3',
     ]);
     expect(drawn(figures.map(result))).toEqual([
-      'Roads, class 1',
+      'Roads, class 2',
       'Roads, class 5',
       'Lines, class 5',
       'Binding limits',

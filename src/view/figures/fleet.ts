@@ -99,7 +99,12 @@ export function tti(result: Result, options: FigureOptions & { links?: readonly 
   const text = { title: 'Travel time index', note: noteOf(result), ...options };
   if (!c.roads.traffic) return emptyFigure('Traffic is not counted.', text);
   const shown =
-    options.links?.map((id) => links[indexOfId(links, id, 'road link')]) ?? top(links, 5, (link) => highest(link.tti));
+    options.links?.map((id) => links[indexOfId(links, id, 'road link')]) ??
+    top(
+      links.filter((link) => highest(link.flowPerHour) > 0),
+      5,
+      (link) => highest(link.tti),
+    );
   const others = links.filter((link) => !shown.includes(link)).map((link) => link.tti);
   const series = shown.map(({ id, tti }): ChartSeries => ({ name: `Link ${id}`, y: tti }));
   if (others.length > 0) {

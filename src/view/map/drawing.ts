@@ -70,7 +70,15 @@ function labelsOf(c: Case, { nodes, buses, overlaid }: Places): MapLabel[] {
       return [
         ...(supplies ? [{ at, text: id, colour: COLOURS.black, major: true }] : []),
         ...(text
-          ? [{ at, text, colour: '#00694C', major: c.stations.length <= 60, ...(numbered && { aside: id }) }]
+          ? [
+              {
+                at,
+                text,
+                colour: '#00694C',
+                major: c.stations.length <= 60,
+                ...(numbered && id !== text && { aside: id }),
+              },
+            ]
           : []),
         ...(numbered && !text ? [{ at, text: id, colour, major: false }] : []),
       ];

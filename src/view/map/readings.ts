@@ -25,7 +25,9 @@ export interface Readings {
 }
 
 /** Closer together near the limit, where it matters. */
-const FRACTIONS = [0, 0.25, 0.5, 0.75, 0.95, 1];
+const LOADING_PERCENT = [0, 25, 50, 75, 95, 100];
+/** Of the delay that is allowed. Delay grows with about the fourth power of flow, so the low classes are narrow. */
+const DELAY_FRACTIONS = [0, 0.02, 0.1, 0.4, 0.9, 1];
 
 function gridScale(c: Case, amps: readonly number[], peakAmps: number): Scale {
   if (c.lines.length > 0 && c.lines.every(({ maxAmps }) => !maxAmps))
@@ -35,7 +37,7 @@ function gridScale(c: Case, amps: readonly number[], peakAmps: number): Scale {
       values: amps,
     };
   const values = c.lines.map(({ maxAmps }, i) => (maxAmps ? (100 * amps[i]) / maxAmps : null));
-  return { title: 'Line loading (% of its limit)', edges: FRACTIONS.map((f) => 100 * f), values };
+  return { title: 'Line loading (% of its limit)', edges: LOADING_PERCENT, values };
 }
 
 /** The values of one period, or without one each element's extreme of the day. */
@@ -49,7 +51,7 @@ export function readingsOf({ case: c, operation, plan }: Result, period?: number
   const peakAmps = Math.max(1, Math.ceil(highest(operation.lines.map(({ amps }) => highest(amps)))));
   const roads = {
     title: 'Road travel time index (TTI)',
-    edges: FRACTIONS.map((f) => 1 + f * (c.roads.ttiMax - 1)),
+    edges: DELAY_FRACTIONS.map((f) => 1 + f * (c.roads.ttiMax - 1)),
     values: operation.links.map(({ tti }) => read(tti)),
   };
   return {
