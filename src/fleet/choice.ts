@@ -1,4 +1,7 @@
-import type { Mode, Pricing, Station } from '../case/types.js';
+import type { Case, Mode, Pricing, Station } from '../case/types.js';
+import { InputError } from '../errors.js';
+import { buildRoadNetwork } from '../traffic/network.js';
+import { shortestPaths } from '../traffic/paths.js';
 
 /** A station as a driver sees it: its distance from the origin and its prices in that period. */
 export interface StationOffer extends Pick<Station, 'waitMinutes' | 'quality'> {
@@ -24,4 +27,17 @@ export function satisfaction(pricing: Pricing, mode: Mode, from: StationOffer, t
     (weights.wait * (from.waitMinutes - to.waitMinutes)) / pricing.waitMinutes +
     weights.quality * (to.quality - from.quality);
   return 0.5 + 0.5 * gain;
+}
+
+/** Each station as seen from a road node, at prices half-way between their bounds. `km` is Infinity if no road leads there. */
+export function stationOffers(study: Case, origin: string): (StationOffer & { readonly id: string })[] {
+  const roads = buildRoadNetwork(study);
+  const from = roads.nodeIndex.get(origin);
+  if (from === undefined) throw new InputError(`The roads have no node "${origin}".`);
+  const { cost } = shortestPaths(roads, from, roads.km);
+  const middle = ([min, max]: readonly number[] = [0, 0]): number => (min + max) / 2;
+  const [chargePrice, dischargePrice] = [middle(study.pricing?.charge), middle(study.pricing?.discharge)];
+  return study.stations.map(({ id, node, waitMinutes, quality }) => {
+    return { id, km: cost[roads.nodeIndex.get(node)!], waitMinutes, quality, chargePrice, dischargePrice };
+  });
 }

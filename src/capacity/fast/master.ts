@@ -1,0 +1,224 @@
+import { SolverError } from '../../errors.js';
+import { BASIC, type LinearProgram, type SolveOptions, type Sparse } from '../../lp/program.js';
+
+/** A decision: each unit of it adds `signals`. */
+export interface Column {
+  signals: Sparse;
+  upper: number;
+  readonly lower: number;
+  value: number;
+  reducedCost: number;
+  /** Solves since it was last of use; −Infinity keeps it for good. */
+  idle: number;
+  /** In the last basis. */
+  status: number;
+  removed: boolean;
+}
+
+/** A limit: lower ≤ terms · signals ≤ upper. */
+export interface Row {
+  readonly terms: Sparse;
+  readonly lower: number;
+  readonly upper: number;
+  dual: number;
+  idle: number;
+  /** In the last basis. */
+  status: number;
+  removed: boolean;
+}
+
+export function dot({ indices, values }: Sparse, dense: ArrayLike<number>): number {
+  let total = 0;
+  for (let k = 0; k < indices.length; k++) total += values[k] * dense[indices[k]];
+  return total;
+}
+
+/** Sums values by index, and hands them out as a sparse vector. */
+export class Accumulator {
+  private readonly dense: Float64Array;
+  private readonly seen: Uint8Array;
+  private indices: number[] = [];
+
+  constructor(length: number) {
+    this.dense = new Float64Array(length);
+    this.seen = new Uint8Array(length);
+  }
+
+  add(index: number, value: number): void {
+    if (this.seen[index] === 0) {
+      this.seen[index] = 1;
+      this.indices.push(index);
+    }
+    this.dense[index] += value;
+  }
+
+  take(): Sparse {
+    const { indices, dense, seen } = this;
+    const values: number[] = [];
+    for (let k = 0; k < indices.length; k++) {
+      values.push(dense[indices[k]]);
+      dense[indices[k]] = seen[indices[k]] = 0;
+    }
+    this.indices = [];
+    return { indices, values };
+  }
+}
+
+/**
+ * The master programme. Columns and rows meet only through *signals*, such as a station's draw in a period, so either
+ * can come and go without knowing of the other. Signals are not variables of the LP: one that no row reads costs nothing.
+ */
+export class Master {
+  /** The objective, to be minimised, by signal. Call `rebuild` after changing it. */
+  readonly costs: Float64Array;
+  /** Each signal at the last solution. */
+  readonly values: Float64Array;
+  /** What one more unit of each signal would cost. A column pays if its signals cost less than 0. */
+  readonly prices: Float64Array;
+  objective: number = 0;
+  private columns: Column[] = [];
+  private rows: Row[] = [];
+  private stale: boolean = false;
+  private readonly lp: LinearProgram;
+
+  constructor(lp: LinearProgram, signalCount: number) {
+    this.lp = lp;
+    [this.costs, this.values, this.prices] = [0, 1, 2].map(() => new Float64Array(signalCount));
+  }
+
+  addColumn(signals: Sparse, { lower = 0, upper = Infinity, keep = false } = {}): Column {
+    const column = {
+      signals,
+      lower,
+      upper,
+      value: 0,
+      reducedCost: 0,
+      idle: keep ? -Infinity : 0,
+      status: 0,
+      removed: false,
+    };
+    this.columns.push(column);
+    return column;
+  }
+
+  addRow(terms: Sparse, { lower = -Infinity, upper = Infinity, keep = false }): Row {
+    const row = { terms, lower, upper, dual: 0, idle: keep ? -Infinity : 0, status: BASIC, removed: false };
+    this.rows.push(row);
+    return row;
+  }
+
+  setUpper(column: Column, upper: number): void {
+    column.upper = upper;
+    const index = this.columns.indexOf(column);
+    if (index < this.lp.columnCount) this.lp.setColumnBounds(index, column.lower, upper);
+  }
+
+  /** Says that costs or columns' signals have changed. The basis carries over. */
+  rebuild(): void {
+    this.stale = true;
+  }
+
+  /** Drops what has long been of no use: a small LP is a quick one. */
+  prune(columnSolves: number, rowSolves: number): void {
+    for (const column of this.columns) column.removed ||= column.idle > columnSolves;
+    for (const row of this.rows) row.removed ||= row.idle > rowSolves;
+  }
+
+  /** False if the rows admit no solution. */
+  solve(algorithm: SolveOptions['algorithm']): boolean {
+    this.synchronise();
+    const { status, objective, columnValues, reducedCosts, rowDuals } = this.lp.solve({ algorithm });
+    if (status === 'infeasible') return false;
+    if (status !== 'optimal') throw new SolverError(`The master programme came out ${status}.`);
+    const { values, prices } = this;
+    const { colStatus, rowStatus } = this.lp.getBasis();
+    this.objective = objective;
+    values.fill(0);
+    this.columns.forEach((column, index) => {
+      column.value = Math.min(column.upper, Math.max(column.lower, columnValues[index]));
+      column.reducedCost = reducedCosts[index];
+      column.status = colStatus[index];
+      if (column.value !== 0) spread(column.signals, column.value, values);
+      if (column.idle >= 0) column.idle = column.value !== 0 || column.status === BASIC ? 0 : column.idle + 1;
+    });
+    prices.set(this.costs);
+    this.rows.forEach((row, index) => {
+      row.dual = rowDuals[index];
+      row.status = rowStatus[index];
+      if (row.dual !== 0) spread(row.terms, -row.dual, prices);
+      if (row.idle >= 0) row.idle = row.status !== BASIC ? 0 : row.idle + 1;
+    });
+    return true;
+  }
+
+  /** Brings the LP up to date: deletions, then new rows over the old columns, then new columns over all rows. */
+  private synchronise(): void {
+    const { lp } = this;
+    const gone = (items: { removed: boolean }[], count: number): number[] =>
+      items.flatMap((item, index) => (item.removed && index < count ? index : []));
+    const [goneColumns, goneRows] = [gone(this.columns, lp.columnCount), gone(this.rows, lp.rowCount)];
+    // HiGHS forgets its basis when a basic column or a tight row is deleted.
+    const basisLost =
+      lp.columnCount > 0 &&
+      (this.stale ||
+        goneColumns.some((column) => this.columns[column].status === BASIC) ||
+        goneRows.some((row) => this.rows[row].status !== BASIC));
+    if (this.stale) lp.clear();
+    else {
+      lp.deleteColumns(goneColumns);
+      lp.deleteRows(goneRows);
+    }
+    this.stale = false;
+    const columns = (this.columns = this.columns.filter((column) => !column.removed));
+    const rows = (this.rows = this.rows.filter((row) => !row.removed));
+    const newRows = rows.slice(lp.rowCount);
+    if (newRows.length > 0) {
+      const entries = newRows.map(() => ({ indices: [] as number[], values: [] as number[] }));
+      const through = this.reader(newRows);
+      for (let column = 0; column < lp.columnCount; column++) {
+        const { indices, values } = through(columns[column].signals);
+        for (let k = 0; k < indices.length; k++) {
+          entries[indices[k]].indices.push(column);
+          entries[indices[k]].values.push(values[k]);
+        }
+      }
+      newRows.forEach((row, index) => lp.addRow(row.lower, row.upper, entries[index]));
+    }
+    if (columns.length > lp.columnCount) {
+      const through = this.reader(rows);
+      for (const { signals, lower, upper } of columns.slice(lp.columnCount)) {
+        lp.addColumn({ cost: dot(signals, this.costs), lower, upper, entries: through(signals) });
+      }
+    }
+    const statuses = (items: { status: number }[]): Int32Array => Int32Array.from(items, (item) => item.status);
+    if (basisLost) lp.setBasis({ colStatus: statuses(columns), rowStatus: statuses(rows) });
+  }
+
+  /** A function from signals to their coefficients in `rows`. */
+  private reader(rows: readonly Row[]): (signals: Sparse) => Sparse {
+    const count = rows.reduce((total, row) => total + row.terms.indices.length, 0);
+    // For each signal, a linked list of the terms that read it; 0 ends a list.
+    const first = new Int32Array(this.costs.length);
+    const [next, rowOf, factor] = [new Int32Array(count + 1), new Int32Array(count + 1), new Float64Array(count + 1)];
+    let term = 0;
+    rows.forEach(({ terms: { indices, values } }, row) => {
+      for (let k = 0; k < indices.length; k++) {
+        next[++term] = first[indices[k]];
+        first[indices[k]] = term;
+        rowOf[term] = row;
+        factor[term] = values[k];
+      }
+    });
+    const sums = new Accumulator(rows.length);
+    return ({ indices, values }) => {
+      for (let k = 0; k < indices.length; k++) {
+        for (let at = first[indices[k]]; at > 0; at = next[at]) sums.add(rowOf[at], factor[at] * values[k]);
+      }
+      return sums.take();
+    };
+  }
+}
+
+function spread({ indices, values }: Sparse, factor: number, dense: Float64Array): void {
+  for (let k = 0; k < indices.length; k++) dense[indices[k]] += factor * values[k];
+}

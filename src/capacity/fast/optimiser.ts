@@ -1,0 +1,204 @@
+import { InputError, SolverError } from '../../errors.js';
+import { sum } from '../../fleet/demand.js';
+import type { LinearProgram } from '../../lp/program.js';
+import type { LimitValue } from '../binding.js';
+import type { EmptyDay } from '../no-evs.js';
+import type { Run } from '../run.js';
+import type { System } from '../system.js';
+import { Devices } from './devices.js';
+import { FleetPlans } from './fleet-plans.js';
+import { GridCuts } from './grid-cuts.js';
+import { Master, type Column } from './master.js';
+import { RoadCuts } from './road-cuts.js';
+import { layOutSignals, VEHICLES_PER_UNIT, type Signals } from './signals.js';
+import { StationRows } from './stations.js';
+
+const E = (name: string, value: number): number => Number(process.env[name] ?? value);
+/** More EVs than this a day means that nothing limits them. */
+export const MOST_VEHICLES = 1e8;
+/** In the cost stage a thousand vehicles are worth this many MWh, so that none is given up to save cost. */
+const VEHICLE_WORTH_MWH = 1e4;
+/** Plans are priced at a running mean of the duals, which swing from round to round. */
+const SMOOTHING = E('SM', 0.6);
+const MAX_ROUNDS = 400;
+
+export interface Precision {
+  /** How far from the best the objective may stay, as a fraction. */
+  readonly gap: number;
+  /** By what fraction a grid limit may stay broken. */
+  readonly excess: number;
+}
+
+/** The master and its parts, for fixed travel times and allowed switches: columns in, cuts in, until neither helps. */
+export class Optimiser {
+  readonly signals: Signals;
+  readonly master: Master;
+  readonly grid: GridCuts;
+  readonly devices: Devices;
+  readonly stations: StationRows;
+  readonly roads: RoadCuts;
+  readonly fleet: FleetPlans;
+  /** The prices that gave the best bound in the last `converge`: steadier than the last duals. */
+  readonly steadyPrices: Float64Array;
+  private readonly vehiclesColumn: Column;
+  private readonly excessColumn: Column;
+  private ceiling: number = MOST_VEHICLES;
+  /** The day's cost with no EVs, in MWh at the mean tariff. Absent while N is maximised. */
+  private baseCostMwh?: number;
+
+  constructor(
+    readonly system: System,
+    lp: LinearProgram,
+    empty: EmptyDay,
+    private readonly run: Run,
+  ) {
+    const signals = (this.signals = layOutSignals(system));
+    const master = (this.master = new Master(lp, signals.count));
+    this.steadyPrices = new Float64Array(signals.count);
+    this.grid = new GridCuts(system, signals, master);
+    this.devices = new Devices(system, signals, master);
+    this.stations = new StationRows(system, signals, master);
+    this.roads = new RoadCuts(system, signals, master, empty.traffic, empty.flows);
+    this.fleet = new FleetPlans(system, signals, master);
+    master.costs[signals.vehicles] = -1;
+    // N starts low and may grow fourfold a round, so that the first cuts are taken near the limits.
+    this.vehiclesColumn = master.addColumn({ indices: [signals.vehicles], values: [1] }, { upper: 1, keep: true });
+    this.excessColumn = master.addColumn(
+      { indices: [signals.excess], values: [1] },
+      { upper: empty.excess, keep: true },
+    );
+    this.devices.adopt(empty.sops);
+    this.fleet.setTraffic(empty.flows);
+  }
+
+  get vehicles(): number {
+    return this.master.values[this.signals.vehicles] * VEHICLES_PER_UNIT;
+  }
+
+  /** Keeps N at or below this. */
+  limitVehicles(vehicles: number): void {
+    this.ceiling = vehicles;
+    this.master.setUpper(this.vehiclesColumn, vehicles / VEHICLES_PER_UNIT);
+  }
+
+  /** From now on the objective is purchase plus loss cost, in which each loss counts twice. */
+  minimiseCost(): void {
+    const { signals, master, system } = this;
+    const { case: study, periods, periodHours } = system;
+    const { tariff } = study.profiles.series;
+    const mean = sum(tariff.map(Math.abs)) / periods;
+    const perMw = tariff.map((price) => (mean > 0 ? price / mean : 1) * periodHours);
+    const charge = (first: number, elements: number, rate: (price: number) => number): void => {
+      for (let k = 0; k < elements * periods; k++) master.costs[first + k] = rate(perMw[k % periods]);
+    };
+    // A negative tariff would reward losses, which is not convex; they are then left unpriced.
+    const lossRate = (price: number): number => Math.max(2 * price, 1e-3);
+    charge(signals.drawMw, study.stations.length, (price) => price);
+    charge(signals.generatorMw, study.generators.length, (price) => -price);
+    charge(signals.sopLossMw, study.sops.length, lossRate);
+    charge(signals.lineLossMw, study.substations.length, lossRate);
+    for (let k = 0; k < study.substations.length * periods; k++) {
+      master.addColumn({ indices: [signals.lineLossMw + k], values: [1] }, { keep: true });
+    }
+    master.costs[signals.vehicles] = -VEHICLE_WORTH_MWH;
+    master.costs[signals.excess] *= VEHICLE_WORTH_MWH;
+    master.rebuild();
+    this.grid.withLosses = true;
+    this.baseCostMwh = sum(system.baseLoads.map(({ pMw }, period) => Math.abs(sum(pMw) * perMw[period])));
+  }
+
+  /** Ends on a solution that breaks no grid or station limit. Gives false if it stopped short of the gap. */
+  async converge({ gap, excess }: Precision): Promise<boolean> {
+    const { master } = this;
+    const smoothed = new Float64Array(master.prices.length);
+    let [smoothedObjective, bound, weight] = [0, -Infinity, 0];
+    for (let round = 0; round < 2 * MAX_ROUNDS; round++) {
+      await this.run.breathe();
+      this.solve('primal');
+      let broken = this.separate(excess, gap);
+      if (broken) this.solve('dual');
+      if (this.growVehicles()) {
+        [bound, weight] = [-Infinity, 0];
+        continue;
+      }
+      const isLate = round >= MAX_ROUNDS || this.run.secondsLeft <= 0;
+      const allowance = gap * this.scale;
+      let added = 0;
+      // If the smoothed prices find nothing that pays, the duals themselves have the last word.
+      for (const memory of weight > 0 ? [weight, 0] : [0]) {
+        if (added > 0 || isLate || master.objective - bound <= allowance) break;
+        for (let k = 0; k < smoothed.length; k++) smoothed[k] = memory * smoothed[k] + (1 - memory) * master.prices[k];
+        smoothedObjective = memory * smoothedObjective + (1 - memory) * master.objective;
+        const thousands = Math.max(this.vehicles, 1) / VEHICLES_PER_UNIT;
+        const plans = this.fleet.propose(smoothed, (1e-3 * allowance) / thousands);
+        const points = this.devices.propose(smoothed, 1e-3 * allowance);
+        added = plans.added + points.added;
+        const lagrangian = smoothedObjective - thousands * plans.gain - points.gain;
+        if (lagrangian > bound) this.steadyPrices.set(smoothed);
+        bound = Math.max(bound, lagrangian);
+      }
+      weight = SMOOTHING;
+      if (process.env.DBG)
+        console.error(
+          '   r',
+          round,
+          this.vehicles.toFixed(2),
+          ((master.objective - bound) / this.scale).toExponential(1),
+          'added',
+          added,
+          broken,
+          (master as any).rows.length,
+          (master as any).columns.length,
+          performance.now().toFixed(0),
+        );
+      const isClose = master.objective - bound <= allowance;
+      if (isClose || added === 0) {
+        if (broken) broken = this.separate(excess, gap);
+        if (!broken) return isClose || !isLate;
+      }
+      master.prune(E('PC', 8), round < MAX_ROUNDS / 4 ? E('PR', 16) : Infinity);
+    }
+    throw new SolverError('The cuts on the grid limits did not settle.');
+  }
+
+  limitValues(): LimitValue[] {
+    return [this.grid, this.devices, this.stations, this.roads].flatMap((part) => part.limitValues());
+  }
+
+  /** The size of the objective, against which gaps are measured. */
+  private get scale(): number {
+    const thousands = Math.max(this.vehicles, 1) / VEHICLES_PER_UNIT;
+    if (this.baseCostMwh === undefined) return thousands;
+    return this.baseCostMwh + (thousands * this.system.case.fleet.batteryKwh) / 2;
+  }
+
+  private separate(excess: number, gap: number): boolean {
+    const { added, unseenLossMw } = this.grid.separate(this.master.values, excess);
+    const unseenCost = 2 * unseenLossMw * this.system.periodHours;
+    return added + this.stations.separate(this.master.values) > 0 || unseenCost > gap * this.scale;
+  }
+
+  private solve(algorithm: 'primal' | 'dual'): void {
+    const { master, signals } = this;
+    if (master.solve(algorithm)) return;
+    // A tangent to a limit that is not convex can exclude even the day with no EVs. Let it give way until it has moved.
+    master.costs[signals.excess] = -1e5 * master.costs[signals.vehicles];
+    master.setUpper(this.excessColumn, Infinity);
+    master.rebuild();
+    if (!master.solve('dual')) throw new SolverError('HiGHS found no solution to a programme that has one.');
+  }
+
+  private growVehicles(): boolean {
+    const most = this.vehiclesColumn.upper * VEHICLES_PER_UNIT;
+    if (this.vehicles < most * (1 - 1e-9) || most >= this.ceiling * (1 - 1e-9)) return false;
+    this.master.setUpper(this.vehiclesColumn, Math.min(4 * most, this.ceiling) / VEHICLES_PER_UNIT);
+    return true;
+  }
+}
+
+export function nothingLimits(): InputError {
+  return new InputError(
+    'Nothing in this case limits the number of EVs. Give a substation a p_max_mw, a line a max_amps, ' +
+      'a station a max_kw or chargers, or a road a finite capacity.',
+  );
+}

@@ -1,0 +1,120 @@
+import type { Sparse } from '../../lp/program.js';
+import type { Limit, LimitValue } from '../binding.js';
+import type { PoolSchedule } from '../result.js';
+import type { System } from '../system.js';
+import { Accumulator, dot, type Master, type Row } from './master.js';
+import { VEHICLES_PER_UNIT, type Signals } from './signals.js';
+
+/** terms · signals ≤ upper, which enters the master only once it is broken. */
+interface LazyRow {
+  readonly terms: Sparse;
+  readonly upper: number;
+  readonly limit?: Limit;
+  row?: Row;
+}
+
+/** The linear limits at the stations: power, chargers and, for the pooled balance, the energy accounts (§3.2). */
+export class StationRows {
+  private readonly lazy: LazyRow[] = [];
+  private readonly pools: number[] = [];
+
+  constructor(
+    private readonly system: System,
+    private readonly signals: Signals,
+    private readonly master: Master,
+  ) {
+    const { case: study, periods, trips } = system;
+    const sums = new Accumulator(signals.count);
+    study.stations.forEach(({ maxKw, chargers }, index) => {
+      for (let period = 0; period < periods; period++) {
+        const limit = (name: Limit['name'], first: number, sign: number, most?: number): void => {
+          if (most === undefined) return;
+          const terms = { indices: [first + index * periods + period], values: [sign] };
+          this.lazy.push({ terms, upper: most / VEHICLES_PER_UNIT, limit: { name, index, period } });
+        };
+        limit('max_kw', signals.drawMw, 1, maxKw);
+        limit('max_kw', signals.drawMw, -1, maxKw);
+        limit('chargers', signals.chargersInUse, 1, chargers);
+      }
+      (['adjustable', 'v2g'] as const).forEach((mode, offset) => {
+        const used = trips.some((trip) => trip.mode === mode && trip.pair[index] >= 0);
+        if (used && study.fleet.balance === 'pooled') this.addPool(2 * index + offset, sums);
+      });
+    });
+  }
+
+  separate(values: Float64Array): number {
+    let added = 0;
+    for (const lazy of this.lazy) {
+      if (lazy.row?.removed === false || dot(lazy.terms, values) <= lazy.upper + 1e-9) continue;
+      lazy.row = this.master.addRow(lazy.terms, { upper: lazy.upper });
+      added++;
+    }
+    return added;
+  }
+
+  limitValues(): LimitValue[] {
+    return this.lazy.flatMap(({ limit, row }) =>
+      limit && row?.removed === false ? { ...limit, shadowPrice: -row.dual } : [],
+    );
+  }
+
+  poolSchedules(): PoolSchedule[] {
+    const { case: study, periods, dwellPeriods } = this.system;
+    const { signals } = this;
+    return this.pools.map((pool) => {
+      const series = (first: number): number[] =>
+        Array.from(
+          this.master.values.subarray(first + pool * periods, first + (pool + 1) * periods),
+          (value) => value * VEHICLES_PER_UNIT,
+        );
+      const arrivals = series(signals.poolArrivals);
+      let staying = 0;
+      for (let ago = 0; ago < dwellPeriods - 1; ago++) staying += arrivals[periods - 1 - (ago % periods)];
+      return {
+        station: study.stations[pool >> 1].id,
+        mode: pool % 2 === 0 ? 'adjustable' : 'v2g',
+        startKwh: staying * study.fleet.socTarget * study.fleet.batteryKwh - series(signals.poolShortMwh)[periods - 1],
+        chargeKw: series(signals.poolChargeMw),
+        dischargeKw: series(signals.poolDischargeMw),
+      };
+    });
+  }
+
+  /**
+   * The account is kept as the energy F by which the vehicles that stay on are short of `socTarget`:
+   * F[t] = F[t−1] + need of the arrivals − (η·charge − discharge/η)·Δt. Departures are then no term of it.
+   */
+  private addPool(pool: number, sums: Accumulator): void {
+    const { system, signals, master } = this;
+    const { periods, periodHours, dwellPeriods } = system;
+    const { chargerKw, batteryKwh, socMin, socMax, socTarget, chargeEfficiency, dischargeEfficiency } =
+      system.case.fleet;
+    const at = (first: number, period: number): number =>
+      first + pool * periods + (((period % periods) + periods) % periods);
+    this.pools.push(pool);
+    for (let period = 0; period < periods; period++) {
+      const draw = signals.drawMw + (pool >> 1) * periods + period;
+      const [charge, discharge, short] = [signals.poolChargeMw, signals.poolDischargeMw, signals.poolShortMwh].map(
+        (first) => at(first, period),
+      );
+      master.addColumn({ indices: [charge, draw], values: [1, 1] }, { keep: true });
+      if (pool % 2 === 1) master.addColumn({ indices: [discharge, draw], values: [1, -1] }, { keep: true });
+      master.addColumn({ indices: [short], values: [1] }, { lower: -Infinity, keep: true });
+      sums.add(short, 1);
+      sums.add(at(signals.poolShortMwh, period - 1), -1);
+      sums.add(at(signals.poolNeedMwh, period), -1);
+      sums.add(charge, chargeEfficiency * periodHours);
+      sums.add(discharge, -periodHours / dischargeEfficiency);
+      master.addRow(sums.take(), { lower: 0, upper: 0, keep: true });
+      const atMostEach = (own: number[], sign: number, each: number, stay: number): void => {
+        for (const signal of own) sums.add(signal, sign);
+        for (let ago = 0; ago < stay; ago++) sums.add(at(signals.poolArrivals, period - ago), -each);
+        this.lazy.push({ terms: sums.take(), upper: 0 });
+      };
+      atMostEach([charge, discharge], 1, chargerKw, dwellPeriods);
+      atMostEach([short], 1, (socTarget - socMin) * batteryKwh, dwellPeriods - 1);
+      atMostEach([short], -1, (socMax - socTarget) * batteryKwh, dwellPeriods - 1);
+    }
+  }
+}

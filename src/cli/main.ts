@@ -1,0 +1,79 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError, Option } from 'commander';
+import { InfeasibleError, InputError, SolverError } from '../errors.js';
+import { numberFlag, withSolveFlags } from './flags.js';
+
+const CASE = 'a folder, a case.json, an .xlsx workbook, or paper-24, paper-56 or tutorial';
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+
+const program = new Command('evhost')
+  .description('How many EVs can a distribution grid with soft open points host, once road traffic is counted?')
+  .version(version)
+  .showSuggestionAfterError()
+  .exitOverride();
+
+/** Each command's code is loaded only when it runs. */
+function command(
+  name: string,
+  description: string,
+  load: () => Promise<{ run: (...args: never[]) => Promise<void> }>,
+): Command {
+  return program
+    .command(name)
+    .description(description)
+    .option('--json', 'print one JSON document')
+    .action(async (...args: unknown[]) => (await load()).run(...(args.slice(0, -1) as never[])));
+}
+
+withSolveFlags(command('solve', 'find and verify the hosting capacity of a case', () => import('./solve.js')))
+  .argument('<case>', CASE)
+  .option('--out <dir>', 'save the result, its tables, a report and MATPOWER files');
+
+command('check', 'list every problem of a case, without solving it', () => import('./check.js')).argument(
+  '<case>',
+  CASE,
+);
+
+command('powerflow', 'run the exact AC power flow of a grid', () => import('./powerflow.js'))
+  .argument('<grid>', `a MATPOWER .m file, or ${CASE}`)
+  .option('--period <time>', 'use the loads at this time of day, such as 19:00, instead of the table values');
+
+command('assign', 'find the user equilibrium of a TNTP network', () => import('./assign.js'))
+  .argument('<net.tntp>', 'the network')
+  .argument('<trips.tntp>', 'the trips')
+  .addOption(new Option('--gap <gap>', 'the relative gap to reach').argParser(numberFlag).default(1e-10))
+  .option('--toll-weight <weight>', 'time for each unit of toll', numberFlag)
+  .option('--distance-weight <weight>', 'time for each unit of length', numberFlag);
+
+command('init', 'write a starter case, a notebook and the kernel set-up', () => import('./init.js'))
+  .argument('<dir>', 'the folder to fill; no file in it is overwritten')
+  .option('--xlsx', 'write the case as one workbook');
+
+function exitStatusOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof InputError) return 2;
+  return error instanceof InfeasibleError ? 3 : 1;
+}
+
+function report(error: unknown, status: number): void {
+  const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
+  const isExpected = status !== 1 || error instanceof SolverError || 'syscall' in Object(error);
+  // Commander has already printed its own message.
+  if (!(error instanceof CommanderError)) console.error(isExpected ? message.replace(/^/gm, 'error: ') : stack);
+  if (status === 0 || !process.argv.includes('--json')) return;
+  const problems = error instanceof InputError ? error.problems : undefined;
+  const limit = error instanceof InfeasibleError ? error.limit : undefined;
+  console.log(JSON.stringify({ error: { type: name, message, problems, ...limit } }, null, 2));
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = exitStatusOf(error);
+  report(error, process.exitCode);
+}
+// Node 20 can deadlock on a natural exit while V8 still compiles in the background, so flush and leave.
+process.stderr.write('', () => process.stdout.write('', () => process.exit()));

@@ -1,0 +1,35 @@
+import { readMatpower } from '../case/matpower/index.js';
+import { InputError } from '../errors.js';
+import { powerFlow, type PowerFlow } from '../grid/power-flow.js';
+import { columns, loadWithWarnings } from './terminal.js';
+
+/** `evhost powerflow` */
+export async function run(path: string, flags: { json?: boolean; period?: string }): Promise<void> {
+  const study = /\.m$/i.test(path) ? undefined : await loadWithWarnings(path);
+  const times = study?.profiles.times ?? [];
+  const period = flags.period === undefined ? undefined : times.indexOf(flags.period.padStart(5, '0'));
+  if (period === -1) {
+    const choice = study ? `give one from ${times[0]} to ${times.at(-1)}` : 'a MATPOWER file has no periods';
+    throw new InputError(`--period: no period starts at "${flags.period}": ${choice}.`);
+  }
+  const flow = powerFlow(study ?? (await readMatpower(path)), { period });
+  console.log(flags.json ? JSON.stringify(flow, null, 2) : summary(flow));
+}
+
+function summary({ lossMw, minVoltagePu, minVoltageBus, buses, substations }: PowerFlow): string {
+  return [
+    `Losses: ${lossMw.toFixed(6)} MW`,
+    `Lowest voltage: ${minVoltagePu.toFixed(6)} p.u. at bus ${minVoltageBus}`,
+    '',
+    ...columns([['Substation', 'MW', 'Mvar'], ...substations.map((s) => [s.id, s.pMw.toFixed(4), s.qMvar.toFixed(4)])]),
+    '',
+    ...columns([
+      ['Bus', 'Voltage (p.u.)', 'Angle (deg)', 'MW', 'Mvar'],
+      ...buses.map(({ id, voltagePu, angleDeg, netMw, netMvar }) => [
+        id,
+        voltagePu.toFixed(6),
+        ...[angleDeg, netMw, netMvar].map((value) => value.toFixed(4)),
+      ]),
+    ]),
+  ].join('\n');
+}

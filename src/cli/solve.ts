@@ -1,0 +1,50 @@
+import { describeBinding } from '../capacity/describe.js';
+import type { Result } from '../capacity/result.js';
+import { solve } from '../capacity/solve.js';
+import { solveOptionsFrom, type SolveFlags } from './flags.js';
+import { columns, grouped, loadWithWarnings, warn, withProgress } from './terminal.js';
+
+const LIMITS_SHOWN = 12;
+
+/** `evhost solve` */
+export async function run(casePath: string, flags: SolveFlags & { readonly out?: string }): Promise<void> {
+  const study = await loadWithWarnings(casePath);
+  const result = await withProgress((onProgress) => solve(study, { ...solveOptionsFrom(flags), onProgress }));
+  result.warnings.forEach(warn);
+  console.log(flags.json ? JSON.stringify(result) : summary(result));
+}
+
+function summary(result: Result): string {
+  const { case: study, capacity, upperBound, binding, costs, indices, gaps, status } = result;
+  const percent = (fraction: number | null, digits = 1): string =>
+    fraction === null ? 'not rated' : `${(100 * fraction).toFixed(digits)}%`;
+  const stopped = status === 'time-limit' ? 'Stopped at the time limit' : 'Did not converge';
+  const above = capacity > 0 && upperBound !== null ? ` (${percent(upperBound / capacity - 1)} more)` : '';
+  return [
+    study.description ? `${study.name}: ${study.description}` : study.name,
+    '',
+    `Hosting capacity: ${grouped(capacity)} EVs a day`,
+    ...(status === 'converged' ? [] : [`  ${stopped}: this is the best verified plan so far.`]),
+    '  Verified by exact traffic equilibrium and AC power flow.',
+    ...(upperBound === null ? [] : [`  No plan can host more than ${grouped(upperBound)}${above}.`]),
+    ...(gaps ? [`  Relaxation gaps: envelope ${percent(gaps.envelope, 3)}, cone ${percent(gaps.cone, 3)}.`] : []),
+    '',
+    'What limits it',
+    ...binding.slice(0, LIMITS_SHOWN).map((limit) => `  ${describeBinding(limit)}.`),
+    ...(binding.length > LIMITS_SHOWN ? [`  --json lists ${binding.length - LIMITS_SHOWN} more.`] : []),
+    '',
+    `Costs of the day (${study.currency})`,
+    ...columns([
+      ['Purchase', grouped(costs.purchase)],
+      ['Losses', grouped(costs.loss)],
+      ['Total', grouped(costs.total)],
+    ]),
+    '',
+    'Indices',
+    ...columns([
+      ['Voltage deviation', `${indices.voltageDeviationPu.toFixed(4)} p.u.`],
+      ['Line load rate', percent(indices.lineLoadRate)],
+      ['Substation load rate', percent(indices.substationLoadRate)],
+    ]),
+  ].join('\n');
+}

@@ -1,0 +1,45 @@
+/**
+ * The public API. Whatever is listed here keeps working in later releases.
+ * @module evhost
+ */
+
+// Cases
+export { defineCase, type CaseInput, type CaseOptions } from './case/define.js';
+export type { Given } from './case/input.js';
+export { LIMITS } from './case/limits.js';
+export { checkCase, loadCase } from './case/load.js';
+export { parseMatpower, readMatpower } from './case/matpower/index.js';
+export { parseTntpNetwork, parseTntpTrips, readTntpNetwork, readTntpTrips } from './case/tntp.js';
+export * from './case/types.js';
+export { varyCase } from './case/vary.js';
+export { writeCase } from './case/write.js';
+
+// Grid
+export { powerFlow, type BusState, type LineState, type PowerFlow, type PowerFlowOptions } from './grid/power-flow.js';
+export type { SopPoint } from './grid/sop.js';
+
+// Traffic
+export { assignDay } from './traffic/assign-day.js';
+export type { AssignDayOptions, DayAssignment, DayLink, DayPair, DayTrip } from './traffic/assign-day.js';
+export { assign } from './traffic/assign.js';
+export type { AssignedLink, AssignedPair, AssignedRoute, Assignment, AssignOptions, Trip } from './traffic/assign.js';
+export { flowLimitPerHour, linkMinutes, travelTimeIndex, type CostWeights } from './traffic/network.js';
+export type { TripEnds } from './traffic/trips.js';
+
+// Fleet
+export { arrivalSoc, chargingSchedule, needKwh, rangeKm } from './fleet/charging.js';
+export type { ChargingRequest, ChargingSchedule } from './fleet/charging.js';
+export { satisfaction, stationOffers, type StationOffer } from './fleet/choice.js';
+export { originalDemand } from './fleet/demand.js';
+
+// Capacity
+export { describeBinding } from './capacity/describe.js';
+export { replay } from './capacity/replay/replay.js';
+export type * from './capacity/result.js';
+export type { RunOptions } from './capacity/run.js';
+export { solve, type SolveOptions } from './capacity/solve.js';
+
+// Tables, figures and display
+export * from './view/index.js';
+
+export { InfeasibleError, InputError, SolverError, type BrokenLimit, type Problem } from './errors.js';
