@@ -39,6 +39,11 @@ export type * from './capacity/result.js';
 export type { RunOptions } from './capacity/run.js';
 export { solve, type SolveOptions } from './capacity/solve.js';
 
+// Studies
+export type { SolvedPoint, SolvedSweep } from './studies/sweep/answer.js';
+export type { SweepAxes, SweepRange } from './studies/sweep/axes.js';
+export { sweep, type SweepOptions } from './studies/sweep/sweep.js';
+
 // Tables, figures and display
 export * from './view/index.js';
 

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { InfeasibleError, InputError, SolverError } from '../errors.js';
-import { numberFlag, withSolveFlags } from './flags.js';
+import { collect, numberFlag, withSolveFlags } from './flags.js';
 
 const CASE = 'a folder, a case.json, an .xlsx workbook, or paper-24, paper-56 or tutorial';
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -29,6 +29,13 @@ function command(
 withSolveFlags(command('solve', 'find and verify the hosting capacity of a case', () => import('./solve.js')))
   .argument('<case>', CASE)
   .option('--out <dir>', 'save the result, its tables, a report and MATPOWER files');
+
+withSolveFlags(command('sweep', 'find the capacity over one or two settings', () => import('./sweep.js')))
+  .argument('<case>', CASE)
+  .requiredOption('--vary <name=from:to:step>', 'tti, sop-mva or a path in case.json; give it once or twice', collect)
+  .option('--out <dir>', 'save each point, a table and a report there, and resume from it')
+  .option('--shard <i/n>', 'solve only part i of n, counted from 1; a last run without it merges the parts')
+  .option('--workers <count>', 'threads; the default is one for each core, up to 8', numberFlag);
 
 command('check', 'list every problem of a case, without solving it', () => import('./check.js')).argument(
   '<case>',

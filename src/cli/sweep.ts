@@ -1,0 +1,63 @@
+import { InputError } from '../errors.js';
+import { describePlace, type SweepAxes } from '../studies/sweep/axes.js';
+import { sweep, type SweepOptions } from '../studies/sweep/sweep.js';
+import { sweepPlot, sweepTable } from '../studies/sweep/text.js';
+import { sweepOverview } from '../view/overview.js';
+import { solveOptionsFrom, type SolveFlags } from './flags.js';
+import { loadWithWarnings, warn, withProgress } from './terminal.js';
+
+interface SweepFlags extends SolveFlags {
+  readonly vary: readonly string[];
+  readonly out?: string;
+  readonly shard?: string;
+  readonly workers?: number;
+}
+
+/** `evhost sweep` */
+export async function run(casePath: string, flags: SweepFlags): Promise<void> {
+  const { out, workers } = flags;
+  const options = { ...solveOptionsFrom(flags), vary: axesOf(flags.vary), shard: shardOf(flags.shard), out, workers };
+  const study = await loadWithWarnings(casePath);
+  const result = await withProgress((onProgress) => sweep(study, { ...options, onProgress }));
+  for (const { settings, status, reason } of result.points) {
+    if (status === 'failed') warn(`${describePlace(settings)}: ${reason}`);
+  }
+  if (flags.json) return console.log(JSON.stringify(result));
+  const { headline, description, warnings } = sweepOverview(result);
+  const isPart = (options.shard?.count ?? 1) > 1;
+  const saved = isPart
+    ? `When all shards are done, run this without --shard to merge the points in ${out}.`
+    : `Saved in ${out}: sweep.json, sweep.csv and report.html.`;
+  const parts = [
+    [result.points.length > 0 ? headline : 'This shard has no points.', description, ...warnings],
+    [result.points.length > 0 && sweepTable(result)],
+    [sweepPlot(result)],
+    [out !== undefined && saved],
+  ];
+  const paragraphs = parts.map((lines) => lines.filter(Boolean).join('\n'));
+  console.log(paragraphs.filter(Boolean).join('\n\n'));
+}
+
+/** Each of `NAME=FROM:TO:STEP` or `NAME=A,B,C`. */
+function axesOf(texts: readonly string[]): SweepAxes {
+  const entries = texts.map((text) => {
+    const [, name, values = ''] = /^\s*([^=]+?)\s*=(.*)$/s.exec(text) ?? [];
+    const isRange = values.includes(':');
+    const numbers = values.split(isRange ? ':' : ',').map((part) => (part.trim() === '' ? NaN : Number(part)));
+    if (!numbers.every(Number.isFinite) || (isRange && numbers.length !== 3)) {
+      throw new InputError(`--vary takes NAME=FROM:TO:STEP, such as tti=1.1:1.5:0.05, or NAME=A,B,C, not "${text}".`);
+    }
+    const [from, to, step] = numbers;
+    return [name, isRange ? { from, to, step } : numbers] as const;
+  });
+  const repeated = entries.find(([name], k) => entries.findIndex(([other]) => other === name) < k);
+  if (repeated) throw new InputError(`--vary names ${repeated[0]} twice.`);
+  return Object.fromEntries(entries);
+}
+
+function shardOf(text?: string): SweepOptions['shard'] {
+  if (text === undefined) return undefined;
+  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
+  if (!index) throw new InputError(`--shard takes I/N, such as 1/4, not "${text}".`);
+  return { index: Number(index), count: Number(count) };
+}

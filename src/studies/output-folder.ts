@@ -1,0 +1,97 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { access, constants, lstat, mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { refuseFile } from '../case/files/disk.js';
+import { InputError } from '../errors.js';
+
+const HEADER = '# evhost wrote these files, and replaces one only while it has this checksum.';
+/** One folder deep at most, so that a doctored list cannot point outside. */
+const ENTRY = /^([0-9a-f]{64}) {2}((?:\w+\/)?\w[\w.-]*)$/gm;
+
+export const sha256 = (content: string | Buffer): string => createHash('sha256').update(content).digest('hex');
+
+/** A reader sees the old file or the new one, never a part, even if the process is killed. */
+export async function writeAtomically(path: string, text: string): Promise<void> {
+  const draft = join(dirname(path), `.${basename(path)}.${randomUUID()}.tmp`);
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(draft, text, { flag: 'wx' });
+    await rename(draft, path);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => {});
+    refuseFile(path, error);
+  }
+}
+
+/** Throws an `InputError` unless `folder` can be written to or created. It creates nothing. */
+export async function checkWritable(folder: string): Promise<void> {
+  if (typeof folder !== 'string' || folder === '') throw new InputError('Give the path of a folder to save in.');
+  let nearest = folder;
+  while (nearest !== dirname(nearest) && !(await lstat(nearest).catch(() => undefined))) nearest = dirname(nearest);
+  const info = await stat(nearest).catch((error) => refuseFile(nearest, error));
+  if (!info.isDirectory()) refuseFile(nearest, { message: 'this is a file, so nothing can be saved in it' });
+  await access(nearest, constants.W_OK).catch((error) => refuseFile(nearest, error));
+}
+
+/** A folder of output. A list of checksums tells our files from those that someone else made or edited. */
+export class OutputFolder {
+  private readonly folder: string;
+  private readonly listName: string;
+
+  constructor(folder: string, kind: 'result' | 'sweep' | 'reinforcement') {
+    this.folder = folder;
+    this.listName = `${kind}.sha256`;
+  }
+
+  /** Throws an `InputError` if writing these files would lose something. Gives the checksums of our intact files. */
+  async check(names: readonly string[]): Promise<Map<string, string>> {
+    await checkWritable(this.folder);
+    for (const part of new Set(names.map(dirname))) await checkWritable(join(this.folder, part));
+    const list = (await this.read(this.listName))?.toString();
+    const isOurList = list?.startsWith(HEADER) ?? false;
+    const listed = isOurList ? [...list!.matchAll(ENTRY)] : [];
+    const ours = new Map<string, string>();
+    for (const [, checksum, name] of listed) {
+      const content = await this.read(name);
+      if (content && sha256(content) === checksum) ours.set(name, checksum);
+    }
+    const inTheWay: string[] = [];
+    for (const name of isOurList ? names : [...names, this.listName]) {
+      if (!ours.has(name) && (await lstat(join(this.folder, name)).catch(() => undefined))) inTheWay.push(name);
+    }
+    if (inTheWay.length === 0) return ours;
+    const origin = (name: string): string =>
+      listed.some((entry) => entry[2] === name) ? 'has been edited since evhost wrote it' : 'is in the way';
+    const advice = 'and is never overwritten. Move it, or choose another folder';
+    throw new InputError(
+      inTheWay.slice(0, 5).map((name) => ({
+        severity: 'error',
+        file: join(this.folder, name),
+        message: `this ${origin(name)}, ${advice}`,
+      })),
+    );
+  }
+
+  /** Writes the files in order, and removes those of our earlier ones that would now be stale. */
+  async write(files: ReadonlyMap<string, string>): Promise<void> {
+    const earlier = await this.check([...files.keys()]);
+    const next = [...files].map(([name, text]) => [name, sha256(text)] as const);
+    // Until the last file is in place both versions count as ours, so an interrupted save can be repeated.
+    await this.writeList([...earlier, ...next]);
+    for (const name of earlier.keys()) if (!files.has(name)) await rm(join(this.folder, name), { force: true });
+    for (const [name, text] of files) await writeAtomically(join(this.folder, name), text);
+    await this.writeList(next);
+  }
+
+  private writeList(entries: readonly (readonly [string, string])[]): Promise<void> {
+    const lines = entries.map(([name, checksum]) => `${checksum}  ${name}\n`);
+    return writeAtomically(join(this.folder, this.listName), `${HEADER}\n${lines.join('')}`);
+  }
+
+  /** Nothing for a link or a folder: we write neither. */
+  private async read(name: string): Promise<Buffer | undefined> {
+    const path = join(this.folder, name);
+    const info = await lstat(path).catch(() => undefined);
+    return info?.isFile() ? readFile(path).catch((error) => refuseFile(path, error)) : undefined;
+  }
+}

@@ -1,0 +1,39 @@
+import type { Result } from '../../capacity/result.js';
+import type { SolveOptions } from '../../capacity/solve.js';
+import type { Case } from '../../case/types.js';
+import type { Sweep, SweepPoint } from '../../view/sweep-types.js';
+
+/** What `sweep` returns: a `Sweep` whose points also say how they came about. */
+export interface SolvedSweep extends Sweep {
+  points: SolvedPoint[];
+}
+
+/** One point of a `SolvedSweep`. */
+export interface SolvedPoint extends SweepPoint {
+  /** The solve's status, or that there is no feasible operation, the case is not valid here, or the solver failed. */
+  status: Result['status'] | 'infeasible' | 'invalid' | 'failed';
+  /** The settings of the point whose plan this one has, if not its own. */
+  planFrom?: Record<string, number>;
+}
+
+/** What a worker is asked. It must survive structured cloning. */
+export interface Question {
+  readonly study: Case;
+  readonly options: SolveOptions;
+}
+
+/** What one solve gives, before any plan is carried over. */
+export interface Answer extends Omit<SolvedPoint, 'settings' | 'planFrom'> {
+  /** The highest travel time index of the plan's replay. */
+  readonly peakTti?: number;
+}
+
+export const noCapacity = (status: Answer['status'], reason: string): Answer => ({
+  capacity: null,
+  verified: false,
+  status,
+  upperBound: null,
+  totalCost: null,
+  binding: [],
+  reason,
+});

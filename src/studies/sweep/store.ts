@@ -1,0 +1,63 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { formatCsv } from '../../case/csv-write.js';
+import type { Sweep } from '../../view/sweep-types.js';
+import { sweepRows } from '../../view/tables/sweep-rows.js';
+import { checkWritable, OutputFolder, sha256, writeAtomically } from '../output-folder.js';
+import { VERSION } from '../version.js';
+import type { Answer, Question } from './answer.js';
+import { keyOf, type Place } from './axes.js';
+
+const SUMMARY_FILES = ['sweep.json', 'sweep.csv', 'report.html'];
+
+function sortedKeys(_: string, value: unknown): unknown {
+  const isTree = typeof value === 'object' && value !== null && !Array.isArray(value);
+  return isTree ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+}
+
+/** A sweep's folder. A point's file is named after all that decides its answer, so shards need no locks. */
+export class SweepStore {
+  private readonly folder: string;
+  private readonly fingerprint: string;
+
+  constructor(folder: string, shared: Question) {
+    this.folder = folder;
+    this.fingerprint = sha256(JSON.stringify([VERSION, shared], sortedKeys));
+  }
+
+  async check(): Promise<void> {
+    await new OutputFolder(this.folder, 'sweep').check(SUMMARY_FILES);
+    await checkWritable(join(this.folder, 'points'));
+  }
+
+  /** Nothing if the point is not saved, or its file is damaged. */
+  async load(place: Place): Promise<Answer | undefined> {
+    try {
+      const { answer, checksum } = JSON.parse(await readFile(this.pathOf(place), 'utf8'));
+      return checksum === this.checksumOf(place, answer) ? answer : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  save(place: Place, answer: Answer): Promise<void> {
+    const record = { evhost: VERSION, settings: place, answer, checksum: this.checksumOf(place, answer) };
+    return writeAtomically(this.pathOf(place), `${JSON.stringify(record)}\n`);
+  }
+
+  async saveSummary(sweep: Sweep): Promise<void> {
+    const { reportHtml } = await import('../../view/report/report.js');
+    const { columns, rows } = sweepRows(sweep);
+    const json = `${JSON.stringify({ format: 1, evhost: VERSION, ...sweep }, null, 2)}\n`;
+    const texts = [json, formatCsv(columns, rows), reportHtml(sweep)];
+    await new OutputFolder(this.folder, 'sweep').write(new Map(SUMMARY_FILES.map((name, k) => [name, texts[k]])));
+  }
+
+  private pathOf(place: Place): string {
+    return join(this.folder, 'points', `${sha256(this.fingerprint + keyOf(place)).slice(0, 32)}.json`);
+  }
+
+  private checksumOf(place: Place, answer: Answer): string {
+    return sha256(this.fingerprint + keyOf(place) + JSON.stringify(answer));
+  }
+}

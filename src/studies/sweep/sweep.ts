@@ -1,0 +1,121 @@
+import { availableParallelism } from 'node:os';
+import type { SolveOptions } from '../../capacity/solve.js';
+import type { Case, Settings } from '../../case/types.js';
+import { varyCase } from '../../case/vary.js';
+import { InputError } from '../../errors.js';
+import type { Answer, SolvedPoint, SolvedSweep } from './answer.js';
+import { axesFrom, describePlace, keyOf, placesOf, settingsAt, type Place, type SweepAxes } from './axes.js';
+import { carryPlansOver, loosestRoads, settles, ttiAt } from './neighbours.js';
+import { SweepStore } from './store.js';
+import { runOnThreads, type Job } from './threads.js';
+
+/** What `sweep` takes. The options of `solve` apply to every point. */
+export interface SweepOptions extends Omit<SolveOptions, 'start'> {
+  /** One or two settings, such as `{ tti: [1.1, 1.2], 'sop-mva': { from: 0, to: 6, step: 2 } }`. */
+  readonly vary: SweepAxes;
+  /** A folder for each point as it is solved, and for the table and the report. A later sweep resumes from it. */
+  readonly out?: string;
+  /** Takes only every `count`th point, from the `index`th (counted from 1). A last sweep with no shard merges them. */
+  readonly shard?: { readonly index: number; readonly count: number };
+  /** Threads. The default is one for each core, up to 8. The results do not depend on it. */
+  readonly workers?: number;
+}
+
+const MOST_DEFAULT_WORKERS = 8;
+
+/**
+ * The hosting capacity over one or two settings, solved on worker threads. A point with no capacity is a row with
+ * its reason. Along a setting that only loosens the problem, such as `tti` or `sop-mva`, the capacity never falls.
+ * @throws InputError, before any solve, for bad options, if no point is a valid case, or if a file is in the way.
+ */
+export async function sweep(study: Case, options: SweepOptions): Promise<SolvedSweep> {
+  const { vary, out, shard, workers, onProgress, signal, ...solving } = options ?? {};
+  const { method = 'fast', nested, upperBound, timeLimitSeconds, ...given } = solving;
+  const settings: Settings = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const shared = { method, nested, upperBound, timeLimitSeconds };
+  checkOptions(options ?? {});
+  const axes = axesFrom(vary, settings);
+  const everyPlace = placesOf(axes);
+  checkSomeValid(study, settings, everyPlace);
+  const places = everyPlace.filter((_, k) => !shard || k % shard.count === shard.index - 1);
+  const store = out === undefined ? undefined : new SweepStore(out, { study, options: { ...settings, ...shared } });
+  await store?.check();
+
+  const answers = new Map<string, Answer | undefined>();
+  for (const place of places) answers.set(keyOf(place), await store?.load(place));
+  const loosest = new Map(places.map((place) => [place, method === 'fast' ? loosestRoads(axes, place) : place]));
+  const isLoosest = (place: Place): boolean => keyOf(loosest.get(place)!) === keyOf(place);
+  // The looser plan wins even over an answer that is already there, or the result would depend on timing.
+  const pointAt = (place: Place): SolvedPoint | undefined => {
+    const looser = isLoosest(place) ? undefined : answers.get(keyOf(loosest.get(place)!));
+    if (settles(looser, place)) return { ...pointOf(place, looser), planFrom: loosest.get(place) };
+    const own = answers.get(keyOf(place));
+    return own && pointOf(place, own);
+  };
+
+  let open = places.filter((place) => !pointAt(place));
+  const report = (news: string, vehicles?: number): void => {
+    const message = `${places.length - open.length} of ${places.length} points (${news})`;
+    onProgress?.({ stage: 'sweep', message, vehicles });
+  };
+  report(open.length < places.length ? `read from ${out}` : 'starting');
+  // The loosest roads come first, as they may settle others; then the tightest, which they are least likely to settle.
+  const queue = open.toSorted((a, b) => Number(isLoosest(b)) - Number(isLoosest(a)) || ttiAt(a) - ttiAt(b) || 0);
+  const jobAt = (place: Place): Job => ({
+    question: { study, options: { ...settingsAt(settings, place), ...shared } },
+    settle: async (answer) => {
+      // A failure is not saved, so that the next run tries again.
+      if (answer.status !== 'failed') await store?.save(place, answer);
+      answers.set(keyOf(place), answer);
+      open = open.filter((other) => !pointAt(other));
+      const found = answer.capacity === null ? answer.status : `${answer.capacity} EVs`;
+      report(`${describePlace(place)}: ${found}`, answer.capacity ?? undefined);
+      return open.length > 0;
+    },
+  });
+  const nextJob = (): Job | undefined => {
+    while (queue.length > 0 && pointAt(queue[0])) queue.shift();
+    return queue.length > 0 ? jobAt(queue.shift()!) : undefined;
+  };
+  const threads = workers ?? Math.min(availableParallelism(), MOST_DEFAULT_WORKERS);
+  await runOnThreads(Math.min(threads, open.length), nextJob, signal);
+
+  const points = carryPlansOver(axes, places.map(pointAt) as SolvedPoint[]);
+  const result = { caseName: study.name, description: study.description, settings, axes, points };
+  if (places.length === everyPlace.length) await store?.saveSummary(result);
+  return result;
+}
+
+function pointOf(settings: Place, answer: Answer): SolvedPoint {
+  const point = { settings, ...answer };
+  delete point.peakTti;
+  return point;
+}
+
+function checkOptions({ shard, workers, method = 'fast', nested, timeLimitSeconds }: SweepOptions): void {
+  const isCount = (value: number): boolean => Number.isInteger(value) && value >= 1;
+  if (workers !== undefined && !isCount(workers)) {
+    throw new InputError(`The number of workers must be a whole number of 1 or more, not ${workers}.`);
+  }
+  if (shard !== undefined && !(isCount(shard?.index) && isCount(shard.count) && shard.index <= shard.count)) {
+    throw new InputError(`A shard is an index from 1 to the count, such as 1/4, not ${shard?.index}/${shard?.count}.`);
+  }
+  if (method !== 'fast' && method !== 'nested') throw new InputError(`The method is fast or nested, not "${method}".`);
+  if (nested && method !== 'nested') throw new InputError('Options of the nested method need the method "nested".');
+  if (timeLimitSeconds !== undefined && !(timeLimitSeconds > 0)) {
+    throw new InputError(`The time limit must be a number of seconds above 0, not ${timeLimitSeconds}.`);
+  }
+}
+
+/** A value out of range is only a row, but a mistake that spoils every point, such as a misspelt name, is an error. */
+function checkSomeValid(study: Case, settings: Settings, places: readonly Place[]): void {
+  let firstError: unknown;
+  for (const place of places) {
+    try {
+      return void varyCase(study, settingsAt(settings, place));
+    } catch (error) {
+      firstError ??= error;
+    }
+  }
+  throw firstError;
+}

@@ -1,0 +1,64 @@
+import { LIMIT_WORDING } from '../../capacity/describe.js';
+import { highest, lowest } from '../../view/series.js';
+import { tableText } from '../../view/tables/format.js';
+import { tabulate } from '../../view/tables/rows.js';
+import { formatNumber } from '../../view/text.js';
+import type { SolvedPoint, SolvedSweep } from './answer.js';
+
+const BAR_WIDTH = 40;
+const SHADES = '░▒▓█';
+
+function limitText({ binding, reason, status }: SolvedPoint): string {
+  if (reason !== undefined) return reason;
+  const named = binding
+    .slice(0, 1)
+    .map(({ element, limit }) => `${LIMIT_WORDING[limit].element} ${element} (${limit})`);
+  const more = binding.length > 1 ? ` and ${binding.length - 1} more` : '';
+  return `${named.join('')}${more}${status === 'converged' ? '' : `; stopped at the ${status.replace('-', ' ')}`}`;
+}
+
+export function sweepTable({ axes, points }: SolvedSweep): string {
+  const whole = (value: number | null): number | null => (value === null ? null : Math.round(value));
+  const { columns, rows } = tabulate(points, {
+    'EVs a day': (point) => point.capacity,
+    'Upper bound': (point) => whole(point.upperBound),
+    'Cost a day': (point) => whole(point.totalCost),
+    'What limits it': limitText,
+  });
+  const settings = points.map((point) => axes.map(({ name }) => point.settings[name]));
+  const table = {
+    columns: [...axes.map(({ name }) => name), ...columns],
+    rows: rows.map((row, k) => [...settings[k], ...row]),
+  };
+  return tableText(table);
+}
+
+/** Bars from 0 over one setting, and a shaded grid over two. Empty if no point has a capacity. */
+export function sweepPlot({ axes, points }: SolvedSweep): string {
+  const capacities = points.flatMap(({ capacity }) => capacity ?? []);
+  if (capacities.length === 0) return '';
+  const [least, most] = [lowest(capacities), highest(capacities)];
+  const [down, across] = axes;
+  const margin = highest([down.name, ...down.values].map((label) => String(label).length));
+  const line = (label: string | number, text: string): string => `${String(label).padStart(margin)} │${text}`;
+  if (!across) {
+    const bar = ({ settings, capacity }: SolvedPoint): string => {
+      if (capacity === null) return line(settings[down.name], ' none');
+      const length = Math.round((BAR_WIDTH * capacity) / (most || 1));
+      return line(settings[down.name], `${'█'.repeat(length)} ${formatNumber(capacity)}`);
+    };
+    return [line(down.name, ' EVs a day'), ...points.map(bar)].join('\n');
+  }
+  const byPlace = new Map(points.map((p) => [`${p.settings[down.name]} ${p.settings[across.name]}`, p.capacity]));
+  const width = highest([2, ...across.values.map((value) => String(value).length)]);
+  const cell = (capacity?: number | null): string => {
+    if (capacity === undefined || capacity === null) return (capacity === null ? '·' : '').padStart(width);
+    const level = most > least ? Math.round(((SHADES.length - 1) * (capacity - least)) / (most - least)) : -1;
+    return SHADES.at(level)!.repeat(width);
+  };
+  return [
+    line(down.name, ` ${across.values.map((value) => String(value).padStart(width)).join(' ')}  ${across.name}`),
+    ...down.values.map((y) => line(y, ` ${across.values.map((x) => cell(byPlace.get(`${y} ${x}`))).join(' ')}`)),
+    `${' '.repeat(margin + 3)}${formatNumber(least)} ${SHADES} ${formatNumber(most)} EVs a day; · is no capacity`,
+  ].join('\n');
+}
