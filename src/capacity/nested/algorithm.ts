@@ -1,0 +1,212 @@
+import { InfeasibleError, InputError, SolverError } from '../../errors.js';
+import { gatherBinding } from '../binding.js';
+import type { Pattern } from '../choices.js';
+import { PriceRules, type PriceLevels } from '../prices.js';
+import type { Binding, Gaps, NestedIteration } from '../result.js';
+import type { Outcome, Run } from '../run.js';
+import { newTraffic, type System } from '../system.js';
+import { Anchors, type Anchor } from './anchor.js';
+import { Blocks } from './blocks.js';
+import { capacityModel, MOST_VEHICLES, type Problem, type Tightening, type Variables } from './build.js';
+import { collectConstraints } from './constraints.js';
+import { Facets } from './facets.js';
+import { finalPlan } from './finish.js';
+import type { Solved } from './model.js';
+import { nestedSettings, type NestedOptions } from './options.js';
+import { gapsOf, impliedCurrent, readPattern, readPoint, type Point } from './point.js';
+import { choosePrices } from './wishes.js';
+
+type Layer = NestedIteration['layer'];
+
+interface Iterate extends Point {
+  readonly variables: Variables;
+  readonly solution: Solved;
+  readonly pattern: Pattern;
+  /** Absent while every possible switch is allowed. */
+  readonly levels?: readonly PriceLevels[];
+  /** The exact equilibrium of this pattern, scaled back until the roads carry it. */
+  readonly anchor: Anchor;
+  readonly gaps: Gaps;
+}
+
+/** The nested tightening relaxation algorithm (§5.2): SBT inside, ITLC outside. */
+export class NestedAlgorithm {
+  readonly history: NestedIteration[] = [];
+  private readonly problem: Problem;
+  private readonly rules: PriceRules;
+  private readonly anchors: Anchors;
+  private readonly blocks: Blocks;
+  private last?: Iterate;
+  private cuts: Tightening['cuts'];
+  private binding: readonly Binding[] = [];
+  private stopped?: Outcome['status'];
+
+  constructor(system: System, options: NestedOptions) {
+    const settings = nestedSettings(options);
+    const constraints = collectConstraints(system, settings.constraints);
+    this.problem = { system, settings, constraints, facets: new Facets(system) };
+    this.rules = new PriceRules(system);
+    this.anchors = new Anchors(system, newTraffic(system));
+    this.blocks = new Blocks(system, settings);
+  }
+
+  /** What the next iteration would tighten; nothing once the algorithm has ended. */
+  get next(): Layer | undefined {
+    const { last, history } = this;
+    const { sbt, itlc, maxIterations, maxInnerIterations, coneTolerance } = this.problem.settings;
+    if (!last) return 'relaxation';
+    if (this.stopped || history.length >= maxIterations) return undefined;
+    const inner = history.length - 1 - history.findLastIndex(({ layer }) => layer !== 'sbt');
+    const wantsCuts = itlc && last.gaps.cone >= coneTolerance;
+    if (sbt && !this.hasSettled(last) && (inner < maxInnerIterations || !wantsCuts)) return 'sbt';
+    return wantsCuts ? 'itlc' : undefined;
+  }
+
+  async step(run: Run): Promise<NestedIteration | undefined> {
+    const layer = this.next;
+    if (!layer) return undefined;
+    const startMs = performance.now();
+    run.begin(layer);
+    const iterate = this.last ? await this.tighten(layer, this.last, run) : await this.relax(run);
+    if (!iterate) return undefined;
+    const { system } = this.problem;
+    const { vehicles, gaps, variables, solution } = (this.last = iterate);
+    // The cuts take the dual values of the limits that they stand in front of.
+    if (!this.cuts) this.binding = gatherBinding(system, variables.model.limitValues(solution));
+    const boxes = iterate.links.map(({ link, period, box, load }) => {
+      const { id, capacityPerHour: capacity } = system.roads.links[link];
+      const maxPerHour = Math.min(box.max * capacity, system.flowLimitPerHour[link]);
+      return { link: id, period, minPerHour: box.min * capacity, maxPerHour, flowPerHour: load * capacity };
+    });
+    const iteration = this.history.length + 1;
+    this.history.push({ iteration, layer, vehicles, gaps, boxes, seconds: (performance.now() - startMs) / 1000 });
+    const percent = (gap: number): string => `${(100 * gap).toFixed(2)}%`;
+    run.report(
+      `iteration ${iteration}: envelope gap ${percent(gaps.envelope)}, cone gap ${percent(gaps.cone)}`,
+      vehicles,
+    );
+    return this.history.at(-1);
+  }
+
+  /** Runs the iterations that are left, if asked, and makes the last iterate a plan that passes the replay. */
+  async finish(run: Run, iterate: boolean = true): Promise<Outcome> {
+    while ((iterate || !this.last) && (await this.step(run)));
+    const { gaps, pattern, levels, anchor } = this.last!;
+    const { envelopeTolerance, coneTolerance } = this.problem.settings;
+    const isClosed = gaps.envelope < envelopeTolerance && gaps.cone < coneTolerance && this.fitsRoads(this.last!);
+    run.begin('cost');
+    const plan = await finalPlan(
+      this.problem,
+      this.anchors,
+      { pattern, levels: levels!, vehicles: anchor.vehicles },
+      run,
+    );
+    const status = isClosed ? 'converged' : (this.stopped ?? 'iteration-limit');
+    return { plan, binding: this.binding, status, gaps, history: [...this.history] };
+  }
+
+  /** The first iteration. Trial solves find the roads that matter and the prices, which the model needs to be whole. */
+  private async relax(run: Run): Promise<Iterate> {
+    const solve = async (from: Iterate | undefined, priced: boolean): Promise<Iterate> => {
+      const iterate = await this.solve(from, priced, Infinity, run);
+      if (typeof iterate !== 'string') return iterate;
+      throw this.noSolution();
+    };
+    run.report('finding the busy roads and the prices');
+    let trial = await solve(undefined, false);
+    for (let round = 0; round < 3 && !this.fitsRoads(trial) && this.blocks.isNew; round++)
+      trial = await solve(trial, false);
+    return solve(trial, true);
+  }
+
+  private async tighten(layer: Layer, last: Iterate, run: Run): Promise<Iterate | undefined> {
+    const { sbt, literalBoxes } = this.problem.settings;
+    if (layer === 'sbt') this.blocks.tighten(last.anchor, last.links);
+    else {
+      this.cuts = this.linearCuts(last);
+      if (sbt && !literalBoxes) this.blocks.centre(last.anchor, 0.5);
+    }
+    for (let attempt = 0; attempt < 4; attempt++) {
+      const iterate = run.secondsLeft > 0 ? await this.solve(last, true, run.secondsLeft, run) : 'time-limit';
+      if (typeof iterate !== 'string') return iterate;
+      if (iterate === 'time-limit') this.stopped = 'time-limit';
+      if (this.stopped || literalBoxes) break;
+      // The boxes have shut out every solution.
+      this.blocks.centre(last.anchor, 1.5);
+    }
+    this.stopped ??= 'iteration-limit';
+    return undefined;
+  }
+
+  /**
+   * ITLC: l ≤ (P² + Q²)/v at the last iterate. Where a flow runs backwards, false losses make it look smaller than
+   * it is, so a cut never goes below the exact current at the same set-points.
+   */
+  private linearCuts({ flows, exactFlows, vehicles }: Iterate): Tightening['cuts'] {
+    const { system, settings } = this.problem;
+    const { parent, r } = system.grid;
+    const room = 1 + settings.coneTolerance / 10;
+    const caps = flows.map((flow, period) =>
+      flow.l.map((_, bus) =>
+        parent[bus] < 0 ? 0 : room * Math.max(impliedCurrent(system, flow, bus), exactFlows[period].l[bus]),
+      ),
+    );
+    const lossMw = caps.reduce((sum, byBus) => byBus.reduce((total, cap, bus) => total + r[bus] * cap, sum), 1e-6);
+    return { caps, vehiclesPerMw: (0.01 * Math.max(vehicles, 1)) / lossMw };
+  }
+
+  private async solve(
+    from: Iterate | undefined,
+    priced: boolean,
+    seconds: number,
+    run: Run,
+  ): Promise<Iterate | Solved['status']> {
+    await run.breathe();
+    const { problem, rules, anchors } = this;
+    const { system, settings, facets } = problem;
+    const levels = from && priced ? choosePrices(system, rules, from.variables.departures, from.solution) : undefined;
+    const choices = { possible: rules.possible(), bought: levels?.map((level) => rules.bought(level)) };
+    const before = from?.anchor ?? anchors.empty;
+    const blocks = this.blocks.at(before, anchors.traffic);
+    const variables = capacityModel(problem, { anchor: before, choices, blocks, cuts: this.cuts });
+    const solution = await variables.model.solve(seconds);
+    if (solution.status !== 'optimal') return solution.status;
+    const point = readPoint(system, variables, solution.columnValues);
+    const pattern = readPattern(system, variables, solution.columnValues);
+    const anchor = anchors.fit(pattern, point.vehicles);
+    if (anchor.vehicles > 0.999 * MOST_VEHICLES) {
+      throw new InputError(
+        'In this case nothing limits the number of EVs. Give a substation, voltage, line or station limit.',
+      );
+    }
+    this.blocks.watch(anchor, point.vehicles);
+    facets.refineCones(this.cuts ? point.flows : point.exactFlows, settings.coneTolerance / 4, 7);
+    facets.refineSops(point.sops);
+    return { ...point, variables, solution, pattern, levels, anchor, gaps: gapsOf(system, point) };
+  }
+
+  /** The inner layer ends when the envelopes are tight, exact traffic agrees, and N has stopped moving. */
+  private hasSettled(last: Iterate): boolean {
+    const { envelopeTolerance } = this.problem.settings;
+    const change = Math.abs(last.vehicles - (this.history.at(-2)?.vehicles ?? Infinity));
+    const isStill = this.cuts !== undefined || change <= (envelopeTolerance / 4) * Math.max(last.vehicles, 1);
+    return last.gaps.envelope < envelopeTolerance && this.fitsRoads(last) && isStill;
+  }
+
+  private fitsRoads({ anchor, vehicles }: Iterate): boolean {
+    return anchor.vehicles >= vehicles * (1 - this.problem.settings.envelopeTolerance / 2) - 0.01;
+  }
+
+  private noSolution(): Error {
+    const names = [...new Set(this.problem.constraints.map(({ name }) => name))];
+    if (names.length === 0)
+      return new SolverError(
+        'The relaxed model has no solution, though the day with no EVs has one. Try the method "fast".',
+      );
+    const listed = names.slice(0, 3).join(', ') + (names.length > 3 ? ', …' : '');
+    return new InfeasibleError(`No number of EVs meets both the case's limits and your constraints (${listed}).`, {
+      kind: 'constraint',
+      element: listed,
+    });
+  }
+}

@@ -1,0 +1,193 @@
+import { profileFactor } from '../../../grid/power-flow.js';
+import type { System } from '../../system.js';
+import type { Facets } from '../facets.js';
+import { table, type Model, type Row, type Term } from '../model.js';
+import type { Stations } from './charging.js';
+
+/** The columns of the branch-flow model at one bus in one period, and its two balances. A substation has no `l`. */
+export interface BusVariables {
+  readonly p: number;
+  readonly q: number;
+  readonly v: number;
+  readonly l: number;
+  readonly activeBalance: Row;
+  readonly reactiveBalance: Row;
+}
+
+/** By period and bus. */
+export type GridVariables = readonly (readonly BusVariables[])[];
+
+/** One converter of an SOP, as sums over its columns. */
+export interface Converter {
+  readonly mw: readonly Term[];
+  readonly mvar: readonly Term[];
+  readonly mva: readonly Term[];
+}
+
+/**
+ * The branch-flow equations (§4.2), for the line from i to j:
+ *
+ *     P = pⱼ + Σ P(children) + r·l        Q = qⱼ + Σ Q(children) + x·l        vⱼ = vᵢ − 2(r·P + x·Q) + (r² + x²)·l
+ */
+export function addBranchFlow(model: Model, system: System, stations: Stations): GridVariables {
+  const { parent, r, x, g, b, parentTapSquared, ownTapSquared } = system.grid;
+  const buses = table(system.periods, parent.length, (period, bus): BusVariables => {
+    const at = `${bus} ${period}`;
+    const [p, q] = ['P', 'Q'].map((name) => model.column(`${name} ${at}`, -Infinity));
+    const [v, l] = [model.column(`v ${at}`), parent[bus] < 0 ? -1 : model.column(`l ${at}`)];
+    const [pMw, qMvar] = [system.baseLoads[period].pMw[bus], system.baseLoads[period].qMvar[bus]];
+    const activeBalance = model.row(`active balance ${at}`, pMw, pMw, [p, 1], [v, -g[bus]]);
+    const reactiveBalance = model.row(`reactive balance ${at}`, qMvar, qMvar, [q, 1], [v, b[bus]]);
+    return { p, q, v, l, activeBalance, reactiveBalance };
+  });
+  buses.forEach((byBus, period) => {
+    system.stationBus.forEach((bus, station) => byBus[bus].activeBalance.add(stations.mw[station][period], -1));
+    byBus.forEach(({ p, q, v, l, activeBalance, reactiveBalance }, bus) => {
+      if (parent[bus] < 0) return;
+      const above = byBus[parent[bus]];
+      activeBalance.add(l, -r[bus]);
+      reactiveBalance.add(l, -x[bus]);
+      above.activeBalance.add(p, -1);
+      above.reactiveBalance.add(q, -1);
+      const drop: Term[] = [
+        [p, 2 * r[bus]],
+        [q, 2 * x[bus]],
+        [l, -(r[bus] ** 2 + x[bus] ** 2)],
+      ];
+      model.row(
+        `voltage drop ${bus} ${period}`,
+        0,
+        0,
+        [v, 1 / ownTapSquared[bus]],
+        [above.v, -1 / parentTapSquared[bus]],
+        ...drop,
+      );
+    });
+  });
+  return buses;
+}
+
+/** Pmin ≤ P ≤ Pmax and Qmin ≤ Q ≤ Qmax at each substation, which holds its voltage (§4.2). */
+export function addSubstationLimits(model: Model, { case: study, grid }: System, buses: GridVariables): void {
+  study.substations.forEach(({ voltagePu, pMinMw, pMaxMw, qMinMvar, qMaxMvar }, index) =>
+    buses.forEach((byBus, period) => {
+      const { p, q, v } = byBus[grid.feeders[index][0]];
+      Object.assign(model.columns[v], { lower: voltagePu ** 2, upper: voltagePu ** 2 });
+      Object.assign(model.columns[p], { lower: pMinMw ?? -Infinity, upper: pMaxMw ?? Infinity });
+      Object.assign(model.columns[q], { lower: qMinMvar ?? -Infinity, upper: qMaxMvar ?? Infinity });
+      model.tag(p, { name: 'p_max_mw', index, period }, 1);
+      model.tag(p, { name: 'p_min_mw', index, period }, -1);
+      model.tag(q, { name: 'q_max_mvar', index, period }, 1);
+      model.tag(q, { name: 'q_min_mvar', index, period }, -1);
+    }),
+  );
+}
+
+/** Vmin² ≤ v ≤ Vmax² and 0 ≤ l ≤ Imax² (§4.2). */
+export function addVoltageAndCurrentLimits(model: Model, { case: study, grid }: System, buses: GridVariables): void {
+  buses.forEach((byBus, period) =>
+    byBus.forEach(({ v, l }, bus) => {
+      if (l < 0) return;
+      const [min, max] = [grid.vMinPu[bus], grid.vMaxPu[bus]];
+      Object.assign(model.columns[v], { lower: min ** 2, upper: max ** 2 });
+      model.tag(v, { name: 'v_min', index: bus, period }, -2 * min);
+      model.tag(v, { name: 'v_max', index: bus, period }, 2 * max);
+      const most = (study.lines[grid.line[bus]].maxAmps ?? Infinity) / grid.ampsPerUnit[bus];
+      model.columns[l].upper = most ** 2;
+      model.tag(l, { name: 'max_amps', index: grid.line[bus], period }, (2 * most) / grid.ampsPerUnit[bus]);
+    }),
+  );
+}
+
+/**
+ * The second-order cone (§5.1): ‖(2P, 2Q, l − v)‖ ≤ l + v, which is l ≥ P²/v + Q²/v.
+ * HiGHS has no cones, so each term stands on its tangents: P²/v ≥ 2a·P − a²·v for any a.
+ */
+export function addCones(model: Model, { grid }: System, buses: GridVariables, facets: Facets): void {
+  buses.forEach((byBus, period) =>
+    byBus.forEach(({ p, q, l }, bus) => {
+      if (l < 0) return;
+      const sending = byBus[grid.parent[bus]].v;
+      const activePart = model.column(`lP ${bus} ${period}`);
+      const halves: [number, Term[]][] = [
+        [p, [[activePart, 1]]],
+        [
+          q,
+          [
+            [l, 1],
+            [activePart, -1],
+          ],
+        ],
+      ];
+      halves.forEach(([power, part], half) => {
+        for (const a of facets.tangents[period][bus][half]) {
+          const name = `cone ${bus} ${period} ${half} ${a}`;
+          model.row(name, 0, Infinity, ...part, [power, -2 * a], [sending, (a * a) / grid.parentTapSquared[bus]]);
+        }
+      });
+    }),
+  );
+}
+
+/**
+ * SOPs (§4.2): P₁ + P₂ + loss₁ + loss₂ = 0, and P² + Q² ≤ S² at each end, with loss = k·√(P² + Q²).
+ * Each circle is a polygon inside it, with a column for the apparent power in the direction of each corner.
+ * The converters come back by period and SOP, the `from` end first.
+ */
+export function addSops(
+  model: Model,
+  { case: study, grid, periods }: System,
+  buses: GridVariables,
+  facets: Facets,
+): Converter[][][] {
+  return table(periods, study.sops.length, (period, index) => {
+    const { from, to, mva, loss } = study.sops[index];
+    const balance = model.row(`SOP balance ${index} ${period}`, 0, 0);
+    return [from, to].map((bus, end) => {
+      const { activeBalance, reactiveBalance } = buses[period][grid.busIndex.get(bus)!];
+      const rating = model.row(`SOP rating ${index} ${end} ${period}`, -Infinity, mva);
+      if (mva > 0) model.tag(rating, { name: 'mva', index, period }, 1);
+      const converter = { mw: [] as Term[], mvar: [] as Term[], mva: [] as Term[] };
+      for (const angle of mva > 0 ? facets.corners[period][index][end] : []) {
+        const column = model.column(`SOP ${index} ${end} ${period} ${angle}`);
+        rating.add(column, 1);
+        balance.add(column, Math.cos(angle) + loss);
+        activeBalance.add(column, Math.cos(angle));
+        reactiveBalance.add(column, Math.sin(angle));
+        converter.mw.push([column, Math.cos(angle)]);
+        converter.mvar.push([column, Math.sin(angle)]);
+        converter.mva.push([column, 1]);
+      }
+      return converter;
+    });
+  });
+}
+
+/** 0 ≤ P ≤ what is available. The columns come back by period and generator. */
+export function addGenerators(model: Model, { case: study, grid, periods }: System, buses: GridVariables): number[][] {
+  return table(periods, study.generators.length, (period, index) => {
+    const { bus, pMw, profile } = study.generators[index];
+    const factor = profileFactor(study, profile, period);
+    const column = model.column(`generator ${index} ${period}`, 0, pMw * factor);
+    model.tag(column, { name: 'p_mw', index, period }, factor);
+    buses[period][grid.busIndex.get(bus)!].activeBalance.add(column, 1);
+    return column;
+  });
+}
+
+/** The increasingly tight linear cuts (§5.2): l ≤ (P² + Q²)/v of the iterate before. `caps` is by period and bus. */
+export function addLinearCuts(
+  model: Model,
+  buses: GridVariables,
+  caps: readonly Float64Array[],
+  price: (bus: number) => number,
+): void {
+  buses.forEach((byBus, period) =>
+    byBus.forEach(({ l }, bus) => {
+      if (l < 0) return;
+      // A cut may be passed at a price, since the last flows need not be possible after the other layer has moved.
+      const excess = model.column(`past ITLC ${bus} ${period}`, 0, Infinity, price(bus));
+      model.row(`ITLC ${bus} ${period}`, -Infinity, caps[period][bus], [l, 1], [excess, -1]);
+    }),
+  );
+}

@@ -1,0 +1,35 @@
+import type { PriceLevels, PriceRules } from '../prices.js';
+import type { System } from '../system.js';
+import type { Departure } from './families/demand.js';
+import type { Solved } from './model.js';
+
+/**
+ * Prices for each period (§2.1). They buy the switches that the solution uses, those that gain most first,
+ * and then as many as they can of the switches whose reduced cost asks for them.
+ */
+export function choosePrices(
+  system: System,
+  rules: PriceRules,
+  departures: readonly Departure[],
+  solution: Solved,
+): PriceLevels[] {
+  const { columnValues: values, reducedCosts } = solution;
+  const stations = system.case.stations.length;
+  return system.evPattern.map((_, period) => {
+    const now = departures.filter((departure) => departure.period === period);
+    const [leaving, costOfStaying] = [0, 1].map(() => new Float64Array(system.trips.length));
+    for (const { trip, station, column } of now) {
+      leaving[trip] += values[column];
+      if (station === system.trips[trip].station) costOfStaying[trip] = reducedCosts[column];
+    }
+    const wishes = now.map(({ trip, station, column }) => {
+      const isUsed = values[column] > 1e-8;
+      const gain = isUsed
+        ? values[column] * (Math.max(0, costOfStaying[trip]) + 0.02)
+        : -reducedCosts[column] * (leaving[trip] + 1e-6);
+      return { option: trip * stations + station, isUsed, gain };
+    });
+    wishes.sort((a, b) => Number(b.isUsed) - Number(a.isUsed) || b.gain - a.gain);
+    return rules.choose(wishes.map(({ option }) => option));
+  });
+}
