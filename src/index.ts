@@ -40,6 +40,9 @@ export type { RunOptions } from './capacity/run.js';
 export { solve, type SolveOptions } from './capacity/solve.js';
 
 // Studies
+export { loadResult } from './studies/saved/load.js';
+export { saveResult } from './studies/saved/save.js';
+export { verifyResult, type Verification } from './studies/saved/verify.js';
 export type { SolvedPoint, SolvedSweep } from './studies/sweep/answer.js';
 export type { SweepAxes, SweepRange } from './studies/sweep/axes.js';
 export { sweep, type SweepOptions } from './studies/sweep/sweep.js';

@@ -37,6 +37,11 @@ withSolveFlags(command('sweep', 'find the capacity over one or two settings', ()
   .option('--shard <i/n>', 'solve only part i of n, counted from 1; a last run without it merges the parts')
   .option('--workers <count>', 'threads; the default is one for each core, up to 8', numberFlag);
 
+command('verify', 'replay a saved result without the optimiser', () => import('./verify.js')).argument(
+  '<dir>',
+  'the folder that solve --out wrote, or its result.json',
+);
+
 command('check', 'list every problem of a case, without solving it', () => import('./check.js')).argument(
   '<case>',
   CASE,

@@ -9,9 +9,14 @@ const LIMITS_SHOWN = 12;
 /** `evhost solve` */
 export async function run(casePath: string, flags: SolveFlags & { readonly out?: string }): Promise<void> {
   const study = await loadWithWarnings(casePath);
+  const { out } = flags;
+  const saving = out === undefined ? undefined : await import('../studies/saved/save.js');
+  await saving?.checkResultFolder(out!, study, flags.method);
   const result = await withProgress((onProgress) => solve(study, { ...solveOptionsFrom(flags), onProgress }));
   result.warnings.forEach(warn);
+  await saving?.saveResult(result, out!);
   console.log(flags.json ? JSON.stringify(result) : summary(result));
+  if (saving) console.error(`Saved in ${out}: result.json, report.html, CSV tables and MATPOWER files.`);
 }
 
 function summary(result: Result): string {

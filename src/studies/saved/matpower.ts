@@ -1,0 +1,79 @@
+import type { Result } from '../../capacity/result.js';
+import type { Line } from '../../case/types.js';
+import { buildGridNetwork } from '../../grid/network.js';
+
+const BASE_MVA = 10;
+/** A bus admittance matrix cannot hold an ideal switch. This reactance moves no voltage by more than about 1e-7. */
+const SWITCH_X_PU = 1e-7;
+const NO_VOLTAGE_LIMIT = 9999;
+const [PQ, SLACK] = [1, 3];
+
+/** MATLAB needs a function to have the name of its file. */
+export function periodName(period: number, periods: number): string {
+  return `period_${String(period).padStart(String(periods - 1).length, '0')}`;
+}
+
+/** A line break would end a comment or a string, and what follows would be run. */
+const oneLine = (text: string): string => text.replace(/[\p{Cc}\u2028\u2029]/gu, ' ');
+
+function matrix(field: string, header: string, rows: readonly (readonly number[])[]): string {
+  const names = header.split(' ');
+  const lines = rows.map((row) => `\t${row.join('\t').replaceAll('Infinity', 'Inf')};\n`);
+  return `%\t${names.join('\t')}\nmpc.${field} = ${rows.length > 0 ? `[\n${lines.join('')}]` : `zeros(0, ${names.length})`};\n`;
+}
+
+/** One period's operating point as a MATPOWER case: a power flow on it gives the voltages that it states. */
+export function formatMatpower({ case: study, capacity, operation }: Result, period: number): string {
+  const grid = buildGridNetwork(study);
+  const keepsIds = study.buses.every(({ id }) => /^[1-9]\d{0,5}$/.test(id));
+  const numberOf = (id: string): number => (keepsIds ? Number(id) : grid.busIndex.get(id)! + 1);
+  const kvOf = (id: string): number => study.buses[grid.busIndex.get(id)!].baseKv ?? study.grid.baseKv ?? 0;
+  const buses = study.buses.map(({ id, shuntMw = 0, shuntMvar = 0 }, k) => {
+    const { netMw, netMvar, voltagePu, angleDeg } = operation.buses[k];
+    const powers = [netMw[period], netMvar[period], shuntMw, shuntMvar];
+    const state = [grid.feederOf[k] + 1, voltagePu[period], angleDeg[period], kvOf(id), 1];
+    const limits = [Math.min(grid.vMaxPu[k], NO_VOLTAGE_LIMIT), grid.vMinPu[k]];
+    return [numberOf(id), grid.parent[k] < 0 ? SLACK : PQ, ...powers, ...state, ...limits];
+  });
+  const supplies = study.substations.map((substation, k) => {
+    const { bus, voltagePu, pMaxMw = Infinity, pMinMw = -Infinity } = substation;
+    const { qMaxMvar = Infinity, qMinMvar = -Infinity } = substation;
+    const { pMw, qMvar } = operation.substations[k];
+    const row = [numberOf(bus), pMw[period], qMvar[period], qMaxMvar, qMinMvar, voltagePu, BASE_MVA, 1, pMaxMw, pMinMw];
+    return [...row, ...new Array<number>(11).fill(0)];
+  });
+  const branch = ({
+    from,
+    to,
+    rOhm,
+    xOhm,
+    maxAmps = 0,
+    chargingSiemens = 0,
+    tap = 0,
+    shiftDeg = 0,
+  }: Line): number[] => {
+    const baseOhm = kvOf(to) ** 2 / BASE_MVA;
+    const impedance = rOhm === 0 && xOhm === 0 ? [0, SWITCH_X_PU] : [rOhm / baseOhm, xOhm / baseOhm];
+    const ratings = [(Math.sqrt(3) * kvOf(to) * maxAmps) / 1000, 0, 0];
+    const ends = [numberOf(from), numberOf(to)];
+    return [...ends, ...impedance, chargingSiemens * baseOhm, ...ratings, tap, shiftDeg, 1, -360, 360];
+  };
+  const names = study.buses.map(({ id }) => `\t'${oneLine(id).replaceAll("'", "''")}';\n`);
+  const { times } = study.profiles;
+  return [
+    `function mpc = ${periodName(period, times.length)}`,
+    `% Written by evhost: ${oneLine(study.name)} at ${times[period]}, with ${capacity} EVs a day.`,
+    ...(study.description ? [`% About the case: ${oneLine(study.description)}`] : []),
+    '% Pd and Qd are net: load and stations, less generators and SOPs. Vm and Va are our solution.',
+    '% rateA is the current limit at nominal voltage. mpc.bus_name has the ids of the case.\n',
+    `mpc.version = '2';\nmpc.baseMVA = ${BASE_MVA};\n`,
+    matrix('bus', 'bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin', buses),
+    matrix(
+      'gen',
+      'bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin Pc1 Pc2 Qc1min Qc1max Qc2min Qc2max ramp_agc ramp_10 ramp_30 ramp_q apf',
+      supplies,
+    ),
+    matrix('branch', 'fbus tbus r x b rateA rateB rateC ratio angle status angmin angmax', study.lines.map(branch)),
+    `mpc.bus_name = {\n${names.join('')}};\n`,
+  ].join('\n');
+}

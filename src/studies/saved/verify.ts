@@ -1,0 +1,106 @@
+import { replay } from '../../capacity/replay/replay.js';
+import type { Operation, Replay, Result, Series, Violation } from '../../capacity/result.js';
+import type { Case } from '../../case/types.js';
+import { travelTimeIndex } from '../../traffic/network.js';
+import { checkResult, loadResult } from './load.js';
+
+/** What `verifyResult` finds. */
+export interface Verification {
+  readonly verified: boolean;
+  /** The capacity that the result states. */
+  readonly capacity: number;
+  /** The limits that the plan breaks, worst first; then, of kind `record`, the figures that its replay does not give. */
+  readonly violations: readonly Violation[];
+}
+
+/** For sums over the day, and for voltages and travel times. */
+const FINE = 1e-4;
+/** For single flows and powers, which an equilibrium to a gap of 1e-8 fixes only to about the gap's square root. */
+const COARSE = 1e-3;
+
+/**
+ * Replays a result, or the one saved at a path, without the optimiser. It is verified if its plan keeps every limit
+ * and its capacity, costs, indices and physics are those of the replay.
+ * @throws InputError if it cannot be read as a result.
+ */
+export async function verifyResult(resultOrPath: Result | string): Promise<Verification> {
+  const result =
+    typeof resultOrPath === 'string' ? await loadResult(resultOrPath) : checkResult(resultOrPath, 'result');
+  const replayed = replay(result.case, result.plan);
+  const violations = [
+    ...replayed.violations,
+    ...misstatedFigures(result, replayed),
+    ...misstatedPhysics(result.case, result.operation, replayed.operation),
+  ];
+  return { verified: violations.length === 0, capacity: result.capacity, violations };
+}
+
+const shown = (value: number | null): number | null => value && Number(value.toPrecision(7));
+
+function misstated(element: string, excess: number, cause: string, period?: number): Violation {
+  const place = { kind: 'record', element, ...(period === undefined ? {} : { period }) } as const;
+  return { ...place, excess: Number.isFinite(excess) ? excess : 1, message: `record ${element}: ${cause}` };
+}
+
+function misstatedFigures(result: Result, replayed: Replay): Violation[] {
+  const { capacity, upperBound, plan } = result;
+  const found: Violation[] = [];
+  if (capacity !== plan.vehicles) {
+    const excess = Math.abs(capacity / plan.vehicles - 1);
+    found.push(misstated('capacity', excess, `it is ${capacity}, but the plan is for ${plan.vehicles} EVs`));
+  }
+  if (upperBound !== null && upperBound < plan.vehicles * (1 - FINE)) {
+    const excess = 1 - upperBound / plan.vehicles;
+    found.push(misstated('upperBound', excess, `it is ${upperBound}, but the plan is for ${plan.vehicles} EVs`));
+  }
+  for (const group of ['costs', 'indices'] as const) {
+    for (const [name, exact] of Object.entries(replayed[group]) as [string, number | null][]) {
+      const stated = (result[group] as unknown as Record<string, number | null>)[name];
+      const excess = Math.abs((stated ?? NaN) - (exact ?? NaN)) / Math.max(Math.abs(exact ?? 0), 0.01);
+      if (stated === exact || excess <= FINE) continue;
+      found.push(misstated(`${group}.${name}`, excess, `it is ${shown(stated)}, but the replay gives ${shown(exact)}`));
+    }
+  }
+  return found;
+}
+
+/** At most one violation for each quantity of each table: its worst value. */
+function misstatedPhysics(study: Case, stated: Operation, exact: Operation): Violation[] {
+  const found: Violation[] = [];
+  for (const table of ['pairs', 'links', 'stations', 'buses', 'lines', 'substations', 'sops'] as const) {
+    const [statedRows, rows] = [stated[table], exact[table]] as unknown as Record<string, Series>[][];
+    const nameOf = (row: Record<string, unknown>): unknown =>
+      row.id ?? `${row.origin} to ${row.destination} (${row.kind})`;
+    if (statedRows.length !== rows.length || rows.some((row, k) => nameOf(row) !== nameOf(statedRows[k]))) {
+      found.push(misstated(`operation.${table}`, 1, 'its rows are not those of the replay'));
+      continue;
+    }
+    for (const quantity of Object.keys(rows[0] ?? {}).filter((key) => Array.isArray(rows[0][key]))) {
+      const isFine = ['voltagePu', 'tti'].includes(quantity);
+      const largest = rows.reduce((most, row) => Math.max(most, ...row[quantity].map(Math.abs)), 1e-3);
+      let worst = { excess: isFine ? FINE : COARSE, row: -1, period: 0 };
+      rows.forEach((values, row) =>
+        values[quantity].forEach((value, period) => {
+          const claim = statedRows[row][quantity][period];
+          const excess = Math.abs(claim - value) / Math.max(Math.abs(value), largest / 10);
+          if (excess > worst.excess && !isFree(study, exact, quantity, row, period, claim))
+            worst = { excess, row, period };
+        }),
+      );
+      const { excess, row, period } = worst;
+      if (row < 0) continue;
+      const [claim, value] = [statedRows, rows].map((source) => shown(source[row][quantity][period]));
+      const cause = `it is ${claim} for ${nameOf(rows[row])} at ${study.profiles.times[period]}, but the replay gives ${value}`;
+      found.push(misstated(`operation.${table}.${quantity}`, excess, cause, period));
+    }
+  }
+  return found;
+}
+
+/** Equilibrium fixes times. Where tied routes are nearly empty it leaves flows open, and it never fixes who takes which. */
+function isFree(study: Case, exact: Operation, quantity: string, row: number, period: number, claim: number): boolean {
+  if (quantity === 'km') return exact.pairs[row].kind !== 'ev' || exact.pairs[row].arrivals[period] < 1e-3;
+  if (quantity !== 'flowPerHour' || claim < 0) return false;
+  const [link, flow] = [study.links[row], exact.links[row].flowPerHour[period]];
+  return Math.abs(travelTimeIndex(link, claim) - travelTimeIndex(link, flow)) <= FINE;
+}
