@@ -76,7 +76,8 @@ export function starterNotebook(casePath: string): string {
       text('## A variation'),
       code(
         'const variation = await solve(study, { tti: otherTti, onProgress: showProgress() });',
-        'await show(tables.from([result, variation].map((r) => ({ tti_limit: r.case.roads.ttiMax, capacity_evs: r.capacity }))));',
+        'const rows = [result, variation].map((r) => ({ tti_limit: r.case.roads.ttiMax, capacity_evs: r.capacity }));',
+        'await show(tables.from(rows));',
       ),
     ],
   });

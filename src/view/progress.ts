@@ -25,7 +25,8 @@ export function showProgress(): (progress: Progress) => void {
     const at = performance.now();
     if (stage === last.stage && at - last.at < (slot ? 100 : 1000)) return;
     last = { stage, at };
-    const count = vehicles === undefined ? '' : ` (${formatNumber(Math.floor(vehicles))} EVs)`;
+    const count =
+      vehicles === undefined || message.includes('EVs') ? '' : ` (${formatNumber(Math.floor(vehicles))} EVs)`;
     const line = `${((at - start) / 1000).toFixed(1)} s  ${stage}: ${message}${count}`;
     if (!slot) return console.error(line);
     open.add(slot);

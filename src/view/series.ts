@@ -15,3 +15,9 @@ export function top<T>(items: readonly T[], count: number, score: (item: T) => n
   const kept = new Set(ranked.slice(0, count).map(({ index }) => index));
   return items.filter((_, index) => kept.has(index));
 }
+
+/** An axis range for positive values that hardly differ, so that a flat curve is drawn flat and not as its round-off. */
+export function rangeIfFlat(values: Series): [number, number] | undefined {
+  const [low, high] = [lowest(values), highest(values)];
+  return high - low < 0.02 * high ? [+(0.98 * low).toPrecision(6), +(1.02 * high).toPrecision(6)] : undefined;
+}

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import type { Result } from '../capacity/result.js';
 import type { Case } from '../case/types.js';
 import type { Figure } from './figures/figure.js';
@@ -42,14 +43,7 @@ function writeRows(objects: readonly object[], total: number, columns?: readonly
   write(tableText(rows, total), tableHtml(rows, total));
 }
 
-/**
- * Shows a case, a result or a sweep (in words, with its main figure), a table, a list of objects as a table, or a
- * figure. Outside a notebook it prints plain text. It resolves when the figure's picture is in the cell.
- */
-export async function show(
-  subject: Case | Result | Sweep | Table | Figure | readonly object[],
-  options: ShowOptions = {},
-): Promise<void> {
+async function display(subject: Parameters<typeof show>[0], options: ShowOptions): Promise<void> {
   const { rows = 24, figure = true } = options;
   const tell = async (overview: Overview, make: () => Figure): Promise<void> => {
     write(overviewText(overview), overviewHtml(overview, 'strong'));
@@ -72,4 +66,16 @@ export async function show(
       return tell(sweepOverview(subject), () => (subject.axes.length > 1 ? heatMap : sensitivity)(subject));
   }
   throw new TypeError('show() takes a case, a result, a sweep, a table, a list of objects or a figure.');
+}
+
+/**
+ * Shows a case, a result or a sweep (in words, with its main figure), a table, a list of objects as a table, or a
+ * figure. Outside a notebook it prints plain text. It resolves when the figure's picture is in the cell.
+ */
+export function show(
+  subject: Case | Result | Sweep | Table | Figure | readonly object[],
+  options: ShowOptions = {},
+): Promise<void> {
+  // A cell prints its last value, and "Promise { <pending> }" under a figure helps nobody.
+  return Object.assign(display(subject, options), { [inspect.custom]: () => '' });
 }

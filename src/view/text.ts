@@ -26,12 +26,29 @@ export function shorten(text: string, length: number): string {
   return `${letters.slice(0, length - tail - 1).join('')}…${letters.slice(-tail).join('')}`;
 }
 
-/** Lines of at most `width` letters, broken between words where there are any. */
-export const wrap = (text: string, width: number): string[] =>
-  text
-    .trim()
-    .replace(/\s+/g, ' ')
-    .match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S{${width}}`, 'gu')) ?? [];
+function letterEms(letter: string): number {
+  if (letter > '\u2e7f' || /[MW@%…]/.test(letter)) return 1;
+  if (/[ (),.:;'’!fijlt]/.test(letter)) return 0.3;
+  return /[\p{Lu}mw&]/u.test(letter) ? 0.75 : 0.57;
+}
+
+/** About how many pixels wide a text is in a sans-serif font of this size. Figures are laid out with no browser. */
+export const textWidth = (text: string, size: number): number =>
+  [...text].reduce((sum, letter) => sum + size * letterEms(letter), 0);
+
+/** Lines that fit into so many pixels, broken between words where there are any. */
+export function wrap(text: string, pixels: number, size: number): string[] {
+  const lines = [''];
+  for (const word of text.trim().split(/\s+/)) {
+    const pieces = textWidth(word, size) > pixels ? [...word] : [word];
+    pieces.forEach((piece, i) => {
+      const longer = `${lines[lines.length - 1]}${i === 0 ? ' ' : ''}${piece}`.trimStart();
+      if (textWidth(longer, size) <= pixels) lines[lines.length - 1] = longer;
+      else lines.push(piece);
+    });
+  }
+  return lines.filter(Boolean);
+}
 
 /** The settings as a short phrase; empty if they change nothing. */
 export function describeSettings({ tti, sopMva, traffic, pricing, balance, set = {} }: Settings): string {

@@ -112,6 +112,14 @@ describeNeeding('Chromium', Boolean(findChromium()), 'in a browser', () => {
     expect(trouble).toEqual([]);
   });
 
+  it('keeps long names and a long description in any script inside their figures', async () => {
+    const renamed = JSON.stringify(result)
+      .replaceAll(ODD, 'Central Railway Station, north car park')
+      .replaceAll(DESCRIPTION, `A reconstruction. ${'配电网电动汽车承载力'.repeat(20)} ${'WIDE WORDS '.repeat(30)}`);
+    const { page } = await open(reportHtml(JSON.parse(renamed)));
+    expect(await misplacedLabels(page)).toEqual([]);
+  });
+
   it('saves SVG and PNG', async () => {
     const figure = figures.stationDemand(result, { width: 500 });
     await Promise.all(['a.svg', 'new/a.PNG'].map((name) => saveFigure(figure, join(folder, name))));

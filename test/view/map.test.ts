@@ -115,8 +115,8 @@ describe('the map of a result', () => {
   it('classes roads by their worse direction and lines by loading, and rings limits only while they bind', () => {
     expect(drawn(figures.map(result, { period: 0 }))).toEqual(['Roads, class 1', 'Lines, class 1']);
     expect(drawn(figures.map(result, { period: '16:00' }))).toEqual([
-      'Roads, class 1',
       'Roads, class 2',
+      'Roads, class 3',
       'Lines, class 3',
     ]);
     expect(drawn(figures.map(result))).toEqual([

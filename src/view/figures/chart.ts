@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import { highest } from '../series.js';
+import { shorten, textWidth } from '../text.js';
 import { axis, COLOURS, compose, label, MUTED, PALETTE, tidy, withAlpha } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 
@@ -46,6 +47,10 @@ export interface Chart extends FigureOptions {
 
 const isTime = (name: string): boolean => /^\d\d:\d\d$/.test(name);
 
+export const NAME_LETTERS = 26;
+export const widestName = (names: readonly string[]): number =>
+  Math.ceil(highest(names.map((name) => textWidth(shorten(name, NAME_LETTERS), 12))));
+
 /**
  * An axis of names. Name i lies at i, and its period or bar spans i ± ½. The tick of a time stands at the start of
  * its period. `pixels` is about how long the axis is.
@@ -66,10 +71,15 @@ export function namedAxis(names: readonly string[], pixels: number): { attribute
     };
     return { attributes, margin: 56 };
   }
-  const longest = 7 * Math.min(28, highest(names.map((name) => name.length)));
-  const upright = (longest + 6) * names.length <= pixels;
+  const longest = widestName(names);
+  const upright = (longest + 10) * names.length <= pixels;
   const ticks = names.flatMap((_, i) => (i % Math.ceil((names.length * 17) / pixels) === 0 ? [i] : []));
-  const attributes = { range, tickvals: ticks, ticktext: ticks.map((i) => label(names[i], 28)), showgrid: false };
+  const attributes = {
+    range,
+    tickvals: ticks,
+    ticktext: ticks.map((i) => label(names[i], NAME_LETTERS)),
+    showgrid: false,
+  };
   return {
     attributes: { ...attributes, tickangle: upright ? 0 : -45 },
     margin: upright ? 56 : 58 + Math.ceil(0.75 * longest),
@@ -213,7 +223,8 @@ export function chart(spec: Chart): Figure {
     showlegend: true,
     barmode: spec.stacked ? 'relative' : 'group',
     bargap: 0.15,
-    margin: { b: bottom },
+    // A slanted name reaches as far to the left as it does down.
+    margin: { b: bottom, l: Math.max(72, bottom - 56) },
   };
   return compose([...data, ...marks.data], layout, { height: (spec.equalAxes ? 440 : 304) + bottom, ...spec, width });
 }

@@ -110,8 +110,8 @@ const NOTE_LINE = 14;
  */
 export function compose(data: Attributes[], layout: Attributes, options: FigureOptions): Figure {
   const { width = WIDTH, height = 360 } = options;
-  const title = wrap(options.title ?? '', Math.floor((width - 2 * EDGE) / 8));
-  const note = wrap(options.note ?? '', Math.floor((width - 2 * EDGE) / 5.4));
+  const title = wrap(options.title ?? '', width - 2 * EDGE, 16);
+  const note = wrap(options.note ?? '', width - 4 * EDGE, 10.5);
   const margin = { l: 72, r: 28, t: 16, b: 56, ...layout.margin };
   const [above, below] = [title.length && title.length * 20 + 12, note.length && note.length * NOTE_LINE + 10];
   const text = (lines: string[]): string => lines.map((line) => label(line)).join('<br>');

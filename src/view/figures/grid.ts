@@ -69,9 +69,9 @@ export function sopFlows(result: Result, options: FigureOptions & { sop?: string
   const charts = shown.map((i): Chart => {
     const { from, to, mva } = c.sops[i];
     const series: ChartSeries[] = [
-      { name: 'P along the arrow (MW)', y: sops[i].toMw, kind: 'bar', colour: 'blue' },
-      { name: 'Q into first bus (Mvar)', y: sops[i].fromMvar, kind: 'step', colour: 'orange' },
-      { name: 'Q into second bus (Mvar)', y: sops[i].toMvar, kind: 'step', colour: 'green' },
+      { name: 'P along the arrow (MW)', y: sops[i].toMw, kind: 'bar', colour: 'sky' },
+      { name: 'Q into first bus (Mvar)', y: sops[i].fromMvar, kind: 'step', colour: 'red' },
+      { name: 'Q into second bus (Mvar)', y: sops[i].toMvar, kind: 'step', colour: 'black' },
       ...[mva, -mva].map((y): ChartSeries => ({
         name: 'Rating (MVA)',
         y: flat(c, y),
@@ -100,15 +100,17 @@ function voltageProfile(result: Result, t: number, options: FigureOptions): Figu
   const trees = feederTrees(c);
   const voltage = (index: number): number => result.operation.buses[index].voltagePu[t];
   const named = new Set(top(trees, 6, (tree) => -lowest(tree.map(({ index }) => voltage(index)))));
-  const series = trees.map((tree): ChartSeries => {
-    const strokes = tree.flatMap((bus) => [bus.parent ?? bus, bus, null]);
-    return {
-      ...(named.has(tree) ? { name: `Substation ${c.buses[tree[0].index].id}` } : { name: 'Others', colour: 'grey' }),
-      x: strokes.map((bus) => bus?.depth ?? 0),
-      y: strokes.map((bus) => bus && voltage(bus.index)),
-      kind: c.buses.length > 80 ? 'line' : 'line+points',
-    };
-  });
+  const series = trees
+    .toSorted((a, b) => +named.has(a) - +named.has(b))
+    .map((tree): ChartSeries => {
+      const strokes = tree.flatMap((bus) => [bus.parent ?? bus, bus, null]);
+      return {
+        ...(named.has(tree) ? { name: `Substation ${c.buses[tree[0].index].id}` } : { name: 'Others', colour: 'grey' }),
+        x: strokes.map((bus) => bus?.depth ?? 0),
+        y: strokes.map((bus) => bus && voltage(bus.index)),
+        kind: c.buses.length > 80 ? 'line' : 'line+points',
+      };
+    });
   const text = { title: `Voltage along the feeders at ${c.profiles.times[t]}`, note: noteOf(result), ...options };
   const figure = chart({
     ...text,
@@ -165,10 +167,14 @@ export function profiles(subject: Case | Result, options: FigureOptions = {}): F
   const c = 'plan' in subject ? subject.case : subject;
   const unused = [c.background.length === 0 && 'background', c.roads.fuelPerEv === 0 && 'fuel', 'tariff'];
   const shapes = Object.entries(c.profiles.series).filter(([name]) => !unused.includes(name));
-  const series = shapes.slice(0, 8).map(([name, y]): ChartSeries => {
-    const peak = highest(y) || 1;
-    return { name, y: y.map((value) => (100 * value) / peak), kind: 'step' };
-  });
+  // Profiles of one shape would hide each other, so they share a line.
+  const lines = new Map<string, ChartSeries>();
+  for (const [name, values] of shapes) {
+    const y = values.map((value) => (100 * value) / (highest(values) || 1));
+    const twin = lines.get(String(y));
+    lines.set(String(y), { name: twin ? `${twin.name}, ${name}` : name, y, kind: 'step' });
+  }
+  const series = [...lines.values()].slice(0, 14);
   const tariff = c.profiles.series.tariff;
   return panels(
     [

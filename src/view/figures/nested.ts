@@ -1,5 +1,5 @@
 import type { LinkBox, NestedIteration, Result } from '../../capacity/result.js';
-import { highest, top } from '../series.js';
+import { highest, lowest, rangeIfFlat, top } from '../series.js';
 import { chart, type ChartSeries } from './chart.js';
 import { emptyFigure, indexOfId, noteOf, periodOf, type Figure, type FigureOptions } from './figure.js';
 import { panels } from './panels.js';
@@ -40,16 +40,23 @@ export function convergence(result: Result, options: FigureOptions = {}): Figure
     { name: 'Envelope gap', y: gap('envelope'), kind: 'line+points', colour: 'green' },
     { name: 'Cone gap', y: gap('cone'), kind: 'line+points', colour: 'purple' },
   ];
-  const floored = [...gap('envelope'), ...gap('cone')].includes(LEAST_GAP_PERCENT);
+  const bothGaps = [...gap('envelope'), ...gap('cone')];
+  const floored = bothGaps.includes(LEAST_GAP_PERCENT);
+  const decades = [
+    10 ** (Math.floor(Math.log10(lowest(bothGaps))) - 0.2),
+    10 ** (Math.ceil(Math.log10(highest(bothGaps))) + 0.2),
+  ] as const;
+  const yRange = rangeIfFlat([result.capacity, ...history.map((step) => step.vehicles)]);
   const figure = panels(
     [
-      { title: 'The relaxed model', x, xLabel: 'Iteration', yLabel: 'EVs a day', series: vehicles },
+      { title: 'The relaxed model', x, xLabel: 'Iteration', yLabel: 'EVs a day', yRange, series: vehicles },
       {
         title: floored ? 'Gaps (drawn no lower than 10⁻⁶ %)' : 'Gaps',
         x,
         xLabel: 'Iteration',
         yLabel: 'Gap (%)',
         logY: true,
+        yRange: decades,
         series: gaps,
       },
     ],

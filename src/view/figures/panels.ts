@@ -1,5 +1,4 @@
-import { highest } from '../series.js';
-import { namedAxis, plot, type Chart } from './chart.js';
+import { NAME_LETTERS, namedAxis, plot, widestName, type Chart } from './chart.js';
 import { axis, BLUES, compose, label, tidy, WIDTH } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 
@@ -7,7 +6,7 @@ const LEGEND_PIXELS = 190;
 
 /** Small multiples with one legend. Each chart's title names its panel; an axis label is shown once where it repeats. */
 export function panels(charts: readonly Chart[], options: FigureOptions): Figure {
-  const columns = charts.length <= 4 ? Math.min(2, charts.length) : 3;
+  const columns = charts.length === 4 ? 2 : Math.min(3, charts.length);
   const rows = Math.ceil(charts.length / columns);
   const { width = columns > 1 ? 920 : WIDTH, height = 70 + (rows === 1 ? 280 : rows * 190) } = options;
   const sameY = charts.every(({ yLabel }) => yLabel === charts[0].yLabel);
@@ -68,7 +67,7 @@ export interface Matrix {
 }
 
 export function matrix({ columns, rows, values, cells, range, ...labels }: Matrix, options: FigureOptions): Figure {
-  const left = 52 + 7 * Math.min(24, highest(rows.map((row) => row.length)));
+  const left = 52 + widestName(rows);
   const pixels = (options.width ?? WIDTH) - left - 130;
   const across = namedAxis(columns, pixels);
   const { height = across.margin + 16 + Math.min(560, Math.max(200, 40 * rows.length)) } = options;
@@ -98,7 +97,7 @@ export function matrix({ columns, rows, values, cells, range, ...labels }: Matri
     hovertemplate: `%{customdata}: ${text ? '%{text}' : '%{z:,.4~r}'}<extra></extra>`,
     ...(text && { text, ...(roomy && { texttemplate: '%{text}', textfont: { size: 11, color: 'black' } }) }),
   };
-  const yTicks = { tickvals: ticks, ticktext: ticks.map((i) => label(rows[i], 24)) };
+  const yTicks = { tickvals: ticks, ticktext: ticks.map((i) => label(rows[i], NAME_LETTERS)) };
   const layout = {
     xaxis: axis(labels.xLabel, { ...across.attributes, showgrid: false }),
     yaxis: axis(labels.yLabel, { ...yTicks, range: [rows.length - 0.5, -0.5], showgrid: false }),

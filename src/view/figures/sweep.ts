@@ -1,6 +1,6 @@
 import type { LimitKind } from '../../capacity/result.js';
 import { InputError } from '../../errors.js';
-import { highest, lowest } from '../series.js';
+import { rangeIfFlat } from '../series.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { describeSettings, formatNumber } from '../text.js';
 import { chart, type ChartSeries } from './chart.js';
@@ -146,10 +146,9 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
       legendgroup: 'limits',
     });
   }
-  // A flat curve is drawn flat, not as its round-off.
+
   const drawn = [...solved.map(({ y }) => y), ...(y ? [] : bounds.filter((bound) => bound !== null))];
-  const [low, high] = [lowest(drawn), highest(drawn)];
-  if (failed.length === 0 && high - low < 0.02 * high) figure.layout.yaxis.range = [0.98 * low, 1.02 * high];
+  if (failed.length === 0) figure.layout.yaxis.range = rangeIfFlat(drawn);
   Object.assign(figure.layout.legend, { traceorder: 'grouped', groupclick: 'toggleitem' });
   return figure;
 }

@@ -115,7 +115,7 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
     const [a, b] = [buses.get(from)!, buses.get(to)!].sort((p, q) => q[1] - p[1]);
     return places.schematic.grid && a[1] !== b[1] ? [a, [a[0], b[1]], b] : [a, b];
   });
-  const sops = sopArcs(c, buses, lines, frame);
+  const sops = sopArcs(c, buses, [...lines, ...[...roads.values()].map(({ path }) => path)], frame);
   const couplings = (places.overlaid || c.stations.length <= 10 ? c.stations : []).map(({ node, bus }) => {
     const [a, b] = [nodes.get(node)!, buses.get(bus)!];
     return arc(a, b, 0.06 * distance(a, b));
@@ -133,12 +133,18 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
     ...symbols.map((point) => boxAround(point, 7)),
     ...dots.map((point) => boxAround(point, 3)),
   ];
-  const paths = [...[...roads.values()].map(({ path }) => path), ...lines, ...sops];
+  const paths = [
+    ...[...roads.values()].map(({ path }) => path),
+    ...lines,
+    ...sops,
+    ...(places.overlaid ? couplings : []),
+  ];
   const weight = Math.max(c.nodes.length, c.buses.length) > 120 ? 0.65 : 1;
   const drawing = { ...places, roads: [...roads.values()], lines, sops, couplings, weight };
   const rings = binding.flatMap((limit) =>
     bindingPlaces(c, drawing, limit).map((at) => ({ at, periods: limit.periods })),
   );
-  const taken = [...markers, ...rings.map(({ at }) => boxAround(at, 10.2))];
+  const divider = boxAround([(frame.left + frame.right) / 2, frame.top / 2], 1, frame.top);
+  const taken = [...(places.overlaid ? [] : [divider]), ...markers, ...rings.map(({ at }) => boxAround(at, 10.2))];
   return { ...drawing, rings, labels: placeLabels(labelsOf(c, places), taken, paths, frame) };
 }

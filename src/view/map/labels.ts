@@ -1,5 +1,5 @@
 import { label, MUTED, type Attributes } from '../figures/figure.js';
-import { shorten } from '../text.js';
+import { shorten, textWidth } from '../text.js';
 import { distance, type Box } from './places.js';
 import type { Point } from './stress.js';
 
@@ -33,6 +33,7 @@ export const boxAround = ([x, y]: Point, halfWidth: number, halfHeight = halfWid
 
 const overlap = (a: Box, b: Box): boolean =>
   a.left < b.right && b.left < a.right && a.bottom < b.top && b.bottom < a.top;
+const centreOf = (box: Box): Point => [(box.left + box.right) / 2, (box.bottom + box.top) / 2];
 const holds = (box: Box, [x, y]: Point): boolean => box.left <= x && x <= box.right && box.bottom <= y && y <= box.top;
 
 /** Points along a path, a few pixels apart. */
@@ -47,56 +48,69 @@ export function inkOf(path: readonly Point[]): Point[] {
   });
 }
 
-/** Puts each label, in order, on the side of its point where it covers least: never a marker or a label if it can help it. */
+/** What a label has to keep clear of. */
+interface Obstacles {
+  readonly frame: Box;
+  readonly markers: readonly Box[];
+  readonly labels: Box[];
+  readonly ink: readonly Point[];
+}
+
+/** From this cost up, a label covers a marker or another label. */
+const COVERS = 100;
+
+function bestSpot(
+  { at, major }: MapLabel,
+  width: number,
+  height: number,
+  obstacles: Obstacles,
+): { box: Box; cost: number } {
+  const { frame, markers, labels } = obstacles;
+  const reach = boxAround(at, width + 40, 50);
+  const ink = obstacles.ink.filter((point) => holds(reach, point));
+  const near = markers.filter((marker) => overlap(marker, reach));
+  // A name that lies as close to another point as to its own could be read as that one's.
+  const rivals = near
+    .filter((marker) => !holds(marker, at) && (!major || marker.right - marker.left > 10))
+    .map(centreOf);
+  const spots = (major ? [9, 13, 20] : [5, 9, 13]).flatMap((gap) =>
+    DIRECTIONS.map(([dx, dy]) => {
+      const step = dx && dy ? 0.8 * gap : gap;
+      const box = boxAround([at[0] + dx * (width / 2 + step), at[1] + dy * (height / 2 + step)], width / 2, height / 2);
+      const gapTo = ([x, y]: Point): number =>
+        Math.hypot(Math.max(0, box.left - x, x - box.right), Math.max(0, box.bottom - y, y - box.top));
+      const outside = !holds(frame, [box.left, box.bottom]) || !holds(frame, [box.right, box.top]);
+      const covered =
+        near.filter((other) => overlap(box, other)).length + 10 * labels.filter((other) => overlap(box, other)).length;
+      const mistaken = rivals.filter((point) => gapTo(point) < gapTo(at) + 1).length;
+      const crossed = ink.filter((point) => holds(box, point)).length;
+      const untidy = 12 * Math.min(3, mistaken) + Math.min(50, crossed) + gap / 2 + (dx && dy && major ? 1 : 0);
+      return { box, cost: COVERS * (covered + (outside ? 100 : 0)) + untidy };
+    }),
+  );
+  return spots.reduce((a, b) => (b.cost < a.cost ? b : a));
+}
+
+/** Puts each label, in order, on the side of its point where it covers least. A long one is shortened until it fits. */
 export function placeLabels(
   labels: readonly MapLabel[],
   markers: readonly Box[],
   paths: readonly (readonly Point[])[],
   frame: Box,
 ): Attributes[] {
-  const taken = [...markers];
-  const ink = paths.flatMap(inkOf);
-  return labels.flatMap(({ at, text, aside, colour, major }) => {
+  const obstacles: Obstacles = { frame, markers, labels: [], ink: paths.flatMap(inkOf) };
+  return labels.flatMap((item) => {
+    const { text, aside, colour, major } = item;
     const size = major ? 11.5 : 10;
-    const shown = shorten(text, 22);
     const small = aside === undefined ? '' : ` (${shorten(aside, 12)})`;
-    const ems = [...shown, ...small].reduce(
-      (sum, letter) =>
-        sum + (letter > '\u2e7f' ? 1 : /[A-Z]/.test(letter) ? 0.72 : /[ (),.]/.test(letter) ? 0.28 : 0.58),
-      0,
-    );
-    const [halfWidth, halfHeight] = [(ems * size) / 2 + 1.5, size / 2 + 1];
-    const near = ink.filter((point) => holds(boxAround(at, 2 * halfWidth + 30, 50), point));
-    const symbols = major ? markers.filter((box) => box.right - box.left > 10 && !holds(box, at)) : [];
-    const choices = (major ? [9, 13, 20] : [5, 9, 13]).flatMap((gap) =>
-      DIRECTIONS.map(([dx, dy]) => {
-        const reach = dx && dy ? 0.8 * gap : gap;
-        const centre: Point = [at[0] + dx * (halfWidth + reach), at[1] + dy * (halfHeight + reach)];
-        const box = boxAround(centre, halfWidth, halfHeight);
-        const outside = !holds(frame, [box.left, box.bottom]) || !holds(frame, [box.right, box.top]);
-        const covered = taken.filter((other) => overlap(box, other)).length;
-        // A name that lies as close to another symbol as to its own could be read as that one's.
-        const rivals = symbols.filter((other) =>
-          overlap(boxAround(centre, halfWidth + gap - 4, halfHeight + gap - 4), other),
-        ).length;
-        const crossed = near.filter((point) => holds(box, point)).length;
-        return {
-          centre,
-          box,
-          cost:
-            (outside ? 1e4 : 0) +
-            100 * covered +
-            12 * rivals +
-            Math.min(60, crossed) +
-            gap / 2 +
-            (dx && dy && major ? 1 : 0),
-        };
-      }),
-    );
-    const best = choices.reduce((a, b) => (b.cost < a.cost ? b : a));
-    if (!major && best.cost >= 100) return [];
-    taken.push(best.box);
-    const [x, y] = best.centre.map((value) => +value.toFixed(1));
+    const tries = [...new Set([22, 16, 11].map((letters) => shorten(text, letters)))].map((shown) => {
+      const width = 1.05 * textWidth(shown, size) + textWidth(small, 10) + 2;
+      return { shown, ...bestSpot(item, width, size + 2, obstacles) };
+    });
+    const { shown, box, cost } = tries.find((spot) => spot.cost < COVERS) ?? tries[tries.length - 1];
+    if (!major && cost >= COVERS) return [];
+    obstacles.labels.push(box);
+    const [x, y] = centreOf(box).map((value) => +value.toFixed(1));
     const tail = small && `<span style="font-size:10px;color:${MUTED}">${label(small)}</span>`;
     const style = {
       showarrow: false,

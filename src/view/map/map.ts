@@ -5,6 +5,7 @@ import type { Attributes, Figure, FigureOptions } from '../figures/figure.js';
 import { formatNumber } from '../text.js';
 import { drawNetworks, type Drawing } from './drawing.js';
 import { drawItems, drawScale, LINE_RAMP, MARKERS, ROAD_RAMP, writing, type KeyItem } from './key.js';
+import { inOneFrame } from './places.js';
 import { readingsOf, type Readings } from './readings.js';
 import { LINES, mapTraces } from './traces.js';
 
@@ -19,6 +20,20 @@ export interface MapOptions extends FigureOptions {
 const MARGIN = 12;
 const HEADING = 22;
 const SCALES = 54;
+/** For networks of up to so many points: the figure's width, and the height of the networks. */
+const SIZES = {
+  apart: [
+    [4, 920, 170],
+    [12, 920, 280],
+    [120, 920, 410],
+    [Infinity, 1100, 560],
+  ],
+  overlaid: [
+    [12, 740, 400],
+    [120, 920, 580],
+    [Infinity, 1100, 760],
+  ],
+};
 
 function keyItems(c: Case, drawing: Drawing, readings: Readings | undefined, binds: boolean): KeyItem[] {
   return [
@@ -27,7 +42,7 @@ function keyItems(c: Case, drawing: Drawing, readings: Readings | undefined, bin
     readings?.grid.values.includes(null) && { name: 'Unrated line', line: LINES.unrated },
     { name: 'Substation', marker: MARKERS.substation },
     { name: 'Charging station', marker: MARKERS.station },
-    drawing.couplings.length > 0 && !drawing.overlaid && { name: 'Its node and its bus', line: LINES.coupling },
+    drawing.couplings.length > 0 && { name: 'Its supply', line: drawing.overlaid ? LINES.feed : LINES.coupling },
     c.sops.length > 0 && { name: 'Soft open point', marker: MARKERS.sop, line: LINES.sop },
     c.generators.length > 0 && { name: 'Generator', marker: MARKERS.generator },
     binds && { name: 'Limits the capacity', marker: MARKERS.binding },
@@ -46,11 +61,11 @@ function headings({ overlaid, schematic }: Drawing, middle: number, y: number): 
 export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): (period?: number) => Figure {
   const [c, result] = 'plan' in subject ? [subject.case, subject] : [subject, undefined];
   const size = Math.max(c.nodes.length, c.buses.length);
-  const { width = size > 120 ? 1100 : 920 } = options;
+  const overlaid = !options.apart && inOneFrame(c) !== undefined;
+  const [, usualWidth, usualHeight] = SIZES[overlaid ? 'overlaid' : 'apart'].find(([most]) => size <= most)!;
+  const { width = usualWidth } = options;
   const [right, bottom] = [width - 2 * MARGIN, result ? SCALES : 0];
-  const top = options.height
-    ? options.height - HEADING - 40
-    : bottom + (size <= 4 ? 170 : size <= 12 ? 280 : size <= 120 ? 410 : 560);
+  const top = options.height ? options.height - HEADING - 40 : bottom + usualHeight;
   const drawing = drawNetworks(c, result?.binding ?? [], { left: 0, right, bottom, top }, options.apart ?? false);
   const middle = right / 2;
 

@@ -86,24 +86,27 @@ function turned(points: readonly Point[], box: Box): readonly Point[] {
 const byId = (items: Located, points: readonly Point[]): Map<string, Point> =>
   new Map(items.map(({ id }, i) => [id, points[i]]));
 
-/** One frame: the networks are of like size, and each station's node lies close to its bus. */
-function shareFrame(c: Case, nodes: Point[], buses: Point[]): boolean {
+/** Both networks' coordinates, if they are of one frame: of like size, with each station's node close to its bus. */
+export function inOneFrame(c: Case): Point[] | undefined {
+  const [nodes, buses] = [stated(c.nodes, c.links), stated(c.buses, c.lines)];
+  if (!nodes || !buses) return undefined;
   const spans = [nodes, buses].map((points) => Math.hypot(...extent(points).size));
   const [nodeAt, busAt] = [byId(c.nodes, nodes), byId(c.buses, buses)];
   const close = c.stations.every(
-    ({ node, bus }) => distance(nodeAt.get(node)!, busAt.get(bus)!) <= 0.08 * lowest(spans),
+    ({ node, bus }) => distance(nodeAt.get(node)!, busAt.get(bus)!) <= 0.15 * lowest(spans),
   );
-  return close && highest(spans) <= 3 * lowest(spans);
+  return close && highest(spans) <= 3 * lowest(spans) ? [...nodes, ...buses] : undefined;
 }
 
 export function placeNetworks(c: Case, box: Box, apart: boolean): Places {
   const [nodes, buses] = [stated(c.nodes, c.links), stated(c.buses, c.lines)];
   const schematic = { roads: !nodes, grid: !buses };
-  if (!apart && nodes && buses && shareFrame(c, nodes, buses)) {
-    const points = fit([...nodes, ...buses], box);
+  const together = !apart && inOneFrame(c);
+  if (together) {
+    const points = fit(together, box);
     return {
       nodes: byId(c.nodes, points),
-      buses: byId(c.buses, points.slice(nodes.length)),
+      buses: byId(c.buses, points.slice(c.nodes.length)),
       overlaid: true,
       schematic,
     };

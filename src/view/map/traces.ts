@@ -12,6 +12,7 @@ export const LINES = {
   line: { color: LINE_RAMP[2], width: 2.5 },
   unrated: { color: COLOURS.grey, width: 1.8 },
   sop: { color: COLOURS.purple, width: 1.8, dash: '5px,3px' },
+  feed: { color: COLOURS.green, width: 1.6, dash: '2px,2px' },
   coupling: { color: 'rgba(0,158,115,0.55)', width: 1, dash: '2px,3px' },
 };
 const WIDTHS = [2, 2.6, 3.2, 4, 5];
@@ -76,8 +77,9 @@ function sopMarker(drawing: Drawing, sopMw?: readonly number[]): Attributes {
   return {
     ...MARKERS.sop,
     angle,
-    symbol: flows.map((on) => (on ? 'triangle-up' : 'circle')),
-    size: flows.map((on) => (on ? 14 : 9)),
+    line: { width: 0 },
+    symbol: flows.map((on) => (on ? 'arrow' : 'circle')),
+    size: flows.map((on) => (on ? 13 : 9)),
   };
 }
 
@@ -103,14 +105,15 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
   const charging = new Set(c.stations.map(({ bus }) => bus));
   // A dot under a symbol would take its hover text.
   const plainNodes = c.nodes.filter(({ id }) => !c.stations.some(({ node }) => node === id));
-  const plainBuses = [...c.buses.keys()].filter(
-    (i) => !occupied.has(c.buses[i].id) && !c.substations.some(({ bus }) => bus === c.buses[i].id),
+  const covered = new Set(
+    [...c.substations, ...c.generators, ...(drawing.overlaid ? [] : c.stations)].map(({ bus }) => bus),
   );
+  const plainBuses = [...c.buses.keys()].filter((i) => !covered.has(c.buses[i].id));
   const rings = drawing.rings
     .filter(({ periods }) => period === undefined || periods.includes(period))
     .map(({ at }) => at);
   return [
-    strokes('Couplings', drawing.couplings, LINES.coupling),
+    strokes('Couplings', drawing.couplings, drawing.overlaid ? LINES.feed : LINES.coupling),
     ...(readings?.roads
       ? classed('Roads', roadPaths, readings.roads, worse(readings.roads), ROAD_RAMP, weight)
       : [strokes('Roads', roadPaths, thin(LINES.road))]),
