@@ -7,7 +7,7 @@ import { isRecord } from './fields.js';
 import { uniqueNamer } from './ids.js';
 import type { CaseInput } from './input.js';
 import { enforceLimit } from './limits.js';
-import { findSeries, readProfiles } from './profiles.js';
+import { checkSeriesNames, findSeries, readProfiles } from './profiles.js';
 import { Report, type CaseOptions } from './report.js';
 import { readRows, type Row } from './rows.js';
 import { CASE_SETTINGS } from './setting-fields.js';
@@ -57,9 +57,15 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
     else if (!substation.unlimitedExport) substation.pMinMw = 0;
   }
   const seriesNames = Object.keys(profiles.series);
-  for (const row of [...tables.buses, ...tables.generators]) {
-    if (typeof row.profile === 'string') row.profile = findSeries(row.profile, seriesNames) ?? row.profile;
-  }
+  const users = [...tables.buses, ...tables.generators].filter((row) => row.profile !== undefined);
+  const seriesOf = new Map(
+    [...new Set(users.map((row) => row.profile as string))].map((name) => [
+      name,
+      findSeries(name, seriesNames) ?? name,
+    ]),
+  );
+  for (const row of users) row.profile = seriesOf.get(row.profile as string);
+  checkSeriesNames(input.profiles, new Set(seriesOf.values()), report);
 
   const result = {
     format: 1,

@@ -12,19 +12,26 @@ import { FILE_SETTINGS } from './setting-fields.js';
 import { readSettings, type Tree } from './settings.js';
 import { suggestion } from './spelling.js';
 import type { TableName } from './tables.js';
-import type { Case, GridSettings, TntpScales } from './types.js';
+import type { Case, GridSettings, Settings, TntpScales } from './types.js';
+import { applySettings, varyCase } from './vary.js';
 
 const BUNDLED = fileURLToPath(new URL('../../data/', import.meta.url));
+
+export interface LoadOptions extends CaseOptions {
+  /** A variation, applied before the checks, so that it can mend a case that is not valid as it is saved. */
+  readonly settings?: Settings;
+}
 
 /**
  * Reads and checks a case: a folder, its `case.json`, an `.xlsx` workbook, or the name of a bundled case.
  * @throws InputError with every problem found.
  */
-export async function loadCase(pathOrName: string, options: CaseOptions = {}): Promise<Case> {
+export async function loadCase(pathOrName: string, options: LoadOptions = {}): Promise<Case> {
   const report = new Report();
-  const result = await readCase(pathOrName, report).catch((error) => report.absorb(error));
+  const result = await readCase(pathOrName, report, options.settings).catch((error) => report.absorb(error));
   report.conclude(options);
-  return result as Case;
+  const sopMva = options.settings?.sopMva;
+  return sopMva === undefined ? result! : varyCase(result!, { sopMva });
 }
 
 /** Every error and warning of a case, without solving it. The case is usable if none is an error. */
@@ -44,22 +51,26 @@ async function openStore(path: string, report: Report): Promise<Store> {
   const names = await readdir(path).catch((): string[] => []);
   const settings = names.includes('case.json') ? 'case.json' : names.find((name) => name.toLowerCase() === 'case.json');
   if (settings) return openFolder(join(path, settings), report);
-  if (names.includes('case.xlsx')) return openStore(join(path, 'case.xlsx'), report);
   const entries = await readdir(BUNDLED, { withFileTypes: true }).catch(() => []);
   const bundled = entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
   if (bundled.includes(path)) return openFolder(join(BUNDLED, path, 'case.json'), report);
+  const workbooks = names.filter((name) => /^[^.~].*\.xlsx$/i.test(name));
+  if (workbooks.length === 1) return openStore(join(path, workbooks[0]), report);
   refuse(
     path,
     undefined,
-    info ? 'this folder has no case.json' : `no such folder, file or bundled case${suggestion(path, bundled)}`,
+    info
+      ? 'this folder has no case.json, nor a single workbook'
+      : `no such folder, file or bundled case${suggestion(path, bundled)}`,
   );
 }
 
-async function readCase(path: string, report: Report): Promise<Case> {
+async function readCase(path: string, report: Report, variation: Settings = {}): Promise<Case> {
   if (typeof path !== 'string' || path === '') refuse('case', undefined, 'give a path or the name of a bundled case');
   const store = await openStore(path, report);
   report.settingsFile = store.settingsFile;
-  const settings = readSettings(FILE_SETTINGS, store.settings ?? REPORTED, report, store.settingsStyle);
+  const given = store.settings ? applySettings(store.settings, FILE_SETTINGS, variation, report) : REPORTED;
+  const settings = readSettings(FILE_SETTINGS, given, report, store.settingsStyle);
   const { matpower, ...grid } = (settings.grid ?? {}) as GridSettings & { matpower?: string };
   const { tntp, tntpApplied, ...roads } = settings.roads as Tree & { tntp?: TntpFiles; tntpApplied?: TntpScales };
 
@@ -73,6 +84,9 @@ async function readCase(path: string, report: Report): Promise<Case> {
   if (matpower) await addMatpower(store.folder, matpower, grid, tables, report);
   if (tntp?.network) await addTntp(store.folder, tntp, tables, report);
   for (const name of uncertain) if (!tables[name]) report.unreadable.add(name);
+  if (tntpApplied && [...report.overridden].some((key) => key.startsWith('roads.tntpApplied'))) {
+    report.error({ column: 'roads.tntpApplied' }, 'this is only a record, so setting it would change no road');
+  }
   if (matpower && grid.baseKv !== undefined) {
     report.warn(
       report.atSetting('grid.baseKv'),

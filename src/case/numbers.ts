@@ -19,8 +19,13 @@ export const PLAIN_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const EITHER_WAY = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
 const GROUPED = /^[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?$/;
 
+/** Full-width characters, odd spaces and dashes become ASCII. Not so 10², which would become 102. */
 function tidy(text: string): string {
-  return text.normalize('NFKC').replace(/[−–]/g, '-').replace(/’/g, "'").trim();
+  return text
+    .replace(/[\uff01-\uff5e\s]/g, (wide) => wide.normalize('NFKC'))
+    .replace(/[−–]/g, '-')
+    .replace(/’/g, "'")
+    .trim();
 }
 
 export function inferStyle(cells: Iterable<unknown>): NumberStyle {

@@ -96,3 +96,18 @@ export function readProfiles(input: unknown, periodMinutes: number, report: Repo
     Array.from({ length: periods }, (_, index) => (periodMinutes > 0 ? formatClock(index * periodMinutes) : REPORTED));
   return { times: readTimes([...times], periodMinutes, report), series: Object.fromEntries(series) };
 }
+
+/** A misspelt `fuel` or `background` would otherwise pass for a further series, and the default would be used. */
+export function checkSeriesNames(input: unknown, used: ReadonlySet<string>, report: Report): void {
+  if (report.unreadable.has('profiles')) return;
+  const names = Object.keys((input as Profiles).series);
+  const absent = STANDARD.filter((name) => !PROFILES.columns[name].required && !names.includes(name));
+  for (const name of names.filter((name) => !used.has(name))) {
+    const meant = nearest(name, absent);
+    if (meant)
+      report.error(
+        report.inTable('profiles', undefined, name),
+        `nothing uses this series; did you mean ${quote(meant)}?`,
+      );
+  }
+}

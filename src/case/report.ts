@@ -32,6 +32,8 @@ export class Report {
   readonly unreadable = new Set<string>();
   settingsFile: string | undefined;
   readonly settingRows = new Map<string, number>();
+  /** Settings whose value comes from a variation, not from the file. */
+  readonly overridden = new Set<string>();
   private readonly records = new Map<object, readonly [table: string, index: number]>();
   private readonly listed = new Map<string, Problem>();
   private readonly counts = {
@@ -106,6 +108,7 @@ export class Report {
   }
 
   atSetting(path: string): Place {
+    if (this.overridden.has(path)) return { column: path };
     return { file: this.settingsFile, row: this.settingRows.get(path), column: path || undefined };
   }
 

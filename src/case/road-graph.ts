@@ -1,5 +1,28 @@
 import type { RoadData } from './types.js';
 
+interface Reached {
+  readonly node: number;
+  readonly cost: number;
+}
+
+function push(heap: Reached[], entry: Reached): void {
+  let at = heap.length;
+  for (; at > 0 && heap[(at - 1) >> 1].cost > entry.cost; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];
+  heap[at] = entry;
+}
+
+function popNearest(heap: Reached[]): Reached {
+  const [nearest, last] = [heap[0], heap.pop()!];
+  let at = 0;
+  for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
+    if (child + 1 < heap.length && heap[child + 1].cost < heap[child].cost) child++;
+    if (heap[child].cost >= last.cost) break;
+    heap[at] = heap[child];
+  }
+  if (heap.length > 0) heap[at] = last;
+  return nearest;
+}
+
 /** Makes a function that gives the least km or minutes from an origin to every node (Dijkstra's algorithm). */
 export function leastCosts(
   { nodes, links }: RoadData,
@@ -15,22 +38,15 @@ export function leastCosts(
     const start = indexOf.get(origin)!;
     const least = new Float64Array(nodes.length).fill(Infinity);
     least[start] = 0;
-    // The frontier is sorted with the nearest last. On a road network it stays short, so splicing beats a heap.
     const frontier = [{ node: start, cost: 0 }];
-    for (let next = frontier.pop(); next; next = frontier.pop()) {
+    while (frontier.length > 0) {
+      const next = popNearest(frontier);
       if (next.cost > least[next.node]) continue;
       for (const exit of exits[next.node]) {
         const cost = next.cost + exit.cost;
         if (cost >= least[exit.to]) continue;
         least[exit.to] = cost;
-        if (nodes[exit.to].endOnly) continue;
-        let [low, high] = [0, frontier.length];
-        while (low < high) {
-          const middle = (low + high) >> 1;
-          if (frontier[middle].cost >= cost) low = middle + 1;
-          else high = middle;
-        }
-        frontier.splice(low, 0, { node: exit.to, cost });
+        if (!nodes[exit.to].endOnly) push(frontier, { node: exit.to, cost });
       }
     }
     return (node) => least[indexOf.get(node)!];

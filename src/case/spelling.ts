@@ -24,7 +24,7 @@ function editDistance(a: string, b: string): number {
 }
 
 /** Ordinary words that are one edit from a name of ours, and are not slips for it. */
-const OTHER_WORDS = new Set(['note', 'notes', 'model']);
+const OTHER_WORDS = new Set(['note', 'notes', 'model', 'tag']);
 
 /** The known name for which `name` is most likely a slip or an abbreviation. */
 export function nearest(name: string, known: Iterable<string>): string | undefined {

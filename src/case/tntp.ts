@@ -178,6 +178,7 @@ export function parseTntpTrips(text: string, fileName = 'trips', rows: number[] 
 export function parseTntpNodes(text: string, fileName = 'nodes'): RoadNode[] {
   const file = new TntpFile(text, fileName);
   if (/^[a-z]/i.test(file.lines[0]?.text ?? '')) file.lines.shift();
+  if (file.lines.length === 0) refuse(fileName, undefined, 'there are no nodes: is this a TNTP node file?');
   enforceLimit('links', file.lines.length, fileName);
   const nodes = file.lines.map(({ text, row }) => {
     const [id, x, y] = cellsOf(text);

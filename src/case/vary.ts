@@ -1,7 +1,8 @@
 import { InputError } from '../errors.js';
 import { defineCase, type CaseInput, type CaseOptions } from './define.js';
+import { isBlank } from './fields.js';
 import { Report } from './report.js';
-import { CASE_SETTINGS, FILE_SETTINGS, settingPaths } from './setting-fields.js';
+import { CASE_SETTINGS, FILE_SETTINGS, settingPaths, type Group } from './setting-fields.js';
 import { pathSuggestion, readSettings, setPath, type Tree } from './settings.js';
 import { quote, suggestion } from './spelling.js';
 import type { Case, Settings, Sop } from './types.js';
@@ -22,10 +23,10 @@ export function settingsOf(c: Case): Tree {
  * @throws InputError for an unknown path, or if the new case is not valid.
  */
 export function varyCase(c: Case, settings: Settings, options: CaseOptions = {}): Case {
-  for (const key of Object.keys(settings)) {
-    if (!(OPTIONS as string[]).includes(key)) refuse(key, `unknown setting${suggestion(key, OPTIONS)}`);
-  }
-  const next = changedSettings(c, settings);
+  const report = new Report();
+  const checked = readSettings(CASE_SETTINGS, applySettings(settingsOf(c), CASE_SETTINGS, settings, report), report);
+  report.conclude();
+  const next = { grid: {}, ...checked } as unknown as Case;
   const sops = settings.sopMva === undefined ? c.sops : scaledSops(c.sops, settings.sopMva);
   const varied: Case = {
     ...c,
@@ -38,32 +39,44 @@ export function varyCase(c: Case, settings: Settings, options: CaseOptions = {})
   return defineCase(varied satisfies CaseInput, options);
 }
 
-function changedSettings(c: Case, { set, tti, traffic, balance, pricing }: Settings): Case {
-  const report = new Report();
-  const tree = settingsOf(c);
-  const known = settingPaths(CASE_SETTINGS);
+/** A copy of a tree of settings with a variation applied, but for `sopMva`. The values are not checked here. */
+export function applySettings(original: Tree, root: Group, settings: Settings, report: Report): Tree {
+  for (const key of Object.keys(settings)) {
+    if (!(OPTIONS as string[]).includes(key))
+      report.error({ column: key }, `unknown setting${suggestion(key, OPTIONS)}`);
+  }
+  const { set, tti, traffic, balance, pricing } = settings;
+  const tree = { ...original };
+  const known = settingPaths(root);
   const named = { 'roads.ttiMax': tti, 'roads.traffic': traffic, 'fleet.balance': balance };
   for (const [given, value] of [...Object.entries(set ?? {}), ...Object.entries(named)]) {
     if (value === undefined) continue;
-    const path = given.replace(/\[(\d)\]/, '.$1');
+    const path = given
+      .replace(/\[(\d)\]/, '.$1')
+      .replace(/\.min$/, '.0')
+      .replace(/\.max$/, '.1');
+    const place = { column: given };
     if (!known.includes(path)) {
       const namesFile = settingPaths(FILE_SETTINGS).includes(path);
       report.error(
-        { column: given },
+        place,
         namesFile
           ? 'cannot be varied once the files are read: edit case.json'
-          : `unknown setting${pathSuggestion(path, CASE_SETTINGS)}`,
+          : `unknown setting${pathSuggestion(given, root)}`,
       );
-    } else if (path.startsWith('roads.tntp') && !c.roads.tntp) {
-      report.error({ column: given }, 'the roads of this case do not come from a TNTP file');
+    } else if (path.startsWith('roads.tntp.') && !(original.roads as Tree | undefined)?.tntp) {
+      report.error(place, 'the roads of this case are not read from a TNTP file');
     } else if (path.startsWith('pricing.') && !tree.pricing) {
-      report.error({ column: given }, 'this case has no pricing: set "pricing" as a whole');
-    } else setPath(tree, path, value);
+      report.error(place, 'this case has no pricing: set "pricing" as a whole');
+    } else if (isBlank(value) && value !== null) {
+      report.error(place, 'a value is missing');
+    } else {
+      setPath(tree, path, value);
+      report.overridden.add(path);
+    }
   }
   if (pricing === false || tree.pricing === false) delete tree.pricing;
-  const checked = readSettings(CASE_SETTINGS, tree, report);
-  report.conclude();
-  return { grid: {}, ...checked } as unknown as Case;
+  return tree;
 }
 
 function scaledSops(sops: readonly Sop[], totalMva: number): Sop[] {

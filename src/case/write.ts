@@ -103,6 +103,14 @@ function settingRows(group: Group, values: Tree, prefix = ''): CsvCell[][] {
   });
 }
 
+/**
+ * The text format keeps an id such as 007 or 1-2 from turning into a number or a date when it is edited.
+ * In a workbook `_x0041_` stands for a character, so text of that form is escaped.
+ */
+function textCell(text: string): { value: string; type: StringConstructor; format: string } {
+  return { value: text.replace(/_(?=x[\da-f]{4}_)/gi, '_x005F_'), type: String, format: '@' };
+}
+
 /** Optional tables get an empty sheet, to be filled in. Text is stored as text, so it cannot become a formula. */
 async function formatWorkbook(pages: readonly Page[]): Promise<Buffer> {
   const { default: writeExcelFile } = await import('write-excel-file/node');
@@ -122,11 +130,8 @@ async function formatWorkbook(pages: readonly Page[]): Promise<Buffer> {
     stickyRowsCount: 1,
     columns: page.header.map((_, column) => ({ width: widthOf(page, column) })),
     data: [
-      page.header.map((value) => ({ value, fontWeight: 'bold' as const })),
-      // The text format keeps an id such as 007 or 1-2 from turning into a number or a date when it is edited.
-      ...page.rows.map((row) =>
-        row.map((value) => (typeof value === 'string' ? { value, type: String, format: '@' } : (value ?? null))),
-      ),
+      page.header.map((value) => ({ ...textCell(value), fontWeight: 'bold' as const })),
+      ...page.rows.map((row) => row.map((value) => (typeof value === 'string' ? textCell(value) : (value ?? null)))),
     ],
   }));
   return writeExcelFile(sheets).toBuffer();

@@ -12,8 +12,7 @@ function decodeStrictly(bytes: Uint8Array, encoding: string): string | undefined
 const decodeWestern = (bytes: Uint8Array): string => new TextDecoder('windows-1252').decode(bytes, { stream: true });
 
 /** The pairs of non-ASCII characters that Western text really has. */
-const WESTERN_PAIR =
-  /^(?:ç[ãõ]|[äöü]ß|ää|öö|éé|[áéíóú]ñ|ñ[áéíóú]|[áéíóú][ðþ]|[\u00a0‘’“”„«»–—…].|.[\u00a0‘’“”«»–—…])$/i;
+const WESTERN_PAIR = /^(?:ç[ãõ]|[äöü]ß|ää|öö|éé|[áéíóú][ñðþ]|ñ[áéíóú]|[à-ÿ][«»]|[\u00a0‘’“”„«–—…].|.[\u00a0‘’“”–—…])$/;
 
 /**
  * Western text has its accents one at a time among ASCII letters; each Chinese character is two high bytes.
@@ -22,8 +21,7 @@ const WESTERN_PAIR =
 function looksChinese(bytes: Uint8Array): boolean {
   let votes = 0;
   for (const [run] of decodeWestern(bytes).matchAll(/[\u0080-\uffff]+/g)) {
-    const wordLike = run.length === 2 && WESTERN_PAIR.test(run) && (run === run.toLowerCase() || /[^\p{L}]/u.test(run));
-    votes += run.length === 1 || wordLike ? -1 : run.length / 2;
+    votes += run.length === 1 || WESTERN_PAIR.test(run) ? -1 : run.length / 2;
   }
   return votes > 0 && decodeStrictly(bytes, 'gb18030') !== undefined;
 }
@@ -50,13 +48,27 @@ export function isGbk(bytes: Uint8Array): boolean {
  */
 function isGbkInDisguise(text: string, besideGbk: boolean): boolean {
   if (/[\u00c0-\u00ff\u0800-\uffff]/.test(text) || !/[\u0080-\u07ff]/.test(text)) return false;
-  return besideGbk || (/[\u0250-\u02af\u0500-\u058f]/.test(text) && !/[\u0080-\u07ff]{3}/.test(text));
+  return besideGbk || (/[\u0250-\u02af\u0460-\u058f]/.test(text) && !/[\u0080-\u07ff]{3}/.test(text));
+}
+
+/** UTF-8 into which a Windows editor has put a few bytes of its own, or `undefined` if it is not mostly UTF-8. */
+function decodePatched(bytes: Uint8Array): string | undefined {
+  const lenient = new TextDecoder().decode(bytes);
+  const count = (pattern: RegExp): number => lenient.length - lenient.replace(pattern, '').length;
+  if (count(/[\u00c0-\u00ff\u2000-\u2122\u4e00-\u9fff]/g) <= 2 * count(/\ufffd/g)) return undefined;
+  return Buffer.from(bytes)
+    .toString('latin1')
+    .replace(/[\x80-\xff]+/g, (run) => {
+      const part = Buffer.from(run, 'latin1');
+      return decodeStrictly(part, 'utf-8') ?? decodeWestern(part);
+    });
 }
 
 /** Decodes UTF-8, UTF-16, GBK or Windows-1252, and turns every line ending into a line feed. */
 export function decodeText(bytes: Uint8Array, file: string, besideGbk = false): string {
   const declared = utf16Order(bytes) ?? (hasUtf8Mark(bytes) ? 'utf-8' : undefined);
   let text = decodeStrictly(bytes, declared ?? 'utf-8');
+  if (!declared) text ??= decodePatched(bytes);
   if (!declared && (text === undefined ? looksChinese(bytes) : isGbkInDisguise(text, besideGbk))) {
     text = decodeStrictly(bytes, 'gb18030') ?? text;
   }

@@ -1,8 +1,9 @@
-import { cleanId, readField } from '../fields.js';
+import { isBlank, readField } from '../fields.js';
 import { Fault } from '../numbers.js';
-import { findSeries, NAMED_SERIES } from '../profiles.js';
+import { NAMED_SERIES } from '../profiles.js';
 import type { Report } from '../report.js';
 import type { Tree } from '../settings.js';
+import { plainName } from '../spelling.js';
 import { PROFILES, TABLE_NAMES, TABLES, type Table, type TableName } from '../tables.js';
 import { readRecords, type Records } from './sheet.js';
 import type { Store } from './store.js';
@@ -22,6 +23,7 @@ export function gatherTables(
     });
     if (records) found.set(name, records);
     else if (records === undefined) report.unreadable.add(name);
+    else report.warn({ file: store.nameOf(table) }, 'it is empty, without even a header, so the case has no such rows');
   };
 
   for (const name of TABLE_NAMES) {
@@ -34,14 +36,11 @@ export function gatherTables(
         report.warn({ file: store.nameOf(table) }, `this table is ignored, because ${elsewhere.get(name)} gives it`);
     } else if (store.has(table) || (needed && !optional.includes(name))) read(name, table);
   }
-  const wanted = [
-    ...new Set(
-      ['buses', 'generators']
-        .flatMap((name) => found.get(name)?.records ?? [])
-        .map(({ profile }) => cleanId(String(profile ?? ''))),
-    ),
-  ];
-  const inUse = (header: string): boolean => wanted.some((name) => findSeries(name, [header]));
+  const users = ['buses', 'generators'].flatMap((name) => found.get(name)?.records ?? []);
+  const wanted = new Set(
+    users.filter(({ profile }) => !isBlank(profile)).map(({ profile }) => plainName(String(profile))),
+  );
+  const inUse = (header: string): boolean => wanted.has(plainName(header));
   read('profiles', PROFILES, inUse);
 
   shareNumberStyles([...found.values()]);

@@ -3,7 +3,7 @@ import { refuse, type Report } from '../report.js';
 import type { Tree } from '../settings.js';
 import { quote } from '../spelling.js';
 
-const TOKEN = /\s+|"(?:[^"\\\n]|\\.)*"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null|[^]/y;
+const TOKEN = /\s+|"(?:[^"\\\n]|\\.)*"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|[A-Za-z]+|[^]/y;
 const LONGEST = 1_000_000;
 
 const HINTS: readonly (readonly [RegExp, string])[] = [
@@ -40,7 +40,7 @@ function walk(text: string, file: string, report: Report): void {
   function value(path: string, depth: number): void {
     if (depth > 20) refuse(file, line, 'the settings are nested too deeply');
     const close = pass('{') ? '}' : pass('[') ? ']' : undefined;
-    if (!close) return /^(?:"[^]|-?\d|true|false|null)/.test(token) ? advance() : fail('a value');
+    if (!close) return /^(?:"[^]|-?\d|(?:true|false|null)$)/.test(token) ? advance() : fail('a value');
     if (pass(close)) return;
     let index = 0;
     do {

@@ -1,6 +1,6 @@
 import { isBlank } from '../fields.js';
 import { enforceLimit } from '../limits.js';
-import { Fault, inferStyle, parseNumber, type NumberStyle } from '../numbers.js';
+import { Fault, inferStyle, parseNumber, PLAIN_NUMBER, type NumberStyle } from '../numbers.js';
 import { REPORTED, refuse, type Report } from '../report.js';
 import { nearest, plainName, quote } from '../spelling.js';
 import type { Column, Table } from '../tables.js';
@@ -34,20 +34,22 @@ const columnsOf = (table: Table): [string, Column & { header: string }][] =>
     (entry): entry is [string, Column & { header: string }] => entry[1].header !== undefined,
   );
 
-/** The key that each cell of a row would stand for as a header. The names used in code are accepted too. */
-function keysOf(cells: readonly unknown[], table: Table): (string | undefined)[] {
+/** Makes a function that gives the key for which a header stands. The names used in code are accepted too. */
+function keyFinder(table: Table): (cell: unknown) => string | undefined {
   const names = new Map(
     columnsOf(table).flatMap(([key, { header }]) => [
       [plainName(header), key],
       [plainName(key === 'id' ? header : key), key],
     ]),
   );
-  return cells.map((cell) => (typeof cell === 'string' && cell.length < 100 ? names.get(plainName(cell)) : undefined));
+  return (cell) =>
+    typeof cell === 'string' && cell.length < 100 && !PLAIN_NUMBER.test(cell) ? names.get(plainName(cell)) : undefined;
 }
 
 /** The first of the rows that name the most columns, and how many that is. Whatever stands above it is a title. */
 export function findHeader({ rows }: Sheet, table: Table): { index: number; matches: number } {
-  const matches = rows.slice(0, HEADER_ROWS).map(({ cells }) => new Set(keysOf(cells, table).filter(Boolean)).size);
+  const keyOf = keyFinder(table);
+  const matches = rows.slice(0, HEADER_ROWS).map(({ cells }) => new Set(cells.map(keyOf).filter(Boolean)).size);
   const most = Math.max(0, ...matches);
   return { index: matches.indexOf(most), matches: most };
 }
@@ -120,7 +122,7 @@ export function readRecords(
   enforceLimit('columns', headers.findLastIndex(Boolean) + 1, file);
   enforceLimit(table.limit, body.length, file);
   enforceLimit('cells', body.length * headers.filter(Boolean).length, file);
-  const keys = keysOf(headers, table);
+  const keys = headers.map(keyFinder(table));
   checkHeader(headers, keys, table, { file, row: sheet.rows[index].line }, report, inUse);
 
   const positions = columnsOf(table).map(([key, column]) => ({ key, column, position: keys.indexOf(key) }));

@@ -29,7 +29,7 @@ const FUNCTIONS = new Map(Object.entries({ sqrt, abs, sin, cos, tan, asin, acos,
 const KEYWORDS = ['if', 'for', 'while', 'switch', 'try', 'function', 'global'];
 const DEEPEST = 50;
 /** Bounds the time and memory that a short file can ask for. */
-const MOST_WORK = 5 * LIMITS.cells;
+const MOST_WORK = 2 * LIMITS.cells;
 
 /** Evaluates the assignments of a MATPOWER case file. It has no loops, no calls out and no access to anything else. */
 class Interpreter {
