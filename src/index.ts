@@ -40,6 +40,9 @@ export type { RunOptions } from './capacity/run.js';
 export { solve, type SolveOptions } from './capacity/solve.js';
 
 // Studies
+export { reinforce, type ReinforceOptions } from './studies/reinforce/reinforce.js';
+export { reinforcementRows } from './studies/reinforce/rows.js';
+export type * from './studies/reinforce/types.js';
 export { loadResult } from './studies/saved/load.js';
 export { saveResult } from './studies/saved/save.js';
 export { verifyResult, type Verification } from './studies/saved/verify.js';

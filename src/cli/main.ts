@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { InfeasibleError, InputError, SolverError } from '../errors.js';
-import { collect, numberFlag, withSolveFlags } from './flags.js';
+import { collect, numberFlag, withSettingFlags, withSolveFlags } from './flags.js';
 
 const CASE = 'a folder, a case.json, an .xlsx workbook, or paper-24, paper-56 or tutorial';
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -36,6 +36,13 @@ withSolveFlags(command('sweep', 'find the capacity over one or two settings', ()
   .option('--out <dir>', 'save each point, a table and a report there, and resume from it')
   .option('--shard <i/n>', 'solve only part i of n, counted from 1; a last run without it merges the parts')
   .option('--workers <count>', 'threads; the default is one for each core, up to 8', numberFlag);
+
+withSettingFlags(command('reinforce', 'rank the binding limits, and split the SOPs', () => import('./reinforce.js')))
+  .argument('<case>', CASE)
+  .option('--max-limits <count>', 'confirm this many limits by solving again; the default is 12', numberFlag)
+  .option('--total-sop-mva <total>', 'split this SOP capacity instead of the present total', numberFlag)
+  .option('--no-sop-split', 'skip the search for the best split')
+  .option('--out <dir>', 'save the study, its table and a report');
 
 command('verify', 'replay a saved result without the optimiser', () => import('./verify.js')).argument(
   '<dir>',

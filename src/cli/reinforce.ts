@@ -1,0 +1,49 @@
+import { solve } from '../capacity/solve.js';
+import { checkReinforceOptions, reinforce } from '../studies/reinforce/reinforce.js';
+import { describeJointLift, describeSplit, reinforcementRows, splitRows } from '../studies/reinforce/rows.js';
+import { checkReinforcementFolder, saveReinforcement } from '../studies/reinforce/save.js';
+import type { Reinforcement } from '../studies/reinforce/types.js';
+import { tableText } from '../view/tables/format.js';
+import { rowsOfObjects } from '../view/tables/rows.js';
+import { settingsFrom, type SolveFlags } from './flags.js';
+import { grouped, loadWithWarnings, warn, withProgress } from './terminal.js';
+
+interface ReinforceFlags extends SolveFlags {
+  readonly out?: string;
+  readonly maxLimits?: number;
+  readonly totalSopMva?: number;
+  readonly sopSplit?: boolean;
+}
+
+/** `evhost reinforce` */
+export async function run(casePath: string, flags: ReinforceFlags): Promise<void> {
+  const { out, maxLimits, totalSopMva, sopSplit } = flags;
+  const options = { maxLimits, totalSopMva, sopSplit };
+  const study = await loadWithWarnings(casePath);
+  checkReinforceOptions(study, options);
+  if (out !== undefined) await checkReinforcementFolder(out);
+  const solving = { ...settingsFrom(flags), upperBound: out !== undefined };
+  const result = await withProgress((onProgress) => solve(study, { ...solving, onProgress }));
+  result.warnings.forEach(warn);
+  const found = await withProgress((onProgress) => reinforce(result, { ...options, onProgress }));
+  if (out !== undefined) await saveReinforcement(found, result, out);
+  console.log(flags.json ? JSON.stringify(found) : summary(found));
+  if (out !== undefined) console.error(`Saved in ${out}: reinforcement.json, .csv and .html.`);
+}
+
+function summary(found: Reinforcement): string {
+  const { caseName, description, capacity, baseline, together, sopSplit } = found;
+  const table = (rows: readonly object[], columns?: string[]): string =>
+    tableText(rowsOfObjects(rows, columns)).replace(/^/gm, '  ');
+  return [
+    description ? `${caseName}: ${description}` : caseName,
+    '',
+    `Hosting capacity: ${grouped(capacity)} EVs a day`,
+    ...(baseline === capacity ? [] : [`  Gains count from ${grouped(baseline)}, which a second search reaches.`]),
+    '',
+    'EVs gained by loosening one limit, and by a re-solve at one step',
+    table(reinforcementRows(found), ['limit', 'present', 'evs_per_unit', 'unit', 'step', 'gain_evs']),
+    ...(together.length > 0 ? ['', 'Lift together', ...together.map((group) => `  ${describeJointLift(group)}.`)] : []),
+    ...(sopSplit ? ['', `${describeSplit(sopSplit)}.`, table(splitRows(found))] : []),
+  ].join('\n');
+}

@@ -1,0 +1,78 @@
+import type { Result } from '../../capacity/result.js';
+import { InfeasibleError } from '../../errors.js';
+import { leverKey, leversOf, liftedCase, liftFor, ttiLever, unitOf, type Lever } from './levers.js';
+import { resolution, type Resolver } from './resolver.js';
+import { describeLimit } from './rows.js';
+import type { JointLift, Lift, MarginalValue, Reinforcement } from './types.js';
+
+/** A limit that gains less than this part of its dual value has handed over to another. */
+const STALLED = 0.6;
+const LARGEST_GROUP = 8;
+const MOST_SEARCHES = 4;
+
+/** Small enough to be a margin, and large enough to show in whole vehicles. */
+const targetGain = (capacity: number): number => Math.max(0.01 * capacity, 20);
+
+/** Re-solves the `maxLimits` most influential limits at a small step each, and follows up those that stall. */
+export async function marginalValues(
+  base: Result,
+  resolve: Resolver,
+  maxLimits: number,
+): Promise<Pick<Reinforcement, 'limits' | 'together'>> {
+  const limits: MarginalValue[] = [];
+  const together: JointLift[] = [];
+  let searches = 0;
+  for (const lever of [...ttiLever(base), ...leversOf(base)]) {
+    const lift = liftFor(lever, targetGain(base.capacity));
+    const lifted = limits.length < maxLimits ? await solveLifted(base, [lift], resolve) : undefined;
+    const gain = lifted ? lifted.capacity - base.capacity : null;
+    limits.push(valueOf(lever, lift, gain, resolution(base.capacity)));
+    const expected = lever.dual * lift.step;
+    const isGrouped = together.some(({ lifts }) => lifts.some((other) => leverKey(other) === leverKey(lift)));
+    if (!lifted || gain! >= STALLED * expected - resolution(base.capacity) || isGrouped) continue;
+    if (searches++ < MOST_SEARCHES) together.push(...(await findPartners(base, lift, lifted, expected, resolve)));
+  }
+  return { limits: limits.sort((a, b) => b.evsPerUnit - a.evsPerUnit), together };
+}
+
+function valueOf({ dual }: Lever, lift: Lift, gain: number | null, tolerance: number): MarginalValue {
+  const { name, size } = unitOf(lift);
+  // A count of whole vehicles is coarser than the dual value, so it replaces it only where the two disagree.
+  const isBorneOut = gain === null || Math.abs(gain - dual * lift.step) <= tolerance;
+  const value = isBorneOut ? dual : gain / lift.step;
+  return { ...lift, unit: name, evsPerUnit: value * size, dualEvsPerUnit: dual * size, gain };
+}
+
+type Lifted = Pick<Result, 'capacity' | 'binding' | 'case'>;
+
+async function solveLifted(base: Result, lifts: readonly Lift[], resolve: Resolver): Promise<Lifted> {
+  const study = liftedCase(base.case, lifts);
+  try {
+    return await resolve(study, base.plan, `lifting ${lifts.map(describeLimit).join(' with ')}`);
+  } catch (error) {
+    // A wider road can draw so much background traffic that the next one breaks its limit.
+    if (error instanceof InfeasibleError) return { capacity: 0, binding: [], case: study };
+    throw error;
+  }
+}
+
+/** Also lifts the limit that has taken over, and so on, until the gain is what the first one promised. */
+async function findPartners(
+  base: Result,
+  first: Lift,
+  alone: Lifted,
+  expected: number,
+  resolve: Resolver,
+): Promise<JointLift[]> {
+  const lifts = [first];
+  let best: JointLift = { lifts: [first], gain: alone.capacity - base.capacity };
+  for (let last = alone; lifts.length < LARGEST_GROUP && best.gain < STALLED * expected;) {
+    const next = leversOf(last).find((lever) => lifts.every((lift) => leverKey(lift) !== leverKey(lever)));
+    if (!next) break;
+    lifts.push(liftFor(next, expected));
+    last = await solveLifted(base, lifts, resolve);
+    const gain = last.capacity - base.capacity;
+    if (gain > best.gain + resolution(base.capacity)) best = { lifts: [...lifts], gain };
+  }
+  return best.lifts.length > 1 ? [best] : [];
+}

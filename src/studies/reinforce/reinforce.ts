@@ -1,0 +1,67 @@
+import type { Result } from '../../capacity/result.js';
+import type { RunOptions } from '../../capacity/run.js';
+import { solve } from '../../capacity/solve.js';
+import { isRecord } from '../../case/fields.js';
+import type { Case } from '../../case/types.js';
+import { varyCase } from '../../case/vary.js';
+import { InputError } from '../../errors.js';
+import { marginalValues } from './marginal.js';
+import { newResolver, settled } from './resolver.js';
+import { bestSopSplit } from './sop-split.js';
+import type { Reinforcement } from './types.js';
+
+/** What `reinforce` takes. */
+export interface ReinforceOptions extends Pick<RunOptions, 'onProgress' | 'signal'> {
+  /** How many of the most influential limits to confirm, at one solve each. Default 12. */
+  readonly maxLimits?: number;
+  /** The total SOP capacity to split. Default: the present total. */
+  readonly totalSopMva?: number;
+  /** False skips the search for the best split. */
+  readonly sopSplit?: boolean;
+}
+
+const OPTIONS = ['maxLimits', 'totalSopMva', 'sopSplit', 'onProgress', 'signal'];
+
+/** Throws the `InputError` that `reinforce` would, so that no solve is wasted. */
+export function checkReinforceOptions(study: Case, options: ReinforceOptions): void {
+  const { maxLimits = 0, totalSopMva } = options;
+  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+  if (unknown) throw new InputError(`reinforce has no option "${unknown}". To change a setting, use varyCase first.`);
+  if (!(maxLimits >= 0 && Math.floor(maxLimits) === maxLimits)) {
+    throw new InputError(`The number of limits to confirm must be a whole number of 0 or more, not ${maxLimits}.`);
+  }
+  if (totalSopMva === undefined) return;
+  if (!(Number.isFinite(totalSopMva) && totalSopMva >= 0)) {
+    throw new InputError(`The total SOP capacity must be a number of 0 or more, not ${totalSopMva}.`);
+  }
+  if (study.sops.length === 0)
+    throw new InputError('This case has no SOP to split a total over: add some to sops.csv.');
+}
+
+/**
+ * What to reinforce: the binding limits of a result or a case by marginal value, those that must be lifted together,
+ * and the best split of the SOP capacity. Each figure is confirmed by solving again with the fast method.
+ */
+export async function reinforce(subject: Result | Case, options: ReinforceOptions = {}): Promise<Reinforcement> {
+  if (!isRecord(subject) || !('plan' in subject || 'buses' in subject)) {
+    throw new InputError('reinforce takes a result or a case. Is an await missing?');
+  }
+  const { maxLimits = 12, totalSopMva, sopSplit = true, onProgress, signal } = options;
+  const study = 'plan' in subject ? subject.case : subject;
+  checkReinforceOptions(study, options);
+  const { capacity, plan } =
+    'plan' in subject ? subject : await solve(study, { upperBound: false, onProgress, signal });
+  const resolve = newResolver(options);
+  const base = await settled(study, plan, resolve);
+  const present = async (): Promise<Result> =>
+    totalSopMva === undefined ? base : settled(varyCase(study, { sopMva: totalSopMva }), base.plan, resolve);
+  const split = sopSplit && study.sops.length > 0 ? await bestSopSplit(await present(), resolve) : null;
+  return {
+    caseName: study.name,
+    description: study.description,
+    capacity,
+    baseline: base.capacity,
+    ...(await marginalValues(base, resolve, maxLimits)),
+    sopSplit: split,
+  };
+}

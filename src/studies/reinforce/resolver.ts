@@ -1,0 +1,26 @@
+import type { Plan, Result } from '../../capacity/result.js';
+import type { RunOptions } from '../../capacity/run.js';
+import { solve } from '../../capacity/solve.js';
+import type { Case } from '../../case/types.js';
+
+/** Solves a neighbouring case for its capacity alone, from a plan. */
+export type Resolver = (study: Case, start: Plan, purpose: string) => Promise<Result>;
+
+/** The least difference of two capacities that is more than rounding and the solver's tolerance. */
+export const resolution = (capacity: number): number => 1 + 2e-4 * capacity;
+
+export function newResolver({ onProgress, signal }: RunOptions): Resolver {
+  return (study, start, purpose) => {
+    onProgress?.({ stage: 'reinforce', message: purpose });
+    return solve(study, { upperBound: false, signal });
+  };
+}
+
+/** A warm start lets the search for prices go on, which must not be mistaken for the gain of a reinforcement. */
+export async function settled(study: Case, start: Plan, resolve: Resolver): Promise<Result> {
+  for (let round = 1; ; round++) {
+    const result = await resolve(study, start, 'solving again from the plan');
+    if (round === 4 || Math.abs(result.capacity - start.vehicles) <= resolution(result.capacity)) return result;
+    start = result.plan;
+  }
+}

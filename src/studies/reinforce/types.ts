@@ -1,0 +1,59 @@
+import type { LimitKind, LimitName, Plan } from '../../capacity/result.js';
+
+/** What `reinforce` returns: plain, JSON-safe data. */
+export interface Reinforcement {
+  readonly caseName: string;
+  readonly description: string;
+  readonly capacity: number;
+  /** The unchanged case, solved again from its own plan. Gains are counted from here, so that none is the search's luck. */
+  readonly baseline: number;
+  /** The highest `evsPerUnit` first. */
+  readonly limits: readonly MarginalValue[];
+  /** Limits that give little alone, because each hands over to the next. */
+  readonly together: readonly JointLift[];
+  /** Null if the case has no SOP, or the split was not asked for. */
+  readonly sopSplit: SopSplit | null;
+}
+
+/** One limit, loosened by `step`. */
+export interface Lift {
+  /** `tti` is the limit that all roads share; `road` is the capacity of one link. */
+  readonly kind: LimitKind | 'tti';
+  /** Empty for `tti`. */
+  readonly element: string;
+  readonly limit: LimitName | 'capacity';
+  /** The limit's present value, in its own unit. */
+  readonly bound: number;
+  /** In the same unit. A lower limit is lowered by it. */
+  readonly step: number;
+}
+
+/** What loosening one limit alone is worth. */
+export interface MarginalValue extends Lift {
+  /** Such as `MW`, `A`, `charger`, `0.01 p.u.` or `0.01 of TTI`. */
+  readonly unit: string;
+  /** EVs a day for each `unit`: the dual value where the re-solve bears it out, and otherwise what the re-solve gained. */
+  readonly evsPerUnit: number;
+  readonly dualEvsPerUnit: number;
+  /** The EVs that a re-solve at `step` gained. Null past `maxLimits`, where the dual value stands unconfirmed. */
+  readonly gain: number | null;
+}
+
+/** Limits that are loosened at once, and the EVs that this gains. */
+export interface JointLift {
+  readonly lifts: readonly Lift[];
+  readonly gain: number;
+}
+
+/** The best split found of a total SOP capacity. Both capacities are of verified plans. */
+export interface SopSplit {
+  readonly totalMva: number;
+  /** `presentMva` is the case's own split, scaled to the total. */
+  readonly sops: readonly { readonly id: string; readonly presentMva: number; readonly bestMva: number }[];
+  readonly presentCapacity: number;
+  readonly capacity: number;
+  /** Never negative. */
+  readonly gain: number;
+  /** The plan for `capacity` at the best ratings, for `replay` or as the `start` of `solve`. */
+  readonly plan: Plan;
+}
