@@ -1,5 +1,5 @@
 import type { DayFlows } from '../traffic/day.js';
-import { priceOf, type ByOption, type PriceLevels } from './prices.js';
+import { levelOf, priceOf, type ByOption, type PriceLevels } from './prices.js';
 import type { Plan, Transfer } from './result.js';
 import { otherDepartures, type System, type Traffic } from './system.js';
 
@@ -56,4 +56,15 @@ export function driverPlan(
     }),
   );
   return { vehicles, demand, prices, transfers: transfers.sort((a, b) => a.period - b.period), routes };
+}
+
+/** A plan's prices as levels, by period; undefined if it has none for this case's stations and periods. */
+export function levelsOf({ case: { stations, pricing }, evPattern }: System, plan: Plan): PriceLevels[] | undefined {
+  const prices = stations.map(({ id }) => plan.prices.find(({ station }) => station === id));
+  if (!pricing || prices.some((entry) => entry?.charge.length !== evPattern.length)) return undefined;
+  return evPattern.map((_, period) => {
+    const side = (name: keyof PriceLevels): Float64Array =>
+      Float64Array.from(prices, (entry) => levelOf(pricing, name, entry![name][period]));
+    return { charge: side('charge'), discharge: side('discharge') };
+  });
 }

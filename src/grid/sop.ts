@@ -34,32 +34,42 @@ export function otherEndMw({ loss }: Pick<Sop, 'loss'>, pMw: number, qMvar: numb
  * At a given price of power on the DC link each converter is idle or at its rating, so bisect on that price.
  */
 export function cheapestSopPoint({ loss }: Pick<Sop, 'loss'>, prices: SopPoint): { point: SopPoint; least: number } {
-  const end = (perMw: number, perMvar: number, linkPrice: number): [number, number, number] => {
-    const pull = Math.sqrt((perMw + linkPrice) ** 2 + perMvar ** 2);
-    if (pull <= linkPrice * loss) return [0, 0, 0];
-    return pull > 0 ? [-(perMw + linkPrice) / pull, -perMvar / pull, 1] : [-1, 0, 1];
-  };
-  const at = (linkPrice: number): { powers: number[]; linkMw: number } => {
-    const [fromMw, fromMvar, fromMva] = end(prices.fromMw, prices.fromMvar, linkPrice);
-    const [toMw, toMvar, toMva] = end(prices.toMw, prices.toMvar, linkPrice);
-    return { powers: [fromMw, fromMvar, toMw, toMvar], linkMw: fromMw + toMw + loss * (fromMva + toMva) };
-  };
-  const rates = [prices.fromMw, prices.fromMvar, prices.toMw, prices.toMvar];
-  let high = (2 * rates.reduce((sum, rate) => sum + Math.abs(rate), 0)) / (1 - loss);
+  const { fromMw, fromMvar, toMw, toMvar } = prices;
+  let high = (2 * (Math.abs(fromMw) + Math.abs(fromMvar) + Math.abs(toMw) + Math.abs(toMvar))) / (1 - loss);
   if (high === 0) return { point: IDLE_SOP, least: 0 };
   let low = -high;
   for (let step = 0; step < 30; step++) {
     const middle = (low + high) / 2;
-    if (at(middle).linkMw > 0) low = middle;
+    if (linkMw(loss, fromMw, fromMvar, middle) + linkMw(loss, toMw, toMvar, middle) > 0) low = middle;
     else high = middle;
   }
-  const [short, spare] = [at(low), at(high)];
-  const weight = short.linkMw > spare.linkMw ? -spare.linkMw / (short.linkMw - spare.linkMw) : 0;
-  const [fromMw, fromMvar, toMw, toMvar] = short.powers.map(
-    (power, k) => spare.powers[k] * (1 - weight) + power * weight,
-  );
-  return {
-    point: balanceSop({ loss }, { fromMw, fromMvar, toMw, toMvar }),
-    least: spare.powers.reduce((sum, power, k) => sum + power * rates[k], high * spare.linkMw),
+  const [short, spare] = [low, high].map((at) => linkMw(loss, fromMw, fromMvar, at) + linkMw(loss, toMw, toMvar, at));
+  // Mix the two sides of the break-even price so that the link balances.
+  const weight = short > spare ? -spare / (short - spare) : 0;
+  const mixed = (perMw: number, perMvar: number): [number, number] => {
+    const [atLow, atHigh] = [
+      weight * reach(loss, perMw, perMvar, low),
+      (1 - weight) * reach(loss, perMw, perMvar, high),
+    ];
+    return [-(perMw + low) * atLow - (perMw + high) * atHigh, -perMvar * (atLow + atHigh)];
   };
+  const [from, to] = [mixed(fromMw, fromMvar), mixed(toMw, toMvar)];
+  const least = (perMw: number, perMvar: number): number =>
+    Math.min(0, high * loss - Math.sqrt((perMw + high) ** 2 + perMvar ** 2));
+  return {
+    point: balanceSop({ loss }, { fromMw: from[0], fromMvar: from[1], toMw: to[0], toMvar: to[1] }),
+    least: least(fromMw, fromMvar) + least(toMw, toMvar),
+  };
+}
+
+/** A converter's best power is minus its prices times this: 0 if running would not pay for its loss. */
+function reach(loss: number, perMw: number, perMvar: number, linkPrice: number): number {
+  const pull = Math.sqrt((perMw + linkPrice) * (perMw + linkPrice) + perMvar * perMvar);
+  return pull > 0 && pull > linkPrice * loss ? 1 / pull : 0;
+}
+
+/** What that converter takes from the DC link. */
+function linkMw(loss: number, perMw: number, perMvar: number, linkPrice: number): number {
+  const factor = reach(loss, perMw, perMvar, linkPrice);
+  return factor > 0 ? loss - (perMw + linkPrice) * factor : 0;
 }

@@ -38,6 +38,8 @@ export interface SolveOptions {
   /** `primal` suits a re-solve after new columns, `dual` one after new rows. */
   readonly algorithm?: 'dual' | 'primal' | 'interior-point';
   readonly seconds?: number;
+  /** A warm simplex run can cycle. After this many iterations it is given up for a cold one. */
+  readonly warmIterations?: number;
 }
 
 const NOISE = 1e-9;
@@ -129,9 +131,9 @@ export class LinearProgram {
     this.flush().raw.setBasis(basis);
   }
 
-  solve({ algorithm = 'dual', seconds = Infinity }: SolveOptions = {}): LpSolution {
+  solve({ algorithm = 'dual', seconds = Infinity, warmIterations }: SolveOptions = {}): LpSolution {
     const model = this.flush();
-    let status = this.run(algorithm, seconds);
+    let status = this.run(algorithm, seconds, warmIterations);
     // A warm start can fail, or end with a wrong verdict, on a model that solves cold.
     for (const retry of ['dual', 'interior-point'] as const) {
       if (status === 'optimal' || status === 'time-limit') break;
@@ -156,11 +158,16 @@ export class LinearProgram {
     this.model.dispose();
   }
 
-  private run(algorithm: SolveOptions['algorithm'], seconds: number): LpSolution['status'] | undefined {
+  private run(
+    algorithm: SolveOptions['algorithm'],
+    seconds: number,
+    iterations: number = 2 ** 31 - 1,
+  ): LpSolution['status'] | undefined {
     this.model.zeroAllClocks();
     this.model.options.set({
       solver: algorithm === 'interior-point' ? 'ipm' : 'choose',
       simplex_strategy: algorithm === 'primal' ? 4 : 1,
+      simplex_iteration_limit: iterations,
       time_limit: Math.min(Math.max(seconds, 0), 1e9),
     });
     try {

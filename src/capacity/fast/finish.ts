@@ -1,15 +1,16 @@
 import { SolverError } from '../../errors.js';
-import type { DayFlows } from '../../traffic/day.js';
 import { driverPlan } from '../choices.js';
-import type { PriceLevels } from '../prices.js';
 import { NEGLIGIBLE_VEHICLES } from '../replay/charging.js';
 import type { Plan, VehicleSchedule } from '../result.js';
 import type { Behaviour } from './fleet-plans.js';
 import type { Optimiser } from './optimiser.js';
-import type { Incumbent } from './settle.js';
+import { fits } from './road-fit.js';
+import type { Incumbent } from './search.js';
 
 /** What rounding may take from a whole number of vehicles, and what a limit may be broken by, as fractions. */
 export const ROUNDING = 2e-6;
+
+export const FINAL_GAP = 2e-4;
 
 export const wholeVehicles = (vehicles: number): number => Math.floor(vehicles * (1 + ROUNDING));
 
@@ -17,35 +18,31 @@ export const wholeVehicles = (vehicles: number): number => Math.floor(vehicles *
  * Makes an exact plan of an incumbent. Its choice of stations is frozen, so that one tight equilibrium holds for all
  * that follows; schedules and set-points are optimised at that equilibrium, and N falls until everything fits.
  */
-export async function finish(
-  optimiser: Optimiser,
-  { behaviour, sops }: Pick<Incumbent, 'behaviour' | 'sops'>,
-  levels: readonly PriceLevels[],
-  mostVehicles: number,
-  gap: number,
-): Promise<Plan> {
-  const { system, fleet, roads, devices, stations } = optimiser;
+export async function finish(optimiser: Optimiser, incumbent: Incumbent): Promise<Plan> {
+  const { behaviour, sops, levels } = incumbent;
+  const { system, fleet, roads, roadFit, devices, stations } = optimiser;
   const { pattern } = behaviour;
   roads.clear();
   devices.adopt(sops);
   fleet.restart(behaviour, true);
-  let vehicles = mostVehicles;
+  let vehicles = wholeVehicles(incumbent.vehicles);
   for (let attempt = 0; attempt < 60; attempt++) {
-    const { flows, load, fitting } = roads.load(pattern, vehicles, 1e-10);
-    if (load > 1 + 10 * ROUNDING && vehicles > 0) {
-      vehicles = Math.min(vehicles - 1, wholeVehicles(fitting));
+    const state = roadFit.load(pattern, vehicles, 1e-10);
+    const { flows } = state;
+    if (!fits(state) && vehicles > 0) {
+      vehicles = Math.min(vehicles - 1, wholeVehicles(roadFit.scaleBack(state, 1e-9, 1e-5).vehicles));
       continue;
     }
     fleet.setTraffic(flows);
     optimiser.limitVehicles(vehicles);
-    await optimiser.converge({ gap, excess: ROUNDING });
+    await optimiser.converge({ gap: FINAL_GAP, excess: ROUNDING });
     if (wholeVehicles(optimiser.vehicles) < vehicles) {
       vehicles = wholeVehicles(optimiser.vehicles);
       continue;
     }
     return {
-      ...driverPlan(system, { vehicles, pattern, levels }, roads.traffic, flows),
-      schedules: system.case.fleet.balance === 'vehicle' ? schedulesOf(optimiser, fleet.behaviour(), flows) : [],
+      ...driverPlan(system, { vehicles, pattern, levels }, roadFit.traffic, flows),
+      schedules: system.case.fleet.balance === 'vehicle' ? schedulesOf(optimiser, fleet.behaviour()) : [],
       pools: stations.poolSchedules(),
       ...devices.plan(),
     };
@@ -54,11 +51,7 @@ export async function finish(
 }
 
 /** A schedule for each origin, station, mode and period in which vehicles arrive. */
-function schedulesOf(
-  { system, fleet, vehicles }: Optimiser,
-  { pattern, book }: Behaviour,
-  flows: DayFlows,
-): VehicleSchedule[] {
+function schedulesOf({ system, options, vehicles }: Optimiser, { pattern, book }: Behaviour): VehicleSchedule[] {
   const { case: study, periods, trips } = system;
   const stations = study.stations.length;
   const schedules = new Map<string, VehicleSchedule>();
@@ -72,11 +65,10 @@ function schedulesOf(
         if (entering < NEGLIGIBLE_VEHICLES / (100 * stations)) entering = 0;
         const key = `${pair} ${station} ${mode} ${period}`;
         if (entering > 0 && !schedules.has(key)) {
-          const powers = fleet.journeys.schedule(book, pair, station, mode, period);
+          const powers = options.journeys.schedule(book, { pair, station, mode }, period);
           schedules.set(key, { origin, station: study.stations[station].id, mode, arrivalPeriod: period, ...powers });
         }
-        const minutes = flows.minutes[period][pair];
-        entering *= Math.min(0.5, minutes / (2 * study.periodMinutes + minutes));
+        entering *= options.journeys.carry[pair * periods + period];
       }
     }),
   );

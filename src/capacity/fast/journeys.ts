@@ -4,70 +4,79 @@ import type { DayFlows } from '../../traffic/day.js';
 import type { Pattern } from '../choices.js';
 import type { System } from '../system.js';
 import { NeedLevels, type Book, type MixedBook } from './books.js';
-import type { Accumulator } from './master.js';
-import type { Signals } from './signals.js';
+
+/** Vehicles of one mode that drive by one OD pair to one station. */
+export interface Destination {
+  readonly pair: number;
+  readonly station: number;
+  readonly mode: Mode;
+}
 
 /**
- * What becomes of a departing EV at fixed travel times: its place on the roads, its arrival and its charging.
- *
- * With ρ = u / (2Δt + u), the semi-dynamic equations say that of the vehicles that enter a period, 1 − ρ are assigned to
- * it, 1 − 2ρ arrive in it, ρ arrive in the next, and ρ enter the next.
+ * Of the vehicles that enter a period on a trip of `minutes`, the semi-dynamic equations assign 1 − ρ to it and let
+ * 1 − 2ρ arrive in it; ρ arrive in the next period, and ρ enter it. This is ρ = u / (2Δt + u).
  */
+export function carryOf(minutes: number, periodMinutes: number): number {
+  return minutes >= 2 * periodMinutes ? 0.5 : minutes / (2 * periodMinutes + minutes);
+}
+
+/** What becomes of a departing EV at fixed travel times. Arrays are by EV pair, then period. */
 export class Journeys {
   readonly levels: NeedLevels;
+  readonly gainKwh: number;
+  readonly carry: Float64Array;
+  readonly needKwh: Float64Array;
+  /** The level below the need, and the weight of the one above. */
+  readonly level: Int32Array;
+  readonly weightAbove: Float64Array;
   /** A stream is followed until this fraction of it is left, which then arrives at once. */
   tail: number = 1e-4;
-  /** By EV pair and period. */
-  private readonly carry: Float64Array;
-  private readonly needKwh: Float64Array;
-  private readonly gainKwh: number;
-  private readonly pooled: boolean;
-  private readonly countsChargers: boolean[];
+  /** From `follow`: by period after the departure. ρ ≤ ½, so 32 periods leave less than any tail. */
+  readonly arriving: Float64Array = new Float64Array(32);
+  readonly assigned: Float64Array = new Float64Array(32);
 
-  constructor(
-    private readonly system: System,
-    private readonly signals: Signals,
-  ) {
+  constructor(private readonly system: System) {
     const { case: study, evPairCount, periods } = system;
     this.levels = new NeedLevels(system);
-    this.carry = new Float64Array(evPairCount * periods);
-    this.needKwh = new Float64Array(evPairCount * periods);
     this.gainKwh = periodGainKwh(study.fleet, study.periodMinutes);
-    this.pooled = study.fleet.balance === 'pooled';
-    this.countsChargers = study.stations.map(({ chargers }) => chargers !== undefined);
+    [this.carry, this.needKwh, this.weightAbove] = [0, 1, 2].map(() => new Float64Array(evPairCount * periods));
+    this.level = new Int32Array(evPairCount * periods);
   }
 
-  setTraffic({ minutes, km }: Pick<DayFlows, 'minutes' | 'km'>): void {
+  setTraffic({ minutes, km }: DayFlows): void {
     const { case: study, evPairCount, periods } = this.system;
-    for (let pair = 0; pair < evPairCount; pair++) {
-      for (let period = 0; period < periods; period++) {
-        this.carry[pair * periods + period] = this.carryOf(minutes[period][pair]);
-        this.needKwh[pair * periods + period] = needKwh(study.fleet, km[period][pair]);
+    for (let pair = 0, at = 0; pair < evPairCount; pair++) {
+      for (let period = 0; period < periods; period++, at++) {
+        this.carry[at] = carryOf(minutes[period][pair], study.periodMinutes);
+        this.needKwh[at] = needKwh(study.fleet, km[period][pair]);
+        const steps = this.needKwh[at] / this.levels.stepKwh;
+        this.level[at] = Math.min(Math.floor(steps), this.levels.count - 2);
+        this.weightAbove[at] = Math.min(1, steps - this.level[at]);
       }
     }
   }
 
-  /** By what fraction the fleet's draw would move if these flows replaced the present ones. */
+  /** By about what fraction the fleet's draw would move if these flows replaced the present ones. */
   driftTo({ minutes, km }: DayFlows, pattern: Pattern): number {
     const { case: study, trips, periods } = this.system;
     const stations = study.stations.length;
     let drift = 0;
-    pattern.forEach((parts, period) =>
-      parts.forEach((part, option) => {
-        if (part === 0) return;
+    pattern.forEach((parts, period) => {
+      for (let option = 0; option < parts.length; option++) {
+        if (parts[option] === 0) continue;
         const pair = trips[Math.floor(option / stations)].pair[option % stations];
-        const [before, after] = [this.needKwh[pair * periods + period], needKwh(study.fleet, km[period][pair])];
+        const need = needKwh(study.fleet, km[period][pair]);
+        const more = need - this.needKwh[pair * periods + period];
         // A vehicle that arrives a period later moves one period's energy, out of its whole need.
-        const later = this.carryOf(minutes[period][pair]) - this.carry[pair * periods + period];
-        drift +=
-          (part * (Math.abs(after - before) + 2 * Math.abs(later) * Math.min(after, this.gainKwh))) / (after || 1);
-      }),
-    );
+        const later = carryOf(minutes[period][pair], study.periodMinutes) - this.carry[pair * periods + period];
+        drift += (parts[option] * (Math.abs(more) + 2 * Math.abs(later) * Math.min(need, this.gainKwh))) / (need || 1);
+      }
+    });
     return drift;
   }
 
   /** Whether the trip takes under two periods, and the stay can charge what it needs, at all times of day. */
-  isOpen(pair: number, mode: Mode): boolean {
+  isOpen({ pair, mode }: Destination): boolean {
     const { periods, dwellPeriods } = this.system;
     const mostKwh = mode === 'fixed' ? Infinity : dwellPeriods * this.gainKwh * (1 + 1e-9);
     for (let at = pair * periods; at < (pair + 1) * periods; at++) {
@@ -76,174 +85,47 @@ export class Journeys {
     return true;
   }
 
-  /** Adds the signals of `vehicles` that leave in `period`. */
-  addSignals(
-    sums: Accumulator,
-    book: Book,
-    pair: number,
-    station: number,
-    mode: Mode,
-    period: number,
-    vehicles: number,
-  ): void {
-    const { system, signals } = this;
-    const { periods, dwellPeriods } = system;
-    const { chargerKw } = system.case.fleet;
-    const [draw, chargers] = [signals.drawMw + station * periods, signals.chargersInUse + station * periods];
-    const counted = this.countsChargers[station];
-    this.follow(pair, period, vehicles, (arrival, arriving, assigned) => {
-      const need = this.needKwh[pair * periods + arrival];
-      sums.add(signals.assignedPerHour + pair * periods + arrival, assigned / system.periodHours);
-      if (mode === 'fixed') {
-        for (let left = need / this.gainKwh, t = arrival; left > 0; left--, t = (t + 1) % periods) {
-          sums.add(draw + t, arriving * chargerKw * Math.min(left, 1));
-          if (counted) sums.add(chargers + t, arriving * Math.min(left, 1));
-        }
-        return;
-      }
-      for (let k = 0; counted && k < dwellPeriods; k++) sums.add(chargers + ((arrival + k) % periods), arriving);
-      if (this.pooled) {
-        const slot = (2 * station + Number(mode === 'v2g')) * periods + arrival;
-        sums.add(signals.poolArrivals + slot, arriving);
-        sums.add(signals.poolNeedMwh + slot, arriving * need);
-        return;
-      }
-      const cohort = this.levels.cohort(station, arrival, mode === 'v2g');
-      const level = this.levelOf(need);
-      const weight = this.weightAbove(need, level);
-      const [low, high] = [book.page(cohort, level), book.page(cohort, level + 1)];
-      for (let k = 0, t = arrival; k < dwellPeriods; k++, t = t + 1 === periods ? 0 : t + 1) {
-        const kw =
-          (1 - weight) * (low.chargeKw[k] - low.dischargeKw[k]) + weight * (high.chargeKw[k] - high.dischargeKw[k]);
-        if (kw !== 0) sums.add(draw + t, arriving * kw);
-      }
-    });
-  }
-
-  /** Enters in `mix` what these vehicles do under `book`. */
-  addToMix(
-    mix: MixedBook,
-    book: Book,
-    pair: number,
-    station: number,
-    mode: Mode,
-    period: number,
-    vehicles: number,
-  ): void {
-    if (mode === 'fixed' || this.pooled) return;
-    this.follow(pair, period, vehicles, (arrival, arriving) => {
-      const need = this.needKwh[pair * this.system.periods + arrival];
-      const cohort = this.levels.cohort(station, arrival, mode === 'v2g');
-      const level = this.levelOf(need);
-      const weight = this.weightAbove(need, level);
-      mix.add(cohort, level, arriving * (1 - weight), book.page(cohort, level));
-      mix.add(cohort, level + 1, arriving * weight, book.page(cohort, level + 1));
-    });
-  }
-
-  /** The schedule under `book` of one vehicle that arrives in `period`. */
-  schedule(book: Book, pair: number, station: number, mode: Mode, period: number): ChargingSchedule {
-    const need = this.needKwh[pair * this.system.periods + period];
-    const cohort = this.levels.cohort(station, period, mode === 'v2g');
-    const level = this.levelOf(need);
-    const weight = this.weightAbove(need, level);
-    const [low, high] = [book.page(cohort, level), book.page(cohort, level + 1)];
-    const mean = (side: keyof ChargingSchedule): number[] =>
-      low[side].map((kw, k) => kw + weight * (high[side][k] - kw));
-    return { chargeKw: mean('chargeKw'), dischargeKw: mean('dischargeKw') };
-  }
-
-  /** A function from a destination to the cost at `prices` of one vehicle that leaves for it, by period. */
-  pricer(prices: Float64Array, book: Book): (pair: number, station: number, mode: Mode) => Float64Array {
-    const { periods, periodHours } = this.system;
-    const arrivalCost = this.arrivalPricer(prices, book);
-    const arriving = new Float64Array(periods);
-    return (pair, station, mode) => {
-      const first = pair * periods;
-      for (let t = 0; t < periods; t++) arriving[t] = arrivalCost(station, mode, t, this.needKwh[first + t]);
-      // Backwards round the day: cost[t] = known[t] + reach[t] · cost[0].
-      const cost = new Float64Array(periods);
-      let [known, reach] = [0, 1];
-      for (let t = periods - 1; t >= 0; t--) {
-        const carry = this.carry[first + t];
-        const toll = prices[this.signals.assignedPerHour + first + t] / periodHours;
-        cost[t] = (1 - 2 * carry) * arriving[t] + carry * arriving[(t + 1) % periods] + (1 - carry) * toll;
-        known = cost[t] + carry * known;
-        reach *= carry;
-      }
-      for (let t = periods - 1, next = known / (1 - reach); t >= 0; t--) next = cost[t] += this.carry[first + t] * next;
-      return cost;
-    };
-  }
-
-  /** A function to the cost at `prices` of one vehicle that arrives with a given need. */
-  arrivalPricer(
-    prices: Float64Array,
-    book: Book,
-  ): (station: number, mode: Mode, period: number, need: number) => number {
-    const { system, signals } = this;
-    const { periods, dwellPeriods } = system;
-    const { chargerKw } = system.case.fleet;
-    const pageCosts: number[][] = [];
-    const pageCost = (cohort: number, level: number, station: number, period: number): number => {
-      const { chargeKw, dischargeKw } = book.page(cohort, level);
-      const draw = signals.drawMw + station * periods;
-      let cost = 0;
-      for (let k = 0; k < dwellPeriods; k++)
-        cost += (chargeKw[k] - dischargeKw[k]) * prices[draw + ((period + k) % periods)];
-      return cost;
-    };
-    return (station, mode, period, need) => {
-      const draw = signals.drawMw + station * periods;
-      const chargers = signals.chargersInUse + station * periods;
-      let cost = 0;
-      if (mode === 'fixed') {
-        for (let left = need / this.gainKwh, t = period; left > 0; left--, t = t + 1 === periods ? 0 : t + 1) {
-          cost += Math.min(left, 1) * (chargerKw * prices[draw + t] + prices[chargers + t]);
-        }
-        return cost;
-      }
-      for (let k = 0; this.countsChargers[station] && k < dwellPeriods; k++)
-        cost += prices[chargers + ((period + k) % periods)];
-      if (this.pooled) {
-        const slot = (2 * station + Number(mode === 'v2g')) * periods + period;
-        return cost + prices[signals.poolArrivals + slot] + need * prices[signals.poolNeedMwh + slot];
-      }
-      const cohort = this.levels.cohort(station, period, mode === 'v2g');
-      const level = this.levelOf(need);
-      const known = (pageCosts[cohort] ??= []);
-      const low = (known[level] ??= pageCost(cohort, level, station, period));
-      const high = (known[level + 1] ??= pageCost(cohort, level + 1, station, period));
-      return cost + low + this.weightAbove(need, level) * (high - low);
-    };
-  }
-
-  private follow(
-    pair: number,
-    period: number,
-    vehicles: number,
-    visit: (period: number, arriving: number, assigned: number) => void,
-  ): void {
+  /** Fills `arriving` and `assigned` for `vehicles` that leave in `period`, and gives the number of periods filled. */
+  follow(pair: number, period: number, vehicles: number): number {
     const { periods } = this.system;
     let entering = vehicles;
     let late = 0;
-    for (let t = period; ; t = t + 1 === periods ? 0 : t + 1) {
-      if (entering <= this.tail * vehicles) return entering > 0 ? visit(t, entering + late, entering) : undefined;
-      const carried = entering * this.carry[pair * periods + t];
-      visit(t, entering - 2 * carried + late, entering - carried);
+    for (let k = 0, t = period; ; k++, t = t + 1 === periods ? 0 : t + 1) {
+      if (entering <= 0) return k;
+      const carried = entering > this.tail * vehicles ? entering * this.carry[pair * periods + t] : 0;
+      this.arriving[k] = entering - 2 * carried + late;
+      this.assigned[k] = entering - carried;
       entering = late = carried;
     }
   }
 
-  private carryOf(minutes: number): number {
-    return Math.min(0.5, minutes / (2 * this.system.case.periodMinutes + minutes));
+  /** Enters in `mix` what these vehicles do under `book`. */
+  addToMix(mix: MixedBook, book: Book, { pair, station, mode }: Destination, period: number, vehicles: number): void {
+    const { periods, case: study } = this.system;
+    if (mode === 'fixed' || study.fleet.balance === 'pooled') return;
+    for (let k = 0, count = this.follow(pair, period, vehicles); k < count; k++) {
+      const arrival = (period + k) % periods;
+      const at = pair * periods + arrival;
+      const page = this.levels.page(station, arrival, mode === 'v2g', this.level[at]);
+      mix.add(page, this.arriving[k] * (1 - this.weightAbove[at]), book);
+      mix.add(page + 1, this.arriving[k] * this.weightAbove[at], book);
+    }
   }
 
-  private levelOf(need: number): number {
-    return Math.min(Math.floor(need / this.levels.stepKwh), this.levels.top - 1);
-  }
-
-  private weightAbove(need: number, level: number): number {
-    return Math.min(1, need / this.levels.stepKwh - level);
+  /** The schedule under `book` of one vehicle that arrives in `period`. */
+  schedule(book: Book, { pair, station, mode }: Destination, period: number): ChargingSchedule {
+    const { periods, dwellPeriods: stay } = this.system;
+    const at = pair * periods + period;
+    const page = this.levels.page(station, period, mode === 'v2g', this.level[at]);
+    const [low, high] = [book.find(page), book.find(page + 1)];
+    const mean = (k: number): number =>
+      book.data[low + k] + this.weightAbove[at] * (book.data[high + k] - book.data[low + k]);
+    const schedule: ChargingSchedule = { chargeKw: [], dischargeKw: [] };
+    const tidy = (kw: number): number => Math.max(0, Math.round(kw * 1e9) / 1e9);
+    for (let k = 0; k < stay; k++) {
+      schedule.chargeKw.push(tidy(mean(k) + mean(stay + k)));
+      schedule.dischargeKw.push(tidy(mean(stay + k)));
+    }
+    return schedule;
   }
 }

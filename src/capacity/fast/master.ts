@@ -3,7 +3,7 @@ import { BASIC, type LinearProgram, type SolveOptions, type Sparse } from '../..
 
 /** A decision: each unit of it adds `signals`. */
 export interface Column {
-  signals: Sparse;
+  signals: { readonly indices: number[]; readonly values: number[] };
   upper: number;
   readonly lower: number;
   value: number;
@@ -52,7 +52,7 @@ export class Accumulator {
     this.dense[index] += value;
   }
 
-  take(): Sparse {
+  take(): Column['signals'] {
     const { indices, dense, seen } = this;
     const values: number[] = [];
     for (let k = 0; k < indices.length; k++) {
@@ -86,7 +86,7 @@ export class Master {
     [this.costs, this.values, this.prices] = [0, 1, 2].map(() => new Float64Array(signalCount));
   }
 
-  addColumn(signals: Sparse, { lower = 0, upper = Infinity, keep = false } = {}): Column {
+  addColumn(signals: Column['signals'], { lower = 0, upper = Infinity, keep = false } = {}): Column {
     const column = {
       signals,
       lower,
@@ -127,7 +127,8 @@ export class Master {
   /** False if the rows admit no solution. */
   solve(algorithm: SolveOptions['algorithm']): boolean {
     this.synchronise();
-    const { status, objective, columnValues, reducedCosts, rowDuals } = this.lp.solve({ algorithm });
+    const warmIterations = 1000 + 10 * this.rows.length;
+    const { status, objective, columnValues, reducedCosts, rowDuals } = this.lp.solve({ algorithm, warmIterations });
     if (status === 'infeasible') return false;
     if (status !== 'optimal') throw new SolverError(`The master programme came out ${status}.`);
     const { values, prices } = this;

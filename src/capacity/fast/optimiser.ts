@@ -9,7 +9,9 @@ import { Devices } from './devices.js';
 import { FleetPlans } from './fleet-plans.js';
 import { GridCuts } from './grid-cuts.js';
 import { Master, type Column } from './master.js';
+import { Options } from './options.js';
 import { RoadCuts } from './road-cuts.js';
+import { RoadFit } from './road-fit.js';
 import { layOutSignals, VEHICLES_PER_UNIT, type Signals } from './signals.js';
 import { StationRows } from './stations.js';
 
@@ -36,12 +38,15 @@ export class Optimiser {
   readonly grid: GridCuts;
   readonly devices: Devices;
   readonly stations: StationRows;
+  readonly roadFit: RoadFit;
   readonly roads: RoadCuts;
+  readonly options: Options;
   readonly fleet: FleetPlans;
   /** The prices that gave the best bound in the last `converge`: steadier than the last duals. */
   readonly steadyPrices: Float64Array;
   private readonly vehiclesColumn: Column;
   private readonly excessColumn: Column;
+  rounds: number = 0;
   private ceiling: number = MOST_VEHICLES;
   /** The day's cost with no EVs, in MWh at the mean tariff. Absent while N is maximised. */
   private baseCostMwh?: number;
@@ -58,8 +63,10 @@ export class Optimiser {
     this.grid = new GridCuts(system, signals, master);
     this.devices = new Devices(system, signals, master);
     this.stations = new StationRows(system, signals, master);
-    this.roads = new RoadCuts(system, signals, master, empty.traffic, empty.flows);
-    this.fleet = new FleetPlans(system, signals, master);
+    this.roadFit = new RoadFit(system, empty.traffic, empty.flows);
+    this.roads = new RoadCuts(system, signals, master, this.roadFit);
+    this.options = new Options(system, signals);
+    this.fleet = new FleetPlans(system, signals, master, this.options);
     master.costs[signals.vehicles] = -1;
     // N starts low and may grow fourfold a round, so that the first cuts are taken near the limits.
     this.vehiclesColumn = master.addColumn({ indices: [signals.vehicles], values: [1] }, { upper: 1, keep: true });
@@ -114,6 +121,7 @@ export class Optimiser {
     let [smoothedObjective, bound, weight] = [0, -Infinity, 0];
     for (let round = 0; round < 2 * MAX_ROUNDS; round++) {
       await this.run.breathe();
+      this.rounds++;
       this.solve('primal');
       let broken = this.separate(excess, gap);
       if (broken) this.solve('dual');
@@ -125,6 +133,8 @@ export class Optimiser {
       const allowance = gap * this.scale;
       let added = 0;
       // If the smoothed prices find nothing that pays, the duals themselves have the last word.
+      // After a shock the duals fall fast, and remembering them only slows the search.
+      if (this.sizeOf(smoothed) > E('RS', 1.5) * this.sizeOf(master.prices)) weight = 0;
       for (const memory of weight > 0 ? [weight, 0] : [0]) {
         if (added > 0 || isLate || master.objective - bound <= allowance) break;
         for (let k = 0; k < smoothed.length; k++) smoothed[k] = memory * smoothed[k] + (1 - memory) * master.prices[k];
@@ -154,7 +164,10 @@ export class Optimiser {
       const isClose = master.objective - bound <= allowance;
       if (isClose || added === 0) {
         if (broken) broken = this.separate(excess, gap);
-        if (!broken) return isClose || !isLate;
+        if (!broken) {
+          this.options.setPrices(this.steadyPrices);
+          return isClose || !isLate;
+        }
       }
       master.prune(E('PC', 8), round < MAX_ROUNDS / 4 ? E('PR', 16) : Infinity);
     }
@@ -170,6 +183,13 @@ export class Optimiser {
     const thousands = Math.max(this.vehicles, 1) / VEHICLES_PER_UNIT;
     if (this.baseCostMwh === undefined) return thousands;
     return this.baseCostMwh + (thousands * this.system.case.fleet.batteryKwh) / 2;
+  }
+
+  private sizeOf(prices: Float64Array): number {
+    const { drawMw, chargersInUse } = this.signals;
+    let squares = 0;
+    for (let k = drawMw; k < chargersInUse; k++) squares += prices[k] ** 2;
+    return Math.sqrt(squares);
   }
 
   private separate(excess: number, gap: number): boolean {

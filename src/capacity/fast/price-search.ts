@@ -1,54 +1,71 @@
 import type { Pattern } from '../choices.js';
-import type { ByOption, PriceLevels, PriceRules } from '../prices.js';
-import type { System } from '../system.js';
-import type { OptionCosts } from './fleet-plans.js';
+import { PriceRules, type ByOption, type PriceLevels } from '../prices.js';
+import type { Optimiser } from './optimiser.js';
+import { betterPrices } from './price-choice.js';
 
-interface Wish {
-  readonly option: number;
-  readonly weight: number;
-}
+const E = (name: string, value: number): number => Number(process.env[name] ?? value);
+/** Penalties are in vehicles of N for each vehicle on a switch that is not bought. */
+const FIRST_PENALTY = E('P0', 0.02);
+const PENALTY_GROWTH = E('PG', 3);
+/** Prices that are given to start from stand, unless a switch gains more than this. */
+const WARM_PENALTY = 1;
+const LAST_PENALTY = 1e3;
 
 /**
- * Prices for each period that buy the switches in `pattern`, the weightiest first, and then as many as they can of the
- * switches that would lower the cost at the master's duals.
+ * Which switches prices buy is a combinatorial choice. At first every switch that some prices would buy is free. Those
+ * that the present prices do not buy then pay a growing penalty, so that the master gives up the least useful first,
+ * while the prices are chosen anew to suit the rest.
  */
-export function pricesFor(system: System, rules: PriceRules, pattern: Pattern, costs: OptionCosts): PriceLevels[] {
-  const possible = rules.possible();
-  return pattern.map((parts, period) => {
-    const { used, wanted } = wishesOf(system, possible, parts, (option) => costs(option)[period]);
-    const ranked = (wishes: Wish[]): number[] => wishes.sort((a, b) => b.weight - a.weight).map(({ option }) => option);
-    return rules.choose([...ranked(used), ...ranked(wanted)]);
-  });
-}
+export class PriceSearch {
+  /** By period. */
+  levels: readonly PriceLevels[];
+  penalty: number;
+  private readonly rules: PriceRules;
+  private readonly possible: ByOption<Uint8Array>;
 
-function wishesOf(
-  system: System,
-  possible: ByOption<Uint8Array>,
-  parts: ByOption,
-  cost: (option: number) => number,
-): { used: Wish[]; wanted: Wish[] } {
-  const stations = system.case.stations.length;
-  const [used, wanted]: Wish[][] = [[], []];
-  const EPS = Number(process.env.EPS ?? 0.02);
-  system.trips.forEach(({ station, share }, trip) => {
-    const first = trip * stations;
-    const staying = cost(first + station);
-    let [vehicles, now] = [0, 0];
-    for (let option = first; option < first + stations; option++) {
-      if (parts[option] === 0) continue;
-      vehicles += parts[option];
-      now += parts[option] * cost(option);
-    }
-    now = vehicles > 0 ? now / vehicles : staying;
-    for (let option = first; option < first + stations; option++) {
-      if (!possible[option] || option === first + station) continue;
-      if (parts[option] > 0)
-        used.push({
-          option,
-          weight: parts[option] * (Math.max(0, staying - cost(option)) + EPS * Math.abs(staying) + 1e-9),
-        });
-      else wanted.push({ option, weight: (vehicles || share * 1e-3) * (now - cost(option)) });
-    }
-  });
-  return { used, wanted };
+  constructor(
+    private readonly optimiser: Optimiser,
+    start?: readonly PriceLevels[],
+  ) {
+    this.rules = new PriceRules(optimiser.system);
+    this.possible = this.rules.possible();
+    this.levels = start ?? optimiser.system.evPattern.map(() => this.rules.choose([]));
+    this.penalty = start ? WARM_PENALTY : 0;
+    this.apply();
+  }
+
+  /** Whether the present prices buy every switch of `pattern`. */
+  buy(pattern: Pattern): boolean {
+    const { bought } = this.optimiser.options;
+    return pattern.every((parts, period) => parts.every((part, option) => part === 0 || bought[period][option] === 1));
+  }
+
+  /** Chooses prices again, for the master's `pattern` and duals. */
+  improve(pattern: Pattern, raisePenalty: boolean): void {
+    const { system, options } = this.optimiser;
+    if (!system.case.pricing) return;
+    this.penalty = Math.min(
+      LAST_PENALTY,
+      Math.max(FIRST_PENALTY, raisePenalty ? this.penalty * PENALTY_GROWTH : this.penalty),
+    );
+    this.levels = betterPrices(system, this.rules, { pattern, options, penalty: this.penalty }, this.levels);
+    this.apply();
+  }
+
+  /** Forbids what `levels` do not buy. */
+  enforce(levels: readonly PriceLevels[] = this.levels): void {
+    this.levels = levels;
+    this.penalty = LAST_PENALTY;
+    this.apply();
+  }
+
+  private apply(): void {
+    const { master, signals, fleet } = this.optimiser;
+    const isSoft = this.penalty < LAST_PENALTY;
+    master.costs[signals.unbought] = isSoft ? this.penalty : 0;
+    fleet.allow(
+      this.levels.map((levels) => this.rules.bought(levels)),
+      isSoft ? this.possible : undefined,
+    );
+  }
 }

@@ -1,18 +1,8 @@
-import type { DayFlows } from '../../traffic/day.js';
 import { flowPerTti, type LimitValue } from '../binding.js';
-import { departuresOf, type Pattern } from '../choices.js';
-import type { System, Traffic } from '../system.js';
-import { dot, type Master, type Row } from './master.js';
+import type { System } from '../system.js';
+import { dot, type Column, type Master, type Row } from './master.js';
+import type { RoadFit, RoadState } from './road-fit.js';
 import { VEHICLES_PER_UNIT, type Signals } from './signals.js';
-
-/** An equilibrium, and about how many vehicles of the same pattern the roads would carry. */
-export interface RoadState {
-  readonly vehicles: number;
-  readonly flows: DayFlows;
-  /** The largest flow over its limit. */
-  readonly load: number;
-  readonly fitting: number;
-}
 
 interface RoadCut {
   readonly link: number;
@@ -20,7 +10,7 @@ interface RoadCut {
 }
 
 /** Links this near their limit get a row before they break it. */
-const WATCHED_LOAD = 0.95;
+const WATCHED_LOAD = Number(process.env.WL ?? 0.85);
 
 /** The roads as the master sees them: the equilibrium flow of each critical link, linearised in the demand. */
 export class RoadCuts {
@@ -31,44 +21,20 @@ export class RoadCuts {
     private readonly system: System,
     private readonly signals: Signals,
     private readonly master: Master,
-    readonly traffic: Traffic,
-    /** With no EVs. */
-    private readonly base: DayFlows,
+    private readonly fit: RoadFit,
   ) {
     this.cuts = system.evPattern.map(() => []);
   }
 
-  /** The equilibrium of `vehicles`, or of fewer if they are more than `slack` times too many for the roads. */
-  fit(pattern: Pattern, vehicles: number, slack: number, gap: number): RoadState {
-    let state = this.load(pattern, vehicles, gap);
-    for (let step = 0, low = 0, high = vehicles; step < 20 && high - low > 1e-3; step++) {
-      if (state.vehicles > state.fitting * (1 + slack)) high = state.vehicles;
-      else if (step === 0 || state.fitting < state.vehicles * (1 + slack)) break;
-      else low = state.vehicles;
-      const guess = state.fitting > low && state.fitting < high && step % 4 < 3;
-      state = this.load(pattern, guess ? state.fitting : (low + high) / 2, gap);
-    }
-    return state;
+  get count(): number {
+    return this.cuts.reduce((sum, cuts) => sum + cuts.length, 0);
   }
 
-  load(pattern: Pattern, vehicles: number, gap: number): RoadState {
-    const { flowLimitPerHour: limits } = this.system;
-    const flows = this.traffic.solve(departuresOf(this.system, pattern, vehicles), { gap });
-    let [load, factor] = [0, Infinity];
-    flows.linkFlowPerHour.forEach((byLink, period) => {
-      const base = this.base.linkFlowPerHour[period];
-      for (let link = 0; link < limits.length; link++) {
-        if (byLink[link] <= 0) continue;
-        load = Math.max(load, byLink[link] / limits[link]);
-        if (byLink[link] > base[link])
-          factor = Math.min(factor, (limits[link] - base[link]) / (byLink[link] - base[link]));
-      }
-    });
-    return { vehicles, flows, load, fitting: Math.max(0, vehicles * factor) };
-  }
-
-  /** Linearises at `state`, which must be the last equilibrium. Older rows stay unless they overstate its flows. */
-  linearise({ vehicles, flows }: RoadState, tolerance: number): void {
+  /**
+   * Linearises at the last equilibrium the links that are near their limit there or in `trial`.
+   * Older rows stay unless they overstate its flows.
+   */
+  linearise({ vehicles, flows }: RoadState, tolerance: number, trial: RoadState['flows'] = flows): void {
     const { system, signals } = this;
     const { periods, periodHours, evPairCount, flowLimitPerHour: limits } = system;
     const point = new Float64Array(signals.count);
@@ -88,10 +54,16 @@ export class RoadCuts {
         return !row.removed;
       });
       byLink.forEach((flow, link) => {
-        if (flow <= WATCHED_LOAD * limits[link] || exact.has(link)) return;
+        const most = flow > 0 ? Math.max(flow, trial.linkFlowPerHour[period][link] / 1.2) : 0;
+        if (most <= WATCHED_LOAD * limits[link] || exact.has(link)) return;
         const terms = this.tangent(period, link, flows.modified[period], vehicles);
+        const over = (flow - limits[link]) / VEHICLES_PER_UNIT;
+        // Where traffic spills on to other routes the tangent is flat, and would ask for far fewer vehicles than must go.
+        const secant = (flow - this.fit.base.linkFlowPerHour[period][link]) / VEHICLES_PER_UNIT;
+        if (over > (tolerance * limits[link]) / VEHICLES_PER_UNIT && dot(terms, point) < Math.min(secant / 2, 5 * over))
+          return;
         // No EVs must stay a solution.
-        const upper = Math.max(0, (limits[link] - flow) / VEHICLES_PER_UNIT + dot(terms, point));
+        const upper = Math.max(0, dot(terms, point) - over);
         this.cuts[period].push({ link, row: this.master.addRow(terms, { upper, keep: true }) });
       });
     });
@@ -110,9 +82,9 @@ export class RoadCuts {
   }
 
   /** Fuel traffic grows with N, and background traffic not at all. */
-  private tangent(period: number, link: number, modified: Float64Array, vehicles: number): Row['terms'] {
+  private tangent(period: number, link: number, modified: Float64Array, vehicles: number): Column['signals'] {
     const { system, signals } = this;
-    const slopes = this.traffic.day!.flowSensitivity(period, link);
+    const slopes = this.fit.traffic.day!.flowSensitivity(period, link);
     const terms = { indices: [signals.vehicles], values: [0] };
     system.pairs.forEach(({ kind }, pair) => {
       if (kind === 'fuel') terms.values[0] += (slopes[pair] * modified[pair]) / system.periodHours / vehicles;

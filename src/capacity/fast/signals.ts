@@ -12,6 +12,8 @@ export interface Signals {
   readonly departures: number;
   /** By what fraction the grid limits may be broken. */
   readonly excess: number;
+  /** The trips that switch station although the prices do not buy it. */
+  readonly unbought: number;
   /** By station. */
   readonly drawMw: number;
   readonly chargersInUse: number;
@@ -39,7 +41,7 @@ export interface Signals {
 }
 
 export function layOutSignals({ case: study, periods, evPairCount }: System): Signals {
-  let count = 3;
+  let count = 4;
   const daily = (elements: number): number => (count += elements * periods) - elements * periods;
   const [stations, sops] = [study.stations.length, study.sops.length];
   const pools = study.fleet.balance === 'pooled' ? 2 * stations : 0;
@@ -47,6 +49,7 @@ export function layOutSignals({ case: study, periods, evPairCount }: System): Si
     vehicles: 0,
     departures: 1,
     excess: 2,
+    unbought: 3,
     drawMw: daily(stations),
     chargersInUse: daily(stations),
     sopFromMw: daily(sops),

@@ -1,60 +1,49 @@
 import { LinearProgram, loadSolver } from '../../lp/program.js';
 import { gatherBinding } from '../binding.js';
+import { levelsOf } from '../choices.js';
 import type { EmptyDay } from '../no-evs.js';
-import { PriceRules } from '../prices.js';
+import { replayOn } from '../replay/replay.js';
+import type { Plan } from '../result.js';
 import type { Outcome, Run } from '../run.js';
 import type { System } from '../system.js';
+import { cheapestPlan } from './cost.js';
 import { finish, wholeVehicles } from './finish.js';
 import { Optimiser } from './optimiser.js';
-import { pricesFor } from './price-search.js';
-import { settle } from './settle.js';
+import { PriceSearch } from './price-search.js';
+import { maximiseVehicles } from './search.js';
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
+export interface FastOptions {
+  /**
+   * A plan for a neighbouring setting of the same case. The search starts from its prices, and if the
+   * plan verifies here, the capacity is not below its own.
+   */
+  readonly start?: Plan;
+  /** False stops at the first plan that hosts the capacity, whatever it costs. */
+  readonly leastCost?: boolean;
+}
 
-export async function solveFast(system: System, empty: EmptyDay, run: Run): Promise<Outcome> {
+/** The `fast` method: column generation for the fleet, cuts for the grid and the roads, and a search for prices. */
+export async function solveFast(
+  system: System,
+  empty: EmptyDay,
+  { start, leastCost = true }: FastOptions,
+  run: Run,
+): Promise<Outcome> {
   const lp = new LinearProgram(await loadSolver(), { presolve: 'off', ...JSON.parse(process.env.HO ?? '{}') });
   try {
-    const optimiser = new Optimiser(system, lp, empty, run);
-    const { fleet } = optimiser;
-    const rules = new PriceRules(system);
     run.begin('capacity');
-    const possible = rules.possible();
-    fleet.allow(
-      system.evPattern.map(() => possible),
-      optimiser.steadyPrices,
-    );
-    fleet.restart(fleet.unmanaged, false);
-    let best = await settle(optimiser, run, system.case.pricing ? E('T1', 2e-3) : 2e-4, 1e-2);
-    run.begin('prices');
-    let levels = pricesFor(system, rules, best.behaviour.pattern, fleet.optionCosts(optimiser.steadyPrices));
-    if (system.case.pricing) {
-      const relaxed = best.vehicles;
-      for (let round = 0, last = 0; round < E('PRR', 6); round++) {
-        fleet.allow(
-          levels.map((level) => rules.bought(level)),
-          optimiser.steadyPrices,
-        );
-        await optimiser.converge({ gap: E('T2', 1e-3), excess: 2e-5 });
-        if (process.env.DBP)
-          console.error(' prices', round, optimiser.vehicles.toFixed(1), performance.now().toFixed(0));
-        if (optimiser.vehicles < last * (1 + 3e-4) || optimiser.vehicles > relaxed) break;
-        last = optimiser.vehicles;
-        levels = pricesFor(system, rules, fleet.pattern(), fleet.optionCosts(optimiser.steadyPrices));
-      }
-      fleet.allow(
-        levels.map((level) => rules.bought(level)),
-        optimiser.steadyPrices,
-      );
-      best = await settle(optimiser, run, E('T3', 2e-4), 1e-3);
-    }
+    const optimiser = new Optimiser(system, lp, empty, run);
+    const { fleet, options } = optimiser;
+    const prices = new PriceSearch(optimiser, start && levelsOf(system, start));
+    fleet.restart({ pattern: fleet.preferred, book: options.book }, false);
+    const best = await maximiseVehicles(optimiser, prices, run);
+    if (process.env.Q) throw new Error(`${best.vehicles.toFixed(1)} rounds ${optimiser.rounds} ${best.converged}`);
     run.begin('cost');
-    optimiser.minimiseCost();
-    const plan = await finish(optimiser, best, levels, wholeVehicles(best.vehicles), 2e-4);
-    return {
-      plan,
-      binding: gatherBinding(system, best.limits),
-      status: best.converged ? 'converged' : 'iteration-limit',
-    };
+    run.report(`operating ${wholeVehicles(best.vehicles)} EVs${leastCost ? ' at least cost' : ''}`, best.vehicles);
+    let plan = leastCost ? await cheapestPlan(optimiser, prices, best, run) : await finish(optimiser, best);
+    if (start && start.vehicles > plan.vehicles && replayOn(system, start).verified) plan = start;
+    const status = run.secondsLeft <= 0 ? 'time-limit' : best.converged ? 'converged' : 'iteration-limit';
+    return { plan, binding: gatherBinding(system, best.limits), status };
   } finally {
     lp.dispose();
   }

@@ -107,14 +107,16 @@ export class StationRows {
       sums.add(charge, chargeEfficiency * periodHours);
       sums.add(discharge, -periodHours / dischargeEfficiency);
       master.addRow(sums.take(), { lower: 0, upper: 0, keep: true });
-      const atMostEach = (own: number[], sign: number, each: number, stay: number): void => {
+      const lessEach = (own: number[], sign: number, each: number, stay: number): Sparse => {
         for (const signal of own) sums.add(signal, sign);
         for (let ago = 0; ago < stay; ago++) sums.add(at(signals.poolArrivals, period - ago), -each);
-        this.lazy.push({ terms: sums.take(), upper: 0 });
+        return sums.take();
       };
-      atMostEach([charge, discharge], 1, chargerKw, dwellPeriods);
-      atMostEach([short], 1, (socTarget - socMin) * batteryKwh, dwellPeriods - 1);
-      atMostEach([short], -1, (socMax - socTarget) * batteryKwh, dwellPeriods - 1);
+      master.addRow(lessEach([charge, discharge], 1, chargerKw, dwellPeriods), { upper: 0, keep: true });
+      this.lazy.push(
+        { terms: lessEach([short], 1, (socTarget - socMin) * batteryKwh, dwellPeriods - 1), upper: 0 },
+        { terms: lessEach([short], -1, (socMax - socTarget) * batteryKwh, dwellPeriods - 1), upper: 0 },
+      );
     }
   }
 }

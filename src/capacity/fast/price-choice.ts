@@ -1,0 +1,98 @@
+import type { Pattern } from '../choices.js';
+import type { ByOption, PriceLevels, PriceRules } from '../prices.js';
+import type { System } from '../system.js';
+import type { Options } from './options.js';
+
+const E = (name: string, value: number): number => Number(process.env[name] ?? value);
+/** How many of a period's unbought switches are each tried at the head of the list. */
+const TRIES = E('TRIES', 8);
+
+/** What the master does with switches, and what they are worth to it. */
+export interface SwitchValues {
+  readonly pattern: Pattern;
+  readonly options: Options;
+  /** What the master pays for each vehicle on a switch that is not bought. */
+  readonly penalty: number;
+}
+
+/** For each period, prices that serve the master at least as well as `present`. */
+export function betterPrices(
+  system: System,
+  rules: PriceRules,
+  values: SwitchValues,
+  present?: readonly PriceLevels[],
+): PriceLevels[] {
+  const possible = rules.possible();
+  return values.pattern.map((_, period) => {
+    const { wishes, loss } = weigh(system, possible, values, period);
+    const rated = (levels: PriceLevels): { levels: PriceLevels; bought: Uint8Array; loss: number } => {
+      const bought = rules.bought(levels);
+      return { levels, bought, loss: loss(bought) };
+    };
+    let order = wishes;
+    let best = rated(rules.choose(order));
+    if (present) {
+      // Keeping what is bought and buying more never loses.
+      const now = rules.bought(present[period]);
+      const keeping = [...wishes.filter((option) => now[option]), ...wishes.filter((option) => !now[option])];
+      const kept = [rated(rules.choose(keeping)), rated(present[period])].reduce((a, b) => (b.loss < a.loss ? b : a));
+      if (kept.loss <= best.loss) [best, order] = [kept, keeping];
+    }
+    const tried = new Set<string>();
+    for (const option of wishes) {
+      if (tried.size >= TRIES || best.loss <= 1e-9) break;
+      const stations = system.case.stations.length;
+      const { origin, station } = system.trips[Math.floor(option / stations)];
+      const key = `${station} ${option % stations} ${origin}`;
+      if (best.bought[option] || tried.has(key)) continue;
+      tried.add(key);
+      const trial = [option, ...order];
+      const candidate = rated(rules.choose(trial));
+      if (candidate.loss < best.loss - 1e-12) [best, order] = [candidate, trial];
+    }
+    return best.levels;
+  });
+}
+
+/**
+ * One period's switches, the most valuable first, and what is lost if only some are bought. Duals say what a trip
+ * loses by its next best station, but not that a switch between two equally dear stations is what keeps them equal. So
+ * a switch in use also counts by its size.
+ */
+function weigh(
+  system: System,
+  possible: ByOption<Uint8Array>,
+  { pattern, options, penalty }: SwitchValues,
+  period: number,
+): { wishes: number[]; loss: (bought: ByOption<Uint8Array>) => number } {
+  const stations = system.case.stations.length;
+  const parts = pattern[period];
+  const perUse = penalty * E('KAP', 0.5);
+  const weights = new Map<number, number>();
+  const choices = system.trips.map(({ station, share }, trip) => {
+    const first = trip * stations;
+    const staying = options.cost(first + station, period);
+    const vehicles = parts.subarray(first, first + stations).reduce((sum, part) => sum + part, 0) || 1e-4 * share;
+    const better: { option: number; gain: number }[] = [];
+    for (let option = first; option < first + stations; option++) {
+      if (!possible[option] || option === first + station) continue;
+      const gain = vehicles * (staying - options.cost(option, period));
+      if (gain > 1e-12) better.push({ option, gain });
+      const weight = Math.max(0, gain) * (parts[option] / vehicles + E('UNU', 0.1)) + perUse * parts[option];
+      if (weight > 1e-12) weights.set(option, weight);
+    }
+    return { most: vehicles * penalty, better: better.sort((a, b) => b.gain - a.gain) };
+  });
+  const wishes = [...weights.keys()].sort((a, b) => weights.get(b)! - weights.get(a)!);
+  const used = wishes.filter((option) => parts[option] > 0);
+  const loss = (bought: ByOption<Uint8Array>): number => {
+    let total = 0;
+    for (const option of used) if (!bought[option]) total += perUse * parts[option];
+    for (const { most, better } of choices) {
+      if (better.length === 0) continue;
+      total += Math.min(most * E('CAP', 1), better[0].gain - (better.find(({ option }) => bought[option])?.gain ?? 0));
+    }
+    return total;
+  };
+  return { wishes, loss };
+}
