@@ -123,6 +123,9 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
   const markers = limitMarkers(solved, x.values.length > 40 ? 7 : 11);
   for (const trace of figure.data)
     Object.assign(trace, { legendgroup: 'curves', legendgrouptitle: { text: y ? label(axisLabel(y.name), 30) : '' } });
+  // Curves coincide wherever the second setting does not matter, so earlier ones are wider and show from behind.
+  if (y)
+    figure.data.forEach(({ line }, i) => (line.width = +(1.5 + (3.5 * (count - 1 - i)) / (count - 1 || 1)).toFixed(1)));
   // Colour tells the curves apart here, so only the shape tells the limit.
   if (y) for (const { marker } of markers) Object.assign(marker, { color: COLOURS.black, size: marker.size - 2 });
   else figure.layout.shapes = bands(x.values, grid[0]);
