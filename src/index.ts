@@ -43,6 +43,7 @@ export { solve, type SolveOptions } from './capacity/solve.js';
 export { reinforce, type ReinforceOptions } from './studies/reinforce/reinforce.js';
 export { reinforcementRows } from './studies/reinforce/rows.js';
 export type * from './studies/reinforce/types.js';
+export { reproduce, type PaperFigure, type ReproduceOptions, type Reproduction } from './studies/reproduce.js';
 export { loadResult } from './studies/saved/load.js';
 export { saveResult } from './studies/saved/save.js';
 export { verifyResult, type Verification } from './studies/saved/verify.js';

@@ -44,6 +44,11 @@ withSettingFlags(command('reinforce', 'rank the binding limits, and split the SO
   .option('--no-sop-split', 'skip the search for the best split')
   .option('--out <dir>', 'save the study, its table and a report');
 
+command('reproduce', "compute every figure of the paper beside the paper's own", () => import('./reproduce.js')).option(
+  '--no-nested',
+  "skip the slow runs of the paper's algorithm",
+);
+
 command('verify', 'replay a saved result without the optimiser', () => import('./verify.js')).argument(
   '<dir>',
   'the folder that solve --out wrote, or its result.json',

@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import type { Result } from '../capacity/result.js';
 import type { Settings } from '../case/types.js';
 
 export const PAPER_CASES = ['paper-24', 'paper-56'] as const;
@@ -12,7 +13,7 @@ export interface Target {
   readonly unit: 'EVs a day' | '%';
   readonly paper: number;
   /** The variation that is compared with the case as it stands. */
-  readonly settings: Settings;
+  readonly settings?: Settings;
   /** The figure, from the capacities of the case as it stands and of the variation. */
   readonly of: (base: number, varied: number) => number;
 }
@@ -23,7 +24,6 @@ const CAPACITY = {
   figure: 'capacity',
   name: 'hosting capacity',
   unit: 'EVs a day',
-  settings: {},
   of: (base: number): number => base,
 } as const;
 
@@ -60,6 +60,31 @@ export const TARGETS: readonly Target[] = [
   { case: 'paper-56', ...CAPACITY, paper: 1615 },
   { case: 'paper-56', ...TRAFFIC, paper: 11.46 },
 ];
+
+export interface Measured extends Target {
+  readonly ours: number;
+  /** The capacity with the target's `settings`. */
+  readonly varied: number;
+}
+
+/** Solves a case as it stands and once for each effect. The calibration and `reproduce` both measure this way. */
+export async function measureTargets(
+  name: PaperCase,
+  solveWith: (settings: Settings) => Promise<Result>,
+): Promise<{ base: Result; measured: Measured[] }> {
+  const base = await solveWith({});
+  const measured: Measured[] = [];
+  for (const target of TARGETS.filter((candidate) => candidate.case === name)) {
+    const varied = (target.settings ? await solveWith(target.settings) : base).capacity;
+    measured.push({ ...target, varied, ours: target.of(base.capacity, varied) });
+  }
+  return { base, measured };
+}
+
+/** In percentage points for a figure that is a percentage, and otherwise in percent of the paper's. */
+export function deviationOf({ unit, paper, ours }: { unit: string; paper: number; ours: number }): number {
+  return unit === '%' ? ours - paper : percentChange(paper, ours);
+}
 
 /** The physical quantity of a case that is fitted to one target, with the range that is plausible for it. */
 export interface FittedScalar extends Pick<Target, 'case' | 'figure'> {

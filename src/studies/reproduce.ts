@@ -1,0 +1,62 @@
+import type { Result } from '../capacity/result.js';
+import type { RunOptions } from '../capacity/run.js';
+import { solve, type SolveOptions } from '../capacity/solve.js';
+import { loadCase } from '../case/load.js';
+import { fittedFigures, layerFigures, nestedFigures, tableFigures, type PaperFigure } from './reproduce-figures.js';
+import { measureTargets, PAPER_CASES, readFit, TARGETS } from './reproduce-targets.js';
+
+export type { PaperFigure } from './reproduce-figures.js';
+
+/** Options of {@link reproduce}. */
+export interface ReproduceOptions extends Pick<RunOptions, 'onProgress' | 'signal'> {
+  /** False leaves out the slow runs of the paper's algorithm, and with them the gaps and the comparison of layers. */
+  readonly nested?: boolean;
+}
+
+/** What {@link reproduce} returns: plain, JSON-safe data. */
+export interface Reproduction {
+  /** What the figures can and cannot show. Quote it with them. */
+  readonly notice: string;
+  readonly figures: readonly PaperFigure[];
+}
+
+const NOTICE =
+  "The paper's networks are not published, so both cases are reconstructions. They were laid out to show the " +
+  "paper's effects, and one scalar was then fitted to each of its two capacities and four effects. " +
+  'Agreement on a fitted figure is calibration, not confirmation. The other figures are as they come out.';
+
+const LAYERS_CASE = 'paper-24';
+const FEWER_LAYERS = {
+  'no tightening': { sbt: false, itlc: false },
+  'SBT alone': { itlc: false },
+  'ITLC alone': { sbt: false },
+} as const;
+
+/** Computes every figure of the paper on the bundled reconstructions of its two cases. */
+export async function reproduce({ nested = true, onProgress, signal }: ReproduceOptions = {}): Promise<Reproduction> {
+  const fit = await readFit();
+  const solves = TARGETS.length + (nested ? PAPER_CASES.length + Object.keys(FEWER_LAYERS).length : 0);
+  let started = 0;
+  const figures: PaperFigure[] = [];
+  for (const name of PAPER_CASES) {
+    const study = await loadCase(name);
+    const solveWith = (options: SolveOptions): Promise<Result> => {
+      const stage = `${name}, solve ${++started} of ${solves}`;
+      return solve(study, {
+        ...options,
+        upperBound: false,
+        signal,
+        onProgress: (progress) => onProgress?.({ ...progress, stage }),
+      });
+    };
+    const { base, measured } = await measureTargets(name, solveWith);
+    figures.push(...fittedFigures(measured, fit), ...tableFigures(name, base));
+    if (!nested) continue;
+    const capacity = measured.find(({ figure }) => figure === 'capacity')!;
+    figures.push(...nestedFigures(await solveWith({ method: 'nested' }), capacity, fit));
+    for (const [label, layers] of name === LAYERS_CASE ? Object.entries(FEWER_LAYERS) : []) {
+      figures.push(...layerFigures(name, label, await solveWith({ method: 'nested', nested: layers })));
+    }
+  }
+  return { notice: NOTICE, figures };
+}
