@@ -34,6 +34,10 @@ export { originalDemand } from './fleet/demand.js';
 
 // Capacity
 export { describeBinding } from './capacity/describe.js';
+export type { ModelVariable, NestedModel, Period } from './capacity/nested/constraints.js';
+export type { NestedOptions } from './capacity/nested/options.js';
+export { coneSlack, envelopeAt, tightenBox, type Box, type ConePoint } from './capacity/nested/relaxations.js';
+export { startNested, type NestedSteps } from './capacity/nested/steps.js';
 export { replay } from './capacity/replay/replay.js';
 export type * from './capacity/result.js';
 export type { RunOptions } from './capacity/run.js';
