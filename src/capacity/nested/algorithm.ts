@@ -14,7 +14,7 @@ import { finalPlan } from './finish.js';
 import type { Solved } from './model.js';
 import { nestedSettings, type NestedOptions } from './options.js';
 import { gapsOf, impliedCurrent, readPattern, readPoint, type Point } from './point.js';
-import { choosePrices } from './wishes.js';
+import { choosePrices, worthOpening } from './wishes.js';
 
 type Layer = NestedIteration['layer'];
 
@@ -108,7 +108,9 @@ export class NestedAlgorithm {
   /** The first iteration. Trial solves find the roads that matter and the prices, which the model needs to be whole. */
   private async relax(run: Run): Promise<Iterate> {
     const solve = async (from: Iterate | undefined, priced: boolean): Promise<Iterate> => {
-      const iterate = await this.solve(from, priced, Infinity, run);
+      let iterate = await this.solve(from, { priced, lean: priced, seconds: Infinity }, run);
+      if (typeof iterate === 'string' && priced)
+        iterate = await this.solve(from, { priced, lean: false, seconds: Infinity }, run);
       if (typeof iterate !== 'string') return iterate;
       throw this.noSolution();
     };
@@ -120,14 +122,18 @@ export class NestedAlgorithm {
   }
 
   private async tighten(layer: Layer, last: Iterate, run: Run): Promise<Iterate | undefined> {
-    const { sbt, literalBoxes } = this.problem.settings;
+    const { sbt, literalBoxes, envelopeTolerance } = this.problem.settings;
+    if (layer === 'sbt' && last.gaps.envelope < envelopeTolerance && !this.fitsRoads(last, 1 / 4)) this.blocks.refine();
     if (layer === 'sbt') this.blocks.tighten(last.anchor, last.links);
     else {
       this.cuts = this.linearCuts(last);
       if (sbt && !literalBoxes) this.blocks.centre(last.anchor, 0.5);
     }
     for (let attempt = 0; attempt < 4; attempt++) {
-      const iterate = run.secondsLeft > 0 ? await this.solve(last, true, run.secondsLeft, run) : 'time-limit';
+      const iterate =
+        run.secondsLeft > 0
+          ? await this.solve(last, { priced: true, lean: attempt === 0, seconds: run.secondsLeft }, run)
+          : 'time-limit';
       if (typeof iterate !== 'string') return iterate;
       if (iterate === 'time-limit') this.stopped = 'time-limit';
       if (this.stopped || literalBoxes) break;
@@ -152,20 +158,27 @@ export class NestedAlgorithm {
       ),
     );
     const lossMw = caps.reduce((sum, byBus) => byBus.reduce((total, cap, bus) => total + r[bus] * cap, sum), 1e-6);
-    return { caps, vehiclesPerMw: (0.01 * Math.max(vehicles, 1)) / lossMw };
+    // Passing a cut starts cheap, so that it costs no capacity, and gets dearer for as long as the gap holds out.
+    const [before, now] = [-2, -1].map((back) => this.history.at(back)?.gaps.cone ?? 1);
+    const rise = now > 0.5 * before && this.history.at(-1)!.layer === 'itlc' ? 10 : 1;
+    const price = this.cuts ? rise * this.cuts.vehiclesPerMw : (0.01 * Math.max(vehicles, 1)) / lossMw;
+    return { caps, vehiclesPerMw: Math.min(price, (1e4 * Math.max(vehicles, 1)) / Math.max(lossMw, 1e-3)) };
   }
 
   private async solve(
     from: Iterate | undefined,
-    priced: boolean,
-    seconds: number,
+    { priced, lean, seconds }: { priced: boolean; lean: boolean; seconds: number },
     run: Run,
   ): Promise<Iterate | Solved['status']> {
     await run.breathe();
     const { problem, rules, anchors } = this;
     const { system, settings, facets } = problem;
     const levels = from && priced ? choosePrices(system, rules, from.variables.departures, from.solution) : undefined;
-    const choices = { possible: rules.possible(), bought: levels?.map((level) => rules.bought(level)) };
+    const possible = rules.possible();
+    const allowed = levels?.map((level) => rules.bought(level)) ?? system.evPattern.map(() => possible);
+    const isWhole = !from || !lean || from.vehicles < 1;
+    const open = isWhole ? allowed : worthOpening(system, allowed, from.variables.departures, from.solution);
+    const choices = { possible, open };
     const before = from?.anchor ?? anchors.empty;
     const blocks = this.blocks.at(before, anchors.traffic);
     const variables = capacityModel(problem, { anchor: before, choices, blocks, cuts: this.cuts });
@@ -180,7 +193,7 @@ export class NestedAlgorithm {
       );
     }
     this.blocks.watch(anchor, point.vehicles);
-    facets.refineCones(this.cuts ? point.flows : point.exactFlows, settings.coneTolerance / 4, 7);
+    facets.refineCones(this.cuts ? point.flows : point.exactFlows, settings.coneTolerance / 4, 6);
     facets.refineSops(point.sops);
     return { ...point, variables, solution, pattern, levels, anchor, gaps: gapsOf(system, point) };
   }
@@ -189,12 +202,13 @@ export class NestedAlgorithm {
   private hasSettled(last: Iterate): boolean {
     const { envelopeTolerance } = this.problem.settings;
     const change = Math.abs(last.vehicles - (this.history.at(-2)?.vehicles ?? Infinity));
-    const isStill = this.cuts !== undefined || change <= (envelopeTolerance / 4) * Math.max(last.vehicles, 1);
-    return last.gaps.envelope < envelopeTolerance && this.fitsRoads(last) && isStill;
+    const isStill = change <= (envelopeTolerance / 4) * Math.max(last.vehicles, 1) && this.fitsRoads(last, 1 / 4);
+    return last.gaps.envelope < envelopeTolerance && (this.cuts ? this.fitsRoads(last) : isStill);
   }
 
-  private fitsRoads({ anchor, vehicles }: Iterate): boolean {
-    return anchor.vehicles >= vehicles * (1 - this.problem.settings.envelopeTolerance / 2) - 0.01;
+  /** Whether exact traffic carries the iterate's N, to within `part` of the envelope tolerance. */
+  private fitsRoads({ anchor, vehicles }: Iterate, part: number = 1): boolean {
+    return anchor.vehicles >= vehicles * (1 - part * this.problem.settings.envelopeTolerance) - 0.01;
   }
 
   private noSolution(): Error {

@@ -21,6 +21,8 @@ export class Blocks {
   private readonly watched: Set<number>[];
   private readonly everyPath?: Path[][];
   private watchedInModel: number = 0;
+  /** The part of the tolerance at which boxes stop shrinking. */
+  private fineness: number = 1 / 4;
 
   constructor(
     private readonly system: System,
@@ -43,7 +45,7 @@ export class Blocks {
   /** Watches the busiest link, and all that would be near their limit with `vehicles`. */
   watch(anchor: Anchor, vehicles: number): void {
     const limits = this.system.flowLimitPerHour;
-    const growth = Math.min(1.5, Math.max(vehicles, 1) / Math.max(anchor.vehicles, 1));
+    const growth = Math.min(3, Math.max(vehicles, 1) / Math.max(anchor.vehicles, 1));
     const isFree = this.system.case.fleet.demandFlexibility === 'free';
     let busiest = { load: 0, period: 0, link: 0 };
     anchor.flows.linkFlowPerHour.forEach((byLink, period) =>
@@ -63,7 +65,7 @@ export class Blocks {
     const { pairs, periodHours, flowLimitPerHour } = this.system;
     this.watchedInModel = this.watchedCount;
     return this.watched.flatMap((watched, period) => {
-      if (!day || (watched.size === 0 && !this.everyPath)) return [];
+      if (!day || watched.size === 0) return [];
       const usedPaths = (pair: number): Path[] =>
         day
           .routes(period, pair)
@@ -92,6 +94,11 @@ export class Blocks {
       this.boxes[period][link] = tightenBox(this.boxes[period][link], load, alpha);
   }
 
+  /** Lets the boxes shrink further: on lightly loaded roads a small error in time still moves many drivers. */
+  refine(): void {
+    this.fineness = Math.max(this.fineness / 4, 1e-3);
+  }
+
   /** Moves each box to the anchor, to reach `part` of its width to either side. */
   centre({ flows }: Anchor, part: number): void {
     const { capacityPerHour } = this.system.roads;
@@ -111,10 +118,10 @@ export class Blocks {
     };
   }
 
-  /** How far a box may reach from x while its secant stays within a quarter of the tolerance. */
+  /** How far a box may reach from x while its secant stays well within the tolerance. */
   private leastReach(link: number, x: number): number {
     const { b, power } = this.system.roads.links[link];
-    const allowed = (this.settings.envelopeTolerance / 4) * (1 + b * x ** power);
+    const allowed = this.fineness * this.settings.envelopeTolerance * (1 + b * x ** power);
     let reach = 1;
     for (; reach > 1e-4; reach *= 0.85) {
       const [low, high] = [Math.max(0, x - reach), x + reach];

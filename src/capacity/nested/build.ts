@@ -13,7 +13,7 @@ import {
   type Stations,
   type Stays,
 } from './families/charging.js';
-import { addDemand, frozenDemand, type Choices, type Departure } from './families/demand.js';
+import { addDemand, addLeeway, frozenDemand, type Choices, type Departure } from './families/demand.js';
 import {
   addBranchFlow,
   addCones,
@@ -91,20 +91,31 @@ export function capacityModel(problem: Problem, { anchor, choices, blocks, cuts 
   return variables;
 }
 
+/** What the last stage may have to do to reach a plan that passes the replay. */
+export interface Remedies {
+  /** Above 1, losses weigh more than they cost. */
+  readonly lossFactor: number;
+  /** A few drivers may still change station. */
+  readonly leeway: boolean;
+}
+
 /**
- * Least cost (§6) for drivers who keep to `pattern`, on the roads of `anchor`. N may fall below the anchor's, at a
- * price far above any saving. `lossFactor` above 1 weighs losses more than they cost, to close a cone that stays open.
+ * Least cost (§6) for drivers who keep to `pattern`, on the roads of `anchor`.
+ * N may fall below the anchor's, at a price far above any saving.
  */
-export function costModel(problem: Problem, pattern: Pattern, anchor: Anchor, lossFactor: number): Variables {
+export function costModel(
+  problem: Problem,
+  pattern: Pattern,
+  anchor: Anchor,
+  { lossFactor, leeway }: Remedies,
+): Variables {
   const { system } = problem;
   const model = new Model();
-  const vehicles = model.column(
-    'N',
-    0,
-    anchor.vehicles / THOUSAND,
-    (-100 * lossFactor * system.case.fleet.batteryKwh) / system.periodHours,
-  );
-  const departures = frozenDemand(system, vehicles, pattern, anchor.flows);
+  const most = anchor.vehicles / THOUSAND;
+  const vehicleWorth = (100 * lossFactor * system.case.fleet.batteryKwh) / system.periodHours;
+  const vehicles = model.column('N', 0, most, -vehicleWorth);
+  const frozen = frozenDemand(system, vehicles, pattern, anchor.flows);
+  const departures = leeway ? [...frozen, ...addLeeway(model, frozen, most, vehicleWorth)] : frozen;
   const variables = addOperation(problem, { model, vehicles, departures, links: [] }, anchor);
   const { tariff } = system.case.profiles.series;
   const dearest = Math.max(...tariff.map(Math.abs)) || 1;

@@ -2,6 +2,7 @@ import { emptyFlow, solveFeeder, type BranchFlow } from '../../grid/branch-flow.
 import type { SopPoint } from '../../grid/sop.js';
 import type { System } from '../system.js';
 import { table } from './model.js';
+import { coneSlack } from './relaxations.js';
 
 const CORNERS = 12;
 const FIRST_TANGENTS = [-0.5, 0, 0.5, 1];
@@ -12,6 +13,8 @@ export class Facets {
   readonly tangents: number[][][][];
   /** By period, SOP and end: the angles of the polygon's corners. */
   readonly corners: number[][][][];
+  /** By period: the buses whose line is held on its one tangent plane. */
+  readonly pinned: Set<number>[];
 
   constructor(private readonly system: System) {
     const { grid, periods, baseLoads, case: study } = system;
@@ -27,6 +30,7 @@ export class Facets {
         }),
       );
     });
+    this.pinned = baseLoads.map(() => new Set());
     const polygon = (): number[] => Array.from({ length: CORNERS }, (_, k) => (2 * Math.PI * k) / CORNERS);
     this.corners = table(periods, study.sops.length, () => [polygon(), polygon()]);
   }
@@ -39,7 +43,7 @@ export class Facets {
     let added = 0;
     flows.forEach((flow, period) =>
       this.tangents[period].forEach((halves, bus) => {
-        if (this.system.grid.parent[bus] < 0) return;
+        if (this.system.grid.parent[bus] < 0 || this.pinned[period].has(bus)) return;
         const ratios = [flow.p[bus], flow.q[bus]].map((power) => power / Math.max(this.sending(flow, bus), 0.05));
         const near = Math.sqrt(tolerance / 2) * Math.max(Math.hypot(...ratios), 1e-3);
         halves.forEach((points, half) => {
@@ -52,6 +56,26 @@ export class Facets {
       }),
     );
     return added;
+  }
+
+  /**
+   * False losses can pay, as when they hold a voltage under its upper limit. A line that has them is put on the
+   * tangent plane at its exact flow from now on, which is Newton's method. Returns whether any plane is new.
+   */
+  pinOpenCones(flows: readonly BranchFlow[], exactFlows: readonly BranchFlow[]): boolean {
+    let hasMoved = false;
+    flows.forEach((flow, period) =>
+      this.system.grid.parent.forEach((parent, bus) => {
+        if (parent < 0) return;
+        const slack = coneSlack({ p: flow.p[bus], q: flow.q[bus], l: flow.l[bus], v: this.sending(flow, bus) });
+        if ((this.pinned[period].has(bus) ? -slack : slack) <= 1e-5 * Math.abs(flow.l[bus]) + 1e-6) return;
+        const exact = exactFlows[period];
+        this.pinned[period].add(bus);
+        this.tangents[period][bus] = [exact.p, exact.q].map((power) => [power[bus] / this.sending(exact, bus)]);
+        hasMoved = true;
+      }),
+    );
+    return hasMoved;
   }
 
   /** Adds corners at each converter's set-point and to either side of it, from `points` by period and SOP. */

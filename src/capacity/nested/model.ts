@@ -111,7 +111,7 @@ export class Model {
   }
 
   private async withSolver(work: (lp: LinearProgram) => Solved): Promise<Solved> {
-    const lp = new LinearProgram(await loadSolver(), { mip_rel_gap: 1e-4 });
+    const lp = new LinearProgram(await loadSolver(), { mip_rel_gap: 1e-4, mip_lp_solver: 'ipm' });
     try {
       for (const column of this.columns) lp.addColumn(column);
       for (const { lower, upper, terms } of this.rows) {

@@ -70,9 +70,9 @@ export function readPattern(system: System, { departures, vehicles }: Variables,
   const [stations, band] = [study.stations.length, study.fleet.demandFlexibility];
   const pattern = evPattern.map(() => new Float64Array(trips.length * stations));
   const hasVehicles = values[vehicles] > 1e-6;
-  for (const { trip, station, period, column } of departures) {
-    if (hasVehicles && values[column] > 1e-8)
-      pattern[period][trip * stations + station] = values[column] / values[vehicles];
+  for (const { trip, station, period, column, factor } of departures) {
+    if (!hasVehicles || values[column] <= 1e-9) continue;
+    pattern[period][trip * stations + station] += (factor * values[column]) / values[vehicles];
   }
   pattern.forEach((parts, period) =>
     trips.forEach(({ share, station }, trip) => {

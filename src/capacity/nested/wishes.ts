@@ -1,4 +1,4 @@
-import type { PriceLevels, PriceRules } from '../prices.js';
+import type { ByOption, PriceLevels, PriceRules } from '../prices.js';
 import type { System } from '../system.js';
 import type { Departure } from './families/demand.js';
 import type { Solved } from './model.js';
@@ -32,4 +32,31 @@ export function choosePrices(
     wishes.sort((a, b) => Number(b.isUsed) - Number(a.isUsed) || b.gain - a.gain);
     return rules.choose(wishes.map(({ option }) => option));
   });
+}
+
+/**
+ * Of the options that are `allowed`, those worth a column in the next model, which then solves about three times
+ * faster: the ones in use, each trip's most promising other one, and all of a trip that has lost one that it used.
+ */
+export function worthOpening(
+  system: System,
+  allowed: readonly ByOption<Uint8Array>[],
+  departures: readonly Departure[],
+  { columnValues: values, reducedCosts }: Solved,
+): ByOption<Uint8Array>[] {
+  const stations = system.case.stations.length;
+  const open = allowed.map(({ length }) => new Uint8Array(length));
+  const best = allowed.map(() => system.trips.map(() => ({ option: -1, cost: -1e-4 })));
+  for (const { trip, station, period, column } of departures) {
+    const [first, option] = [trip * stations, trip * stations + station];
+    if (!allowed[period][option]) {
+      if (values[column] > 0) open[period].set(allowed[period].subarray(first, first + stations), first);
+    } else if (values[column] > 0) open[period][option] = 1;
+    else if (reducedCosts[column] < best[period][trip].cost)
+      best[period][trip] = { option, cost: reducedCosts[column] };
+  }
+  best.forEach((byTrip, period) => {
+    for (const { option } of byTrip) if (option >= 0) open[period][option] = 1;
+  });
+  return open;
 }

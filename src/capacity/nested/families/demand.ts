@@ -3,7 +3,7 @@ import type { DayFlows } from '../../../traffic/day.js';
 import type { Pattern } from '../../choices.js';
 import type { ByOption } from '../../prices.js';
 import type { System } from '../../system.js';
-import type { Model } from '../model.js';
+import type { Model, Row } from '../model.js';
 
 /** The EVs of one trip that leave for one station in one period: `factor` times a column. */
 export interface Departure {
@@ -26,8 +26,8 @@ export interface Passage {
 export interface Choices {
   /** The options that some prices would buy. */
   readonly possible: ByOption<Uint8Array>;
-  /** By period: those that the present prices buy. Absent: all that are possible. */
-  readonly bought?: readonly ByOption<Uint8Array>[];
+  /** By period: those that drivers may take in this model. */
+  readonly open: readonly ByOption<Uint8Array>[];
 }
 
 /**
@@ -35,7 +35,7 @@ export interface Choices {
  *
  *     Σ q[t, trip → station] = q°[t, trip]        Σ q° = N        q[t, trip → s′] = 0 unless λ ≥ λmin
  *
- * A switch that is not bought stays in the model at 0: its reduced cost says what a price for it would be worth.
+ * An option that is not open stays in the model at 0: its reduced cost says what opening it would be worth.
  */
 export function addDemand(
   model: Model,
@@ -60,7 +60,7 @@ export function addDemand(
       for (let station = 0, option = trip * stations; station < stations; station++, option++) {
         if (!choices.possible[option]) continue;
         if (station !== preferred && !canBeCharged(system, flows, trip, station)) continue;
-        const isOpen = choices.bought?.[period][option] ?? true;
+        const isOpen = choices.open[period][option];
         const column = model.column(`q ${option} ${period}`, 0, isOpen ? Infinity : 0);
         for (const row of rows) row.add(column, 1);
         departures.push({
@@ -88,6 +88,25 @@ export function frozenDemand(system: System, vehicles: number, pattern: Pattern,
       return { trip, station, period, column: vehicles, factor, passage };
     }),
   );
+}
+
+/** Lets up to 2% of the vehicles of each frozen option go to another station that their trip uses, at a `price`. */
+export function addLeeway(model: Model, frozen: readonly Departure[], vehicles: number, price: number): Departure[] {
+  const rows = new Map<string, Row>();
+  return frozen.flatMap((departure) => {
+    const name = `leeway ${departure.trip} ${departure.period}`;
+    if (!rows.has(name)) rows.set(name, model.row(name, 0, 0));
+    return [1, -1].map((factor) => {
+      const column = model.column(
+        `${name} ${departure.station} ${factor}`,
+        0,
+        0.02 * departure.factor * vehicles,
+        price,
+      );
+      rows.get(name)!.add(column, factor);
+      return { ...departure, column, factor };
+    });
+  });
 }
 
 /**

@@ -108,7 +108,10 @@ export function addCones(model: Model, { grid }: System, buses: GridVariables, f
     byBus.forEach(({ p, q, l }, bus) => {
       if (l < 0) return;
       const sending = byBus[grid.parent[bus]].v;
-      const activePart = model.column(`lP ${bus} ${period}`);
+      // A plane alone dips below 0 far from where it touches, and the iterate must be free to go there.
+      const [least, most] = facets.pinned[period].has(bus) ? [-Infinity, 0] : [0, Infinity];
+      const activePart = model.column(`lP ${bus} ${period}`, least);
+      model.columns[l].lower = least;
       const halves: [number, Term[]][] = [
         [p, [[activePart, 1]]],
         [
@@ -122,7 +125,7 @@ export function addCones(model: Model, { grid }: System, buses: GridVariables, f
       halves.forEach(([power, part], half) => {
         for (const a of facets.tangents[period][bus][half]) {
           const name = `cone ${bus} ${period} ${half} ${a}`;
-          model.row(name, 0, Infinity, ...part, [power, -2 * a], [sending, (a * a) / grid.parentTapSquared[bus]]);
+          model.row(name, 0, most, ...part, [power, -2 * a], [sending, (a * a) / grid.parentTapSquared[bus]]);
         }
       });
     }),
