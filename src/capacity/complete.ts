@@ -1,5 +1,7 @@
 import type { Settings } from '../case/types.js';
 import { InputError, SolverError } from '../errors.js';
+import { relaxedBound } from './bound/bound.js';
+import type { EmptyDay } from './no-evs.js';
 import { replayOn } from './replay/replay.js';
 import type { Operation, Result } from './result.js';
 import type { Outcome, Run } from './run.js';
@@ -10,6 +12,7 @@ export interface Completion {
   readonly settings: Settings;
   /** False leaves `upperBound` null. */
   readonly upperBound?: boolean;
+  readonly empty?: EmptyDay;
 }
 
 /** Replays a method's plan and makes the result. A plan that fails the replay is never reported. */
@@ -19,7 +22,7 @@ export async function completeResult(
   completion: Completion,
   run: Run,
 ): Promise<Result> {
-  const { plan, ...found } = outcome;
+  const { plan, quickBound, ...found } = outcome;
   run.begin('replay');
   run.report('replaying the plan through exact traffic equilibrium and AC power flow', plan.vehicles);
   await run.breathe();
@@ -30,7 +33,8 @@ export async function completeResult(
     const first = violations.slice(0, 3).map(({ message }) => message);
     throw new SolverError(`The plan for ${plan.vehicles} EVs failed its replay: ${first.join('; ')}.`);
   }
-  const upperBound = null;
+  const upperBound =
+    completion.upperBound === false ? null : await boundOf(system, plan.vehicles, quickBound, run, completion.empty);
   return {
     capacity: plan.vehicles,
     upperBound,
@@ -46,6 +50,25 @@ export async function completeResult(
     operation,
     case: system.case,
   };
+}
+
+/** A quick bound within this fraction of the capacity is not worth a solve of its own. */
+const CLOSE_BOUND = 0.05;
+
+async function boundOf(
+  system: System,
+  capacity: number,
+  quickBound: Outcome['quickBound'],
+  run: Run,
+  empty?: EmptyDay,
+): Promise<number | null> {
+  run.begin('bound');
+  run.report('bounding the capacity from above', capacity);
+  let bound = quickBound?.() ?? Infinity;
+  if (process.env.DBP) console.error('quick', bound);
+  if (bound > capacity * (1 + CLOSE_BOUND) && run.secondsLeft > 0)
+    bound = Math.min(bound, await relaxedBound(system, run, empty));
+  return bound < Infinity ? Math.floor(bound) : null;
 }
 
 function longTripWarnings({ case: study }: System, { pairs }: Operation): string[] {

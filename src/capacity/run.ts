@@ -14,6 +14,8 @@ export interface Outcome {
   readonly plan: Plan;
   readonly binding: readonly Binding[];
   readonly status: Result['status'];
+  /** An upper bound from multipliers that the method has found anyway. */
+  readonly quickBound?: () => number;
   readonly gaps?: Gaps;
   readonly history?: readonly NestedIteration[];
 }

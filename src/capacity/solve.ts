@@ -48,5 +48,5 @@ export async function solve(study: Case, options: SolveOptions = {}): Promise<Re
     method === 'fast'
       ? await solveFast(system, empty, { start, leastCost }, run)
       : await (await import('./nested/solve.js')).solveNested(system, nested ?? {}, run);
-  return completeResult(system, outcome, { method, settings, upperBound }, run);
+  return completeResult(system, outcome, { method, settings, upperBound, empty }, run);
 }

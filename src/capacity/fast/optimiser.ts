@@ -31,6 +31,12 @@ export interface Precision {
   readonly excess: number;
 }
 
+/** Is told each time that the duals enter the smoothed prices, and when those are the best so far. */
+export interface PriceWatcher {
+  blend(memory: number): void;
+  keep(): void;
+}
+
 /** The master and its parts, for fixed travel times and allowed switches: columns in, cuts in, until neither helps. */
 export class Optimiser {
   readonly signals: Signals;
@@ -115,7 +121,7 @@ export class Optimiser {
   }
 
   /** Ends on a solution that breaks no grid or station limit. Gives false if it stopped short of the gap. */
-  async converge({ gap, excess }: Precision): Promise<boolean> {
+  async converge({ gap, excess }: Precision, watcher?: PriceWatcher): Promise<boolean> {
     const { master } = this;
     const smoothed = new Float64Array(master.prices.length);
     let [smoothedObjective, bound, weight] = [0, -Infinity, 0];
@@ -144,7 +150,11 @@ export class Optimiser {
         const points = this.devices.propose(smoothed, 1e-3 * allowance);
         added = plans.added + points.added;
         const lagrangian = smoothedObjective - thousands * plans.gain - points.gain;
-        if (lagrangian > bound) this.steadyPrices.set(smoothed);
+        watcher?.blend(memory);
+        if (lagrangian > bound) {
+          this.steadyPrices.set(smoothed);
+          watcher?.keep();
+        }
         bound = Math.max(bound, lagrangian);
       }
       weight = SMOOTHING;

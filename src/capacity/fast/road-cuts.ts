@@ -10,7 +10,7 @@ interface RoadCut {
 }
 
 /** Links this near their limit get a row before they break it. */
-const WATCHED_LOAD = Number(process.env.WL ?? 0.85);
+const WATCHED_LOAD = 0.8;
 
 /** The roads as the master sees them: the equilibrium flow of each critical link, linearised in the demand. */
 export class RoadCuts {

@@ -4,7 +4,7 @@ import type { PriceLevels } from '../prices.js';
 import type { Plan } from '../result.js';
 import type { Run } from '../run.js';
 import type { Behaviour } from './fleet-plans.js';
-import { MOST_VEHICLES, nothingLimits, type Optimiser } from './optimiser.js';
+import { MOST_VEHICLES, nothingLimits, type Optimiser, type PriceWatcher } from './optimiser.js';
 import type { PriceSearch } from './price-search.js';
 import { FEWEST_VEHICLES, fits, type RoadState } from './road-fit.js';
 
@@ -30,12 +30,13 @@ const PATIENCE = 12;
 
 /**
  * Maximises N. Each pass solves the master, finds the exact equilibrium of its demand, linearises the roads there and
- * chooses prices again, until all of them agree.
+ * chooses prices again, until all of them agree. `watcher` sees the first pass, which has no road rows yet.
  */
 export async function maximiseVehicles(
   optimiser: Optimiser,
   prices: PriceSearch,
   run: Run,
+  watcher: PriceWatcher,
 ): Promise<Incumbent & { readonly converged: boolean }> {
   const { fleet, roads, devices, options } = optimiser;
   let best: Incumbent | undefined;
@@ -45,7 +46,10 @@ export async function maximiseVehicles(
     const isLast = run.secondsLeft <= 0 || pass >= MAX_PASSES || stale >= PATIENCE;
     if (isLast && best) return { ...best, converged: false };
     if (isLast) prices.enforce();
-    const converged = await optimiser.converge({ gap, excess: Math.min(gap / 50, 1e-4) });
+    const converged = await optimiser.converge(
+      { gap, excess: Math.min(gap / 50, 1e-4) },
+      pass === 0 ? watcher : undefined,
+    );
     const { vehicles } = optimiser;
     const pattern = fleet.pattern();
     const isBought = prices.buy(pattern);

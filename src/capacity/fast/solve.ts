@@ -1,5 +1,7 @@
 import { LinearProgram, loadSolver } from '../../lp/program.js';
 import { gatherBinding } from '../binding.js';
+import { provenBound } from '../bound/certificate.js';
+import { ProvenMultipliers } from '../bound/multipliers.js';
 import { levelsOf } from '../choices.js';
 import type { EmptyDay } from '../no-evs.js';
 import { replayOn } from '../replay/replay.js';
@@ -36,14 +38,17 @@ export async function solveFast(
     const { fleet, options } = optimiser;
     const prices = new PriceSearch(optimiser, start && levelsOf(system, start));
     fleet.restart({ pattern: fleet.preferred, book: options.book }, false);
-    const best = await maximiseVehicles(optimiser, prices, run);
+    const multipliers = new ProvenMultipliers(optimiser);
+    const best = await maximiseVehicles(optimiser, prices, run, multipliers);
     if (process.env.Q) throw new Error(`${best.vehicles.toFixed(1)} rounds ${optimiser.rounds} ${best.converged}`);
     run.begin('cost');
     run.report(`operating ${wholeVehicles(best.vehicles)} EVs${leastCost ? ' at least cost' : ''}`, best.vehicles);
     let plan = leastCost ? await cheapestPlan(optimiser, prices, best, run) : await finish(optimiser, best);
     if (start && start.vehicles > plan.vehicles && replayOn(system, start).verified) plan = start;
     const status = run.secondsLeft <= 0 ? 'time-limit' : best.converged ? 'converged' : 'iteration-limit';
-    return { plan, binding: gatherBinding(system, best.limits), status };
+    const quickBound = (): number =>
+      multipliers.best ? provenBound(system, optimiser.signals, multipliers.best) : Infinity;
+    return { plan, binding: gatherBinding(system, best.limits), status, quickBound };
   } finally {
     lp.dispose();
   }

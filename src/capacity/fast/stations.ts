@@ -16,6 +16,7 @@ interface LazyRow {
 /** The linear limits at the stations: power, chargers and, for the pooled balance, the energy accounts (§3.2). */
 export class StationRows {
   private readonly lazy: LazyRow[] = [];
+  private readonly accounts: Row[] = [];
   private readonly pools: number[] = [];
 
   constructor(
@@ -41,6 +42,11 @@ export class StationRows {
         if (used && study.fleet.balance === 'pooled') this.addPool(2 * index + offset, sums);
       });
     });
+  }
+
+  /** Those that are in the master. */
+  get rows(): Row[] {
+    return [...this.accounts, ...this.lazy.flatMap(({ row }) => (row?.removed === false ? row : []))];
   }
 
   separate(values: Float64Array): number {
@@ -106,13 +112,15 @@ export class StationRows {
       sums.add(at(signals.poolNeedMwh, period), -1);
       sums.add(charge, chargeEfficiency * periodHours);
       sums.add(discharge, -periodHours / dischargeEfficiency);
-      master.addRow(sums.take(), { lower: 0, upper: 0, keep: true });
+      this.accounts.push(master.addRow(sums.take(), { lower: 0, upper: 0, keep: true }));
       const lessEach = (own: number[], sign: number, each: number, stay: number): Sparse => {
         for (const signal of own) sums.add(signal, sign);
         for (let ago = 0; ago < stay; ago++) sums.add(at(signals.poolArrivals, period - ago), -each);
         return sums.take();
       };
-      master.addRow(lessEach([charge, discharge], 1, chargerKw, dwellPeriods), { upper: 0, keep: true });
+      this.accounts.push(
+        master.addRow(lessEach([charge, discharge], 1, chargerKw, dwellPeriods), { upper: 0, keep: true }),
+      );
       this.lazy.push(
         { terms: lessEach([short], 1, (socTarget - socMin) * batteryKwh, dwellPeriods - 1), upper: 0 },
         { terms: lessEach([short], -1, (socMax - socTarget) * batteryKwh, dwellPeriods - 1), upper: 0 },
