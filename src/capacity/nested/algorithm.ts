@@ -1,8 +1,9 @@
 import { InfeasibleError, InputError, SolverError } from '../../errors.js';
 import { gatherBinding } from '../binding.js';
 import type { Pattern } from '../choices.js';
+import { checkWithoutEvs } from '../no-evs.js';
 import { PriceRules, type PriceLevels } from '../prices.js';
-import type { Binding, Gaps, NestedIteration } from '../result.js';
+import type { Binding, Gaps, NestedIteration, Plan } from '../result.js';
 import type { Outcome, Run } from '../run.js';
 import { newTraffic, type System } from '../system.js';
 import { Anchors, type Anchor } from './anchor.js';
@@ -91,14 +92,14 @@ export class NestedAlgorithm {
   /** Runs the iterations that are left, if asked, and makes the last iterate a plan that passes the replay. */
   async finish(run: Run, iterate: boolean = true): Promise<Outcome> {
     while ((iterate || !this.last) && (await this.step(run)));
-    const { gaps, pattern, levels, anchor } = this.last!;
+    const { gaps, pattern, levels, anchor, exactFlows } = this.last!;
     const { envelopeTolerance, coneTolerance } = this.problem.settings;
     const isClosed = gaps.envelope < envelopeTolerance && gaps.cone < coneTolerance && this.fitsRoads(this.last!);
     run.begin('cost');
     const plan = await finalPlan(
       this.problem,
       this.anchors,
-      { pattern, levels: levels!, vehicles: anchor.vehicles },
+      { pattern, levels: levels!, vehicles: anchor.vehicles, exactFlows },
       run,
     );
     const status = isClosed ? 'converged' : (this.stopped ?? 'iteration-limit');
@@ -107,18 +108,25 @@ export class NestedAlgorithm {
 
   /** The first iteration. Trial solves find the roads that matter and the prices, which the model needs to be whole. */
   private async relax(run: Run): Promise<Iterate> {
-    const solve = async (from: Iterate | undefined, priced: boolean): Promise<Iterate> => {
-      let iterate = await this.solve(from, { priced, lean: priced, seconds: Infinity }, run);
-      if (typeof iterate === 'string' && priced)
-        iterate = await this.solve(from, { priced, lean: false, seconds: Infinity }, run);
-      if (typeof iterate !== 'string') return iterate;
-      throw this.noSolution();
+    const { system, facets, constraints } = this.problem;
+    const attempt = async (from?: Iterate, priced = false, lean = false): Promise<Iterate | undefined> => {
+      const iterate = await this.solve(from, { priced, lean, seconds: Infinity }, run);
+      return typeof iterate === 'string' ? undefined : iterate;
     };
     run.report('finding the busy roads and the prices');
-    let trial = await solve(undefined, false);
-    for (let round = 0; round < 3 && !this.fitsRoads(trial) && this.blocks.isNew; round++)
-      trial = await solve(trial, false);
-    return solve(trial, true);
+    let trial = await attempt();
+    if (!trial) {
+      // The day may stand only with an SOP at its full rating, between two corners of its polygon.
+      facets.refineSops(sopPointsOf(system, (await checkWithoutEvs(system, run)).sops));
+      trial = await attempt();
+    }
+    if (!trial) throw noSolution(constraints, true);
+    for (let round = 0; round < 3 && !this.fitsRoads(trial) && this.blocks.isNew; round++) {
+      trial = (await attempt(trial)) ?? trial;
+    }
+    const first = (await attempt(trial, true, true)) ?? (await attempt(trial, true));
+    if (!first) throw noSolution(constraints, false);
+    return first;
   }
 
   private async tighten(layer: Layer, last: Iterate, run: Run): Promise<Iterate | undefined> {
@@ -210,17 +218,21 @@ export class NestedAlgorithm {
   private fitsRoads({ anchor, vehicles }: Iterate, part: number = 1): boolean {
     return anchor.vehicles >= vehicles * (1 - part * this.problem.settings.envelopeTolerance) - 0.01;
   }
+}
 
-  private noSolution(): Error {
-    const names = [...new Set(this.problem.constraints.map(({ name }) => name))];
-    if (names.length === 0)
-      return new SolverError(
-        'The relaxed model has no solution, though the day with no EVs has one. Try the method "fast".',
-      );
-    const listed = names.slice(0, 3).join(', ') + (names.length > 3 ? ', …' : '');
-    return new InfeasibleError(`No number of EVs meets both the case's limits and your constraints (${listed}).`, {
-      kind: 'constraint',
-      element: listed,
-    });
-  }
+/** Only the first trial, which leaves out roads and prices, shows that no solution exists. */
+function noSolution(constraints: Problem['constraints'], isProven: boolean): Error {
+  const names = [...new Set(constraints.map(({ name }) => name))];
+  const element = names.slice(0, 3).join(', ') + (names.length > 3 ? ', …' : '');
+  if (names.length === 0) return new SolverError('The nested method found no first solution. Try the method "fast".');
+  const demands = `both the case's limits and your constraints (${element})`;
+  return isProven
+    ? new InfeasibleError(`No number of EVs meets ${demands}.`, { kind: 'constraint', element })
+    : new SolverError(`With roads and prices counted, no solution was found that meets ${demands}.`);
+}
+
+function sopPointsOf({ evPattern }: System, sops: Plan['sops']): Point['sops'] {
+  return evPattern.map((_, t) =>
+    sops.map((sop) => ({ fromMw: sop.fromMw[t], fromMvar: sop.fromMvar[t], toMw: sop.toMw[t], toMvar: sop.toMvar[t] })),
+  );
 }

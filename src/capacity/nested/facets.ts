@@ -60,16 +60,20 @@ export class Facets {
 
   /**
    * False losses can pay, as when they hold a voltage under its upper limit. A line that has them is put on the
-   * tangent plane at its exact flow from now on, which is Newton's method. Returns whether any plane is new.
+   * tangent plane at its flow in `start`, and from then on at its last exact flow, which is Newton's method.
+   * Returns whether any plane is new.
    */
-  pinOpenCones(flows: readonly BranchFlow[], exactFlows: readonly BranchFlow[]): boolean {
+  pinOpenCones(
+    { flows, exactFlows }: Record<'flows' | 'exactFlows', readonly BranchFlow[]>,
+    start: readonly BranchFlow[],
+  ): boolean {
     let hasMoved = false;
     flows.forEach((flow, period) =>
       this.system.grid.parent.forEach((parent, bus) => {
         if (parent < 0) return;
         const slack = coneSlack({ p: flow.p[bus], q: flow.q[bus], l: flow.l[bus], v: this.sending(flow, bus) });
         if ((this.pinned[period].has(bus) ? -slack : slack) <= 1e-5 * Math.abs(flow.l[bus]) + 1e-6) return;
-        const exact = exactFlows[period];
+        const exact = (this.pinned[period].has(bus) ? exactFlows : start)[period];
         this.pinned[period].add(bus);
         this.tangents[period][bus] = [exact.p, exact.q].map((power) => [power[bus] / this.sending(exact, bus)]);
         hasMoved = true;

@@ -9,13 +9,12 @@ import { costModel, type Problem } from './build.js';
 import { brokenConstraints } from './constraints.js';
 import { THOUSAND, type NamedBasis } from './model.js';
 import { operatorPlan } from './plan.js';
-import { readPattern, readPoint } from './point.js';
+import { readPattern, readPoint, type Point } from './point.js';
 
-/** What the drivers do, and the most vehicles to try. */
-export interface Drivers {
+/** The last iterate: what the drivers do, the most vehicles to try, and the power flow. */
+export interface LastIterate extends Pick<Point, 'vehicles' | 'exactFlows'> {
   readonly pattern: Pattern;
   readonly levels: readonly PriceLevels[];
-  readonly vehicles: number;
 }
 
 const MOST_ROUNDS = 80;
@@ -23,14 +22,14 @@ const GRID_KINDS = ['substation', 'voltage', 'line', 'sop', 'power-flow'];
 const whole = (vehicles: number): number => Math.max(0, Math.floor(vehicles + 1e-4));
 
 /**
- * The least-cost plan for as many of these drivers as pass the replay. Their choices are held and their traffic is
+ * The least-cost plan for as many of its drivers as pass the replay. Their choices are held and their traffic is
  * exact, so only the cones are still approximate: each round adds tangents, and N falls only when it must.
  */
-export async function finalPlan(problem: Problem, anchors: Anchors, drivers: Drivers, run: Run): Promise<Plan> {
+export async function finalPlan(problem: Problem, anchors: Anchors, last: LastIterate, run: Run): Promise<Plan> {
   const { system, facets, constraints } = problem;
   const remedies = { lossFactor: 1, leeway: false };
-  let { pattern } = drivers;
-  let anchor = anchors.at(pattern, whole(drivers.vehicles), 1e-10);
+  let { pattern } = last;
+  let anchor = anchors.at(pattern, whole(last.vehicles), 1e-10);
   let [retreat, fault] = [1e-4, 'the model has no solution'];
   let basis: NamedBasis | undefined;
   for (let round = 0; round < MOST_ROUNDS; round++) {
@@ -51,16 +50,13 @@ export async function finalPlan(problem: Problem, anchors: Anchors, drivers: Dri
     const isRefined = facets.refineCones(point.flows, 2e-5) === 0;
     facets.refineSops(point.sops);
     const isFewer = point.vehicles < anchor.vehicles - 1e-4;
+    const isPinned = facets.pinned.some(({ size }) => size > 0);
+    if (isFewer && isPinned && round < MOST_ROUNDS / 2 && facets.pinOpenCones(point, last.exactFlows)) continue;
     if (remedies.leeway) pattern = readPattern(system, variables, values);
     if (isFewer || remedies.leeway) anchor = anchors.at(pattern, whole(point.vehicles), 1e-10);
     if (isFewer) continue;
     const plan = {
-      ...driverPlan(
-        system,
-        { vehicles: anchor.vehicles, pattern, levels: drivers.levels },
-        anchors.traffic,
-        anchor.flows,
-      ),
+      ...driverPlan(system, { vehicles: anchor.vehicles, pattern, levels: last.levels }, anchors.traffic, anchor.flows),
       ...operatorPlan(system, variables, values, point, anchor.flows),
     };
     const { violations, operation } = replayOn(system, plan);
@@ -69,7 +65,7 @@ export async function finalPlan(problem: Problem, anchors: Anchors, drivers: Dri
     if (fault === undefined) return plan;
     const isGridAlone = violations.every(({ kind }) => GRID_KINDS.includes(kind));
     if (isGridAlone && round < MOST_ROUNDS / 2) {
-      if (facets.pinOpenCones(point.flows, point.exactFlows) || !isRefined) continue;
+      if (facets.pinOpenCones(point, last.exactFlows) || !isRefined) continue;
     }
     if (isGridAlone && remedies.lossFactor < 25) remedies.lossFactor *= 5;
     else if (anchor.vehicles === 0) break;

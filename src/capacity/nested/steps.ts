@@ -4,7 +4,7 @@ import { InputError } from '../../errors.js';
 import { completeResult } from '../complete.js';
 import { checkWithoutEvs } from '../no-evs.js';
 import type { NestedIteration, Result } from '../result.js';
-import { Run, type RunOptions } from '../run.js';
+import { Run } from '../run.js';
 import type { SolveOptions } from '../solve.js';
 import { buildSystem } from '../system.js';
 import { NestedAlgorithm } from './algorithm.js';
@@ -26,14 +26,22 @@ export interface NestedSteps {
 }
 
 /** Checks a case and prepares the paper's algorithm for stepping. The options are those of `solve`. */
-export async function startNested(study: Case, options: Omit<SolveOptions, 'method'> = {}): Promise<NestedSteps> {
+export async function startNested(
+  study: Case,
+  options: Omit<SolveOptions, 'method' | 'start' | 'leastCost'> = {},
+): Promise<NestedSteps> {
   const { nested = {}, upperBound, onProgress, signal, timeLimitSeconds, ...given } = options;
-  const run = new Run({ onProgress, signal, timeLimitSeconds } satisfies RunOptions);
+  if (timeLimitSeconds !== undefined && !(timeLimitSeconds > 0)) {
+    throw new InputError(`The time limit must be a number of seconds above 0, not ${timeLimitSeconds}.`);
+  }
+  const run = new Run({ onProgress, signal, timeLimitSeconds });
   const settings: Settings = Object.fromEntries(
-    Object.entries(given).filter(([name, value]) => value !== undefined && name !== 'method'),
+    Object.entries(given).filter(
+      ([name, value]) => value !== undefined && !['method', 'start', 'leastCost'].includes(name),
+    ),
   );
   const system = buildSystem(varyCase(study, settings));
-  await checkWithoutEvs(system, run);
+  const empty = await checkWithoutEvs(system, run);
   let algorithm: NestedAlgorithm | undefined = new NestedAlgorithm(system, nested);
   const { history } = algorithm;
   let result: Result | undefined;
@@ -49,7 +57,7 @@ export async function startNested(study: Case, options: Omit<SolveOptions, 'meth
       if (result) return result;
       if (!algorithm) throw new InputError('These steps have been disposed of. Call startNested again.');
       const outcome = await algorithm.finish(run, iterate);
-      result = await completeResult(system, outcome, { method: 'nested', settings, upperBound }, run);
+      result = await completeResult(system, outcome, { method: 'nested', settings, upperBound, empty }, run);
       algorithm = undefined;
       return result;
     });

@@ -122,6 +122,24 @@ describe('nested', () => {
     await expect(nested(open, {}, { traffic: false })).rejects.toThrow(/nothing limits/i);
   });
 
+  it('solves a day that stands only with an SOP close to its rating', async () => {
+    // Bus 1 lacks 0.96 MW and 0.25 Mvar, which is 0.992 of the SOP's 1 MVA.
+    const study = small({
+      buses: [
+        { id: 1, pMw: 6, qMvar: 1 },
+        { id: 2, pMw: 6, qMvar: 0 },
+      ],
+      lines: [],
+      substations: [
+        { bus: 1, voltagePu: 1, pMaxMw: 5.04, qMaxMvar: 0.75 },
+        { bus: 2, voltagePu: 1, pMaxMw: 10 },
+      ],
+      sops: [{ from: 2, to: 1, mva: 1, loss: 0 }],
+      stations: [{ id: 'A', node: 2, bus: 2 }],
+    });
+    expectNear((await nested(study)).capacity, 200 * (4 - 0.96));
+  });
+
   it('curtails a generator where false losses would hold the voltage down', async () => {
     const study = small({
       lines: [{ from: 1, to: 2, rOhm: 1, xOhm: 5 }],
