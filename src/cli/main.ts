@@ -35,6 +35,7 @@ withSolveFlags(command('sweep', 'find the capacity over one or two settings', ()
   .requiredOption('--vary <name=from:to:step>', 'tti, sop-mva or a path in case.json; give it once or twice', collect)
   .option('--out <dir>', 'save each point, a table and a report there, and resume from it')
   .option('--shard <i/n>', 'solve only part i of n, counted from 1; a last run without it merges the parts')
+  .option('--upper-bound', 'also bound each point from above')
   .option('--workers <count>', 'threads; the default is one for each core, up to 8', numberFlag);
 
 withSettingFlags(command('reinforce', 'rank the binding limits, and split the SOPs', () => import('./reinforce.js')))

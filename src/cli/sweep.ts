@@ -11,17 +11,26 @@ interface SweepFlags extends SolveFlags {
   readonly out?: string;
   readonly shard?: string;
   readonly workers?: number;
+  readonly upperBound?: boolean;
 }
 
 /** `evhost sweep` */
 export async function run(casePath: string, flags: SweepFlags): Promise<void> {
-  const { out, workers } = flags;
-  const options = { ...solveOptionsFrom(flags), vary: axesOf(flags.vary), shard: shardOf(flags.shard), out, workers };
+  const { out, workers, upperBound } = flags;
+  const options = {
+    ...solveOptionsFrom(flags),
+    vary: axesOf(flags.vary),
+    shard: shardOf(flags.shard),
+    out,
+    workers,
+    upperBound,
+  };
   const study = await loadWithWarnings(casePath);
   const result = await withProgress((onProgress) => sweep(study, { ...options, onProgress }));
   for (const { settings, status, reason } of result.points) {
     if (status === 'failed') warn(`${describePlace(settings)}: ${reason}`);
   }
+  if (result.points.length > 0 && result.points.every(({ status }) => status === 'failed')) process.exitCode = 1;
   if (flags.json) return console.log(JSON.stringify(result));
   const { headline, description, warnings } = sweepOverview(result);
   const isPart = (options.shard?.count ?? 1) > 1;

@@ -35,7 +35,7 @@ describe('marginal values', () => {
       'A',
       Math.sqrt(3) * 10.5 * 0.8,
     ],
-    // P = V · (10.5 − V) / R, at V = 9.5 kV and R = 4 Ω; the slope is taken half a step further down.
+    // P = V · (10.5 − V) / R, at V = 9.5 kV and R = 4 Ω.
     [
       'a voltage',
       village({ lines: [{ from: '1', to: '2', rOhm: 4, xOhm: 0 }], stations: station({ bus: '2' }) }),
@@ -77,6 +77,23 @@ describe('marginal values', () => {
     expect(limits[0].kind).toBe('tti');
     near(limits[0].evsPerUnit, 40);
     expect(together.map(({ lifts }) => lifts.length)).toEqual([3]);
+  });
+
+  it('lifts the voltage limit of all buses where one hands over to its neighbour', async () => {
+    const { limits, together } = await reinforce(
+      village({
+        buses: [bus('1', 6), bus('2'), bus('3')],
+        lines: [
+          { from: '1', to: '2', rOhm: 3.999, xOhm: 0 },
+          { from: '2', to: '3', rOhm: 0.001, xOhm: 0 },
+        ],
+        stations: station({ bus: '3' }),
+      }),
+    );
+    expect(limits.map(({ element }) => element)).toEqual(['', '3']);
+    near(limits[0].evsPerUnit, 170);
+    expect(limits[1].gain).toBeLessThanOrEqual(1);
+    expect(together).toMatchObject([{ lifts: [{ element: '', limit: 'v_min' }], gain: limits[0].gain }]);
   });
 
   it('marks what it has not confirmed, and refuses bad options', async () => {

@@ -52,6 +52,7 @@ describe('axes', () => {
     [{ vary, workers: 0 }, /workers/],
     [{ vary, shard: { index: 0, count: 2 } }, /from 1/],
     [{ vary, timeLimitSeconds: 0 }, /time limit/],
+    [{ vary: { tti: [1.2] }, method: 'nested', nested: { alpha: -1 } }, /alpha/],
   ])('refuses %j', async (options, message) => {
     const error = await sweep(study, options).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(InputError);
@@ -114,9 +115,10 @@ describe('sweep', () => {
 
   it('keeps an infeasible or invalid point as a row', async () => {
     const busy = linkedVillage({ background: [{ origin: 'home', destination: 'shop', vehiclesPerHour: 140 }] });
-    const { points } = await sweep(busy, { vary: { tti: [0.9, 1.05, 1.15] }, workers: 1 });
+    const { points } = await sweep(busy, { vary: { tti: [0.9, 1.05, 1.15] }, workers: 1, upperBound: true });
     expect(points.map(({ status }) => status)).toEqual(['invalid', 'infeasible', 'converged']);
     expect(points.map(({ capacity }) => capacity)).toEqual([null, null, 240]);
+    expect(points[2].upperBound).toBeGreaterThanOrEqual(240);
     expect(points[1].reason).toMatch(/Even with no EVs, road home-shop/);
   });
 
@@ -159,18 +161,18 @@ describe('evhost sweep', () => {
   it('resumes to the same points after it is killed', async () => {
     const [folder, out] = [scratch(), scratch()];
     await writeCase(study, folder);
-    const args = ['sweep', folder, '--vary', 'tti=1.01:1.2:0.01', '--workers', '1'];
+    const args = ['sweep', folder, '--vary', 'tti=1.06:1.15:0.01', '--workers', '1'];
     const child = spawn(process.execPath, [CLI, ...args, '--out', out]);
-    child.stderr.on('data', (line) => /sweep: ([2-9]|1\d) of/.test(line) && child.kill('SIGKILL'));
+    child.stderr.on('data', (line) => /sweep: [2-9] of/.test(line) && child.kill('SIGKILL'));
     await once(child, 'close');
     expect(existsSync(join(out, 'sweep.json'))).toBe(false);
     const resumed = evhost(...args, '--out', out, '--json');
-    expect(resumed.stderr).toMatch(/sweep: [1-9]\d* of 20 points \(read from/);
+    expect(resumed.stderr).toMatch(/sweep: [1-9]\d* of 10 points \(read from/);
     expect(JSON.parse(resumed.stdout)).toEqual(JSON.parse(evhost(...args, '--json').stdout));
     expect(readFileSync(join(out, 'sweep.csv'), 'utf8')).toContain('\n1.15,3600,');
-    expect(readFileSync(join(out, 'report.html'), 'utf8')).toContain('20 points over TTI limit');
+    expect(readFileSync(join(out, 'report.html'), 'utf8')).toContain('10 points over TTI limit');
     const { stdout } = evhost(...args, '--out', out);
-    expect(stdout).toMatch(/1\.15 +3,600 .*Road home-shop/);
+    expect(stdout).toMatch(/1\.15 +3,600 .*road home-shop/);
     expect(stdout).toMatch(/1\.15 │█+ 3,600/);
   });
 

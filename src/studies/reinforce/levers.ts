@@ -34,6 +34,9 @@ const COLUMNS: Record<Exclude<LimitName, 'ttiMax'> | 'capacity', Column> = {
   capacity: { table: 'links', key: 'capacityPerHour', sign: 1, leastSpan: 0 },
 };
 
+/** The element of a limit that all roads or all buses share. No id is empty. */
+export const ALL = '';
+
 export const leverKey = ({ limit, element }: Omit<Lift, 'step'>): string => `${limit} ${element}`;
 
 /** The unit in which a planner thinks of a limit, and its size in the limit's own unit. */
@@ -55,10 +58,17 @@ export function leversOf({ binding, case: study }: Pick<Result, 'binding' | 'cas
   });
 }
 
-/** The TTI limit lifts all roads at once. There is no such lever if none binds. */
-export function ttiLever({ binding, case: study }: Pick<Result, 'binding' | 'case'>): Lever[] {
-  const dual = total(binding.filter(({ kind }) => kind === 'road').map(({ shadowPrice }) => shadowPrice));
-  return dual > 0 ? [{ kind: 'tti', element: '', limit: 'ttiMax', bound: study.roads.ttiMax, dual }] : [];
+/** The TTI limit of all roads, and the voltage limits of all buses, as far as any of them binds. */
+export function sharedLevers({ binding }: Pick<Result, 'binding'>): Lever[] {
+  return (['ttiMax', 'v_min', 'v_max'] as const).flatMap((limit) => {
+    const parts = binding.filter((part) => part.limit === limit);
+    if (parts.length === 0) return [];
+    const [kind, dual] = [
+      limit === 'ttiMax' ? 'tti' : 'voltage',
+      total(parts.map((part) => part.shadowPrice)),
+    ] as const;
+    return { kind, element: ALL, limit, bound: parts[0].bound, dual };
+  });
 }
 
 /** The step that should gain `vehicles`, but at most a tenth of the limit, in two digits. */
@@ -73,9 +83,12 @@ export function liftedCase(study: Case, lifts: readonly Lift[]): Case {
   const lifted = lifts.reduce((next: Case, { limit, element, bound, step }) => {
     if (limit === 'ttiMax') return { ...next, roads: { ...next.roads, ttiMax: bound + step } };
     const { table, key, sign } = COLUMNS[limit];
-    const rows = next[table].map((row) =>
-      ('id' in row ? row.id : row.bus) === element ? { ...row, [key]: bound + sign * step } : row,
-    );
+    const fallback = limit === 'v_min' ? next.grid.voltageMin : limit === 'v_max' ? next.grid.voltageMax : undefined;
+    const rows = next[table].map((row) => {
+      const value = (row as unknown as Record<string, number | undefined>)[key] ?? fallback;
+      const isLifted = value !== undefined && [ALL, 'id' in row ? row.id : row.bus].includes(element);
+      return isLifted ? { ...row, [key]: limit === 'v_min' ? Math.max(0, value - step) : value + sign * step } : row;
+    });
     return { ...next, [table]: rows };
   }, study);
   return defineCase(lifted);

@@ -1,12 +1,14 @@
 import type { Result } from '../../capacity/result.js';
 import { InfeasibleError } from '../../errors.js';
-import { leverKey, leversOf, liftedCase, liftFor, ttiLever, unitOf, type Lever } from './levers.js';
+import { ALL, leverKey, leversOf, liftedCase, liftFor, sharedLevers, unitOf, type Lever } from './levers.js';
 import { resolution, type Resolver } from './resolver.js';
 import { describeLimit } from './rows.js';
 import type { JointLift, Lift, MarginalValue, Reinforcement } from './types.js';
 
 /** A limit that gains less than this part of its dual value has handed over to another. */
 const STALLED = 0.6;
+/** A limit whose dual value grows by this factor has taken over. One that was worth as much before is no partner. */
+const TAKEN_OVER = 1.5;
 const LARGEST_GROUP = 8;
 const MOST_SEARCHES = 4;
 
@@ -22,18 +24,36 @@ export async function marginalValues(
   const limits: MarginalValue[] = [];
   const together: JointLift[] = [];
   let searches = 0;
-  for (const lever of [...ttiLever(base), ...leversOf(base)]) {
+  for (const lever of [...sharedLevers(base), ...leversOf(base)]) {
     const lift = liftFor(lever, targetGain(base.capacity));
     const lifted = limits.length < maxLimits ? await solveLifted(base, [lift], resolve) : undefined;
     const gain = lifted ? lifted.capacity - base.capacity : null;
     limits.push(valueOf(lever, lift, gain, resolution(base.capacity)));
     const expected = lever.dual * lift.step;
-    const isGrouped = together.some(({ lifts }) => lifts.some((other) => leverKey(other) === leverKey(lift)));
-    if (!lifted || gain! >= STALLED * expected - resolution(base.capacity) || isGrouped) continue;
-    if (searches++ < MOST_SEARCHES) together.push(...(await findPartners(base, lift, lifted, expected, resolve)));
+    if (!lifted || gain! >= STALLED * expected - resolution(base.capacity) || isInGroup(lift, together)) continue;
+    if (isOneBus(lever)) together.push(...wholeBand(lever, limits, together));
+    else if (searches++ < MOST_SEARCHES) together.push(...(await findPartners(base, lift, lifted, expected, resolve)));
   }
   return { limits: limits.sort((a, b) => b.evsPerUnit - a.evsPerUnit), together };
 }
+
+const isOneBus = ({ kind, element }: Lever): boolean => kind === 'voltage' && element !== ALL;
+
+/** A bus hands over to its neighbour, and that to the next, so the answer is to lift them all. */
+function wholeBand({ limit }: Lever, limits: readonly MarginalValue[], together: readonly JointLift[]): JointLift[] {
+  const { kind, element, bound, step, gain } = limits.find((value) => value.limit === limit && value.element === ALL)!;
+  const lift = { kind, element, limit, bound, step };
+  return gain! > 0 && !isInGroup(lift, together) ? [{ lifts: [lift], gain: gain! }] : [];
+}
+
+const isInGroup = (lift: Lift, groups: readonly JointLift[]): boolean =>
+  groups.some(({ lifts }) => lifts.some((other) => leverKey(other) === leverKey(lift)));
+
+/** What could be lifted next, with the buses taken as one. */
+const candidates = (result: Lifted): Lever[] =>
+  leversOf(result).map((lever) =>
+    isOneBus(lever) ? sharedLevers(result).find(({ limit }) => limit === lever.limit)! : lever,
+  );
 
 function valueOf({ dual }: Lever, lift: Lift, gain: number | null, tolerance: number): MarginalValue {
   const { name, size } = unitOf(lift);
@@ -65,9 +85,13 @@ async function findPartners(
   resolve: Resolver,
 ): Promise<JointLift[]> {
   const lifts = [first];
+  const dualBefore = new Map(candidates(base).map((lever) => [leverKey(lever), lever.dual]));
+  const isPartner = (lever: Lever): boolean =>
+    lever.dual > TAKEN_OVER * (dualBefore.get(leverKey(lever)) ?? 0) &&
+    lifts.every((lift) => leverKey(lift) !== leverKey(lever));
   let best: JointLift = { lifts: [first], gain: alone.capacity - base.capacity };
   for (let last = alone; lifts.length < LARGEST_GROUP && best.gain < STALLED * expected;) {
-    const next = leversOf(last).find((lever) => lifts.every((lift) => leverKey(lift) !== leverKey(lever)));
+    const next = candidates(last).find(isPartner);
     if (!next) break;
     lifts.push(liftFor(next, expected));
     last = await solveLifted(base, lifts, resolve);

@@ -1,7 +1,6 @@
 import type { Result } from '../../capacity/result.js';
 import type { RunOptions } from '../../capacity/run.js';
 import { solve } from '../../capacity/solve.js';
-import { isRecord } from '../../case/fields.js';
 import type { Case } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
 import { InputError } from '../../errors.js';
@@ -43,7 +42,7 @@ export function checkReinforceOptions(study: Case, options: ReinforceOptions): v
  * and the best split of the SOP capacity. Each figure is confirmed by solving again with the fast method.
  */
 export async function reinforce(subject: Result | Case, options: ReinforceOptions = {}): Promise<Reinforcement> {
-  if (!isRecord(subject) || !('plan' in subject || 'buses' in subject)) {
+  if (!['plan', 'buses'].some((key) => key in Object(subject))) {
     throw new InputError('reinforce takes a result or a case. Is an await missing?');
   }
   const { maxLimits = 12, totalSopMva, sopSplit = true, onProgress, signal } = options;

@@ -12,7 +12,7 @@ export const resolution = (capacity: number): number => 1 + 2e-4 * capacity;
 export function newResolver({ onProgress, signal }: RunOptions): Resolver {
   return (study, start, purpose) => {
     onProgress?.({ stage: 'reinforce', message: purpose });
-    return solve(study, { upperBound: false, signal });
+    return solve(study, { start, leastCost: false, upperBound: false, signal });
   };
 }
 

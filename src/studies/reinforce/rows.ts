@@ -1,6 +1,6 @@
 import { LIMIT_WORDING } from '../../capacity/describe.js';
 import { formatNumber } from '../../view/text.js';
-import { leverKey } from './levers.js';
+import { ALL, leverKey } from './levers.js';
 import type { JointLift, Lift, Reinforcement, SopSplit } from './types.js';
 
 /** Such as "Line 2-4 current limit". */
@@ -8,6 +8,7 @@ export function describeLimit({ element, limit }: Lift): string {
   if (limit === 'ttiMax') return 'TTI limit';
   if (limit === 'capacity') return `Road ${element} capacity`;
   const words = LIMIT_WORDING[limit];
+  if (element === ALL) return `All buses' ${words.limit}`;
   return `${words.element} ${element} ${limit === 'chargers' ? limit : words.limit}`;
 }
 
@@ -22,7 +23,8 @@ export function describeJointLift({ lifts, gain }: JointLift): string {
 /** The ranked limits of a reinforcement study, one object a row, for `show` or `tables.from`. */
 export function reinforcementRows({ limits, together }: Reinforcement): Record<string, string | number | null>[] {
   return limits.map((value) => {
-    const group = together.find(({ lifts }) => lifts.some((lift) => leverKey(lift) === leverKey(value)));
+    const covers = (lift: Lift): boolean => lift.limit === value.limit && [ALL, value.element].includes(lift.element);
+    const group = together.find(({ lifts }) => lifts.some(covers));
     const partners = group?.lifts.filter((lift) => leverKey(lift) !== leverKey(value));
     return {
       limit: describeLimit(value),
@@ -31,7 +33,7 @@ export function reinforcementRows({ limits, together }: Reinforcement): Record<s
       unit: value.unit,
       step: value.gain === null ? null : value.step,
       gain_evs: value.gain,
-      lift_with: partners?.map(describeLimit).join('; ') ?? null,
+      lift_with: partners?.map(describeLimit).join('; ') || null,
     };
   });
 }

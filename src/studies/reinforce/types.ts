@@ -19,7 +19,7 @@ export interface Reinforcement {
 export interface Lift {
   /** `tti` is the limit that all roads share; `road` is the capacity of one link. */
   readonly kind: LimitKind | 'tti';
-  /** Empty for `tti`. */
+  /** Empty for `tti`, and for the voltage limit of all buses at once. */
   readonly element: string;
   readonly limit: LimitName | 'capacity';
   /** The limit's present value, in its own unit. */

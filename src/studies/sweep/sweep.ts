@@ -10,7 +10,7 @@ import { SweepStore } from './store.js';
 import { runOnThreads, type Job } from './threads.js';
 
 /** What `sweep` takes. The options of `solve` apply to every point. */
-export interface SweepOptions extends Omit<SolveOptions, 'start'> {
+export interface SweepOptions extends Omit<SolveOptions, 'start' | 'upperBound'> {
   /** One or two settings, such as `{ tti: [1.1, 1.2], 'sop-mva': { from: 0, to: 6, step: 2 } }`. */
   readonly vary: SweepAxes;
   /** A folder for each point as it is solved, and for the table and the report. A later sweep resumes from it. */
@@ -19,6 +19,8 @@ export interface SweepOptions extends Omit<SolveOptions, 'start'> {
   readonly shard?: { readonly index: number; readonly count: number };
   /** Threads. The default is one for each core, up to 8. The results do not depend on it. */
   readonly workers?: number;
+  /** True also bounds each point from above, which takes longer. */
+  readonly upperBound?: boolean;
 }
 
 const MOST_DEFAULT_WORKERS = 8;
@@ -26,13 +28,13 @@ const MOST_DEFAULT_WORKERS = 8;
 /**
  * The hosting capacity over one or two settings, solved on worker threads. A point with no capacity is a row with
  * its reason. Along a setting that only loosens the problem, such as `tti` or `sop-mva`, the capacity never falls.
- * @throws InputError, before any solve, for bad options, if no point is a valid case, or if a file is in the way.
+ * @throws InputError for bad options, if no point is a valid case, or (before any solve) if a file is in the way.
  */
 export async function sweep(study: Case, options: SweepOptions): Promise<SolvedSweep> {
   const { vary, out, shard, workers, onProgress, signal, ...solving } = options ?? {};
-  const { method = 'fast', nested, upperBound, timeLimitSeconds, ...given } = solving;
+  const { method = 'fast', nested, upperBound = false, leastCost, timeLimitSeconds, ...given } = solving;
   const settings: Settings = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  const shared = { method, nested, upperBound, timeLimitSeconds };
+  const shared = { method, nested, upperBound, leastCost, timeLimitSeconds };
   checkOptions(options ?? {});
   const axes = axesFrom(vary, settings);
   const everyPlace = placesOf(axes);
@@ -81,8 +83,10 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
   await runOnThreads(Math.min(threads, open.length), nextJob, signal);
 
   const points = carryPlansOver(axes, places.map(pointAt) as SolvedPoint[]);
+  const isWhole = places.length === everyPlace.length;
+  if (isWhole && points.every(({ status }) => status === 'invalid')) throw new InputError(points[0].reason!);
   const result = { caseName: study.name, description: study.description, settings, axes, points };
-  if (places.length === everyPlace.length) await store?.saveSummary(result);
+  if (isWhole) await store?.saveSummary(result);
   return result;
 }
 

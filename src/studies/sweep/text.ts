@@ -1,27 +1,30 @@
-import { LIMIT_WORDING } from '../../capacity/describe.js';
 import { highest, lowest } from '../../view/series.js';
 import { tableText } from '../../view/tables/format.js';
 import { tabulate } from '../../view/tables/rows.js';
 import { formatNumber } from '../../view/text.js';
 import type { SolvedPoint, SolvedSweep } from './answer.js';
 
+const ELEMENTS_SHOWN = 4;
+const KIND_NAMES: Readonly<Record<string, string>> = { sop: 'SOP', voltage: 'voltage at bus' };
 const BAR_WIDTH = 40;
 const SHADES = '░▒▓█';
 
+/** Every kind of limit that binds, with its first elements: a road often binds behind several substations. */
 function limitText({ binding, reason, status }: SolvedPoint): string {
   if (reason !== undefined) return reason;
-  const named = binding
-    .slice(0, 1)
-    .map(({ element, limit }) => `${LIMIT_WORDING[limit].element} ${element} (${limit})`);
-  const more = binding.length > 1 ? ` and ${binding.length - 1} more` : '';
-  return `${named.join('')}${more}${status === 'converged' ? '' : `; stopped at the ${status.replace('-', ' ')}`}`;
+  const kinds = [...new Set(binding.map(({ kind }) => kind))].map((kind) => {
+    const elements = [...new Set(binding.filter((limit) => limit.kind === kind).map(({ element }) => element))];
+    const more = elements.length > ELEMENTS_SHOWN ? ` and ${elements.length - ELEMENTS_SHOWN} more` : '';
+    return `${KIND_NAMES[kind] ?? kind} ${elements.slice(0, ELEMENTS_SHOWN).join(', ')}${more}`;
+  });
+  return [...kinds, ...(status === 'converged' ? [] : [`stopped at the ${status.replace('-', ' ')}`])].join('; ');
 }
 
 export function sweepTable({ axes, points }: SolvedSweep): string {
   const whole = (value: number | null): number | null => (value === null ? null : Math.round(value));
   const { columns, rows } = tabulate(points, {
     'EVs a day': (point) => point.capacity,
-    'Upper bound': (point) => whole(point.upperBound),
+    ...(points.some((point) => point.upperBound !== null) && { 'Upper bound': (point) => whole(point.upperBound) }),
     'Cost a day': (point) => whole(point.totalCost),
     'What limits it': limitText,
   });
