@@ -9,15 +9,15 @@ const SEED = 240029;
 const SOP_TOTAL_MVA = 6;
 
 /** Aluminium XLPE cables, by cross-section in mm². */
-const CABLE_300: Conductor = { rOhmPerKm: 0.1, xOhmPerKm: 0.11, amps: 470 };
 const CABLE_185: Conductor = { rOhmPerKm: 0.164, xOhmPerKm: 0.12, amps: 360 };
+const CABLE_95: Conductor = { rOhmPerKm: 0.32, xOhmPerKm: 0.13, amps: 245 };
 
 /**
  * A ring-and-radial town on three substations, and a harbour district across the river on a fourth, which has power to
- * spare. That power reaches the town's drivers in two ways only: they cross the one bridge, or two SOPs carry it over.
+ * spare. That power reaches the town's drivers in two ways only: they cross the one bridge, or one SOP carries it over.
  */
 export function paper24(fitted: Readonly<Record<string, number>>): Case {
-  const { townSubstationMw, harbourSubstationMw, bridgePerHour, riverSopMva } = fitted;
+  const { townSubstationMw, harbourFuelPercent, bridgePerHour, riverSopMva } = fitted;
   const random = seeded(SEED);
   const centre = at(0, 0);
   const roads = layRoads(
@@ -52,20 +52,20 @@ export function paper24(fitted: Readonly<Record<string, number>>): Case {
       scatterKm: 0.1,
       substations: [at(-3.1, 1.3), at(-0.9, -2.5), at(1.3, 2.5), at(6.4, 0.7)], // 21-24
       stretches: [
-        { from: 21, to: at(-0.8, 3.3), buses: 3, conductor: CABLE_300, profile: 'residential', weight: 5.4 }, // 1-3
-        { from: 21, to: at(-3.1, -0.9), buses: 2, conductor: CABLE_300, profile: 'commercial', weight: 4.8 }, // 4-5
-        { from: 22, to: at(-2.7, -1.6), buses: 2, conductor: CABLE_185, profile: 'commercial', weight: 4.4 }, // 6-7
-        { from: 22, to: at(3.1, -1.3), buses: 3, conductor: CABLE_300, profile: 'residential', weight: 5.8 }, // 8-10
-        { from: 23, to: at(-0.4, -0.5), buses: 3, conductor: CABLE_300, profile: 'commercial', weight: 5 }, // 11-13
-        { from: 23, to: at(3.5, 1.3), buses: 2, conductor: CABLE_185, profile: 'residential', weight: 3.6 }, // 14-15
-        { from: 23, to: at(0.4, 3.6), buses: 1, conductor: CABLE_185, profile: 'residential', weight: 1.6 }, // 16
-        { from: 24, to: at(4.7, 1.3), buses: 2, conductor: CABLE_185, profile: 'residential', weight: 3 }, // 17-18
-        { from: 24, to: at(4.7, -1.1), buses: 2, conductor: CABLE_300, profile: 'load', weight: 3.9 }, // 19-20
+        { from: 21, to: at(-0.8, 3.3), buses: 3, conductor: CABLE_185, profile: 'residential', weight: 5.4 }, // 1-3
+        { from: 21, to: at(-3.1, -0.9), buses: 2, conductor: CABLE_185, profile: 'commercial', weight: 4.8 }, // 4-5
+        { from: 22, to: at(-2.7, -1.6), buses: 2, conductor: CABLE_95, profile: 'commercial', weight: 4.4 }, // 6-7
+        { from: 22, to: at(3.1, -1.3), buses: 3, conductor: CABLE_185, profile: 'residential', weight: 5.8 }, // 8-10
+        { from: 23, to: at(-0.4, -0.5), buses: 3, conductor: CABLE_185, profile: 'commercial', weight: 5 }, // 11-13
+        { from: 23, to: at(3.5, 1.3), buses: 2, conductor: CABLE_95, profile: 'residential', weight: 3.6 }, // 14-15
+        { from: 23, to: at(0.4, 3.6), buses: 1, conductor: CABLE_95, profile: 'residential', weight: 1.6 }, // 16
+        { from: 24, to: at(4.7, 1.3), buses: 2, conductor: CABLE_95, profile: 'residential', weight: 3 }, // 17-18
+        { from: 24, to: at(4.7, -1.1), buses: 2, conductor: CABLE_185, profile: 'load', weight: 3.9 }, // 19-20
       ],
     },
     random,
   );
-  const townSopMva = rounded((SOP_TOTAL_MVA - 2 * riverSopMva) / 4, 6);
+  const townSopMva = rounded((SOP_TOTAL_MVA - riverSopMva) / 5, 6);
   return defineCase({
     ...COMMON,
     name: 'paper-24',
@@ -78,51 +78,54 @@ export function paper24(fitted: Readonly<Record<string, number>>): Case {
     substations: [21, 22, 23, 24].map((bus) => ({
       bus,
       voltagePu: 1.05,
-      pMaxMw: bus === 24 ? harbourSubstationMw : townSubstationMw,
+      pMaxMw: bus === 24 ? 12 : townSubstationMw,
     })),
     sops: [
       { from: 15, to: 18, mva: riverSopMva },
-      { from: 10, to: 20, mva: riverSopMva },
+      { from: 10, to: 15, mva: townSopMva },
       { from: 3, to: 16, mva: townSopMva },
       { from: 5, to: 7, mva: townSopMva },
       { from: 6, to: 13, mva: townSopMva },
       { from: 2, to: 11, mva: townSopMva },
     ],
+    // The harbour's short queue and good service make up for a detour of about 4 km, if it is also the cheapest. That
+    // brings it within reach of the drivers from nodes 11 and 17 alone.
     stations: [
-      { id: 'West', node: 14, bus: 4, waitMinutes: 8, quality: 0.6 },
-      { id: 'South', node: 9, bus: 9, waitMinutes: 8, quality: 0.6 },
-      { id: 'Centre', node: 1, bus: 13, waitMinutes: 12, quality: 0.7 },
-      { id: 'North', node: 12, bus: 16, waitMinutes: 6, quality: 0.5 },
-      { id: 'Harbour', node: 23, bus: 19, waitMinutes: 3, quality: 0.8 },
+      { id: 'West', node: 14, bus: 4, waitMinutes: 10, quality: 0.5 },
+      { id: 'South', node: 9, bus: 9, waitMinutes: 15, quality: 0.5 },
+      { id: 'Centre', node: 1, bus: 13, waitMinutes: 15, quality: 0.5 },
+      { id: 'North', node: 12, bus: 16, waitMinutes: 15, quality: 0.5 },
+      { id: 'Harbour', node: 23, bus: 19, waitMinutes: 4, quality: 0.8 },
     ],
     evTrips: evTrips([
-      [19, 'West', 10],
-      [20, 'West', 10],
-      [15, 'West', 8],
+      [20, 'West', 9],
+      [15, 'West', 7],
       [21, 'South', 11],
-      [17, 'South', 10],
-      [7, 'South', 8],
-      [5, 'Centre', 10],
-      [3, 'Centre', 9],
-      [18, 'North', 8],
-      [11, 'North', 7],
-      [29, 'Harbour', 5],
+      [17, 'South', 16],
+      [8, 'South', 8],
+      [5, 'Centre', 5],
+      [7, 'Centre', 6],
+      [18, 'North', 5],
+      [19, 'North', 7],
+      [11, 'North', 16],
+      [29, 'Harbour', 6],
       [28, 'Harbour', 4],
     ]),
+    // The shares are percentages: the first row's comes out of the second's.
     fuelTrips: fuelTrips([
+      [1, 24, harbourFuelPercent],
+      [1, 21, rounded(22 - harbourFuelPercent, 6)],
+      [24, 1, 8],
       [18, 1, 9],
-      [19, 2, 10],
+      [19, 2, 9],
       [20, 9, 9],
-      [21, 4, 10],
-      [1, 20, 9],
-      [1, 21, 9],
-      [11, 15, 8],
-      [17, 19, 8],
-      [6, 18, 8],
+      [21, 4, 9],
+      [1, 20, 8],
+      [11, 15, 7],
+      [17, 19, 6],
+      [6, 18, 6],
       [29, 28, 4],
       [27, 26, 3],
-      [1, 24, 8],
-      [24, 1, 6],
     ]),
   });
 }

@@ -73,7 +73,7 @@ export function paper56(fitted: Readonly<Record<string, number>>): Case {
         { from: 21, to: at(1.4, -2.8), buses: 3, conductor: spur, profile: 'load', weight: 2 }, // 29-31
         { from: 20, to: at(-0.5, -0.4), buses: 3, conductor: spur, profile: 'residential', weight: 2.2 }, // 32-34
         { from: 56, to: at(3, -0.4), buses: 8, conductor: trunk, profile: 'commercial', weight: 5 }, // 35-42
-        { from: 36, to: at(2.8, 0.9), buses: 4, conductor: spur, profile: 'residential', weight: 2.4 }, // 43-46
+        { from: 35, to: at(2.8, 1), buses: 4, conductor: spur, profile: 'residential', weight: 2.4 }, // 43-46
         { from: 37, to: at(6.4, -0.1), buses: 3, conductor: spur, profile: 'load', weight: 1.8 }, // 47-49
         { from: 39, to: at(5.1, -1.6), buses: 4, conductor: spur, profile: 'residential', weight: 2.3 }, // 50-53
       ],
@@ -88,7 +88,7 @@ export function paper56(fitted: Readonly<Record<string, number>>): Case {
     grid: { baseKv: 10, voltageMin: 0.93, voltageMax: 1.07 },
     roads: { ttiMax: 1.5, fuelPerEv: 12 },
     // Drivers from the villages charge less often, and so arrive emptier.
-    fleet: { ...COMMON.fleet, socStart: 0.32 },
+    fleet: { ...COMMON.fleet, socStart: 0.3 },
     ...grid,
     ...roads,
     substations: [54, 55, 56].map((bus) => ({ bus, voltagePu: 1.05, pMaxMw: 4.5 })),
@@ -101,7 +101,7 @@ export function paper56(fitted: Readonly<Record<string, number>>): Case {
       { id: 'Hospital', node: 13, bus: 3, waitMinutes: 6, quality: 0.6 },
       { id: 'Market', node: 1, bus: 17, waitMinutes: 10, quality: 0.5 },
       { id: 'Depot', node: 19, bus: 20, waitMinutes: 5, quality: 0.6 },
-      { id: 'Plaza', node: 22, bus: 38, waitMinutes: 6, quality: 0.8 },
+      { id: 'Plaza', node: 22, bus: 50, waitMinutes: 6, quality: 0.8 },
       { id: 'School', node: 29, bus: 43, waitMinutes: 4, quality: 0.6 },
     ],
     evTrips: evTrips([
