@@ -28,6 +28,8 @@ interface Iterate extends Point {
   /** The exact equilibrium of this pattern, scaled back until the roads carry it. */
   readonly anchor: Anchor;
   readonly gaps: Gaps;
+  /** How many more vehicles the anchor has than the one that the model was built on. */
+  readonly gain: number;
 }
 
 /** The nested tightening relaxation algorithm (§5.2): SBT inside, ITLC outside. */
@@ -93,8 +95,9 @@ export class NestedAlgorithm {
   async finish(run: Run, iterate: boolean = true): Promise<Outcome> {
     while ((iterate || !this.last) && (await this.step(run)));
     const { gaps, pattern, levels, anchor, exactFlows } = this.last!;
-    const { envelopeTolerance, coneTolerance } = this.problem.settings;
-    const isClosed = gaps.envelope < envelopeTolerance && gaps.cone < coneTolerance && this.fitsRoads(this.last!);
+    const { sbt, envelopeTolerance, coneTolerance } = this.problem.settings;
+    const isTight = sbt ? this.hasSettled(this.last!) : gaps.envelope < envelopeTolerance && this.fitsRoads(this.last!);
+    const isClosed = isTight && gaps.cone < coneTolerance;
     run.begin('cost');
     const plan = await finalPlan(
       this.problem,
@@ -124,15 +127,16 @@ export class NestedAlgorithm {
     for (let round = 0; round < 3 && !this.fitsRoads(trial) && this.blocks.isNew; round++) {
       trial = (await attempt(trial)) ?? trial;
     }
-    const first = (await attempt(trial, true, true)) ?? (await attempt(trial, true));
+    const first = (await attempt(trial, true, this.fitsRoads(trial))) ?? (await attempt(trial, true));
     if (!first) throw noSolution(constraints, false);
     return first;
   }
 
   private async tighten(layer: Layer, last: Iterate, run: Run): Promise<Iterate | undefined> {
-    const { sbt, literalBoxes, envelopeTolerance } = this.problem.settings;
-    if (layer === 'sbt' && last.gaps.envelope < envelopeTolerance && !this.fitsRoads(last, 1 / 4)) this.blocks.refine();
-    if (layer === 'sbt') this.blocks.tighten(last.anchor, last.links);
+    const { sbt, literalBoxes } = this.problem.settings;
+    // Few columns suit only an iterate that has little way left to go.
+    const isCalm = this.fitsRoads(last) && (this.history.length === 1 || Math.abs(last.gain) < 0.01 * last.vehicles);
+    if (layer === 'sbt') this.moveBoxes(last);
     else {
       this.cuts = this.linearCuts(last);
       if (sbt && !literalBoxes) this.blocks.centre(last.anchor, 0.5);
@@ -140,7 +144,7 @@ export class NestedAlgorithm {
     for (let attempt = 0; attempt < 4; attempt++) {
       const iterate =
         run.secondsLeft > 0
-          ? await this.solve(last, { priced: true, lean: attempt === 0, seconds: run.secondsLeft }, run)
+          ? await this.solve(last, { priced: true, lean: isCalm && attempt === 0, seconds: run.secondsLeft }, run)
           : 'time-limit';
       if (typeof iterate !== 'string') return iterate;
       if (iterate === 'time-limit') this.stopped = 'time-limit';
@@ -150,6 +154,19 @@ export class NestedAlgorithm {
     }
     this.stopped ??= 'iteration-limit';
     return undefined;
+  }
+
+  /** SBT. While a box holds back an iterate that exact traffic bears out, the boxes travel with it and do not shrink. */
+  private moveBoxes(last: Iterate): void {
+    const { anchor, links, gain, vehicles, gaps } = last;
+    const { literalBoxes, envelopeTolerance } = this.problem.settings;
+    const overshoot = vehicles - anchor.vehicles;
+    const isHeld = links.some(({ box, load }) => (box.min > 0 && load < box.min + 1e-6) || load > box.max - 1e-6);
+    if (!literalBoxes && isHeld && gain > Math.max(overshoot, (envelopeTolerance / 2) * vehicles)) {
+      return this.blocks.centre(anchor, overshoot < gain / 4 ? 0.75 : 0.5);
+    }
+    if (gaps.envelope < envelopeTolerance && !this.fitsRoads(last, 1 / 4)) this.blocks.refine();
+    this.blocks.tighten(anchor, links);
   }
 
   /**
@@ -203,15 +220,26 @@ export class NestedAlgorithm {
     this.blocks.watch(anchor, point.vehicles);
     facets.refineCones(this.cuts ? point.flows : point.exactFlows, settings.coneTolerance / 4, 6);
     facets.refineSops(point.sops);
-    return { ...point, variables, solution, pattern, levels, anchor, gaps: gapsOf(system, point) };
+    return {
+      ...point,
+      variables,
+      solution,
+      pattern,
+      levels,
+      anchor,
+      gaps: gapsOf(system, point),
+      gain: anchor.vehicles - before.vehicles,
+    };
   }
 
   /** The inner layer ends when the envelopes are tight, exact traffic agrees, and N has stopped moving. */
   private hasSettled(last: Iterate): boolean {
     const { envelopeTolerance } = this.problem.settings;
     const change = Math.abs(last.vehicles - (this.history.at(-2)?.vehicles ?? Infinity));
-    const isStill = change <= (envelopeTolerance / 4) * Math.max(last.vehicles, 1) && this.fitsRoads(last, 1 / 4);
-    return last.gaps.envelope < envelopeTolerance && (this.cuts ? this.fitsRoads(last) : isStill);
+    // Once ITLC has begun, only a clear loss of that calls SBT back.
+    const part = this.cuts ? 1 : 1 / 4;
+    const isStill = change <= part * envelopeTolerance * Math.max(last.vehicles, 1);
+    return last.gaps.envelope < envelopeTolerance && this.fitsRoads(last, part) && isStill;
   }
 
   /** Whether exact traffic carries the iterate's N, to within `part` of the envelope tolerance. */

@@ -14,7 +14,7 @@ export interface NestedOptions {
   readonly coneTolerance?: number;
   /** Iterations of both layers together. Default 40. */
   readonly maxIterations?: number;
-  /** SBT iterations in a row before ITLC gets a turn. Default 15. */
+  /** SBT iterations in a row before ITLC gets a turn. Default 25. */
   readonly maxInnerIterations?: number;
   /** False leaves out sequential bound tightening, the inner layer. */
   readonly sbt?: boolean;
@@ -72,7 +72,7 @@ export function nestedSettings(options: NestedOptions): NestedSettings {
     envelopeTolerance: options.envelopeTolerance ?? tolerance,
     coneTolerance: options.coneTolerance ?? tolerance,
     maxIterations: options.maxIterations ?? 40,
-    maxInnerIterations: options.maxInnerIterations ?? 15,
+    maxInnerIterations: options.maxInnerIterations ?? 25,
     sbt: options.sbt ?? true,
     itlc: options.itlc ?? true,
     bigM: options.bigM ?? false,
