@@ -7,7 +7,9 @@ import { defineCase } from '../../src/case/define.js';
 import { loadCase } from '../../src/case/load.js';
 import type { Case } from '../../src/case/types.js';
 import { writeCase } from '../../src/case/write.js';
+import { SolverError } from '../../src/errors.js';
 import { liftedCase, unitOf } from '../../src/studies/reinforce/levers.js';
+import { marginalValues } from '../../src/studies/reinforce/marginal.js';
 import { reinforce } from '../../src/studies/reinforce/reinforce.js';
 import { reinforcementRows } from '../../src/studies/reinforce/rows.js';
 import { describeShared, shared } from '../support/needs.js';
@@ -98,6 +100,8 @@ describe('marginal values', () => {
 
   it('marks what it has not confirmed, and refuses bad options', async () => {
     expect((await reinforce(village(), { maxLimits: 0 })).limits[0].gain).toBeNull();
+    const failing = () => Promise.reject(new SolverError('stuck'));
+    expect((await marginalValues(await solve(village()), failing, 1)).limits[0].gain).toBeNull();
     await expect(reinforce(village(), { maxLimits: -1 })).rejects.toThrow(/whole number/);
     await expect(reinforce(village(), { totalSopMva: 1 })).rejects.toThrow(/no SOP/);
     await expect(reinforce(village(), { tti: 1.2 } as object)).rejects.toThrow(/varyCase/);

@@ -1,5 +1,5 @@
 import type { Result } from '../../capacity/result.js';
-import { InfeasibleError } from '../../errors.js';
+import { InfeasibleError, SolverError } from '../../errors.js';
 import { ALL, leverKey, leversOf, liftedCase, liftFor, sharedLevers, unitOf, type Lever } from './levers.js';
 import { resolution, type Resolver } from './resolver.js';
 import { describeLimit } from './rows.js';
@@ -65,13 +65,15 @@ function valueOf({ dual }: Lever, lift: Lift, gain: number | null, tolerance: nu
 
 type Lifted = Pick<Result, 'capacity' | 'binding' | 'case'>;
 
-async function solveLifted(base: Result, lifts: readonly Lift[], resolve: Resolver): Promise<Lifted> {
+/** Nothing if the solver fails: one limit that stays unconfirmed should not cost the whole study. */
+async function solveLifted(base: Result, lifts: readonly Lift[], resolve: Resolver): Promise<Lifted | undefined> {
   const study = liftedCase(base.case, lifts);
   try {
     return await resolve(study, base.plan, `lifting ${lifts.map(describeLimit).join(' with ')}`);
   } catch (error) {
     // A wider road can draw so much background traffic that the next one breaks its limit.
     if (error instanceof InfeasibleError) return { capacity: 0, binding: [], case: study };
+    if (error instanceof SolverError) return undefined;
     throw error;
   }
 }
@@ -94,7 +96,9 @@ async function findPartners(
     const next = candidates(last).find(isPartner);
     if (!next) break;
     lifts.push(liftFor(next, expected));
-    last = await solveLifted(base, lifts, resolve);
+    const lifted = await solveLifted(base, lifts, resolve);
+    if (!lifted) break;
+    last = lifted;
     const gain = last.capacity - base.capacity;
     if (gain > best.gain + resolution(base.capacity)) best = { lifts: [...lifts], gain };
   }

@@ -1,6 +1,6 @@
 import type { Result } from '../../capacity/result.js';
 import { defineCase } from '../../case/define.js';
-import { InfeasibleError } from '../../errors.js';
+import { InfeasibleError, SolverError } from '../../errors.js';
 import { LinearProgram, loadSolver } from '../../lp/program.js';
 import { highest, total } from '../../view/series.js';
 import { resolution, type Resolver } from './resolver.js';
@@ -61,7 +61,7 @@ async function climb(present: Result, totalMva: number, resolve: Resolver): Prom
         reach = result.capacity - best.capacity >= 0.9 * reach * (peak[vehicles] - best.capacity) ? 1 : 0.5;
         if (result.capacity > best.capacity) best = result;
       } catch (error) {
-        if (!(error instanceof InfeasibleError)) throw error;
+        if (!(error instanceof InfeasibleError || error instanceof SolverError)) throw error;
         reach /= 2;
       }
     }

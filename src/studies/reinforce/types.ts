@@ -35,7 +35,7 @@ export interface MarginalValue extends Lift {
   /** EVs a day for each `unit`: the dual value where the re-solve bears it out, and otherwise what the re-solve gained. */
   readonly evsPerUnit: number;
   readonly dualEvsPerUnit: number;
-  /** The EVs that a re-solve at `step` gained. Null past `maxLimits`, where the dual value stands unconfirmed. */
+  /** The EVs that a re-solve at `step` gained. Null past `maxLimits` or if it failed: the dual value is then unconfirmed. */
   readonly gain: number | null;
 }
 
