@@ -1,4 +1,5 @@
-import type { Optimiser, PriceWatcher } from '../fast/optimiser.js';
+import type { Optimiser } from '../fast/optimiser.js';
+import type { PriceWatcher } from '../fast/pricing.js';
 import { TOLERANCE } from '../replay/findings.js';
 import type { TollCuts } from './toll-cuts.js';
 

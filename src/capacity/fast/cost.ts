@@ -20,16 +20,16 @@ export async function cheapestPlan(
 ): Promise<Plan> {
   const { system, fleet, roads, roadFit, devices } = optimiser;
   const vehicles = wholeVehicles(best.vehicles);
-  if (run.secondsLeft <= 0) return finish(optimiser, best);
+  if (run.secondsLeft <= 0) return finish(optimiser, best, true);
   optimiser.minimiseCost();
   const canMove = system.case.pricing !== undefined || system.case.fleet.demandFlexibility !== 0;
   const roadsBind = best.limits.some(({ name, shadowPrice }) => name === 'ttiMax' && shadowPrice > 0);
-  if (!canMove || roadsBind || vehicles === 0) return finish(optimiser, best);
+  if (!canMove || roadsBind || vehicles === 0) return finish(optimiser, best, false);
   prices.enforce(best.levels);
   fleet.offer(best.behaviour);
   optimiser.limitVehicles(vehicles);
   for (let pass = 0; pass < MAX_PASSES && run.secondsLeft > 0; pass++) {
-    await optimiser.converge({ gap: 2 * FINAL_GAP, excess: 5 * ROUNDING });
+    await optimiser.converge({ gap: FINAL_GAP, excess: 5 * ROUNDING });
     const state = roadFit.load(fleet.pattern(), vehicles, 1e-8);
     if (process.env.DBP)
       console.error(
@@ -42,12 +42,12 @@ export async function cheapestPlan(
         performance.now().toFixed(0),
       );
     if (fits(state)) {
-      const plan = await finish(optimiser, { ...best, behaviour: fleet.behaviour(), sops: devices.plan().sops });
+      const plan = await finish(optimiser, { ...best, behaviour: fleet.behaviour(), sops: devices.plan().sops }, true);
       if (plan.vehicles === vehicles) return plan;
       break;
     }
     fleet.setTraffic(state.flows);
     roads.linearise(state, 5 * ROUNDING);
   }
-  return finish(optimiser, best);
+  return finish(optimiser, best, false);
 }

@@ -3,13 +3,14 @@ import { balanceSop, cheapestSopPoint, sopLossMw, type SopPoint } from '../../gr
 import type { LimitValue } from '../binding.js';
 import type { Plan } from '../result.js';
 import type { System } from '../system.js';
-import { dot, type Column, type Master } from './master.js';
+import { dot, type Column, type Master, type Row } from './master.js';
 import { VEHICLES_PER_UNIT, type Signals } from './signals.js';
 
 /** The grid's controls. A generator is a column; an SOP is a mix of exact operating points, added as prices ask. */
 export class Devices {
   private readonly generators: Column[];
-  private readonly hasWeightRow: Uint8Array;
+  /** By SOP and period: the weights of its points sum to at most 1. */
+  private readonly weightRows: (Row | undefined)[];
 
   constructor(
     private readonly system: System,
@@ -17,7 +18,7 @@ export class Devices {
     private readonly master: Master,
   ) {
     const { case: study, periods } = system;
-    this.hasWeightRow = new Uint8Array(study.sops.length * periods);
+    this.weightRows = Array.from({ length: study.sops.length * periods });
     this.generators = study.generators.flatMap(({ pMw, profile }, generator) =>
       study.profiles.times.map((_, period) => {
         const output = { indices: [signals.generatorMw + generator * periods + period], values: [1] };
@@ -29,7 +30,7 @@ export class Devices {
   /** Adds each SOP's best point at `prices` if it pays in the master. Gives what all could gain at `prices`. */
   propose(prices: Float64Array, threshold: number): { added: number; gain: number } {
     const found = { added: 0, gain: 0 };
-    this.hasWeightRow.forEach((_, slot) => {
+    this.weightRows.forEach((_, slot) => {
       const { mva } = this.sopOf(slot);
       const { point, least } = this.cheapest(prices, slot);
       if (mva === 0 || least >= 0) return;
@@ -44,7 +45,7 @@ export class Devices {
 
   /** Offers these set-points to the master for good. */
   adopt(sops: Plan['sops']): void {
-    this.hasWeightRow.forEach((_, slot) => {
+    this.weightRows.forEach((_, slot) => {
       const period = slot % this.system.periods;
       const { fromMw, fromMvar, toMw, toMvar } = sops[Math.floor(slot / this.system.periods)];
       const point = { fromMw: fromMw[period], fromMvar: fromMvar[period], toMw: toMw[period], toMvar: toMvar[period] };
@@ -81,7 +82,7 @@ export class Devices {
       index: Math.floor(slot / periods),
       period: slot % periods,
     });
-    const sops = [...this.hasWeightRow.keys()].map((slot) => {
+    const sops = [...this.weightRows.keys()].map((slot) => {
       const { mva } = this.sopOf(slot);
       const perMva = mva > 0 ? prices[this.signals.sopWeight + slot] / mva : -this.cheapest(prices, slot).least;
       return { name: 'mva', ...at(slot), shadowPrice: Math.max(0, perMva) * VEHICLES_PER_UNIT } as const;
@@ -128,10 +129,10 @@ export class Devices {
   }
 
   private add(slot: number, signals: Column['signals'], keep: boolean): void {
-    if (!this.hasWeightRow[slot]) {
-      this.master.addRow({ indices: [this.signals.sopWeight + slot], values: [1] }, { upper: 1, keep: true });
-      this.hasWeightRow[slot] = 1;
-    }
     this.master.addColumn(signals, { keep });
+    this.weightRows[slot] ??= this.master.addRow(
+      { indices: [this.signals.sopWeight + slot], values: [1] },
+      { upper: 1, keep: true },
+    );
   }
 }

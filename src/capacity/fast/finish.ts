@@ -10,7 +10,7 @@ import type { Incumbent } from './search.js';
 /** What rounding may take from a whole number of vehicles, and what a limit may be broken by, as fractions. */
 export const ROUNDING = 2e-6;
 
-export const FINAL_GAP = 2e-4;
+export const FINAL_GAP = Number(process.env.FG ?? 5e-4);
 
 export const wholeVehicles = (vehicles: number): number => Math.floor(vehicles * (1 + ROUNDING));
 
@@ -18,10 +18,11 @@ export const wholeVehicles = (vehicles: number): number => Math.floor(vehicles *
  * Makes an exact plan of an incumbent. Its choice of stations is frozen, so that one tight equilibrium holds for all
  * that follows; schedules and set-points are optimised at that equilibrium, and N falls until everything fits.
  */
-export async function finish(optimiser: Optimiser, incumbent: Incumbent): Promise<Plan> {
+export async function finish(optimiser: Optimiser, incumbent: Incumbent, feasibleWillDo: boolean): Promise<Plan> {
   const { behaviour, sops, levels } = incumbent;
   const { system, fleet, roads, roadFit, devices, stations } = optimiser;
   const { pattern } = behaviour;
+  optimiser.allowRounding();
   roads.clear();
   devices.adopt(sops);
   fleet.restart(behaviour, true);
@@ -35,7 +36,7 @@ export async function finish(optimiser: Optimiser, incumbent: Incumbent): Promis
     }
     fleet.setTraffic(flows);
     optimiser.limitVehicles(vehicles);
-    await optimiser.converge({ gap: FINAL_GAP, excess: ROUNDING });
+    await optimiser.converge({ gap: FINAL_GAP, excess: ROUNDING, feasibleWillDo });
     if (wholeVehicles(optimiser.vehicles) < vehicles) {
       vehicles = wholeVehicles(optimiser.vehicles);
       continue;

@@ -10,6 +10,7 @@ import { FleetPlans } from './fleet-plans.js';
 import { GridCuts } from './grid-cuts.js';
 import { Master, type Column } from './master.js';
 import { Options } from './options.js';
+import { Pricing, type PriceWatcher } from './pricing.js';
 import { RoadCuts } from './road-cuts.js';
 import { RoadFit } from './road-fit.js';
 import { layOutSignals, VEHICLES_PER_UNIT, type Signals } from './signals.js';
@@ -20,8 +21,7 @@ const E = (name: string, value: number): number => Number(process.env[name] ?? v
 export const MOST_VEHICLES = 1e8;
 /** In the cost stage a thousand vehicles are worth this many MWh, so that none is given up to save cost. */
 const VEHICLE_WORTH_MWH = 1e4;
-/** Plans are priced at a running mean of the duals, which swing from round to round. */
-const SMOOTHING = E('SM', 0.6);
+const ROUNDING_EXCESS = 4e-5;
 const MAX_ROUNDS = 400;
 
 export interface Precision {
@@ -29,12 +29,8 @@ export interface Precision {
   readonly gap: number;
   /** By what fraction a grid limit may stay broken. */
   readonly excess: number;
-}
-
-/** Is told each time that the duals enter the smoothed prices, and when those are the best so far. */
-export interface PriceWatcher {
-  blend(memory: number): void;
-  keep(): void;
+  /** Stop as soon as N is at its ceiling, whatever the cost. */
+  readonly feasibleWillDo?: boolean;
 }
 
 /** The master and its parts, for fixed travel times and allowed switches: columns in, cuts in, until neither helps. */
@@ -48,8 +44,6 @@ export class Optimiser {
   readonly roads: RoadCuts;
   readonly options: Options;
   readonly fleet: FleetPlans;
-  /** The prices that gave the best bound in the last `converge`: steadier than the last duals. */
-  readonly steadyPrices: Float64Array;
   private readonly vehiclesColumn: Column;
   private readonly excessColumn: Column;
   rounds: number = 0;
@@ -65,7 +59,6 @@ export class Optimiser {
   ) {
     const signals = (this.signals = layOutSignals(system));
     const master = (this.master = new Master(lp, signals.count));
-    this.steadyPrices = new Float64Array(signals.count);
     this.grid = new GridCuts(system, signals, master);
     this.devices = new Devices(system, signals, master);
     this.stations = new StationRows(system, signals, master);
@@ -120,65 +113,48 @@ export class Optimiser {
     this.baseCostMwh = sum(system.baseLoads.map(({ pMw }, period) => Math.abs(sum(pMw) * perMw[period])));
   }
 
+  /** Lets the grid limits give a little, inside the replay's tolerance, rather than lose a vehicle to rounding. */
+  allowRounding(): void {
+    const { master, signals } = this;
+    master.costs[signals.excess] = this.baseCostMwh === undefined ? 1e-3 : 10 * this.baseCostMwh + 1;
+    master.setUpper(this.excessColumn, Math.max(this.excessColumn.upper, ROUNDING_EXCESS));
+    master.rebuild();
+  }
+
   /** Ends on a solution that breaks no grid or station limit. Gives false if it stopped short of the gap. */
-  async converge({ gap, excess }: Precision, watcher?: PriceWatcher): Promise<boolean> {
+  async converge({ gap, excess, feasibleWillDo }: Precision, watcher?: PriceWatcher): Promise<boolean> {
     const { master } = this;
-    const smoothed = new Float64Array(master.prices.length);
-    let [smoothedObjective, bound, weight] = [0, -Infinity, 0];
+    const pricing = new Pricing(this, watcher);
     for (let round = 0; round < 2 * MAX_ROUNDS; round++) {
       await this.run.breathe();
       this.rounds++;
-      this.solve('primal');
-      let broken = this.separate(excess, gap);
-      if (broken) this.solve('dual');
+      this.solve(process.env.DUAL ? 'dual' : 'primal');
+      const isLate = round >= MAX_ROUNDS || this.run.secondsLeft <= 0;
+      const isEnough = (): boolean => feasibleWillDo === true && this.isAtCeiling;
+      const separate = (): boolean => this.separate(excess, isLate || isEnough() ? Infinity : gap);
+      const wasBroken = separate();
+      if (wasBroken) this.solve('dual');
       if (this.growVehicles()) {
-        [bound, weight] = [-Infinity, 0];
+        pricing.restart();
         continue;
       }
-      const isLate = round >= MAX_ROUNDS || this.run.secondsLeft <= 0;
-      const allowance = gap * this.scale;
-      let added = 0;
-      // If the smoothed prices find nothing that pays, the duals themselves have the last word.
-      // After a shock the duals fall fast, and remembering them only slows the search.
-      if (this.sizeOf(smoothed) > E('RS', 1.5) * this.sizeOf(master.prices)) weight = 0;
-      for (const memory of weight > 0 ? [weight, 0] : [0]) {
-        if (added > 0 || isLate || master.objective - bound <= allowance) break;
-        for (let k = 0; k < smoothed.length; k++) smoothed[k] = memory * smoothed[k] + (1 - memory) * master.prices[k];
-        smoothedObjective = memory * smoothedObjective + (1 - memory) * master.objective;
-        const thousands = Math.max(this.vehicles, 1) / VEHICLES_PER_UNIT;
-        const plans = this.fleet.propose(smoothed, (1e-3 * allowance) / thousands);
-        const points = this.devices.propose(smoothed, 1e-3 * allowance);
-        added = plans.added + points.added;
-        const lagrangian = smoothedObjective - thousands * plans.gain - points.gain;
-        watcher?.blend(memory);
-        if (lagrangian > bound) {
-          this.steadyPrices.set(smoothed);
-          watcher?.keep();
-        }
-        bound = Math.max(bound, lagrangian);
-      }
-      weight = SMOOTHING;
+      const isClose = isEnough() || (!isLate && pricing.addColumns(gap * this.scale) === 'close');
       if (process.env.DBG)
         console.error(
           '   r',
           round,
           this.vehicles.toFixed(2),
-          ((master.objective - bound) / this.scale).toExponential(1),
-          'added',
-          added,
-          broken,
+          ((master.objective - (pricing as any).bound) / this.scale).toExponential(1),
+          wasBroken,
           (master as any).rows.length,
           (master as any).columns.length,
           performance.now().toFixed(0),
         );
-      const isClose = master.objective - bound <= allowance;
-      if (isClose || added === 0) {
-        if (broken) broken = this.separate(excess, gap);
-        if (!broken) {
-          this.options.setPrices(this.steadyPrices);
-          return isClose || !isLate;
-        }
+      if ((isClose || isLate) && !(wasBroken && separate())) {
+        this.options.setPrices(pricing.steadiest ?? master.prices.slice());
+        return isClose;
       }
+      // Rows that come and go could cycle, so a long search keeps them.
       master.prune(E('PC', 8), round < MAX_ROUNDS / 4 ? E('PR', 16) : Infinity);
     }
     throw new SolverError('The cuts on the grid limits did not settle.');
@@ -192,14 +168,12 @@ export class Optimiser {
   private get scale(): number {
     const thousands = Math.max(this.vehicles, 1) / VEHICLES_PER_UNIT;
     if (this.baseCostMwh === undefined) return thousands;
+    if (!this.isAtCeiling) return (thousands * VEHICLE_WORTH_MWH) / 100;
     return this.baseCostMwh + (thousands * this.system.case.fleet.batteryKwh) / 2;
   }
 
-  private sizeOf(prices: Float64Array): number {
-    const { drawMw, chargersInUse } = this.signals;
-    let squares = 0;
-    for (let k = drawMw; k < chargersInUse; k++) squares += prices[k] ** 2;
-    return Math.sqrt(squares);
+  private get isAtCeiling(): boolean {
+    return this.vehicles >= this.ceiling * (1 - 1e-6);
   }
 
   private separate(excess: number, gap: number): boolean {

@@ -4,7 +4,8 @@ import type { PriceLevels } from '../prices.js';
 import type { Plan } from '../result.js';
 import type { Run } from '../run.js';
 import type { Behaviour } from './fleet-plans.js';
-import { MOST_VEHICLES, nothingLimits, type Optimiser, type PriceWatcher } from './optimiser.js';
+import { MOST_VEHICLES, nothingLimits, type Optimiser } from './optimiser.js';
+import type { PriceWatcher } from './pricing.js';
 import type { PriceSearch } from './price-search.js';
 import { FEWEST_VEHICLES, fits, type RoadState } from './road-fit.js';
 
@@ -77,7 +78,7 @@ export async function maximiseVehicles(
     isNearRoadLimit = state.load > 0.9 || roads.count > 0;
     if (isBought) {
       // Until the travel times have settled, a point's N is itself uncertain by about their drift.
-      const proven = carried * (1 - Math.max(0, drift - 2 * TOLERANCE));
+      const proven = carried * (1 - Math.max(0, drift - TOLERANCE / 4));
       stale = best && proven <= best.vehicles * (1 + TOLERANCE) ? stale + 1 : 0;
       if (!best || proven >= best.vehicles * (1 - TOLERANCE / 2)) {
         best = {

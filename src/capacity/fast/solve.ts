@@ -43,7 +43,7 @@ export async function solveFast(
     if (process.env.Q) throw new Error(`${best.vehicles.toFixed(1)} rounds ${optimiser.rounds} ${best.converged}`);
     run.begin('cost');
     run.report(`operating ${wholeVehicles(best.vehicles)} EVs${leastCost ? ' at least cost' : ''}`, best.vehicles);
-    let plan = leastCost ? await cheapestPlan(optimiser, prices, best, run) : await finish(optimiser, best);
+    let plan = leastCost ? await cheapestPlan(optimiser, prices, best, run) : await finish(optimiser, best, true);
     if (start && start.vehicles > plan.vehicles && replayOn(system, start).verified) plan = start;
     const status = run.secondsLeft <= 0 ? 'time-limit' : best.converged ? 'converged' : 'iteration-limit';
     const quickBound = (): number =>
