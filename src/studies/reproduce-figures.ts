@@ -82,9 +82,10 @@ export function tableFigures(study: PaperCase, result: Result): PaperFigure[] {
       'loss cost',
       'loss',
       `Losses are ${lossShare(paper)} of the purchase in the paper and ${lossShare(costs)} here. ` +
-        'They depend on conductors, line lengths and converter losses, which the paper does not give.',
+        'Their cost follows the purchase cost, and their share depends on conductors, line lengths and converter ' +
+        'losses, which the paper does not give.',
     ),
-    cost('total cost', 'total', 'The purchase cost is nearly all of it.'),
+    cost('total cost', 'total', 'The total deviates with the purchase cost, which is nearly all of it.'),
     row(
       'voltage deviation',
       'p.u.',

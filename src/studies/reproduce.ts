@@ -23,7 +23,8 @@ export interface Reproduction {
 const NOTICE =
   "The paper's networks are not published, so both cases are reconstructions. They were laid out to show the " +
   "paper's effects, and one scalar was then fitted to each of its two capacities and four effects. " +
-  'Agreement on a fitted figure is calibration, not confirmation. The other figures are as they come out.';
+  'Agreement on a fitted figure is calibration, not confirmation. The other figures are as they come out, from ' +
+  "ordinary equipment that was chosen with the paper's tables in view.";
 
 const LAYERS_CASE = 'paper-24';
 const FEWER_LAYERS = {
