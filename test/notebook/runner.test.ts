@@ -96,6 +96,20 @@ describeNeeding(KERNEL, hasKernel, 'on the real kernel', () => {
     expect(readFileSync(file).length).toBeLessThan(1e6);
   });
 
+  it("resolves a shorthand property that names an earlier cell's variable, unless a nearer one hides it", () => {
+    const file = notebook(
+      'shorthand',
+      'let tti = 1.2; const mva = 3; const name = "old";',
+      'const name = "new"; const read = () => ({ tti, mva, name }); const own = (mva: number) => ({ tti, mva });',
+      '({ tti } = await Promise.resolve({ tti: 1.4 })); console.log(JSON.stringify([read(), own(5)]));',
+    );
+    expect(main(['run', NOTEBOOKS, file, '--write']).status).toBe(0);
+    expect(JSON.parse(joined(outputsOf(file)[2][0].text))).toEqual([
+      { tti: 1.4, mva: 3, name: 'new' },
+      { tti: 1.4, mva: 5 },
+    ]);
+  });
+
   it('fails on each kind of error, says where, and leaves the file as it was', () => {
     const files = [
       notebook('types', 'const a = 1;', "const b: number = 'x';"),
