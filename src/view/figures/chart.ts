@@ -153,7 +153,8 @@ export function plot(
   });
 
   const scale = (log: boolean | undefined, range?: readonly number[]): Attributes => ({
-    ...(log && { type: 'log', exponentformat: 'power' }),
+    // Without a format, the ticks between two decades are bare digits: 0.2 and 20 would both read 2.
+    ...(log && { type: 'log', tickformat: ',~g' }),
     ...(range && { range: log ? range.map(Math.log10) : [...range] }),
   });
   const named = names && namedAxis(names, pixels);
