@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { highest } from '../series.js';
+import { highest, lowest } from '../series.js';
 import { shorten, textWidth } from '../text.js';
 import { axis, COLOURS, compose, label, MUTED, PALETTE, tidy, withAlpha } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
@@ -86,6 +86,13 @@ export function namedAxis(names: readonly string[], pixels: number): { attribute
   };
 }
 
+/** Plotly's own ticks between two decades are bare digits, so that 0.2 and 20 both read 2. In full, only a few fit. */
+function logAxis(values: readonly unknown[]): Attributes {
+  const positive = values.map(Number).filter((value) => value > 0);
+  const decades = Math.log10(highest(positive) / lowest(positive));
+  return { type: 'log', tickformat: ',~g', ...(decades > 0.7 && decades < 3.5 ? { dtick: 'D2' } : { nticks: 5 }) };
+}
+
 function tracesOf(series: ChartSeries, x: number[], names: string[] | undefined, colour: string): Attributes[] {
   const { kind = 'line', name = '', dashed } = series;
   const y = tidy(Array.from(series.y));
@@ -152,17 +159,17 @@ export function plot(
     }));
   });
 
-  const scale = (log: boolean | undefined, range?: readonly number[]): Attributes => ({
-    // Without a format, the ticks between two decades are bare digits: 0.2 and 20 would both read 2.
-    ...(log && { type: 'log', tickformat: ',~g' }),
+  const scale = (values: readonly unknown[], log?: boolean, range?: readonly number[]): Attributes => ({
+    ...(log && logAxis(range ?? values)),
     ...(range && { range: log ? range.map(Math.log10) : [...range] }),
   });
+  const heights = chart.series.flatMap(({ y }) => Array.from(y));
   const named = names && namedAxis(names, pixels);
-  const xaxis = axis(chart.xLabel, named ? named.attributes : scale(chart.logX, chart.xRange));
+  const xaxis = axis(chart.xLabel, named ? named.attributes : scale(all, chart.logX, chart.xRange));
   const yaxis = axis(chart.yLabel, {
     zeroline: !chart.logY,
     zerolinecolor: COLOURS.grey,
-    ...scale(chart.logY, chart.yRange),
+    ...scale(heights, chart.logY, chart.yRange),
   });
   return { data, xaxis, yaxis, bottom: named ? named.margin : 56 };
 }
