@@ -1,3 +1,4 @@
+import { flowLimitPerHour as flowLimitOf } from '../traffic/network.js';
 import type { Binding, LimitKind, LimitName } from './result.js';
 import type { System } from './system.js';
 
@@ -52,6 +53,17 @@ export interface LimitValue extends Limit {
   readonly shadowPrice: number;
 }
 
+/** Typical figures: a third of a grid rating is free, a voltage has 0.05 p.u., and delay grows with the fourth power. */
+const ROOM: Record<LimitKind, number> = {
+  substation: 1 / 3,
+  line: 1 / 3,
+  voltage: 0.05,
+  road: 4,
+  sop: 1,
+  generator: 1,
+  station: 1,
+};
+
 /** Gathers dual values by limit, weightiest first, and leaves out those that are only the solver's noise. */
 export function gatherBinding(system: System, values: readonly LimitValue[]): Binding[] {
   const groups = new Map<string, { limit: Limit; byPeriod: Float64Array }>();
@@ -65,8 +77,9 @@ export function gatherBinding(system: System, values: readonly LimitValue[]): Bi
     const periods = [...byPeriod.keys()].filter((period) => byPeriod[period] > 1e-3 * shadowPrice);
     const times = periods.map((period) => system.case.profiles.times[period]);
     const { kind, element, bound } = limitFacts(system, limit);
-    // To compare units: the gain from doubling the limit, or the usual band of a voltage, or a road's TTI above 1.
-    const span = kind === 'voltage' ? 0.1 : kind === 'road' ? bound - 1 : Math.abs(bound) || 1;
+    // To compare units: about the gain from doubling the room that the limit leaves for EVs.
+    const span =
+      ROOM[kind] * (kind === 'voltage' ? 1 : kind === 'road' ? Math.max(bound - 1, 1e-3) : Math.abs(bound) || 0.1);
     return {
       weight: shadowPrice * span,
       binding: { kind, element, limit: limit.name, bound, periods, times, shadowPrice },
@@ -78,5 +91,8 @@ export function gatherBinding(system: System, values: readonly LimitValue[]): Bi
 
 /** d(flow limit) / d(ttiMax) of a link, from x ≤ capacity · ((ttiMax − 1) / b)^(1 / power). */
 export function flowPerTti({ case: study, flowLimitPerHour }: System, link: number): number {
-  return flowLimitPerHour[link] / (study.links[link].power * Math.max(study.roads.ttiMax - 1, 1e-9));
+  const { ttiMax } = study.roads;
+  // At a TTI of 1 the slope is infinite, so the first step of 0.01 stands in for it.
+  if (ttiMax === 1) return flowLimitOf(study.links[link], 1.01) / 0.01;
+  return flowLimitPerHour[link] / (study.links[link].power * (ttiMax - 1));
 }

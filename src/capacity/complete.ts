@@ -22,11 +22,11 @@ export async function completeResult(
   completion: Completion,
   run: Run,
 ): Promise<Result> {
-  const { plan, quickBound, ...found } = outcome;
+  const { plan, replay, quickBound, ...found } = outcome;
   run.begin('replay');
   run.report('replaying the plan through exact traffic equilibrium and AC power flow', plan.vehicles);
   await run.breathe();
-  const { verified, violations, operation, costs, indices } = replayOn(system, plan);
+  const { verified, violations, operation, costs, indices } = replay ?? replayOn(system, plan);
   const tooLong = violations.find(({ kind, message }) => kind === 'equilibrium' && message.includes('trip time'));
   if (tooLong) throw new InputError(`A trip takes more than two periods (${tooLong.message}). Use longer periods.`);
   if (!verified) {
@@ -65,7 +65,6 @@ async function boundOf(
   run.begin('bound');
   run.report('bounding the capacity from above', capacity);
   let bound = quickBound?.() ?? Infinity;
-  if (process.env.DBP) console.error('quick', bound);
   if (bound > capacity * (1 + CLOSE_BOUND) && run.secondsLeft > 0)
     bound = Math.min(bound, await relaxedBound(system, run, empty));
   return bound < Infinity ? Math.floor(bound) : null;

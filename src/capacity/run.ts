@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Binding, Gaps, NestedIteration, Plan, Progress, Result } from './result.js';
+import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from './result.js';
 
 export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
@@ -12,6 +12,8 @@ export interface RunOptions {
 /** What a method hands to the replay. */
 export interface Outcome {
   readonly plan: Plan;
+  /** The replay of `plan`, if the method has run it. */
+  readonly replay?: Replay;
   readonly binding: readonly Binding[];
   readonly status: Result['status'];
   /** An upper bound from multipliers that the method has found anyway. */

@@ -19,7 +19,7 @@ interface ReinforceFlags extends SolveFlags {
 export async function run(casePath: string, flags: ReinforceFlags): Promise<void> {
   const { out, maxLimits, totalSopMva, sopSplit } = flags;
   const options = { maxLimits, totalSopMva, sopSplit };
-  const study = await loadWithWarnings(casePath);
+  const study = await loadWithWarnings(casePath, settingsFrom(flags));
   checkReinforceOptions(study, options);
   if (out !== undefined) await checkReinforcementFolder(out);
   const solving = { ...settingsFrom(flags), upperBound: out !== undefined };

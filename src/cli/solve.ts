@@ -1,14 +1,14 @@
 import { describeBinding } from '../capacity/describe.js';
 import type { Result } from '../capacity/result.js';
 import { solve } from '../capacity/solve.js';
-import { solveOptionsFrom, type SolveFlags } from './flags.js';
+import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
 import { columns, grouped, loadWithWarnings, warn, withProgress } from './terminal.js';
 
 const LIMITS_SHOWN = 12;
 
 /** `evhost solve` */
 export async function run(casePath: string, flags: SolveFlags & { readonly out?: string }): Promise<void> {
-  const study = await loadWithWarnings(casePath);
+  const study = await loadWithWarnings(casePath, settingsFrom(flags));
   const { out } = flags;
   const saving = out === undefined ? undefined : await import('../studies/saved/save.js');
   await saving?.checkResultFolder(out!, study, flags.method);

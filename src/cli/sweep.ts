@@ -3,7 +3,7 @@ import { describePlace, type SweepAxes } from '../studies/sweep/axes.js';
 import { sweep, type SweepOptions } from '../studies/sweep/sweep.js';
 import { sweepPlot, sweepTable } from '../studies/sweep/text.js';
 import { sweepOverview } from '../view/overview.js';
-import { solveOptionsFrom, type SolveFlags } from './flags.js';
+import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
 import { loadWithWarnings, warn, withProgress } from './terminal.js';
 
 interface SweepFlags extends SolveFlags {
@@ -25,7 +25,7 @@ export async function run(casePath: string, flags: SweepFlags): Promise<void> {
     workers,
     upperBound,
   };
-  const study = await loadWithWarnings(casePath);
+  const study = await loadWithWarnings(casePath, settingsFrom(flags));
   const result = await withProgress((onProgress) => sweep(study, { ...options, onProgress }));
   for (const { settings, status, reason } of result.points) {
     if (status === 'failed') warn(`${describePlace(settings)}: ${reason}`);

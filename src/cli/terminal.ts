@@ -1,14 +1,18 @@
 import type { Progress } from '../capacity/result.js';
 import { loadCase } from '../case/load.js';
-import type { Case } from '../case/types.js';
+import type { Case, Settings } from '../case/types.js';
 import { describeProblem } from '../errors.js';
 
 export function warn(message: string): void {
   console.error(`warning: ${message}`);
 }
 
-export function loadWithWarnings(path: string): Promise<Case> {
-  return loadCase(path, { onWarning: (problem) => warn(describeProblem(problem)) });
+export function loadWithWarnings(path: string, settings: Settings = {}): Promise<Case> {
+  // Scaling the SOPs is left to the solve: from a total of 0 their proportions could not be recovered.
+  return loadCase(path, {
+    settings: { ...settings, sopMva: undefined },
+    onWarning: (problem) => warn(describeProblem(problem)),
+  });
 }
 
 /** Runs work with its progress on standard error: one line that changes on a terminal, and a log elsewhere. */

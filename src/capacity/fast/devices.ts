@@ -8,6 +8,8 @@ import { VEHICLES_PER_UNIT, type Signals } from './signals.js';
 
 /** The grid's controls. A generator is a column; an SOP is a mix of exact operating points, added as prices ask. */
 export class Devices {
+  /** By SOP and period. */
+  private readonly points: Column[][] = [];
   private readonly generators: Column[];
   /** By SOP and period: the weights of its points sum to at most 1. */
   private readonly weightRows: (Row | undefined)[];
@@ -53,6 +55,27 @@ export class Devices {
       const scale = Math.min(1, this.sopOf(slot).mva / mva);
       if (mva > 1e-9) this.add(slot, this.signalsOf(slot, balanceSop(this.sopOf(slot), point), scale), true);
     });
+  }
+
+  /**
+   * A mix of points burns some power that the balanced SOP would not. If the grid `breaks` without that, each such
+   * mix is replaced by its balanced point, and the answer is true.
+   */
+  settleLosses(breaks: (values: Float64Array) => boolean): boolean {
+    const { signals, master } = this;
+    const values = master.values.slice();
+    const burning = [...this.weightRows.keys()].filter((slot) => {
+      const mixed = this.pointIn(values, slot);
+      const { fromMw, toMw } = balanceSop(this.sopOf(slot), mixed);
+      [values[signals.sopFromMw + slot], values[signals.sopToMw + slot]] = [fromMw, toMw];
+      return fromMw + toMw - mixed.fromMw - mixed.toMw > 1e-7;
+    });
+    if (burning.length === 0 || !breaks(values)) return false;
+    for (const slot of burning) {
+      for (const column of this.points[slot].splice(0)) column.removed = true;
+      this.add(slot, this.signalsOf(slot, this.pointIn(values, slot), 1), false);
+    }
+    return true;
   }
 
   /** The master's set-points. A mix of points overstates the losses a little, so each SOP is balanced anew. */
@@ -129,7 +152,7 @@ export class Devices {
   }
 
   private add(slot: number, signals: Column['signals'], keep: boolean): void {
-    this.master.addColumn(signals, { keep });
+    (this.points[slot] ??= []).push(this.master.addColumn(signals, { keep }));
     this.weightRows[slot] ??= this.master.addRow(
       { indices: [this.signals.sopWeight + slot], values: [1] },
       { upper: 1, keep: true },

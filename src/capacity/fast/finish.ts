@@ -20,7 +20,7 @@ export const wholeVehicles = (vehicles: number): number => Math.floor(vehicles *
  */
 export async function finish(optimiser: Optimiser, incumbent: Incumbent, feasibleWillDo: boolean): Promise<Plan> {
   const { behaviour, sops, levels } = incumbent;
-  const { system, fleet, roads, roadFit, devices, stations } = optimiser;
+  const { system, fleet, roads, roadFit, grid, devices, stations } = optimiser;
   const { pattern } = behaviour;
   optimiser.allowRounding();
   roads.clear();
@@ -41,10 +41,11 @@ export async function finish(optimiser: Optimiser, incumbent: Incumbent, feasibl
       vehicles = wholeVehicles(optimiser.vehicles);
       continue;
     }
+    if (devices.settleLosses((values) => grid.separate(values, 2 * ROUNDING).added > 0)) continue;
     return {
       ...driverPlan(system, { vehicles, pattern, levels }, roadFit.traffic, flows),
       schedules: system.case.fleet.balance === 'vehicle' ? schedulesOf(optimiser, fleet.behaviour()) : [],
-      pools: stations.poolSchedules(),
+      pools: stations.poolSchedules(optimiser.vehicles > 0 ? vehicles / optimiser.vehicles : 0),
       ...devices.plan(),
     };
   }

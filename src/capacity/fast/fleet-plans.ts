@@ -67,7 +67,8 @@ export class FleetPlans {
     for (const item of [...this.rows, ...this.plans.map(({ column }) => column)]) item.removed = true;
     this.plans = [];
     this.frozen = freeze ? behaviour.pattern : undefined;
-    this.options.journeys.tail = freeze ? 1e-6 : 1e-4;
+    // A pool's account must balance to a fraction of one vehicle.
+    this.options.journeys.tail = !freeze ? 1e-4 : this.system.case.fleet.balance === 'pooled' ? 1e-9 : 1e-6;
     const flexibility = freeze ? 0 : this.system.case.fleet.demandFlexibility;
     const sumsToN = (signal: number, lower: number): Row =>
       master.addRow({ indices: [signal, signals.vehicles], values: [1, -1] }, { lower, upper: 0, keep: true });

@@ -47,7 +47,8 @@ export class Optimiser {
   private readonly vehiclesColumn: Column;
   private readonly excessColumn: Column;
   rounds: number = 0;
-  private ceiling: number = MOST_VEHICLES;
+  /** The most that N may be. */
+  ceiling: number = MOST_VEHICLES;
   /** The day's cost with no EVs, in MWh at the mean tariff. Absent while N is maximised. */
   private baseCostMwh?: number;
 
@@ -79,6 +80,10 @@ export class Optimiser {
 
   get vehicles(): number {
     return this.master.values[this.signals.vehicles] * VEHICLES_PER_UNIT;
+  }
+
+  get maximisesN(): boolean {
+    return this.baseCostMwh === undefined;
   }
 
   /** Keeps N at or below this. */

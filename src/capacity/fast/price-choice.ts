@@ -3,9 +3,10 @@ import type { ByOption, PriceLevels, PriceRules } from '../prices.js';
 import type { System } from '../system.js';
 import type { Options } from './options.js';
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** How many of a period's unbought switches are each tried at the head of the list. */
-const TRIES = E('TRIES', 8);
+const TRIES = 8;
+/** The gain of a switch that is not in use counts for this part: others may serve the trip nearly as well. */
+const UNUSED_WEIGHT = 0.1;
 
 /** What the master does with switches, and what they are worth to it. */
 export interface SwitchValues {
@@ -13,6 +14,8 @@ export interface SwitchValues {
   readonly options: Options;
   /** What the master pays for each vehicle on a switch that is not bought. */
   readonly penalty: number;
+  /** What each vehicle on a switch in use counts for, beside its gain at the duals. */
+  readonly perUse: number;
 }
 
 /** For each period, prices that serve the master at least as well as `present`. */
@@ -62,12 +65,11 @@ export function betterPrices(
 function weigh(
   system: System,
   possible: ByOption<Uint8Array>,
-  { pattern, options, penalty }: SwitchValues,
+  { pattern, options, penalty, perUse }: SwitchValues,
   period: number,
 ): { wishes: number[]; loss: (bought: ByOption<Uint8Array>) => number } {
   const stations = system.case.stations.length;
   const parts = pattern[period];
-  const perUse = penalty * E('KAP', 0.5);
   const weights = new Map<number, number>();
   const choices = system.trips.map(({ station, share }, trip) => {
     const first = trip * stations;
@@ -78,7 +80,7 @@ function weigh(
       if (!possible[option] || option === first + station) continue;
       const gain = vehicles * (staying - options.cost(option, period));
       if (gain > 1e-12) better.push({ option, gain });
-      const weight = Math.max(0, gain) * (parts[option] / vehicles + E('UNU', 0.1)) + perUse * parts[option];
+      const weight = Math.max(0, gain) * (parts[option] / vehicles + UNUSED_WEIGHT) + perUse * parts[option];
       if (weight > 1e-12) weights.set(option, weight);
     }
     return { most: vehicles * penalty, better: better.sort((a, b) => b.gain - a.gain) };
@@ -90,7 +92,7 @@ function weigh(
     for (const option of used) if (!bought[option]) total += perUse * parts[option];
     for (const { most, better } of choices) {
       if (better.length === 0) continue;
-      total += Math.min(most * E('CAP', 1), better[0].gain - (better.find(({ option }) => bought[option])?.gain ?? 0));
+      total += Math.min(most, better[0].gain - (better.find(({ option }) => bought[option])?.gain ?? 0));
     }
     return total;
   };

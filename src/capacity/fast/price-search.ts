@@ -10,6 +10,8 @@ const PENALTY_GROWTH = E('PG', 3);
 /** Prices that are given to start from stand, unless a switch gains more than this. */
 const WARM_PENALTY = 1;
 const LAST_PENALTY = 1e3;
+/** For each search in turn: the part of the penalty at which a switch in use is valued. None is best on every case. */
+const USE_WEIGHTS = [0.5, 1.5, 0.2];
 
 /**
  * Which switches prices buy is a combinatorial choice. At first every switch that some prices would buy is free. Those
@@ -20,6 +22,7 @@ export class PriceSearch {
   /** By period. */
   levels: readonly PriceLevels[];
   penalty: number;
+  private attempt: number = 0;
   private readonly rules: PriceRules;
   private readonly possible: ByOption<Uint8Array>;
 
@@ -48,8 +51,22 @@ export class PriceSearch {
       LAST_PENALTY,
       Math.max(FIRST_PENALTY, raisePenalty ? this.penalty * PENALTY_GROWTH : this.penalty),
     );
-    this.levels = betterPrices(system, this.rules, { pattern, options, penalty: this.penalty }, this.levels);
+    this.levels = betterPrices(
+      system,
+      this.rules,
+      { pattern, options, penalty: this.penalty, perUse: this.penalty * USE_WEIGHTS[this.attempt] },
+      this.levels,
+    );
     this.apply();
+  }
+
+  /** Frees all switches for another search with other weights, unless all have been tried. */
+  startAgain(): boolean {
+    if (this.attempt + 1 === USE_WEIGHTS.length) return false;
+    this.attempt++;
+    this.penalty = 0;
+    this.apply();
+    return true;
   }
 
   /** Forbids what `levels` do not buy. */

@@ -35,7 +35,7 @@ export class Pricing {
   /** `close` if no columns can improve the objective by more than `allowance`. */
   addColumns(allowance: number): 'close' | 'added' {
     const { prices, watcher } = this;
-    const { master, fleet, devices, vehicles } = this.optimiser;
+    const { master, fleet, devices, vehicles, ceiling, maximisesN } = this.optimiser;
     const thousands = Math.max(vehicles, 1) / VEHICLES_PER_UNIT;
     const isFresh = this.bound === -Infinity || this.sizeOf(prices) > STALE_SIZE * this.sizeOf(master.prices);
     // If the smoothed prices find nothing that pays, the duals themselves have the last word.
@@ -45,7 +45,12 @@ export class Pricing {
       this.objective = memory * this.objective + (1 - memory) * master.objective;
       const plans = fleet.propose(prices, (E('TH', 1e-2) * allowance) / thousands);
       const points = devices.propose(prices, E('TH', 1e-2) * allowance);
-      const bound = this.objective - thousands * plans.gain - points.gain;
+      const rest = this.objective - points.gain;
+      // The plans' gain is for each vehicle of the best solution, whose N is its own objective unless it has a ceiling.
+      const bound = Math.max(
+        rest - (ceiling / VEHICLES_PER_UNIT) * plans.gain,
+        maximisesN && plans.gain < 1 ? rest / (1 - plans.gain) : -Infinity,
+      );
       watcher?.blend(memory);
       if (bound > this.bound) {
         this.bound = bound;

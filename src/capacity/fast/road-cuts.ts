@@ -1,7 +1,7 @@
 import { flowPerTti, type LimitValue } from '../binding.js';
 import type { System } from '../system.js';
 import { dot, type Column, type Master, type Row } from './master.js';
-import type { RoadFit, RoadState } from './road-fit.js';
+import { FEWEST_VEHICLES, type RoadFit, type RoadState } from './road-fit.js';
 import { VEHICLES_PER_UNIT, type Signals } from './signals.js';
 
 interface RoadCut {
@@ -60,7 +60,11 @@ export class RoadCuts {
         const over = (flow - limits[link]) / VEHICLES_PER_UNIT;
         // Where traffic spills on to other routes the tangent is flat, and would ask for far fewer vehicles than must go.
         const secant = (flow - this.fit.base.linkFlowPerHour[period][link]) / VEHICLES_PER_UNIT;
-        if (over > (tolerance * limits[link]) / VEHICLES_PER_UNIT && dot(terms, point) < Math.min(secant / 2, 5 * over))
+        if (
+          over > (tolerance * limits[link]) / VEHICLES_PER_UNIT &&
+          dot(terms, point) < Math.min(secant / 2, 5 * over) &&
+          vehicles > FEWEST_VEHICLES
+        )
           return;
         // No EVs must stay a solution.
         const upper = Math.max(0, dot(terms, point) - over);

@@ -5,8 +5,8 @@ import type { Plan } from '../result.js';
 import type { Run } from '../run.js';
 import type { Behaviour } from './fleet-plans.js';
 import { MOST_VEHICLES, nothingLimits, type Optimiser } from './optimiser.js';
-import type { PriceWatcher } from './pricing.js';
 import type { PriceSearch } from './price-search.js';
+import type { PriceWatcher } from './pricing.js';
 import { FEWEST_VEHICLES, fits, type RoadState } from './road-fit.js';
 
 /** A point that the roads carry and whose switches the prices buy. */
@@ -18,34 +18,56 @@ export interface Incumbent {
   readonly limits: readonly LimitValue[];
 }
 
+interface Found extends Incumbent {
+  readonly converged: boolean;
+  /** The most that the roads carried on the way, whether or not the prices bought it. */
+  readonly mostCarried: number;
+}
+
 const E = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** The fraction of N to which the master, the equilibrium and the prices must agree. */
 const TOLERANCE = E('T3', 2e-4);
+/** The master's gap in the first pass, and while prices are still being chosen. */
 const FIRST_GAP = E('T1', 1e-2);
 const PRICING_GAP = E('T2', 2e-3);
-/** The equilibrium is linearised at a demand that is at most this much too large for the roads. */
-const ROAD_SLACK = E('OV', 0.1);
+/** The equilibrium is first linearised at a demand that is at most this much too large for the roads. */
+const ROAD_SLACK = 0.1;
+/** While the roads carry this much less than the master thinks, its switches say little about the prices needed. */
+const ROADS_UNSETTLED = 0.05;
 const MAX_PASSES = 80;
-/** Passes without a better point after which the linearisation of the roads is taken to be cycling. */
-const PATIENCE = 12;
+/** Passes without a better point after which the search is cycling: widely, or within `NARROW_CYCLE` of the best. */
+const [PATIENCE, NARROW_PATIENCE, NARROW_CYCLE] = [12, 4, 5e-3];
+/** If the prices cost more of N than this, they are searched again with other weights. */
+const PRICE_LOSS = 0.02;
 
-/**
- * Maximises N. Each pass solves the master, finds the exact equilibrium of its demand, linearises the roads there and
- * chooses prices again, until all of them agree. `watcher` sees the first pass, which has no road rows yet.
- */
+/** Maximises N. `watcher` sees the first pass, which has no road rows yet. */
 export async function maximiseVehicles(
   optimiser: Optimiser,
   prices: PriceSearch,
   run: Run,
   watcher: PriceWatcher,
-): Promise<Incumbent & { readonly converged: boolean }> {
+): Promise<Found> {
+  let best = await search(optimiser, prices, run, watcher);
+  while (best.vehicles < best.mostCarried * (1 - PRICE_LOSS) && run.secondsLeft > 0 && prices.startAgain()) {
+    const other = await search(optimiser, prices, run);
+    const agrees = Math.abs(other.vehicles - best.vehicles) < 10 * TOLERANCE * best.vehicles;
+    if (other.vehicles > best.vehicles) best = other;
+    if (agrees) break;
+  }
+  return best;
+}
+
+/**
+ * Each pass solves the master, finds the exact equilibrium of its demand, linearises the roads there and chooses prices
+ * again, until all of them agree.
+ */
+async function search(optimiser: Optimiser, prices: PriceSearch, run: Run, watcher?: PriceWatcher): Promise<Found> {
   const { fleet, roads, devices, options } = optimiser;
   let best: Incumbent | undefined;
-  let gap = FIRST_GAP;
-  let isNearRoadLimit = true;
+  let [gap, mostCarried, isNearRoadLimit] = [FIRST_GAP, 0, true];
   for (let pass = 0, stale = 0; ; pass++) {
     const isLast = run.secondsLeft <= 0 || pass >= MAX_PASSES || stale >= PATIENCE;
-    if (isLast && best) return { ...best, converged: false };
+    if (isLast && best) return { ...best, mostCarried, converged: false };
     if (isLast) prices.enforce();
     const converged = await optimiser.converge(
       { gap, excess: Math.min(gap / 50, 1e-4) },
@@ -54,17 +76,10 @@ export async function maximiseVehicles(
     const { vehicles } = optimiser;
     const pattern = fleet.pattern();
     const isBought = prices.buy(pattern);
+    const report = (count: number): void =>
+      run.report(`pass ${pass + 1}: ${isBought ? '' : 'choosing prices for '}about ${Math.round(count)} EVs`, count);
     if (!isBought && !isNearRoadLimit) {
-      if (process.env.DBP)
-        console.error(
-          ' price',
-          pass,
-          vehicles.toFixed(1),
-          prices.penalty,
-          optimiser.rounds,
-          performance.now().toFixed(0),
-        );
-      run.report(`pass ${pass + 1}: choosing prices for about ${Math.round(vehicles)} EVs`, vehicles);
+      report(vehicles);
       prices.improve(pattern, true);
       continue;
     }
@@ -73,12 +88,12 @@ export async function maximiseVehicles(
     const state = followOnRoads(optimiser, pattern, gap);
     const carried = Math.min(vehicles, state.vehicles);
     if (carried >= MOST_VEHICLES * (1 - 1e-9)) throw nothingLimits();
-    const shortfall = vehicles > FEWEST_VEHICLES ? 1 - carried / vehicles : 0;
     const drift = options.journeys.driftTo(state.flows, pattern);
-    isNearRoadLimit = state.load > 0.9 || roads.count > 0;
+    // Until the travel times have settled, a point's N is itself uncertain by about their drift.
+    const proven = carried * (1 - Math.max(0, drift - TOLERANCE / 4));
+    mostCarried = Math.max(mostCarried, proven);
+    report(carried);
     if (isBought) {
-      // Until the travel times have settled, a point's N is itself uncertain by about their drift.
-      const proven = carried * (1 - Math.max(0, drift - TOLERANCE / 4));
       stale = best && proven <= best.vehicles * (1 + TOLERANCE) ? stale + 1 : 0;
       if (!best || proven >= best.vehicles * (1 - TOLERANCE / 2)) {
         best = {
@@ -89,33 +104,17 @@ export async function maximiseVehicles(
           limits,
         };
       }
+      const isNear = stale >= NARROW_PATIENCE ? NARROW_CYCLE : drift <= 2 * TOLERANCE ? TOLERANCE : -Infinity;
+      if (gap <= TOLERANCE && vehicles - best.vehicles <= isNear * (vehicles + 1) + FEWEST_VEHICLES)
+        return { ...best, mostCarried, converged };
     }
-    run.report(`pass ${pass + 1}: ${isBought ? '' : 'choosing prices for '}about ${Math.round(carried)} EVs`, carried);
-    if (process.env.DBP)
-      console.error(
-        ' pass',
-        pass,
-        vehicles.toFixed(1),
-        carried.toFixed(1),
-        isBought,
-        prices.penalty,
-        'load',
-        state.load.toFixed(4),
-        'drift',
-        drift.toExponential(1),
-        'gap',
-        gap.toExponential(1),
-        optimiser.rounds,
-        performance.now().toFixed(0),
-      );
-    const isSettled = isBought && gap <= TOLERANCE && drift <= 2 * TOLERANCE;
-    if (isSettled && best!.vehicles >= vehicles * (1 - TOLERANCE) - FEWEST_VEHICLES) return { ...best!, converged };
+    isNearRoadLimit = state.load > 0.9 || roads.count > 0;
     if (drift > TOLERANCE / 2 || isNearRoadLimit) fleet.setTraffic(state.flows);
-    // While the roads still surprise the master, its switches say little about which prices are needed.
-    prices.improve(pattern, !isBought && shortfall < E('SF', 0.05));
-    const unsettled = Math.max(shortfall, drift) / 4;
-    if (isBought) gap = unsettled < 2 * TOLERANCE || stale > 1 ? TOLERANCE : Math.min(gap, unsettled);
-    else gap = Math.max(PRICING_GAP, Math.min(gap, unsettled));
+    const shortfall = vehicles > FEWEST_VEHICLES ? 1 - carried / vehicles : 0;
+    prices.improve(pattern, !isBought && (shortfall < ROADS_UNSETTLED || pass > MAX_PASSES / 4));
+    // The master need not be solved more finely than the traffic has settled.
+    const unsettled = Math.min(gap, Math.max(shortfall, drift) / 4);
+    gap = !isBought ? Math.max(PRICING_GAP, unsettled) : unsettled < 2 * TOLERANCE || stale > 1 ? TOLERANCE : unsettled;
   }
 }
 

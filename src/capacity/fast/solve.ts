@@ -14,6 +14,9 @@ import { Optimiser } from './optimiser.js';
 import { PriceSearch } from './price-search.js';
 import { maximiseVehicles } from './search.js';
 
+/** By what fractions N is cut, in turn, while its plan fails the replay. */
+const SCALE_BACKS = [1e-4, 1e-3, 1e-2];
+
 export interface FastOptions {
   /**
    * A plan for a neighbouring setting of the same case. The search starts from its prices, and if the
@@ -44,11 +47,20 @@ export async function solveFast(
     run.begin('cost');
     run.report(`operating ${wholeVehicles(best.vehicles)} EVs${leastCost ? ' at least cost' : ''}`, best.vehicles);
     let plan = leastCost ? await cheapestPlan(optimiser, prices, best, run) : await finish(optimiser, best, true);
-    if (start && start.vehicles > plan.vehicles && replayOn(system, start).verified) plan = start;
+    run.begin('replay');
+    let replay = replayOn(system, plan);
+    for (const cut of SCALE_BACKS) {
+      if (replay.verified) break;
+      run.report(`scaling back: ${replay.violations[0].message}`);
+      plan = await finish(optimiser, { ...best, vehicles: Math.max(0, plan.vehicles * (1 - cut) - 1) }, !leastCost);
+      replay = replayOn(system, plan);
+    }
+    const started = start && start.vehicles > plan.vehicles ? replayOn(system, start) : undefined;
+    if (started?.verified) [plan, replay] = [start!, started];
     const status = run.secondsLeft <= 0 ? 'time-limit' : best.converged ? 'converged' : 'iteration-limit';
     const quickBound = (): number =>
       multipliers.best ? provenBound(system, optimiser.signals, multipliers.best) : Infinity;
-    return { plan, binding: gatherBinding(system, best.limits), status, quickBound };
+    return { plan, replay, binding: gatherBinding(system, best.limits), status, quickBound };
   } finally {
     lp.dispose();
   }

@@ -65,14 +65,15 @@ export class StationRows {
     );
   }
 
-  poolSchedules(): PoolSchedule[] {
+  /** `scale` takes the master's rounding out of N. */
+  poolSchedules(scale: number): PoolSchedule[] {
     const { case: study, periods, dwellPeriods } = this.system;
     const { signals } = this;
     return this.pools.map((pool) => {
       const series = (first: number): number[] =>
         Array.from(
           this.master.values.subarray(first + pool * periods, first + (pool + 1) * periods),
-          (value) => value * VEHICLES_PER_UNIT,
+          (value) => value * VEHICLES_PER_UNIT * scale,
         );
       const arrivals = series(signals.poolArrivals);
       let staying = 0;
