@@ -42,6 +42,8 @@ export class NestedAlgorithm {
   private last?: Iterate;
   private cuts: Tightening['cuts'];
   private binding: readonly Binding[] = [];
+  /** How often exact traffic has refused an iterate whose envelopes were tight. */
+  private refusals: number = 0;
   private stopped?: Outcome['status'];
 
   constructor(system: System, options: NestedOptions) {
@@ -165,7 +167,10 @@ export class NestedAlgorithm {
     if (!literalBoxes && isHeld && gain > Math.max(overshoot, (envelopeTolerance / 2) * vehicles)) {
       return this.blocks.centre(anchor, overshoot < gain / 4 ? 0.75 : 0.5);
     }
-    if (gaps.envelope < envelopeTolerance && !this.fitsRoads(last, 1 / 4)) this.blocks.refine();
+    if (gaps.envelope < envelopeTolerance && !this.fitsRoads(last, 1 / 4)) {
+      this.refusals++;
+      this.blocks.refine();
+    }
     this.blocks.tighten(anchor, links);
   }
 
@@ -202,7 +207,9 @@ export class NestedAlgorithm {
     const possible = rules.possible();
     const allowed = levels?.map((level) => rules.bought(level)) ?? system.evPattern.map(() => possible);
     const isWhole = !from || !lean || from.vehicles < 1;
-    const open = isWhole ? allowed : worthOpening(system, allowed, from.variables.departures, from.solution);
+    // Near-equal optima send drivers down new paths at every solve, so the roads settle only if small gains are left.
+    const leastGain = this.refusals > 0 ? 0.1 : 1e-4;
+    const open = isWhole ? allowed : worthOpening(system, allowed, from.variables.departures, from.solution, leastGain);
     const choices = { possible, open };
     const before = from?.anchor ?? anchors.empty;
     const blocks = this.blocks.at(before, anchors.traffic);
@@ -236,8 +243,8 @@ export class NestedAlgorithm {
   private hasSettled(last: Iterate): boolean {
     const { envelopeTolerance } = this.problem.settings;
     const change = Math.abs(last.vehicles - (this.history.at(-2)?.vehicles ?? Infinity));
-    // Once ITLC has begun, only a clear loss of that calls SBT back.
-    const part = this.cuts ? 1 : 1 / 4;
+    // The stricter test is worth a few tries, and only before ITLC has begun.
+    const part = this.cuts || this.refusals > 1 ? 1 : 1 / 4;
     const isStill = change <= part * envelopeTolerance * Math.max(last.vehicles, 1);
     return last.gaps.envelope < envelopeTolerance && this.fitsRoads(last, part) && isStill;
   }

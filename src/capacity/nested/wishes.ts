@@ -37,16 +37,18 @@ export function choosePrices(
 /**
  * Of the options that are `allowed`, those worth a column in the next model, which then solves about three times
  * faster: the ones in use, each trip's most promising other one, and all of a trip that has lost one that it used.
+ * An option is promising if each vehicle that takes it would add `leastGain` to N.
  */
 export function worthOpening(
   system: System,
   allowed: readonly ByOption<Uint8Array>[],
   departures: readonly Departure[],
   { columnValues: values, reducedCosts }: Solved,
+  leastGain: number,
 ): ByOption<Uint8Array>[] {
   const stations = system.case.stations.length;
   const open = allowed.map(({ length }) => new Uint8Array(length));
-  const best = allowed.map(() => system.trips.map(() => ({ option: -1, cost: -1e-4 })));
+  const best = allowed.map(() => system.trips.map(() => ({ option: -1, cost: -leastGain })));
   for (const { trip, station, period, column } of departures) {
     const [first, option] = [trip * stations, trip * stations + station];
     if (!allowed[period][option]) {
