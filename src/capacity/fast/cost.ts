@@ -24,7 +24,7 @@ export async function cheapestPlan(
   optimiser.minimiseCost();
   const canMove = system.case.pricing !== undefined || system.case.fleet.demandFlexibility !== 0;
   const roadsBind = best.limits.some(({ name, shadowPrice }) => name === 'ttiMax' && shadowPrice > 0);
-  if (!canMove || roadsBind || vehicles === 0) return finish(optimiser, best, false);
+  if (!canMove || fleet.isFrozen || roadsBind || vehicles === 0) return finish(optimiser, best, false);
   prices.enforce(best.levels);
   fleet.offer(best.behaviour);
   optimiser.limitVehicles(vehicles);

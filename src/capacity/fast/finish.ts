@@ -52,6 +52,13 @@ export async function finish(optimiser: Optimiser, incumbent: Incumbent, feasibl
   throw new SolverError('The plan did not settle on a whole number of vehicles.');
 }
 
+/** Where the travel times never settled, finds the N of the incumbent's own equilibrium, in place of a cautious guess. */
+export async function makeSure(optimiser: Optimiser, incumbent: Incumbent): Promise<Incumbent> {
+  if (incumbent.carried - incumbent.vehicles < Math.max(1, FINAL_GAP * incumbent.carried)) return incumbent;
+  const { vehicles, sops } = await finish(optimiser, { ...incumbent, vehicles: incumbent.carried }, true);
+  return { ...incumbent, vehicles, sops, behaviour: optimiser.fleet.behaviour() };
+}
+
 /** A schedule for each origin, station, mode and period in which vehicles arrive. */
 function schedulesOf({ system, options, vehicles }: Optimiser, { pattern, book }: Behaviour): VehicleSchedule[] {
   const { case: study, periods, trips } = system;

@@ -24,6 +24,8 @@ interface FleetPlan {
   readonly chosen: number[];
   readonly parts: number[];
   readonly book: Book;
+  /** The pattern that it was taken from, if any. */
+  readonly source?: Pattern;
 }
 
 /** What the fleet does, whatever the traffic and N. */
@@ -36,6 +38,8 @@ export interface Behaviour {
 export class FleetPlans {
   /** If set, only schedules are still chosen. */
   private frozen?: Pattern;
+  /** If set, most trips must keep this pattern. */
+  private anchor?: { pattern: Pattern; row: Row };
   private plans: { plan: FleetPlan; column: Column }[] = [];
   private rows: Row[] = [];
   private readonly blocks: Block[];
@@ -49,6 +53,10 @@ export class FleetPlans {
   ) {
     this.sums = new Accumulator(signals.count);
     this.blocks = blocksOf(system, signals);
+  }
+
+  get isFrozen(): boolean {
+    return this.frozen !== undefined;
   }
 
   /** Everybody goes to the preferred station. */
@@ -82,6 +90,20 @@ export class FleetPlans {
     for (const block of this.blocks) this.add(this.planFrom(block, pattern, book));
   }
 
+  /** A trust region: only the part `step` of all trips may leave this behaviour's pattern. Follow with `setTraffic`. */
+  holdNear(behaviour: Behaviour, step: number): void {
+    const { moved, vehicles } = this.signals;
+    this.release();
+    const row = this.master.addRow({ indices: [moved, vehicles], values: [1, -step] }, { upper: 0, keep: true });
+    this.anchor = { pattern: behaviour.pattern, row };
+    this.offer(behaviour);
+  }
+
+  release(): void {
+    if (this.anchor) this.anchor.row.removed = true;
+    this.anchor = undefined;
+  }
+
   /** Sets which switches are allowed. Plans that use another take the cheapest allowed station instead. */
   allow(bought: readonly ByOption<Uint8Array>[], tolerated?: ByOption<Uint8Array>): void {
     Object.assign(this.options, { bought, tolerated });
@@ -99,20 +121,26 @@ export class FleetPlans {
     const { options, signals } = this;
     options.setPrices(prices);
     const found = { added: 0, gain: 0 };
+    const held = this.frozen ?? this.anchor?.pattern;
     for (const block of this.blocks) {
-      const plan = this.frozen
-        ? this.planFrom(block, this.frozen, options.book)
-        : this.bestPlan(block, prices[signals.departures]);
-      let reducedCost = prices[block.weightSignal] + prices[signals.unbought] * this.unboughtPart(plan);
-      for (let k = 0; k < plan.chosen.length; k++) {
-        reducedCost += plan.parts[k] * (options.cost(plan.chosen[k], block.period) + prices[signals.departures]);
+      let gain = 0;
+      for (const plan of [
+        held && this.planFrom(block, held, options.book),
+        !this.frozen && this.bestPlan(block, prices[signals.departures] + prices[signals.moved]),
+      ]) {
+        if (!plan) continue;
+        const perTrip = prices[signals.departures] + (this.isMoved(plan) ? prices[signals.moved] : 0);
+        let reducedCost = prices[block.weightSignal] + prices[signals.unbought] * this.unboughtPart(plan);
+        for (let k = 0; k < plan.chosen.length; k++)
+          reducedCost += plan.parts[k] * (options.cost(plan.chosen[k], block.period) + perTrip);
+        gain = Math.max(gain, -reducedCost);
+        if (reducedCost >= -threshold) continue;
+        const column = this.signalsOf(plan);
+        if (dot(column, this.master.prices) >= -threshold) continue;
+        this.add(plan, column);
+        found.added++;
       }
-      found.gain += Math.max(0, -reducedCost);
-      if (reducedCost >= -threshold) continue;
-      const column = this.signalsOf(plan);
-      if (dot(column, this.master.prices) >= -threshold) continue;
-      this.add(plan, column);
-      found.added++;
+      found.gain += gain;
     }
     return found;
   }
@@ -196,6 +224,10 @@ export class FleetPlans {
     this.master.rebuild();
   }
 
+  private isMoved({ source }: FleetPlan): boolean {
+    return this.anchor !== undefined && source !== this.anchor.pattern;
+  }
+
   private unboughtPart({ block, chosen, parts }: FleetPlan): number {
     const bought = this.options.bought[block.period];
     let part = 0;
@@ -211,7 +243,7 @@ export class FleetPlans {
       for (let option = trip * stations; option < (trip + 1) * stations; option++)
         if (parts[option] > 0) chosen.push(option);
     }
-    return { block, chosen, parts: chosen.map((option) => parts[option]), book };
+    return { block, chosen, parts: chosen.map((option) => parts[option]), book, source: pattern };
   }
 
   private signalsOf(plan: FleetPlan): Column['signals'] {
@@ -222,6 +254,7 @@ export class FleetPlans {
     sums.add(block.weightSignal, 1);
     for (let k = 0; k < chosen.length; k++) {
       sums.add(this.signals.departures, parts[k]);
+      if (this.isMoved(plan)) sums.add(this.signals.moved, parts[k]);
       options.journeySignals.add(sums, book, options.destination(chosen[k]), block.period, parts[k]);
     }
     options.journeySignals.addDraws(sums, block.period);

@@ -69,6 +69,13 @@ export class PriceSearch {
     return true;
   }
 
+  /** Goes back to `levels`, with the switches that they do not buy at the first penalty. */
+  loosen(levels: readonly PriceLevels[]): void {
+    this.levels = levels;
+    this.penalty = FIRST_PENALTY;
+    this.apply();
+  }
+
   /** Forbids what `levels` do not buy. */
   enforce(levels: readonly PriceLevels[] = this.levels): void {
     this.levels = levels;

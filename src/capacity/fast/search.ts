@@ -12,6 +12,8 @@ import { FEWEST_VEHICLES, fits, type RoadState } from './road-fit.js';
 /** A point that the roads carry and whose switches the prices buy. */
 export interface Incumbent {
   readonly vehicles: number;
+  /** What the roads carry: more than `vehicles` if the travel times had not settled. */
+  readonly carried: number;
   readonly behaviour: Behaviour;
   readonly levels: readonly PriceLevels[];
   readonly sops: Plan['sops'];
@@ -22,6 +24,8 @@ interface Found extends Incumbent {
   readonly converged: boolean;
   /** The most that the roads carried on the way, whether or not the prices bought it. */
   readonly mostCarried: number;
+  /** The master's N in the first pass. */
+  readonly gridVehicles: number;
 }
 
 const E = (name: string, value: number): number => Number(process.env[name] ?? value);
@@ -37,8 +41,19 @@ const ROADS_UNSETTLED = 0.05;
 const MAX_PASSES = 80;
 /** Passes without a better point after which the search is cycling: widely, or within `NARROW_CYCLE` of the best. */
 const [PATIENCE, NARROW_PATIENCE, NARROW_CYCLE] = [12, 4, 5e-3];
+const STEP_SHRINKAGE = 0.6;
 /** If the prices cost more of N than this, they are searched again with other weights. */
 const PRICE_LOSS = 0.02;
+/** Where roads limit N, the search starts again from rows taken at this multiple of the best demand. */
+const [JUMP, MAX_JUMPS] = [1.5, 2];
+
+function isHeldByRoads({ vehicles, gridVehicles, limits }: Found): boolean {
+  return (
+    vehicles >= 1 &&
+    vehicles < gridVehicles * (1 - PRICE_LOSS) &&
+    limits.some(({ name, shadowPrice }) => name === 'ttiMax' && shadowPrice > 0)
+  );
+}
 
 /** Maximises N. `watcher` sees the first pass, which has no road rows yet. */
 export async function maximiseVehicles(
@@ -51,9 +66,20 @@ export async function maximiseVehicles(
   while (best.vehicles < best.mostCarried * (1 - PRICE_LOSS) && run.secondsLeft > 0 && prices.startAgain()) {
     const other = await search(optimiser, prices, run);
     const agrees = Math.abs(other.vehicles - best.vehicles) < 10 * TOLERANCE * best.vehicles;
-    if (other.vehicles > best.vehicles) best = other;
+    if (other.vehicles > best.vehicles) best = { ...other, gridVehicles: best.gridVehicles };
     if (agrees) break;
   }
+  // Link flows are not convex in the demand, so rows from near the best point can hide a better one.
+  for (let jump = 0; jump < MAX_JUMPS && isHeldByRoads(best) && run.secondsLeft > 0; jump++) {
+    const { roads, roadFit } = optimiser;
+    roads.clear();
+    roads.linearise(roadFit.load(best.behaviour.pattern, best.vehicles * JUMP, 1e-6), TOLERANCE);
+    prices.loosen(best.levels);
+    const other = await search(optimiser, prices, run);
+    if (other.vehicles < best.vehicles * (1 + 10 * TOLERANCE)) break;
+    best = { ...other, gridVehicles: best.gridVehicles };
+  }
+  optimiser.fleet.release();
   return best;
 }
 
@@ -63,17 +89,19 @@ export async function maximiseVehicles(
  */
 async function search(optimiser: Optimiser, prices: PriceSearch, run: Run, watcher?: PriceWatcher): Promise<Found> {
   const { fleet, roads, devices, options } = optimiser;
+  fleet.release();
   let best: Incumbent | undefined;
-  let [gap, mostCarried, isNearRoadLimit] = [FIRST_GAP, 0, true];
-  for (let pass = 0, stale = 0; ; pass++) {
+  let [gap, mostCarried, gridVehicles, isNearRoadLimit] = [FIRST_GAP, 0, 0, true];
+  for (let pass = 0, stale = 0, step = 1; ; pass++) {
     const isLast = run.secondsLeft <= 0 || pass >= MAX_PASSES || stale >= PATIENCE;
-    if (isLast && best) return { ...best, mostCarried, converged: false };
+    if (isLast && best) return { ...best, mostCarried, gridVehicles, converged: false };
     if (isLast) prices.enforce();
     const converged = await optimiser.converge(
       { gap, excess: Math.min(gap / 50, 1e-4) },
       pass === 0 ? watcher : undefined,
     );
     const { vehicles } = optimiser;
+    if (pass === 0) gridVehicles = vehicles;
     const pattern = fleet.pattern();
     const isBought = prices.buy(pattern);
     const report = (count: number): void =>
@@ -95,21 +123,28 @@ async function search(optimiser: Optimiser, prices: PriceSearch, run: Run, watch
     report(carried);
     if (isBought) {
       stale = best && proven <= best.vehicles * (1 + TOLERANCE) ? stale + 1 : 0;
-      if (!best || proven >= best.vehicles * (1 - TOLERANCE / 2)) {
+      // The limits are always the latest: a point that was scaled back to fit came from a master without its roads.
+      if (best && proven < best.vehicles * (1 - TOLERANCE / 2)) best = { ...best, limits };
+      else
         best = {
           vehicles: proven,
+          carried,
           behaviour: fleet.behaviour(),
           levels: prices.levels,
           sops: devices.plan().sops,
           limits,
         };
-      }
       const isNear = stale >= NARROW_PATIENCE ? NARROW_CYCLE : drift <= 2 * TOLERANCE ? TOLERANCE : -Infinity;
       if (gap <= TOLERANCE && vehicles - best.vehicles <= isNear * (vehicles + 1) + FEWEST_VEHICLES)
-        return { ...best, mostCarried, converged };
+        return { ...best, mostCarried, gridVehicles, converged };
     }
     isNearRoadLimit = state.load > 0.9 || roads.count > 0;
-    if (drift > TOLERANCE / 2 || isNearRoadLimit) fleet.setTraffic(state.flows);
+    // The master jumps between equally good demands whose traffic differs, until it is held near the last one.
+    if (isBought && (step < 1 || (stale >= 2 && drift > NARROW_CYCLE) || stale > NARROW_PATIENCE)) {
+      if (step === 1) stale = 0;
+      fleet.holdNear(fleet.behaviour(), (step *= STEP_SHRINKAGE));
+    }
+    if (drift > TOLERANCE / 2 || isNearRoadLimit || step < 1) fleet.setTraffic(state.flows);
     const shortfall = vehicles > FEWEST_VEHICLES ? 1 - carried / vehicles : 0;
     prices.improve(pattern, !isBought && (shortfall < ROADS_UNSETTLED || pass > MAX_PASSES / 4));
     // The master need not be solved more finely than the traffic has settled.

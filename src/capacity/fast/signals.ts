@@ -14,6 +14,8 @@ export interface Signals {
   readonly excess: number;
   /** The trips that switch station although the prices do not buy it. */
   readonly unbought: number;
+  /** The trips of plans that depart from the anchor's pattern. */
+  readonly moved: number;
   /** By station. */
   readonly drawMw: number;
   readonly chargersInUse: number;
@@ -41,7 +43,7 @@ export interface Signals {
 }
 
 export function layOutSignals({ case: study, periods, evPairCount }: System): Signals {
-  let count = 4;
+  let count = 5;
   const daily = (elements: number): number => (count += elements * periods) - elements * periods;
   const [stations, sops] = [study.stations.length, study.sops.length];
   const pools = study.fleet.balance === 'pooled' ? 2 * stations : 0;
@@ -50,6 +52,7 @@ export function layOutSignals({ case: study, periods, evPairCount }: System): Si
     departures: 1,
     excess: 2,
     unbought: 3,
+    moved: 4,
     drawMw: daily(stations),
     chargersInUse: daily(stations),
     sopFromMw: daily(sops),

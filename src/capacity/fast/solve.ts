@@ -9,7 +9,7 @@ import type { Plan } from '../result.js';
 import type { Outcome, Run } from '../run.js';
 import type { System } from '../system.js';
 import { cheapestPlan } from './cost.js';
-import { finish, wholeVehicles } from './finish.js';
+import { finish, makeSure, wholeVehicles } from './finish.js';
 import { Optimiser } from './optimiser.js';
 import { PriceSearch } from './price-search.js';
 import { maximiseVehicles } from './search.js';
@@ -42,7 +42,8 @@ export async function solveFast(
     const prices = new PriceSearch(optimiser, start && levelsOf(system, start));
     fleet.restart({ pattern: fleet.preferred, book: options.book }, false);
     const multipliers = new ProvenMultipliers(optimiser);
-    const best = await maximiseVehicles(optimiser, prices, run, multipliers);
+    const found = await maximiseVehicles(optimiser, prices, run, multipliers);
+    const best = { ...found, ...(await makeSure(optimiser, found)) };
     if (process.env.Q) throw new Error(`${best.vehicles.toFixed(1)} rounds ${optimiser.rounds} ${best.converged}`);
     run.begin('cost');
     run.report(`operating ${wholeVehicles(best.vehicles)} EVs${leastCost ? ' at least cost' : ''}`, best.vehicles);

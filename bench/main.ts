@@ -1,0 +1,129 @@
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import type { Result } from '../src/capacity/result.js';
+import { loadCase } from '../src/case/load.js';
+import { writeCase } from '../src/case/write.js';
+import { timeAssign } from './assign.js';
+import { medians, timed, timedEvhost, type Timing } from './process.js';
+import { SCALED } from './scaled.js';
+
+const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    tapb: { type: 'string' },
+    runs: { type: 'string', default: '3' },
+    outside: { type: 'string', default: here('../../shared') },
+  },
+});
+const runs = Number(flags.runs);
+const STAGES = ['set-up', 'capacity', 'cost', 'replay', 'bound'];
+const TIME_COLUMNS = ['Seconds', 'Peak MB', 'Start-up and output', ...STAGES];
+
+type Row = (string | number)[];
+
+function print(header: string[], rows: Iterable<Row>): void {
+  for (const row of [header, header.map((_, column) => (column === 0 ? '---' : '--:'))])
+    console.log(`| ${row.join(' | ')} |`);
+  for (const row of rows) console.log(`| ${row.join(' | ')} |`);
+}
+
+function solved(...args: string[]): { result: Result; times: Row } {
+  const [{ seconds, peakMb, output }] = medians(runs, () => timedEvhost(['solve', ...args]));
+  const result = JSON.parse(output) as Result;
+  const stages = [seconds - result.seconds.total, ...STAGES.map((stage) => result.seconds[stage] ?? 0)];
+  return { result, times: [seconds.toFixed(1), peakMb.toFixed(0), ...stages.map((time) => time.toFixed(2))] };
+}
+
+const ratio = (a: Timing, b: Timing): Row => [
+  a.seconds.toFixed(2),
+  b.seconds.toFixed(2),
+  (a.seconds / b.seconds).toFixed(2),
+];
+
+const SECTIONS: Record<string, () => void | Promise<void>> = {
+  solve() {
+    const known = readFileSync(here('cases/expected.csv'), 'utf8').trim().split(/\r?\n/).slice(1);
+    function* rows(): Iterable<Row> {
+      for (const [name, options, best] of known.map((row) => row.split(','))) {
+        const path = [here(`cases/${name}`), join(flags.outside, 'cases', name)].find((each) => existsSync(each));
+        if (!path) continue;
+        const { result, times } = solved(path, ...options.split(' ').filter(Boolean));
+        if (!result.verified || result.capacity < 0.99 * Number(best)) process.exitCode = 1;
+        yield [`${name} ${options}`.trim(), result.capacity, best, result.upperBound ?? 'none', ...times];
+      }
+    }
+    print(['Case', 'Capacity', 'Best known', 'Bound', ...TIME_COLUMNS], rows());
+  },
+
+  compare() {
+    const job =
+      (...args: string[]) =>
+      (): Timing =>
+        timedEvhost(args);
+    const sweep = (workers: string, range: string): (() => Timing) =>
+      job('sweep', 'paper-24', '--vary', range, '--workers', workers);
+    const fast = job('solve', 'paper-24');
+    function* rows(): Iterable<Row> {
+      const pair = (a: () => Timing, b: () => Timing): Row => ratio(...(medians(runs, a, b) as [Timing, Timing]));
+      yield ['`nested` against `fast`', ...pair(job('solve', 'paper-24', '--method', 'nested'), fast)];
+      yield ['Nine TTI points against one solve', ...pair(sweep('2', 'tti=1.1:1.5:0.05'), fast)];
+      yield [
+        'One worker against two, 41 TTI points',
+        ...pair(sweep('1', 'tti=1.1:1.5:0.01'), sweep('2', 'tti=1.1:1.5:0.01')),
+      ];
+    }
+    print(['On paper-24', 'First (s)', 'Second (s)', 'Ratio'], rows());
+  },
+
+  assign() {
+    const folder = join(flags.outside, 'public', 'tntp');
+    if (!existsSync(folder)) return console.log(`Skipped: no TNTP files in ${folder}.`);
+    const rows = ['Barcelona', 'Winnipeg'].map((network) => {
+      const [ours, theirs] = timeAssign(folder, network, runs, flags.tapb);
+      return [network, ...(theirs ? ratio(ours, theirs) : [ours.seconds.toFixed(2), '', ''])];
+    });
+    print(['Network', 'evhost (s)', 'tap-b (s)', 'Ratio'], rows);
+  },
+
+  async growth() {
+    const town = await loadCase(here('cases/town-24'));
+    const folder = mkdtempSync(join(tmpdir(), 'evhost-bench-'));
+    try {
+      const rows = [['nothing', ...solved(here('cases/town-24')).times]];
+      for (const [name, scale] of Object.entries(SCALED)) {
+        await writeCase(scale(town), join(folder, name));
+        rows.push([name, ...solved(join(folder, name)).times]);
+      }
+      print(['Ten times the', ...TIME_COLUMNS], rows);
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  },
+
+  memory() {
+    const batches = JSON.parse(timed(process.execPath, ['--expose-gc', here('repeat.js')]).output) as number[][];
+    print(
+      ['Solves in one process', 'Heap MB', 'Solver and arrays MB', 'Resident MB'],
+      batches.map((row) => row.map(Math.round)),
+    );
+  },
+};
+
+const unknown = positionals.find((name) => !Object.hasOwn(SECTIONS, name));
+if (unknown || !(Number.isInteger(runs) && runs > 0)) {
+  console.error(
+    `Usage: npm run bench -- [${Object.keys(SECTIONS).join('] [')}] [--runs N] [--tapb BINARY] [--outside DIR]`,
+  );
+  process.exit(2);
+}
+console.log(
+  `Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}; the median of ${runs} runs.`,
+);
+for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
+  console.log(`\n## ${name}\n`);
+  await SECTIONS[name]();
+}

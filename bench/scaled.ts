@@ -1,0 +1,62 @@
+import { defineCase } from '../src/case/define.js';
+import type { Case } from '../src/case/types.js';
+
+const FACTOR = 10;
+
+const range = (count: number): number[] => [...Array(count).keys()];
+
+/** The ends of `count` pieces from one id to another. */
+function pieces(
+  { id, from, to }: { id: string; from: string; to: string },
+  count: number,
+): { from: string; to: string }[] {
+  const stops = [from, ...range(count - 1).map((k) => `${id}/${k}`), to];
+  return range(count).map((k) => ({ from: stops[k], to: stops[k + 1] }));
+}
+
+/** A case with about ten times as many of one thing, and all else alike. */
+export const SCALED: Record<string, (study: Case) => Case> = {
+  buses(study) {
+    const count = 1 + Math.round(((FACTOR - 1) * study.buses.length) / study.lines.length);
+    const lines = study.lines.flatMap((line) =>
+      pieces(line, count).map((ends) => ({ ...line, ...ends, rOhm: line.rOhm / count, xOhm: line.xOhm / count })),
+    );
+    const added = lines.filter((_, k) => k % count > 0).map(({ from }) => ({ id: from, pMw: 0, qMvar: 0 }));
+    return defineCase({ ...study, lines, buses: [...study.buses, ...added] });
+  },
+
+  'road nodes'(study) {
+    const count = 1 + Math.round(((FACTOR - 1) * study.nodes.length) / study.links.length);
+    const links = study.links.flatMap((link) =>
+      pieces(link, count).map((ends) => ({ ...link, ...ends, km: link.km / count, minutes: link.minutes / count })),
+    );
+    return defineCase({ ...study, links });
+  },
+
+  trips(study) {
+    const node = (k: number): string => study.nodes[k % study.nodes.length].id;
+    const station = (k: number): string => study.stations[k % study.stations.length].id;
+    const evTrips = range(FACTOR * study.evTrips.length).map((k) => ({
+      origin: node(k),
+      station: station(k),
+      share: 1 + (k % 3),
+    }));
+    const fuelTrips = range(FACTOR * study.fuelTrips.length).map((k) => ({
+      origin: node(k),
+      destination: node(k + 1 + 2 * Math.floor(k / study.nodes.length)),
+      share: 1 + (k % 3),
+    }));
+    return defineCase({ ...study, evTrips, fuelTrips });
+  },
+
+  stations(study) {
+    const loads = study.buses.filter(({ pMw }) => pMw > 0);
+    const added = range((FACTOR - 1) * study.stations.length).map((k) => ({
+      id: `extra ${k}`,
+      node: study.nodes[(7 * k) % study.nodes.length].id,
+      bus: loads[k % loads.length].id,
+      waitMinutes: k % 10,
+    }));
+    return defineCase({ ...study, stations: [...study.stations, ...added] });
+  },
+};
