@@ -1,5 +1,5 @@
 /**
- * The public API. Whatever is listed here keeps working in later releases.
+ * Everything that `import { … } from 'evhost'` gives. It keeps working in later releases.
  * @module evhost
  */
 
@@ -7,7 +7,7 @@
 export { defineCase, type CaseInput, type CaseOptions } from './case/define.js';
 export type { Given } from './case/input.js';
 export { LIMITS } from './case/limits.js';
-export { checkCase, loadCase } from './case/load.js';
+export { checkCase, loadCase, type LoadOptions } from './case/load.js';
 export { parseMatpower, readMatpower } from './case/matpower/index.js';
 export { parseTntpNetwork, parseTntpTrips, readTntpNetwork, readTntpTrips } from './case/tntp.js';
 export * from './case/types.js';
@@ -41,6 +41,7 @@ export { startNested, type NestedSteps } from './capacity/nested/steps.js';
 export { replay } from './capacity/replay/replay.js';
 export type * from './capacity/result.js';
 export type { RunOptions } from './capacity/run.js';
+export type { FastOptions } from './capacity/fast/solve.js';
 export { solve, type SolveOptions } from './capacity/solve.js';
 
 // Studies

@@ -1,0 +1,42 @@
+// Writes docs/api.md from the doc comments of the public API. With --check, fails if that file is out of date.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Application, type TypeDocOptions } from 'typedoc';
+import type { PluginOptions } from 'typedoc-plugin-markdown';
+
+const PAGE = 'docs/api.md';
+const out = mkdtempSync(join(tmpdir(), 'evhost-api-'));
+const options: TypeDocOptions & PluginOptions = {
+  entryPoints: ['src/index.ts'],
+  plugin: ['typedoc-plugin-markdown'],
+  out,
+  name: 'API reference',
+  router: 'module',
+  readme: 'none',
+  logLevel: 'Error',
+  disableSources: true,
+  excludeExternals: true,
+  excludePrivate: true,
+  sort: ['source-order'],
+  groupOrder: ['Functions', 'Variables', 'Classes', '*'],
+  hidePageHeader: true,
+  useCodeBlocks: true,
+  parametersFormat: 'table',
+  interfacePropertiesFormat: 'table',
+  classPropertiesFormat: 'table',
+  typeDeclarationFormat: 'table',
+  tableColumnSettings: { hideInherited: true, hideModifiers: true, hideOverrides: true },
+};
+const app = await Application.bootstrapWithPlugins(options);
+const project = await app.convert();
+if (!project) throw new Error('The sources do not compile.');
+await app.generateOutputs(project);
+const text = readFileSync(join(out, 'README.md'), 'utf8');
+rmSync(out, { recursive: true });
+
+if (!process.argv.includes('--check')) writeFileSync(PAGE, text);
+else if (readFileSync(PAGE, 'utf8') !== text) {
+  console.error(`${PAGE} is out of date: run npm run api.`);
+  process.exitCode = 1;
+}
