@@ -26,7 +26,8 @@ export function withUnit(value: number, limit: LimitName): string {
 }
 
 /** One sentence, such as "Line 2-4 is at its current limit of 200 A at 08:00 and 17:00 to 21:00". */
-export function describeBinding({ element, limit, bound, periods, times }: Binding): string {
+export function describeBinding(binding: Binding): string {
+  const { element, limit, bound, periods, times } = binding;
   const words = LIMIT_WORDING[limit];
   const runs: string[] = [];
   for (let first = 0, last = 0; last < periods.length; last++) {

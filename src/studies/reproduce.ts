@@ -34,7 +34,8 @@ const FEWER_LAYERS = {
 } as const;
 
 /** Computes every figure of the paper on the bundled reconstructions of its two cases. */
-export async function reproduce({ nested = true, onProgress, signal }: ReproduceOptions = {}): Promise<Reproduction> {
+export async function reproduce(options: ReproduceOptions = {}): Promise<Reproduction> {
+  const { nested = true, onProgress, signal } = options;
   const fit = await readFit();
   const solves = TARGETS.length + (nested ? PAPER_CASES.length + Object.keys(FEWER_LAYERS).length : 0);
   let started = 0;

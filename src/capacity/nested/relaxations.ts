@@ -38,7 +38,8 @@ export function envelopeAt(box: Box, x: number): { readonly square: Box; readonl
  *
  *     max′ = min{x + α·(max − min), max}        min′ = max{x − α·(max − min), min}
  */
-export function tightenBox({ min, max }: Box, x: number, alpha: number): Box {
+export function tightenBox(box: Box, x: number, alpha: number): Box {
+  const { min, max } = box;
   const reach = alpha * (max - min);
   return { min: Math.max(x - reach, min), max: Math.min(x + reach, max) };
 }
@@ -55,6 +56,7 @@ export interface ConePoint {
  * l − (P² + Q²)/v. The AC equations need 0; the cone ‖(2P, 2Q, l − v)‖ ≤ l + v (§5.1) allows anything above.
  * The difference is a current that no power accounts for.
  */
-export function coneSlack({ p, q, l, v }: ConePoint): number {
+export function coneSlack(point: ConePoint): number {
+  const { p, q, l, v } = point;
   return l - (p * p + q * q) / v;
 }

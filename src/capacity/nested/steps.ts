@@ -1,12 +1,9 @@
-import type { Case, Settings } from '../../case/types.js';
-import { varyCase } from '../../case/vary.js';
+import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
 import { completeResult } from '../complete.js';
-import { checkWithoutEvs } from '../no-evs.js';
+import { prepare } from '../prepare.js';
 import type { NestedIteration, Result } from '../result.js';
-import { Run } from '../run.js';
 import type { SolveOptions } from '../solve.js';
-import { buildSystem } from '../system.js';
 import { NestedAlgorithm } from './algorithm.js';
 
 /** The nested algorithm, one iteration at a time. */
@@ -30,19 +27,8 @@ export async function startNested(
   study: Case,
   options: Omit<SolveOptions, 'method' | 'start' | 'leastCost'> = {},
 ): Promise<NestedSteps> {
-  const { nested = {}, upperBound, onProgress, signal, timeLimitSeconds, ...given } = options;
-  if (timeLimitSeconds !== undefined && !(timeLimitSeconds > 0)) {
-    throw new InputError(`The time limit must be a number of seconds above 0, not ${timeLimitSeconds}.`);
-  }
-  const run = new Run({ onProgress, signal, timeLimitSeconds });
-  const settings: Settings = Object.fromEntries(
-    Object.entries(given).filter(
-      ([name, value]) => value !== undefined && !['method', 'start', 'leastCost'].includes(name),
-    ),
-  );
-  const system = buildSystem(varyCase(study, settings));
-  const empty = await checkWithoutEvs(system, run);
-  let algorithm: NestedAlgorithm | undefined = new NestedAlgorithm(system, nested);
+  const { system, run, completion } = await prepare(study, { ...options, method: 'nested' });
+  let algorithm: NestedAlgorithm | undefined = new NestedAlgorithm(system, options.nested ?? {});
   const { history } = algorithm;
   let result: Result | undefined;
   let queue: Promise<unknown> = Promise.resolve();
@@ -57,7 +43,7 @@ export async function startNested(
       if (result) return result;
       if (!algorithm) throw new InputError('These steps have been disposed of. Call startNested again.');
       const outcome = await algorithm.finish(run, iterate);
-      result = await completeResult(system, outcome, { method: 'nested', settings, upperBound, empty }, run);
+      result = await completeResult(system, outcome, completion, run);
       algorithm = undefined;
       return result;
     });

@@ -21,7 +21,8 @@ export function describeJointLift({ lifts, gain }: JointLift): string {
 }
 
 /** The ranked limits of a reinforcement study, one object a row, for `show` or `tables.from`. */
-export function reinforcementRows({ limits, together }: Reinforcement): Record<string, string | number | null>[] {
+export function reinforcementRows(found: Reinforcement): Record<string, string | number | null>[] {
+  const { limits, together } = found;
   return limits.map((value) => {
     const covers = (lift: Lift): boolean => lift.limit === value.limit && [ALL, value.element].includes(lift.element);
     const group = together.find(({ lifts }) => lifts.some(covers));

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { checkSolveOptions, settingsIn } from '../../capacity/solve-options.js';
 import type { SolveOptions } from '../../capacity/solve.js';
 import type { Case, Settings } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
@@ -32,9 +33,10 @@ const MOST_DEFAULT_WORKERS = 8;
  */
 export async function sweep(study: Case, options: SweepOptions): Promise<SolvedSweep> {
   const { vary, out, shard, workers, onProgress, signal, ...solving } = options ?? {};
-  const { method = 'fast', nested, upperBound = false, leastCost, timeLimitSeconds, ...given } = solving;
-  const settings: Settings = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const { method = 'fast', nested, upperBound = false, leastCost, timeLimitSeconds } = solving;
+  const settings = settingsIn(solving);
   const shared = { method, nested, upperBound, leastCost, timeLimitSeconds };
+  checkSolveOptions(solving);
   checkOptions(options ?? {});
   const axes = axesFrom(vary, settings);
   const everyPlace = placesOf(axes);
@@ -96,18 +98,13 @@ function pointOf(settings: Place, answer: Answer): SolvedPoint {
   return point;
 }
 
-function checkOptions({ shard, workers, method = 'fast', nested, timeLimitSeconds }: SweepOptions): void {
+function checkOptions({ shard, workers }: SweepOptions): void {
   const isCount = (value: number): boolean => Number.isInteger(value) && value >= 1;
   if (workers !== undefined && !isCount(workers)) {
     throw new InputError(`The number of workers must be a whole number of 1 or more, not ${workers}.`);
   }
   if (shard !== undefined && !(isCount(shard?.index) && isCount(shard.count) && shard.index <= shard.count)) {
     throw new InputError(`A shard is an index from 1 to the count, such as 1/4, not ${shard?.index}/${shard?.count}.`);
-  }
-  if (method !== 'fast' && method !== 'nested') throw new InputError(`The method is fast or nested, not "${method}".`);
-  if (nested && method !== 'nested') throw new InputError('Options of the nested method need the method "nested".');
-  if (timeLimitSeconds !== undefined && !(timeLimitSeconds > 0)) {
-    throw new InputError(`The time limit must be a number of seconds above 0, not ${timeLimitSeconds}.`);
   }
 }
 
