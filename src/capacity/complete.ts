@@ -12,7 +12,7 @@ export interface Completion {
   readonly settings: Settings;
   /** False leaves `upperBound` null. */
   readonly upperBound?: boolean;
-  readonly empty?: EmptyDay;
+  readonly empty: EmptyDay;
 }
 
 /** Replays a method's plan and makes the result. A plan that fails the replay is never reported. */
@@ -22,7 +22,7 @@ export async function completeResult(
   completion: Completion,
   run: Run,
 ): Promise<Result> {
-  const { plan, replay, quickBound, ...found } = outcome;
+  const { plan, replay, status, binding, gaps, history } = outcome;
   run.begin('replay');
   run.report('replaying the plan through exact traffic equilibrium and AC power flow', plan.vehicles);
   await run.breathe();
@@ -33,14 +33,15 @@ export async function completeResult(
     const first = violations.slice(0, 3).map(({ message }) => message);
     throw new SolverError(`The plan for ${plan.vehicles} EVs failed its replay: ${first.join('; ')}.`);
   }
-  const upperBound =
-    completion.upperBound === false ? null : await boundOf(system, plan.vehicles, quickBound, run, completion.empty);
+  const upperBound = completion.upperBound === false ? null : await boundOf(system, outcome, run, completion.empty);
   return {
     capacity: plan.vehicles,
     upperBound,
     verified,
     method: completion.method,
-    ...found,
+    status,
+    binding,
+    ...(gaps && { gaps, history }),
     costs,
     indices,
     warnings: longTripWarnings(system, operation),
@@ -52,20 +53,16 @@ export async function completeResult(
   };
 }
 
-/** A quick bound within this fraction of the capacity is not worth a solve of its own. */
-const CLOSE_BOUND = 0.05;
+/** A quick bound within this fraction of the capacity is not worth a solve of its own, which adds little but roads. */
+const CLOSE_BOUND = { roadsBind: 0.05, otherwise: 0.1 };
 
-async function boundOf(
-  system: System,
-  capacity: number,
-  quickBound: Outcome['quickBound'],
-  run: Run,
-  empty?: EmptyDay,
-): Promise<number | null> {
+async function boundOf(system: System, outcome: Outcome, run: Run, empty: EmptyDay): Promise<number | null> {
+  const capacity = outcome.plan.vehicles;
+  const close = CLOSE_BOUND[outcome.binding.some(({ kind }) => kind === 'road') ? 'roadsBind' : 'otherwise'];
   run.begin('bound');
   run.report('bounding the capacity from above', capacity);
-  let bound = quickBound?.() ?? Infinity;
-  if (bound > capacity * (1 + CLOSE_BOUND) && run.secondsLeft > 0)
+  let bound = outcome.quickBound?.() ?? Infinity;
+  if (bound > capacity * (1 + close) && run.secondsLeft > 0)
     bound = Math.min(bound, await relaxedBound(system, run, empty));
   return bound < Infinity ? Math.floor(bound) : null;
 }

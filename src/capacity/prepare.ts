@@ -1,6 +1,7 @@
 import type { Case } from '../case/types.js';
 import { varyCase } from '../case/vary.js';
 import { InputError } from '../errors.js';
+import { loadSolver } from '../lp/program.js';
 import type { Completion } from './complete.js';
 import { checkWithoutEvs, type EmptyDay } from './no-evs.js';
 import { Run } from './run.js';
@@ -16,6 +17,8 @@ export async function prepare(
   checkSolveOptions(options);
   if (!Array.isArray(study?.buses)) throw new InputError('Give a case, such as `await loadCase(path)`.');
   const run = new Run(options);
+  // The solver compiles on another thread meanwhile. A failure surfaces when it is awaited.
+  loadSolver().catch(() => undefined);
   await run.breathe();
   const settings = settingsIn(options);
   const system = buildSystem(varyCase(study, settings));

@@ -1,7 +1,8 @@
 import { LinearProgram, loadSolver } from '../../lp/program.js';
+import { MASTER_OPTIONS } from '../fast/master.js';
 import { Optimiser } from '../fast/optimiser.js';
 import { PriceSearch } from '../fast/price-search.js';
-import { checkWithoutEvs, type EmptyDay } from '../no-evs.js';
+import type { EmptyDay } from '../no-evs.js';
 import type { Run } from '../run.js';
 import type { System } from '../system.js';
 import { provenBound } from './certificate.js';
@@ -15,11 +16,11 @@ const MAX_PASSES = 25;
  * An upper bound on N from the relaxation in which every switch that some prices would buy is allowed, routes and travel
  * times are free within the road limits, and the grid keeps only cuts that hold at every AC solution.
  */
-export async function relaxedBound(system: System, run: Run, empty?: EmptyDay): Promise<number> {
+export async function relaxedBound(system: System, run: Run, empty: EmptyDay): Promise<number> {
   const solver = await loadSolver();
-  const [lp, routingLp] = [0, 1].map(() => new LinearProgram(solver, { presolve: 'off' }));
+  const [lp, routingLp] = [0, 1].map(() => new LinearProgram(solver, MASTER_OPTIONS));
   try {
-    const optimiser = new Optimiser(system, lp, empty ?? (await checkWithoutEvs(system, run)), run);
+    const optimiser = new Optimiser(system, lp, empty, run);
     optimiser.grid.provenOnly = true;
     new PriceSearch(optimiser);
     optimiser.fleet.restart({ pattern: optimiser.fleet.preferred, book: optimiser.options.book }, false);

@@ -31,16 +31,6 @@ export async function cheapestPlan(
   for (let pass = 0; pass < MAX_PASSES && run.secondsLeft > 0; pass++) {
     await optimiser.converge({ gap: FINAL_GAP, excess: 5 * ROUNDING });
     const state = roadFit.load(fleet.pattern(), vehicles, 1e-8);
-    if (process.env.DBP)
-      console.error(
-        ' cost',
-        pass,
-        optimiser.vehicles,
-        state.load,
-        state.fitting,
-        optimiser.rounds,
-        performance.now().toFixed(0),
-      );
     if (fits(state)) {
       const plan = await finish(optimiser, { ...best, behaviour: fleet.behaviour(), sops: devices.plan().sops }, true);
       if (plan.vehicles === vehicles) return plan;

@@ -10,7 +10,8 @@ import type { Incumbent } from './search.js';
 /** What rounding may take from a whole number of vehicles, and what a limit may be broken by, as fractions. */
 export const ROUNDING = 2e-6;
 
-export const FINAL_GAP = Number(process.env.FG ?? 5e-4);
+/** The gap to which the cost is minimised. */
+export const FINAL_GAP = 5e-4;
 
 export const wholeVehicles = (vehicles: number): number => Math.floor(vehicles * (1 + ROUNDING));
 

@@ -9,7 +9,7 @@ import type { Options } from './options.js';
 import type { Signals } from './signals.js';
 
 /** Smaller blocks give sparser columns and fewer rounds, but more rows. */
-const STATIONS_PER_BLOCK = Number(process.env.PER ?? 6);
+const STATIONS_PER_BLOCK = 6;
 
 /** Trips of one mode that leave in one period. The master mixes plans for them, with weights that sum to N. */
 interface Block {

@@ -27,6 +27,9 @@ export interface Row {
   removed: boolean;
 }
 
+/** The rows are scaled already, and HiGHS's own scaling, led by tiny coefficients, takes a third more pivots. */
+export const MASTER_OPTIONS = { presolve: 'off', simplex_scale_strategy: 0, simplex_dual_edge_weight_strategy: 1 };
+
 export function dot({ indices, values }: Sparse, dense: ArrayLike<number>): number {
   let total = 0;
   for (let k = 0; k < indices.length; k++) total += values[k] * dense[indices[k]];

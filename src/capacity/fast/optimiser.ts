@@ -16,13 +16,15 @@ import { RoadFit } from './road-fit.js';
 import { layOutSignals, VEHICLES_PER_UNIT, type Signals } from './signals.js';
 import { StationRows } from './stations.js';
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** More EVs than this a day means that nothing limits them. */
 export const MOST_VEHICLES = 1e8;
 /** In the cost stage a thousand vehicles are worth this many MWh, so that none is given up to save cost. */
 const VEHICLE_WORTH_MWH = 1e4;
+/** Two fifths of the replay's tolerance. */
 const ROUNDING_EXCESS = 4e-5;
 const MAX_ROUNDS = 400;
+/** For how many solves an unused column and a slack row stay. */
+const [COLUMN_LIFE, ROW_LIFE] = [8, 16];
 
 export interface Precision {
   /** How far from the best the objective may stay, as a fraction. */
@@ -46,7 +48,6 @@ export class Optimiser {
   readonly fleet: FleetPlans;
   private readonly vehiclesColumn: Column;
   private readonly excessColumn: Column;
-  rounds: number = 0;
   /** The most that N may be. */
   ceiling: number = MOST_VEHICLES;
   /** The day's cost with no EVs, in MWh at the mean tariff. Absent while N is maximised. */
@@ -132,8 +133,7 @@ export class Optimiser {
     const pricing = new Pricing(this, watcher);
     for (let round = 0; round < 2 * MAX_ROUNDS; round++) {
       await this.run.breathe();
-      this.rounds++;
-      this.solve(process.env.DUAL ? 'dual' : 'primal');
+      this.solve('primal');
       const isLate = round >= MAX_ROUNDS || this.run.secondsLeft <= 0;
       const isEnough = (): boolean => feasibleWillDo === true && this.isAtCeiling;
       const separate = (): boolean => this.separate(excess, isLate || isEnough() ? Infinity : gap);
@@ -144,23 +144,12 @@ export class Optimiser {
         continue;
       }
       const isClose = isEnough() || (!isLate && pricing.addColumns(gap * this.scale) === 'close');
-      if (process.env.DBG)
-        console.error(
-          '   r',
-          round,
-          this.vehicles.toFixed(2),
-          ((master.objective - (pricing as any).bound) / this.scale).toExponential(1),
-          wasBroken,
-          (master as any).rows.length,
-          (master as any).columns.length,
-          performance.now().toFixed(0),
-        );
       if ((isClose || isLate) && !(wasBroken && separate())) {
         this.options.setPrices(pricing.steadiest ?? master.prices.slice());
         return isClose;
       }
       // Rows that come and go could cycle, so a long search keeps them.
-      master.prune(E('PC', 8), round < MAX_ROUNDS / 4 ? E('PR', 16) : Infinity);
+      master.prune(COLUMN_LIFE, round < MAX_ROUNDS / 4 ? ROW_LIFE : Infinity);
     }
     throw new SolverError('The cuts on the grid limits did not settle.');
   }

@@ -5,6 +5,8 @@ import type { Options } from './options.js';
 
 /** How many of a period's unbought switches are each tried at the head of the list. */
 const TRIES = 8;
+/** A period whose prices lose less than this fraction of N is not worth those tries. */
+const SMALL_LOSS = 2e-5;
 /** The gain of a switch that is not in use counts for this part: others may serve the trip nearly as well. */
 const UNUSED_WEIGHT = 0.1;
 
@@ -32,18 +34,22 @@ export function betterPrices(
       const bought = rules.bought(levels);
       return { levels, bought, loss: loss(bought) };
     };
+    const now = present && rated(present[period]);
+    if (now && now.loss === 0) return now.levels;
     let order = wishes;
     let best = rated(rules.choose(order));
-    if (present) {
+    if (now) {
       // Keeping what is bought and buying more never loses.
-      const now = rules.bought(present[period]);
-      const keeping = [...wishes.filter((option) => now[option]), ...wishes.filter((option) => !now[option])];
-      const kept = [rated(rules.choose(keeping)), rated(present[period])].reduce((a, b) => (b.loss < a.loss ? b : a));
+      const keeping = [
+        ...wishes.filter((option) => now.bought[option]),
+        ...wishes.filter((option) => !now.bought[option]),
+      ];
+      const kept = [rated(rules.choose(keeping)), now].reduce((a, b) => (b.loss < a.loss ? b : a));
       if (kept.loss <= best.loss) [best, order] = [kept, keeping];
     }
     const tried = new Set<string>();
     for (const option of wishes) {
-      if (tried.size >= TRIES || best.loss <= 1e-9) break;
+      if (tried.size >= TRIES || best.loss <= SMALL_LOSS) break;
       const stations = system.case.stations.length;
       const { origin, station } = system.trips[Math.floor(option / stations)];
       const key = `${station} ${option % stations} ${origin}`;

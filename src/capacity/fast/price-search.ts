@@ -3,10 +3,9 @@ import { PriceRules, type ByOption, type PriceLevels } from '../prices.js';
 import type { Optimiser } from './optimiser.js';
 import { betterPrices } from './price-choice.js';
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** Penalties are in vehicles of N for each vehicle on a switch that is not bought. */
-const FIRST_PENALTY = E('P0', 0.02);
-const PENALTY_GROWTH = E('PG', 3);
+const FIRST_PENALTY = 0.04;
+const PENALTY_GROWTH = 3;
 /** Prices that are given to start from stand, unless a switch gains more than this. */
 const WARM_PENALTY = 1;
 const LAST_PENALTY = 1e3;

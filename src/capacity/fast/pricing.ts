@@ -1,11 +1,12 @@
 import type { Optimiser } from './optimiser.js';
 import { VEHICLES_PER_UNIT } from './signals.js';
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** Columns are priced at a running mean of the duals, which swing from round to round. */
-const SMOOTHING = E('SM', 0.6);
+const SMOOTHING = 0.6;
 /** After a shock the duals fall fast, and a mean that is this much larger than they are is only in the way. */
-const STALE_SIZE = E('RS', 1.5);
+const STALE_SIZE = 1.5;
+/** A column must gain this part of the allowed gap to be worth the pivots that it causes. */
+const LEAST_GAIN = 0.01;
 
 /** Is told each time that the duals enter the smoothed prices, and when those are the best so far. */
 export interface PriceWatcher {
@@ -43,8 +44,8 @@ export class Pricing {
       if (master.objective - this.bound <= allowance) break;
       for (let k = 0; k < prices.length; k++) prices[k] = memory * prices[k] + (1 - memory) * master.prices[k];
       this.objective = memory * this.objective + (1 - memory) * master.objective;
-      const plans = fleet.propose(prices, (E('TH', 1e-2) * allowance) / thousands);
-      const points = devices.propose(prices, E('TH', 1e-2) * allowance);
+      const plans = fleet.propose(prices, (LEAST_GAIN * allowance) / thousands);
+      const points = devices.propose(prices, LEAST_GAIN * allowance);
       const rest = this.objective - points.gain;
       // The plans' gain is for each vehicle of the best solution, whose N is its own objective unless it has a ceiling.
       const bound = Math.max(

@@ -28,12 +28,11 @@ interface Found extends Incumbent {
   readonly gridVehicles: number;
 }
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** The fraction of N to which the master, the equilibrium and the prices must agree. */
-const TOLERANCE = E('T3', 2e-4);
+const TOLERANCE = 2e-4;
 /** The master's gap in the first pass, and while prices are still being chosen. */
-const FIRST_GAP = E('T1', 1e-2);
-const PRICING_GAP = E('T2', 2e-3);
+const FIRST_GAP = 1e-2;
+const PRICING_GAP = 3e-3;
 /** The equilibrium is first linearised at a demand that is at most this much too large for the roads. */
 const ROAD_SLACK = 0.1;
 /** While the roads carry this much less than the master thinks, its switches say little about the prices needed. */

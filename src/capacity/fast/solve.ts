@@ -10,6 +10,7 @@ import type { Outcome, Run } from '../run.js';
 import type { System } from '../system.js';
 import { cheapestPlan } from './cost.js';
 import { finish, makeSure, wholeVehicles } from './finish.js';
+import { MASTER_OPTIONS } from './master.js';
 import { Optimiser } from './optimiser.js';
 import { PriceSearch } from './price-search.js';
 import { maximiseVehicles } from './search.js';
@@ -34,7 +35,7 @@ export async function solveFast(
   { start, leastCost = true }: FastOptions,
   run: Run,
 ): Promise<Outcome> {
-  const lp = new LinearProgram(await loadSolver(), { presolve: 'off', ...JSON.parse(process.env.HO ?? '{}') });
+  const lp = new LinearProgram(await loadSolver(), MASTER_OPTIONS);
   try {
     run.begin('capacity');
     const optimiser = new Optimiser(system, lp, empty, run);
@@ -44,7 +45,6 @@ export async function solveFast(
     const multipliers = new ProvenMultipliers(optimiser);
     const found = await maximiseVehicles(optimiser, prices, run, multipliers);
     const best = { ...found, ...(await makeSure(optimiser, found)) };
-    if (process.env.Q) throw new Error(`${best.vehicles.toFixed(1)} rounds ${optimiser.rounds} ${best.converged}`);
     run.begin('cost');
     run.report(`operating ${wholeVehicles(best.vehicles)} EVs${leastCost ? ' at least cost' : ''}`, best.vehicles);
     let plan = leastCost ? await cheapestPlan(optimiser, prices, best, run) : await finish(optimiser, best, true);
