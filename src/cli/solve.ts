@@ -1,6 +1,7 @@
 import { describeBinding } from '../capacity/describe.js';
 import type { Result } from '../capacity/result.js';
 import { solve } from '../capacity/solve.js';
+import { compileLess } from './compiler.js';
 import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
 import { columns, grouped, loadWithWarnings, warn, withProgress } from './terminal.js';
 
@@ -8,6 +9,7 @@ const LIMITS_SHOWN = 12;
 
 /** `evhost solve` */
 export async function run(casePath: string, flags: SolveFlags & { readonly out?: string }): Promise<void> {
+  compileLess();
   const study = await loadWithWarnings(casePath, settingsFrom(flags));
   const { out } = flags;
   const saving = out === undefined ? undefined : await import('../studies/saved/save.js');

@@ -3,6 +3,7 @@ import { describePlace, type SweepAxes } from '../studies/sweep/axes.js';
 import { sweep, type SweepOptions } from '../studies/sweep/sweep.js';
 import { sweepPlot, sweepTable } from '../studies/sweep/text.js';
 import { sweepOverview } from '../view/overview.js';
+import { compileLess } from './compiler.js';
 import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
 import { loadWithWarnings, warn, withProgress } from './terminal.js';
 
@@ -25,6 +26,7 @@ export async function run(casePath: string, flags: SweepFlags): Promise<void> {
     workers,
     upperBound,
   };
+  compileLess();
   const study = await loadWithWarnings(casePath, settingsFrom(flags));
   const result = await withProgress((onProgress) => sweep(study, { ...options, onProgress }));
   for (const { settings, status, reason } of result.points) {

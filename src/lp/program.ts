@@ -64,14 +64,16 @@ export function loadSolver(): Promise<Highs> {
 export class LinearProgram {
   columnCount: number = 0;
   rowCount: number = 0;
-  private readonly model: Model;
+  private model: Model;
   private newColumns: LpColumn[] = [];
   private newRows: { lower: number; upper: number; entries: Sparse }[] = [];
 
   /** `options` are HiGHS options, by their own names. */
-  constructor(solver: Highs, options: Record<string, string | number | boolean> = {}) {
-    this.model = solver.createModel();
-    this.model.options.set({ output_flag: false, ...options });
+  constructor(
+    private readonly solver: Highs,
+    private readonly options: Record<string, string | number | boolean> = {},
+  ) {
+    this.model = this.newModel();
   }
 
   addColumn(column: LpColumn): number {
@@ -122,6 +124,13 @@ export class LinearProgram {
     this.model.clearModel();
   }
 
+  /** Like `clear`, and also forgets the solver's inner state, such as its random numbers. */
+  renew(): void {
+    this.clear();
+    this.model.dispose();
+    this.model = this.newModel();
+  }
+
   getBasis(): Basis {
     return this.flush().getBasis();
   }
@@ -156,6 +165,12 @@ export class LinearProgram {
 
   dispose(): void {
     this.model.dispose();
+  }
+
+  private newModel(): Model {
+    const model = this.solver.createModel();
+    model.options.set({ output_flag: false, ...this.options });
+    return model;
   }
 
   private run(

@@ -141,6 +141,14 @@ describe('long runs', () => {
     expect({ ...first, seconds: 0 }).toEqual({ ...second, seconds: 0 });
   });
 
+  it('gives the same result whether or not the first pass is remembered from another TTI limit', async () => {
+    const study = randomCase(107);
+    const fresh = await solve(study, { tti: 1.3 });
+    await solve(tutorial, { upperBound: false });
+    await solve(study, { tti: 1.1 });
+    expect({ ...(await solve(study, { tti: 1.3 })), seconds: 0 }).toEqual({ ...fresh, seconds: 0 });
+  });
+
   it('stops at an abort, with its reason', async () => {
     const controller = new AbortController();
     const stages: string[] = [];

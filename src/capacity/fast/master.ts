@@ -1,5 +1,12 @@
 import { SolverError } from '../../errors.js';
-import { BASIC, type LinearProgram, type SolveOptions, type Sparse } from '../../lp/program.js';
+import {
+  BASIC,
+  type Basis,
+  type LinearProgram,
+  type LpSolution,
+  type SolveOptions,
+  type Sparse,
+} from '../../lp/program.js';
 
 /** A decision: each unit of it adds `signals`. */
 export interface Column {
@@ -26,6 +33,8 @@ export interface Row {
   status: number;
   removed: boolean;
 }
+
+export type Solved = LpSolution & { readonly basis?: Basis };
 
 /** The rows are scaled already, and HiGHS's own scaling, led by tiny coefficients, takes a third more pivots. */
 export const MASTER_OPTIONS = { presolve: 'off', simplex_scale_strategy: 0, simplex_dual_edge_weight_strategy: 1 };
@@ -81,6 +90,9 @@ export class Master {
   objective: number = 0;
   private columns: Column[] = [];
   private rows: Row[] = [];
+  /** Solutions are played from here while it has any, and written to it otherwise. */
+  tape?: { readonly solutions: Solved[]; position: number };
+  private hasBasis: boolean = false;
   private stale: boolean = false;
   private readonly lp: LinearProgram;
 
@@ -129,14 +141,13 @@ export class Master {
 
   /** False if the rows admit no solution. */
   solve(algorithm: SolveOptions['algorithm']): boolean {
-    this.synchronise();
-    const warmIterations = 1000 + 10 * this.rows.length;
-    const { status, objective, columnValues, reducedCosts, rowDuals } = this.lp.solve({ algorithm, warmIterations });
+    const { status, objective, columnValues, reducedCosts, rowDuals, basis } = this.nextSolution(algorithm);
     if (status === 'infeasible') return false;
     if (status !== 'optimal') throw new SolverError(`The master programme came out ${status}.`);
     const { values, prices } = this;
-    const { colStatus, rowStatus } = this.lp.getBasis();
+    const { colStatus, rowStatus } = basis!;
     this.objective = objective;
+    this.hasBasis = true;
     values.fill(0);
     this.columns.forEach((column, index) => {
       column.value = Math.min(column.upper, Math.max(column.lower, columnValues[index]));
@@ -155,6 +166,31 @@ export class Master {
     return true;
   }
 
+  /** Goes on with a new solver, so that what follows is the same whether the tape was written or played. */
+  dropTape(): void {
+    this.tape = undefined;
+    this.lp.renew();
+    this.rebuild();
+  }
+
+  private nextSolution(algorithm: SolveOptions['algorithm']): Solved {
+    const { lp, tape } = this;
+    if (tape && tape.position < tape.solutions.length) {
+      this.dropRemoved();
+      return tape.solutions[tape.position++];
+    }
+    this.synchronise();
+    const solution = lp.solve({ algorithm, warmIterations: 1000 + 10 * this.rows.length });
+    const solved = { ...solution, basis: solution.status === 'optimal' ? lp.getBasis() : undefined };
+    if (tape) tape.position = tape.solutions.push(solved);
+    return solved;
+  }
+
+  private dropRemoved(): void {
+    this.columns = this.columns.filter((column) => !column.removed);
+    this.rows = this.rows.filter((row) => !row.removed);
+  }
+
   /** Brings the LP up to date: deletions, then new rows over the old columns, then new columns over all rows. */
   private synchronise(): void {
     const { lp } = this;
@@ -163,7 +199,7 @@ export class Master {
     const [goneColumns, goneRows] = [gone(this.columns, lp.columnCount), gone(this.rows, lp.rowCount)];
     // HiGHS forgets its basis when a basic column or a tight row is deleted.
     const basisLost =
-      lp.columnCount > 0 &&
+      this.hasBasis &&
       (this.stale ||
         goneColumns.some((column) => this.columns[column].status === BASIC) ||
         goneRows.some((row) => this.rows[row].status !== BASIC));
@@ -173,8 +209,8 @@ export class Master {
       lp.deleteRows(goneRows);
     }
     this.stale = false;
-    const columns = (this.columns = this.columns.filter((column) => !column.removed));
-    const rows = (this.rows = this.rows.filter((row) => !row.removed));
+    this.dropRemoved();
+    const { columns, rows } = this;
     const newRows = rows.slice(lp.rowCount);
     if (newRows.length > 0) {
       const entries = newRows.map(() => ({ indices: [] as number[], values: [] as number[] }));

@@ -54,14 +54,20 @@ function isHeldByRoads({ vehicles, gridVehicles, limits }: Found): boolean {
   );
 }
 
-/** Maximises N. `watcher` sees the first pass, which has no road rows yet. */
+/** Who follows the very first pass, which has no road rows yet. */
+interface FirstPass {
+  readonly watcher: PriceWatcher;
+  readonly end: () => void;
+}
+
+/** Maximises N. */
 export async function maximiseVehicles(
   optimiser: Optimiser,
   prices: PriceSearch,
   run: Run,
-  watcher: PriceWatcher,
+  first: FirstPass,
 ): Promise<Found> {
-  let best = await search(optimiser, prices, run, watcher);
+  let best = await search(optimiser, prices, run, first);
   while (best.vehicles < best.mostCarried * (1 - PRICE_LOSS) && run.secondsLeft > 0 && prices.startAgain()) {
     const other = await search(optimiser, prices, run);
     const agrees = Math.abs(other.vehicles - best.vehicles) < 10 * TOLERANCE * best.vehicles;
@@ -86,7 +92,7 @@ export async function maximiseVehicles(
  * Each pass solves the master, finds the exact equilibrium of its demand, linearises the roads there and chooses prices
  * again, until all of them agree.
  */
-async function search(optimiser: Optimiser, prices: PriceSearch, run: Run, watcher?: PriceWatcher): Promise<Found> {
+async function search(optimiser: Optimiser, prices: PriceSearch, run: Run, first?: FirstPass): Promise<Found> {
   const { fleet, roads, devices, options } = optimiser;
   fleet.release();
   let best: Incumbent | undefined;
@@ -97,8 +103,9 @@ async function search(optimiser: Optimiser, prices: PriceSearch, run: Run, watch
     if (isLast) prices.enforce();
     const converged = await optimiser.converge(
       { gap, excess: Math.min(gap / 50, 1e-4) },
-      pass === 0 ? watcher : undefined,
+      pass === 0 ? first?.watcher : undefined,
     );
+    if (pass === 0) first?.end();
     const { vehicles } = optimiser;
     if (pass === 0) gridVehicles = vehicles;
     const pattern = fleet.pattern();

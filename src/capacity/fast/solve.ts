@@ -10,6 +10,7 @@ import type { Outcome, Run } from '../run.js';
 import type { System } from '../system.js';
 import { cheapestPlan } from './cost.js';
 import { finish, makeSure, wholeVehicles } from './finish.js';
+import { rememberFirstPass } from './first-pass.js';
 import { MASTER_OPTIONS } from './master.js';
 import { Optimiser } from './optimiser.js';
 import { PriceSearch } from './price-search.js';
@@ -43,7 +44,8 @@ export async function solveFast(
     const prices = new PriceSearch(optimiser, start && levelsOf(system, start));
     fleet.restart({ pattern: fleet.preferred, book: options.book }, false);
     const multipliers = new ProvenMultipliers(optimiser);
-    const found = await maximiseVehicles(optimiser, prices, run, multipliers);
+    const end = rememberFirstPass(optimiser.master, system, empty, run, start === undefined);
+    const found = await maximiseVehicles(optimiser, prices, run, { watcher: multipliers, end });
     const best = { ...found, ...(await makeSure(optimiser, found)) };
     run.begin('cost');
     run.report(`operating ${wholeVehicles(best.vehicles)} EVs${leastCost ? ' at least cost' : ''}`, best.vehicles);
