@@ -16,6 +16,7 @@ const WATCHED_LOAD = 0.8;
 export class RoadCuts {
   /** By period. */
   private readonly cuts: RoadCut[][];
+  private readonly watchedAllDay: Set<number> = new Set();
 
   constructor(
     private readonly system: System,
@@ -44,6 +45,10 @@ export class RoadCuts {
         point[signals.assignedPerHour + pair * periods + period] = modified[pair] / periodHours / VEHICLES_PER_UNIT;
       }
     });
+    // Demand that may move would dodge a row by hopping to the next period, so a link that it overloads is watched all day.
+    for (const byLink of system.case.fleet.demandFlexibility === 0 ? [] : trial.linkFlowPerHour) {
+      byLink.forEach((flow, link) => flow > limits[link] && this.watchedAllDay.add(link));
+    }
     flows.linkFlowPerHour.forEach((byLink, period) => {
       const exact = new Set<number>();
       this.cuts[period] = this.cuts[period].filter(({ link, row }) => {
@@ -55,7 +60,7 @@ export class RoadCuts {
       });
       byLink.forEach((flow, link) => {
         const most = flow > 0 ? Math.max(flow, trial.linkFlowPerHour[period][link] / 1.2) : 0;
-        if (most <= WATCHED_LOAD * limits[link] || exact.has(link)) return;
+        if ((most <= WATCHED_LOAD * limits[link] && !this.watchedAllDay.has(link)) || exact.has(link)) return;
         const terms = this.tangent(period, link, flows.modified[period], vehicles);
         const over = (flow - limits[link]) / VEHICLES_PER_UNIT;
         // Where traffic spills on to other routes the tangent is flat, and would ask for far fewer vehicles than must go.
