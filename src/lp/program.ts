@@ -42,6 +42,8 @@ export interface SolveOptions {
   readonly warmIterations?: number;
 }
 
+/** A warm run can also stall between two iterations, where only the clock stops it. */
+const STALLED_SECONDS = 60;
 const NOISE = 1e-9;
 const NO_ENTRIES: Sparse = { indices: [], values: [] };
 const STATUSES: Partial<Record<ModelStatusCode, LpSolution['status']>> = {
@@ -142,7 +144,9 @@ export class LinearProgram {
 
   solve({ algorithm = 'dual', seconds = Infinity, warmIterations }: SolveOptions = {}): LpSolution {
     const model = this.flush();
-    let status = this.run(algorithm, seconds, warmIterations);
+    const warmSeconds = warmIterations === undefined ? seconds : Math.min(seconds, STALLED_SECONDS);
+    let status = this.run(algorithm, warmSeconds, warmIterations);
+    if (status === 'time-limit' && warmSeconds < seconds) status = undefined;
     // A warm start can fail, or end with a wrong verdict, on a model that solves cold.
     for (const retry of ['dual', 'interior-point'] as const) {
       if (status === 'optimal' || status === 'time-limit') break;

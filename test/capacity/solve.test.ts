@@ -82,7 +82,7 @@ describe('cases that can be solved by hand', () => {
 });
 
 describe('random cases', () => {
-  it.each([...Array(40).keys(), 89, 151, 214, 311])(
+  it.each([...Array(40).keys(), 89, 151, 214, 311, 2074, 2278, 3013])(
     'seed %i converges to a verified plan below its bound',
     async (seed) => {
       const study = randomCase(seed);

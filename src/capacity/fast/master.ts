@@ -8,11 +8,10 @@ import {
   type Sparse,
 } from '../../lp/program.js';
 
-/** A decision: each unit of it adds `signals`. */
+/** A decision of 0 or more (free ones can make HiGHS's warm dual simplex loop for ever). Each unit of it adds `signals`. */
 export interface Column {
   signals: { readonly indices: number[]; readonly values: number[] };
   upper: number;
-  readonly lower: number;
   value: number;
   reducedCost: number;
   /** Solves since it was last of use; −Infinity keeps it for good. */
@@ -37,7 +36,7 @@ export interface Row {
 export type Solved = LpSolution & { readonly basis?: Basis };
 
 /** The rows are scaled already, and HiGHS's own scaling, led by tiny coefficients, takes a third more pivots. */
-export const MASTER_OPTIONS = { presolve: 'off', simplex_scale_strategy: 0, simplex_dual_edge_weight_strategy: 1 };
+export const MASTER_OPTIONS = { presolve: 'off', simplex_scale_strategy: 0 };
 
 export function dot({ indices, values }: Sparse, dense: ArrayLike<number>): number {
   let total = 0;
@@ -101,10 +100,9 @@ export class Master {
     [this.costs, this.values, this.prices] = [0, 1, 2].map(() => new Float64Array(signalCount));
   }
 
-  addColumn(signals: Column['signals'], { lower = 0, upper = Infinity, keep = false } = {}): Column {
+  addColumn(signals: Column['signals'], { upper = Infinity, keep = false } = {}): Column {
     const column = {
       signals,
-      lower,
       upper,
       value: 0,
       reducedCost: 0,
@@ -125,7 +123,7 @@ export class Master {
   setUpper(column: Column, upper: number): void {
     column.upper = upper;
     const index = this.columns.indexOf(column);
-    if (index < this.lp.columnCount) this.lp.setColumnBounds(index, column.lower, upper);
+    if (index < this.lp.columnCount) this.lp.setColumnBounds(index, 0, upper);
   }
 
   /** Says that costs or columns' signals have changed. The basis carries over. */
@@ -150,7 +148,7 @@ export class Master {
     this.hasBasis = true;
     values.fill(0);
     this.columns.forEach((column, index) => {
-      column.value = Math.min(column.upper, Math.max(column.lower, columnValues[index]));
+      column.value = Math.min(column.upper, Math.max(0, columnValues[index]));
       column.reducedCost = reducedCosts[index];
       column.status = colStatus[index];
       if (column.value !== 0) spread(column.signals, column.value, values);
@@ -226,8 +224,8 @@ export class Master {
     }
     if (columns.length > lp.columnCount) {
       const through = this.reader(rows);
-      for (const { signals, lower, upper } of columns.slice(lp.columnCount)) {
-        lp.addColumn({ cost: dot(signals, this.costs), lower, upper, entries: through(signals) });
+      for (const { signals, upper } of columns.slice(lp.columnCount)) {
+        lp.addColumn({ cost: dot(signals, this.costs), upper, entries: through(signals) });
       }
     }
     const statuses = (items: { status: number }[]): Int32Array => Int32Array.from(items, (item) => item.status);

@@ -39,7 +39,7 @@ export interface Signals {
   readonly poolNeedMwh: number;
   readonly poolChargeMw: number;
   readonly poolDischargeMw: number;
-  readonly poolShortMwh: number;
+  readonly poolStoredMwh: number;
 }
 
 export function layOutSignals({ case: study, periods, evPairCount }: System): Signals {
@@ -69,7 +69,7 @@ export function layOutSignals({ case: study, periods, evPairCount }: System): Si
     poolNeedMwh: daily(pools),
     poolChargeMw: daily(pools),
     poolDischargeMw: daily(pools),
-    poolShortMwh: daily(pools),
+    poolStoredMwh: daily(pools),
     count,
   };
 }

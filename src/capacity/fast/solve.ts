@@ -48,7 +48,10 @@ export async function solveFast(
     const found = await maximiseVehicles(optimiser, prices, run, { watcher: multipliers, end });
     const best = { ...found, ...(await makeSure(optimiser, found)) };
     run.begin('cost');
-    run.report(`operating ${wholeVehicles(best.vehicles)} EVs${leastCost ? ' at least cost' : ''}`, best.vehicles);
+    run.report(
+      `operating ${wholeVehicles(best.vehicles)} EVs${leastCost && run.secondsLeft > 0 ? ' at least cost' : ''}`,
+      best.vehicles,
+    );
     let plan = leastCost ? await cheapestPlan(optimiser, prices, best, run) : await finish(optimiser, best, true);
     run.begin('replay');
     let replay = replayOn(system, plan);

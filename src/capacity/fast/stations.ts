@@ -81,7 +81,7 @@ export class StationRows {
       return {
         station: study.stations[pool >> 1].id,
         mode: pool % 2 === 0 ? 'adjustable' : 'v2g',
-        startKwh: staying * study.fleet.socTarget * study.fleet.batteryKwh - series(signals.poolShortMwh)[periods - 1],
+        startKwh: staying * study.fleet.socMin * study.fleet.batteryKwh + series(signals.poolStoredMwh)[periods - 1],
         chargeKw: series(signals.poolChargeMw),
         dischargeKw: series(signals.poolDischargeMw),
       };
@@ -89,43 +89,42 @@ export class StationRows {
   }
 
   /**
-   * The account is kept as the energy F by which the vehicles that stay on are short of `socTarget`:
-   * F[t] = F[t−1] + need of the arrivals − (η·charge − discharge/η)·Δt. Departures are then no term of it.
+   * The account is kept as the energy E that the vehicles which stay on hold above `socMin`:
+   * E[t] = E[t−1] + (η·charge − discharge/η)·Δt + what arrivals bring − what departures take.
    */
   private addPool(pool: number, sums: Accumulator): void {
     const { system, signals, master } = this;
     const { periods, periodHours, dwellPeriods } = system;
-    const { chargerKw, batteryKwh, socMin, socMax, socTarget, chargeEfficiency, dischargeEfficiency } =
-      system.case.fleet;
+    const { fleet } = system.case;
     const at = (first: number, period: number): number =>
       first + pool * periods + (((period % periods) + periods) % periods);
+    const aboveMinKwh = (soc: number): number => (soc - fleet.socMin) * fleet.batteryKwh;
     this.pools.push(pool);
     for (let period = 0; period < periods; period++) {
       const draw = signals.drawMw + (pool >> 1) * periods + period;
-      const [charge, discharge, short] = [signals.poolChargeMw, signals.poolDischargeMw, signals.poolShortMwh].map(
+      const [charge, discharge, stored] = [signals.poolChargeMw, signals.poolDischargeMw, signals.poolStoredMwh].map(
         (first) => at(first, period),
       );
       master.addColumn({ indices: [charge, draw], values: [1, 1] }, { keep: true });
       if (pool % 2 === 1) master.addColumn({ indices: [discharge, draw], values: [1, -1] }, { keep: true });
-      master.addColumn({ indices: [short], values: [1] }, { lower: -Infinity, keep: true });
-      sums.add(short, 1);
-      sums.add(at(signals.poolShortMwh, period - 1), -1);
+      master.addColumn({ indices: [stored], values: [1] }, { keep: true });
+      sums.add(stored, -1);
+      sums.add(at(signals.poolStoredMwh, period - 1), 1);
+      sums.add(charge, fleet.chargeEfficiency * periodHours);
+      sums.add(discharge, -periodHours / fleet.dischargeEfficiency);
+      sums.add(at(signals.poolArrivals, period), aboveMinKwh(fleet.socTarget));
       sums.add(at(signals.poolNeedMwh, period), -1);
-      sums.add(charge, chargeEfficiency * periodHours);
-      sums.add(discharge, -periodHours / dischargeEfficiency);
+      sums.add(at(signals.poolArrivals, period - dwellPeriods + 1), -aboveMinKwh(fleet.socTarget));
       this.accounts.push(master.addRow(sums.take(), { lower: 0, upper: 0, keep: true }));
-      const lessEach = (own: number[], sign: number, each: number, stay: number): Sparse => {
-        for (const signal of own) sums.add(signal, sign);
+      const lessEach = (own: number[], each: number, stay: number): Sparse => {
+        for (const signal of own) sums.add(signal, 1);
         for (let ago = 0; ago < stay; ago++) sums.add(at(signals.poolArrivals, period - ago), -each);
         return sums.take();
       };
       this.accounts.push(
-        master.addRow(lessEach([charge, discharge], 1, chargerKw, dwellPeriods), { upper: 0, keep: true }),
+        master.addRow(lessEach([charge, discharge], fleet.chargerKw, dwellPeriods), { upper: 0, keep: true }),
       );
-      this.lazy.push(
-        { terms: lessEach([short], 1, (socTarget - socMin) * batteryKwh, dwellPeriods - 1), upper: 0 },
-        { terms: lessEach([short], -1, (socMax - socTarget) * batteryKwh, dwellPeriods - 1), upper: 0 },
-      );
+      this.lazy.push({ terms: lessEach([stored], aboveMinKwh(fleet.socMax), dwellPeriods - 1), upper: 0 });
     }
   }
 }
