@@ -22,6 +22,7 @@ const { values: flags, positionals } = parseArgs({
 const runs = Number(flags.runs);
 const STAGES = ['set-up', 'capacity', 'cost', 'replay', 'bound'];
 const TIME_COLUMNS = ['Seconds', 'Peak MB', 'Start-up and output', ...STAGES];
+const PAIR_COLUMNS = ['On paper-24', 'First (s)', 'Second (s)', 'Ratio'];
 
 type Row = (string | number)[];
 
@@ -44,6 +45,24 @@ const ratio = (a: Timing, b: Timing): Row => [
   (a.seconds / b.seconds).toFixed(2),
 ];
 
+function pair(first: string[], second: string[]): Row {
+  const [a, b] = medians(
+    runs,
+    () => timedEvhost(first),
+    () => timedEvhost(second),
+  );
+  return ratio(a, b);
+}
+
+const sweep = (range: string, workers: number): string[] => [
+  'sweep',
+  'paper-24',
+  '--vary',
+  range,
+  '--workers',
+  `${workers}`,
+];
+
 const SECTIONS: Record<string, () => void | Promise<void>> = {
   solve() {
     const known = readFileSync(here('cases/expected.csv'), 'utf8').trim().split(/\r?\n/).slice(1);
@@ -60,23 +79,19 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
   },
 
   compare() {
-    const job =
-      (...args: string[]) =>
-      (): Timing =>
-        timedEvhost(args);
-    const sweep = (workers: string, range: string): (() => Timing) =>
-      job('sweep', 'paper-24', '--vary', range, '--workers', workers);
-    const fast = job('solve', 'paper-24');
-    function* rows(): Iterable<Row> {
-      const pair = (a: () => Timing, b: () => Timing): Row => ratio(...(medians(runs, a, b) as [Timing, Timing]));
-      yield ['`nested` against `fast`', ...pair(job('solve', 'paper-24', '--method', 'nested'), fast)];
-      yield ['Nine TTI points against one solve', ...pair(sweep('2', 'tti=1.1:1.5:0.05'), fast)];
-      yield [
-        'One worker against two, 41 TTI points',
-        ...pair(sweep('1', 'tti=1.1:1.5:0.01'), sweep('2', 'tti=1.1:1.5:0.01')),
-      ];
-    }
-    print(['On paper-24', 'First (s)', 'Second (s)', 'Ratio'], rows());
+    const fast = ['solve', 'paper-24'];
+    print(PAIR_COLUMNS, [
+      ['`nested` against `fast`', ...pair([...fast, '--method', 'nested'], fast)],
+      ['Nine TTI points against one solve', ...pair(sweep('tti=1.1:1.5:0.05', 2), fast)],
+    ]);
+  },
+
+  workers() {
+    const oneAgainstTwo = (range: string): Row => pair(sweep(range, 1), sweep(range, 2));
+    print(PAIR_COLUMNS, [
+      ['One worker against two, 61 SOP ratings', ...oneAgainstTwo('sop-mva=0:12:0.2')],
+      ['One worker against two, nine TTI points', ...oneAgainstTwo('tti=1.1:1.5:0.05')],
+    ]);
   },
 
   assign() {
