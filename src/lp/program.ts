@@ -94,18 +94,6 @@ export class LinearProgram {
     this.flush().changeColBounds(column, lower, upper);
   }
 
-  setRowBounds(row: number, lower: number, upper: number): void {
-    this.flush().changeRowBounds(row, lower, upper);
-  }
-
-  setCost(column: number, cost: number): void {
-    this.flush().changeColCost(column, cost);
-  }
-
-  setCoefficient(row: number, column: number, value: number): void {
-    this.flush().changeCoefficient(row, column, value);
-  }
-
   /** `columns` ascend. Later columns move down. */
   deleteColumns(columns: readonly number[]): void {
     if (columns.length > 0) this.flush().deleteCols({ kind: 'set', indices: columns });

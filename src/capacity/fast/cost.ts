@@ -4,7 +4,7 @@ import { finish, FINAL_GAP, ROUNDING, wholeVehicles } from './finish.js';
 import type { Optimiser } from './optimiser.js';
 import type { PriceSearch } from './price-search.js';
 import { fits } from './road-fit.js';
-import type { Incumbent } from './search.js';
+import { roadsBind, type Incumbent } from './search.js';
 
 const MAX_PASSES = 3;
 
@@ -23,8 +23,7 @@ export async function cheapestPlan(
   if (run.secondsLeft <= 0) return finish(optimiser, best, true);
   optimiser.minimiseCost();
   const canMove = system.case.pricing !== undefined || system.case.fleet.demandFlexibility !== 0;
-  const roadsBind = best.limits.some(({ name, shadowPrice }) => name === 'ttiMax' && shadowPrice > 0);
-  if (!canMove || fleet.isFrozen || roadsBind || vehicles === 0) return finish(optimiser, best, false);
+  if (!canMove || fleet.isFrozen || roadsBind(best.limits) || vehicles === 0) return finish(optimiser, best, false);
   prices.enforce(best.levels);
   fleet.offer(best.behaviour);
   optimiser.limitVehicles(vehicles);

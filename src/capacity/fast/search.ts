@@ -46,12 +46,12 @@ const PRICE_LOSS = 0.02;
 /** Where roads limit N, the search starts again from rows taken at this multiple of the best demand. */
 const [JUMP, MAX_JUMPS] = [1.5, 2];
 
+export function roadsBind(limits: readonly LimitValue[]): boolean {
+  return limits.some(({ name, shadowPrice }) => name === 'ttiMax' && shadowPrice > 0);
+}
+
 function isHeldByRoads({ vehicles, gridVehicles, limits }: Found): boolean {
-  return (
-    vehicles >= 1 &&
-    vehicles < gridVehicles * (1 - PRICE_LOSS) &&
-    limits.some(({ name, shadowPrice }) => name === 'ttiMax' && shadowPrice > 0)
-  );
+  return vehicles >= 1 && vehicles < gridVehicles * (1 - PRICE_LOSS) && roadsBind(limits);
 }
 
 /** Who follows the very first pass, which has no road rows yet. */
