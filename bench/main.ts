@@ -3,7 +3,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import type { Result } from '../src/capacity/result.js';
+import type { Result } from '../src/result/types.js';
 import { loadCase } from '../src/case/load.js';
 import { writeCase } from '../src/case/write.js';
 import { timeAssign } from './assign.js';

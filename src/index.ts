@@ -33,16 +33,16 @@ export { satisfaction, stationOffers, type StationOffer } from './fleet/choice.j
 export { originalDemand } from './fleet/demand.js';
 
 // Capacity
-export { describeBinding } from './capacity/describe.js';
-export type { ModelVariable, NestedModel, Period } from './capacity/nested/constraints.js';
-export type { NestedOptions } from './capacity/nested/options.js';
-export { coneSlack, envelopeAt, tightenBox, type Box, type ConePoint } from './capacity/nested/relaxations.js';
-export { startNested, type NestedSteps } from './capacity/nested/steps.js';
-export { replay } from './capacity/replay/replay.js';
-export type * from './capacity/result.js';
-export type { RunOptions } from './capacity/run.js';
-export type { FastOptions } from './capacity/fast/solve.js';
-export { solve, type SolveOptions } from './capacity/solve.js';
+export { describeBinding } from './result/describe.js';
+export type { ModelVariable, NestedModel, Period } from './solve/nested/constraints.js';
+export type { NestedOptions } from './solve/nested/options.js';
+export { coneSlack, envelopeAt, tightenBox, type Box, type ConePoint } from './solve/nested/relaxations.js';
+export { startNested, type NestedSteps } from './solve/nested/steps.js';
+export { replay } from './verify/replay.js';
+export type * from './result/types.js';
+export type { RunOptions } from './solve/run.js';
+export type { FastOptions } from './solve/fast/solve.js';
+export { solve, type SolveOptions } from './solve/solve.js';
 
 // Studies
 export { reinforce, type ReinforceOptions } from './studies/reinforce/reinforce.js';

@@ -1,6 +1,6 @@
 // npm run calibrate [-- paper-24]: fits the scalars of data/paper-fit.json, from their present values, and rewrites the cases.
 import { writeFile } from 'node:fs/promises';
-import { solve } from '../../src/capacity/solve.js';
+import { solve } from '../../src/solve/solve.js';
 import {
   deviationOf,
   FIT_FILE,

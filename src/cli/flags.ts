@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { SolveOptions } from '../capacity/solve.js';
+import type { SolveOptions } from '../solve/solve.js';
 import type { Balance, Settings } from '../case/types.js';
 
 /** The flags that `solve`, `sweep` and `reinforce` share, as Commander parses them. */

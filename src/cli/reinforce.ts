@@ -1,4 +1,4 @@
-import { solve } from '../capacity/solve.js';
+import { solve } from '../solve/solve.js';
 import { checkReinforceOptions, reinforce } from '../studies/reinforce/reinforce.js';
 import { describeJointLift, describeSplit, reinforcementRows, splitRows } from '../studies/reinforce/rows.js';
 import { checkReinforcementFolder, saveReinforcement } from '../studies/reinforce/save.js';

@@ -1,6 +1,6 @@
-import { describeBinding } from '../capacity/describe.js';
-import type { Result } from '../capacity/result.js';
-import { solve } from '../capacity/solve.js';
+import { describeBinding } from '../result/describe.js';
+import type { Result } from '../result/types.js';
+import { solve } from '../solve/solve.js';
 import { compileLess } from './compiler.js';
 import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
 import { columns, grouped, loadWithWarnings, warn, withProgress } from './terminal.js';

@@ -1,4 +1,4 @@
-import type { Progress } from '../capacity/result.js';
+import type { Progress } from '../result/types.js';
 import { loadCase } from '../case/load.js';
 import type { Case, Settings } from '../case/types.js';
 import { describeProblem } from '../errors.js';

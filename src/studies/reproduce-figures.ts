@@ -1,4 +1,4 @@
-import type { Result } from '../capacity/result.js';
+import type { Result } from '../result/types.js';
 import { deviationOf, type FittedScalar, type Measured, type PaperCase } from './reproduce-targets.js';
 
 /** One figure of the paper, beside ours. */

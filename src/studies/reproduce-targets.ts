@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import type { Result } from '../capacity/result.js';
+import type { Result } from '../result/types.js';
 import type { Settings } from '../case/types.js';
 
 export const PAPER_CASES = ['paper-24', 'paper-56'] as const;

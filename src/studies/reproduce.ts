@@ -1,6 +1,6 @@
-import type { Result } from '../capacity/result.js';
-import type { RunOptions } from '../capacity/run.js';
-import { solve, type SolveOptions } from '../capacity/solve.js';
+import type { Result } from '../result/types.js';
+import type { RunOptions } from '../solve/run.js';
+import { solve, type SolveOptions } from '../solve/solve.js';
 import { loadCase } from '../case/load.js';
 import { fittedFigures, layerFigures, nestedFigures, tableFigures, type PaperFigure } from './reproduce-figures.js';
 import { measureTargets, PAPER_CASES, readFit, TARGETS } from './reproduce-targets.js';

@@ -1,5 +1,5 @@
-import { describeBinding } from '../capacity/describe.js';
-import type { Result } from '../capacity/result.js';
+import { describeBinding } from '../result/describe.js';
+import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
 import { axisLabel, limitOf } from './figures/sweep.js';
 import { highest, lowest, total } from './series.js';

@@ -1,4 +1,4 @@
-import type { Progress } from '../capacity/result.js';
+import type { Progress } from '../result/types.js';
 import { openSlot, type Slot } from './kernel.js';
 import { formatNumber } from './text.js';
 

@@ -1,4 +1,4 @@
-import type { Series } from '../capacity/result.js';
+import type { Series } from '../result/types.js';
 
 // Loops, because spreading a long list into Math.max overflows the stack.
 export const highest = (values: Series): number => values.reduce((a, b) => Math.max(a, b), -Infinity);

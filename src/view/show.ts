@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { Result } from '../capacity/result.js';
+import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
 import type { Figure } from './figures/figure.js';
 import { heatMap, sensitivity } from './figures/sweep.js';

@@ -1,4 +1,4 @@
-import type { Binding } from '../capacity/result.js';
+import type { Binding } from '../result/types.js';
 import type { Settings } from '../case/types.js';
 
 /** The capacity of one case over one or two settings: plain, JSON-safe data. */

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, afterEach, describe, expect, it, vi } from 'vitest';
-import { solve } from '../../src/capacity/solve.js';
+import { solve } from '../../src/solve/solve.js';
 import { loadCase } from '../../src/case/load.js';
 import { run } from '../../src/cli/init.js';
 import { InputError } from '../../src/errors.js';

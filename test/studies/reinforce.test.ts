@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { replay } from '../../src/capacity/replay/replay.js';
-import { solve } from '../../src/capacity/solve.js';
+import { replay } from '../../src/verify/replay.js';
+import { solve } from '../../src/solve/solve.js';
 import { defineCase } from '../../src/case/define.js';
 import { loadCase } from '../../src/case/load.js';
 import type { Case } from '../../src/case/types.js';

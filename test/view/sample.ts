@@ -1,4 +1,4 @@
-import type { Binding, Result } from '../../src/capacity/result.js';
+import type { Binding, Result } from '../../src/result/types.js';
 import type { Case } from '../../src/case/types.js';
 import type { Sweep } from '../../src/view/sweep-types.js';
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { solve, type SolveOptions } from '../../src/capacity/solve.js';
+import { solve, type SolveOptions } from '../../src/solve/solve.js';
 import { loadCase } from '../../src/case/load.js';
 import { figures, reportHtml, tables } from '../../src/view/index.js';
 import { resultRows } from '../../src/view/tables/result-rows.js';

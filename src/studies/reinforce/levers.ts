@@ -1,5 +1,5 @@
-import { LIMIT_WORDING } from '../../capacity/describe.js';
-import type { LimitName, Result } from '../../capacity/result.js';
+import { LIMIT_WORDING } from '../../result/describe.js';
+import type { LimitName, Result } from '../../result/types.js';
 import { defineCase } from '../../case/define.js';
 import type { Case } from '../../case/types.js';
 import { total } from '../../view/series.js';

@@ -1,4 +1,4 @@
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import { InfeasibleError, SolverError } from '../../errors.js';
 import { ALL, leverKey, leversOf, liftedCase, liftFor, sharedLevers, unitOf, type Lever } from './levers.js';
 import { resolution, type Resolver } from './resolver.js';

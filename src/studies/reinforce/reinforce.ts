@@ -1,6 +1,6 @@
-import type { Result } from '../../capacity/result.js';
-import type { RunOptions } from '../../capacity/run.js';
-import { solve } from '../../capacity/solve.js';
+import type { Result } from '../../result/types.js';
+import type { RunOptions } from '../../solve/run.js';
+import { solve } from '../../solve/solve.js';
 import type { Case } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
 import { InputError } from '../../errors.js';

@@ -1,6 +1,6 @@
-import type { Plan, Result } from '../../capacity/result.js';
-import type { RunOptions } from '../../capacity/run.js';
-import { solve } from '../../capacity/solve.js';
+import type { Plan, Result } from '../../result/types.js';
+import type { RunOptions } from '../../solve/run.js';
+import { solve } from '../../solve/solve.js';
 import type { Case } from '../../case/types.js';
 
 /** Solves a neighbouring case for its capacity alone, from a plan. */

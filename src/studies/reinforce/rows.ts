@@ -1,4 +1,4 @@
-import { LIMIT_WORDING } from '../../capacity/describe.js';
+import { LIMIT_WORDING } from '../../result/describe.js';
 import { formatNumber } from '../../view/text.js';
 import { ALL, leverKey } from './levers.js';
 import type { JointLift, Lift, Reinforcement, SopSplit } from './types.js';

@@ -1,4 +1,4 @@
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import { defineCase } from '../../case/define.js';
 import { InfeasibleError, SolverError } from '../../errors.js';
 import { LinearProgram, loadSolver } from '../../lp/program.js';

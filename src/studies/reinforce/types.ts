@@ -1,4 +1,4 @@
-import type { LimitKind, LimitName, Plan } from '../../capacity/result.js';
+import type { LimitKind, LimitName, Plan } from '../../result/types.js';
 
 /** What `reinforce` returns: plain, JSON-safe data. */
 export interface Reinforcement {

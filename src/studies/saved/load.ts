@@ -1,7 +1,7 @@
 import { constants } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import { defineCase, type CaseInput } from '../../case/define.js';
 import { isRecord } from '../../case/fields.js';
 import { refuseFile } from '../../case/files/disk.js';

@@ -1,4 +1,4 @@
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import type { Line } from '../../case/types.js';
 import { buildGridNetwork } from '../../grid/network.js';
 

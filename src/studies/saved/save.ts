@@ -1,4 +1,4 @@
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import { formatCsv } from '../../case/csv-write.js';
 import type { Case } from '../../case/types.js';
 import { reportHtml, type ReportOptions } from '../../view/report/report.js';

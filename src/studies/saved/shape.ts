@@ -1,4 +1,4 @@
-import { LIMIT_WORDING } from '../../capacity/describe.js';
+import { LIMIT_WORDING } from '../../result/describe.js';
 import { isRecord } from '../../case/fields.js';
 import { MODES, type Case } from '../../case/types.js';
 

@@ -1,5 +1,5 @@
-import { replay } from '../../capacity/replay/replay.js';
-import type { Operation, Replay, Result, Series, Violation } from '../../capacity/result.js';
+import { replay } from '../../verify/replay.js';
+import type { Operation, Replay, Result, Series, Violation } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { travelTimeIndex } from '../../traffic/network.js';
 import { checkResult, loadResult } from './load.js';

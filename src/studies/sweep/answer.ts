@@ -1,5 +1,5 @@
-import type { Result } from '../../capacity/result.js';
-import type { SolveOptions } from '../../capacity/solve.js';
+import type { Result } from '../../result/types.js';
+import type { SolveOptions } from '../../solve/solve.js';
 import type { Case } from '../../case/types.js';
 import type { Sweep, SweepPoint } from '../../view/sweep-types.js';
 

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
-import { checkSolveOptions, settingsIn } from '../../capacity/solve-options.js';
-import type { SolveOptions } from '../../capacity/solve.js';
+import { checkSolveOptions, settingsIn } from '../../solve/solve-options.js';
+import type { SolveOptions } from '../../solve/solve.js';
 import type { Case, Settings } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
 import { InputError } from '../../errors.js';

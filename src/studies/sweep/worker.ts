@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import { solve } from '../../capacity/solve.js';
+import { solve } from '../../solve/solve.js';
 import { InfeasibleError, InputError, SolverError } from '../../errors.js';
 import { highest } from '../../view/series.js';
 import { noCapacity, type Answer, type Question } from './answer.js';

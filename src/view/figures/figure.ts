@@ -1,4 +1,4 @@
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
 import { describeSettings, shorten, wrap } from '../text.js';

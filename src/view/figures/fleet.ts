@@ -1,4 +1,4 @@
-import type { Result, Series, StationOperation } from '../../capacity/result.js';
+import type { Result, Series, StationOperation } from '../../result/types.js';
 import { across, highest, top, total } from '../series.js';
 import { formatNumber } from '../text.js';
 import { chart, type ChartSeries } from './chart.js';

@@ -1,4 +1,4 @@
-import type { Result, Series } from '../../capacity/result.js';
+import type { Result, Series } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { across, highest, lowest, top, total } from '../series.js';
 import { shorten } from '../text.js';

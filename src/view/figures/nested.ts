@@ -1,4 +1,4 @@
-import type { LinkBox, NestedIteration, Result } from '../../capacity/result.js';
+import type { LinkBox, NestedIteration, Result } from '../../result/types.js';
 import { highest, lowest, rangeIfFlat, top } from '../series.js';
 import { chart, type ChartSeries } from './chart.js';
 import { emptyFigure, indexOfId, noteOf, periodOf, type Figure, type FigureOptions } from './figure.js';

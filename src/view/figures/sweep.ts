@@ -1,4 +1,4 @@
-import type { LimitKind } from '../../capacity/result.js';
+import type { LimitKind } from '../../result/types.js';
 import { InputError } from '../../errors.js';
 import { rangeIfFlat } from '../series.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';

@@ -1,4 +1,4 @@
-import type { Binding } from '../../capacity/result.js';
+import type { Binding } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { COLOURS, MUTED, type Attributes } from '../figures/figure.js';
 import { LINE_RAMP, ROAD_RAMP } from './key.js';

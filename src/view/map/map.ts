@@ -1,4 +1,4 @@
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { compose, FAINT, MUTED, noteOf, periodOf } from '../figures/figure.js';
 import type { Attributes, Figure, FigureOptions } from '../figures/figure.js';

@@ -1,4 +1,4 @@
-import type { Result, Series } from '../../capacity/result.js';
+import type { Result, Series } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { highest, lowest } from '../series.js';
 import { formatNumber } from '../text.js';

@@ -1,4 +1,4 @@
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import { MODES } from '../../case/types.js';
 import { caseOverview } from '../overview.js';
 import { highest, lowest, total } from '../series.js';

@@ -1,5 +1,5 @@
-import { describeBinding } from '../../capacity/describe.js';
-import type { Result } from '../../capacity/result.js';
+import { describeBinding } from '../../result/describe.js';
+import type { Result } from '../../result/types.js';
 import { prices, stationDemand, stationPower, transfers, tti } from '../figures/fleet.js';
 import { profiles, sopFlows, substations, voltages } from '../figures/grid.js';
 import { convergence } from '../figures/nested.js';

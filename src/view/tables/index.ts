@@ -1,5 +1,5 @@
 import { ColumnTable } from 'arquero';
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import type { Sweep } from '../sweep-types.js';
 import { caseRows, type CaseTableName } from './case-rows.js';

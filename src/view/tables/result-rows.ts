@@ -1,4 +1,4 @@
-import type { Result } from '../../capacity/result.js';
+import type { Result } from '../../result/types.js';
 import { percentOf, tabulate, tabulateByPeriod, type Rows } from './rows.js';
 
 const percent = (fraction: number | null | undefined): number | null => (fraction == null ? null : 100 * fraction);

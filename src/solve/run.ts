@@ -1,0 +1,61 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
+
+export interface RunOptions {
+  readonly onProgress?: (progress: Progress) => void;
+  /** Rejects the work with the signal's reason. */
+  readonly signal?: AbortSignal;
+  /** After this long the search stops, and the best plan so far is completed, verified and returned. */
+  readonly timeLimitSeconds?: number;
+}
+
+/** What a method hands to the replay. */
+export interface Outcome {
+  readonly plan: Plan;
+  /** The replay of `plan`, if the method has run it. */
+  readonly replay?: Replay;
+  readonly binding: readonly Binding[];
+  readonly status: Result['status'];
+  /** An upper bound from multipliers that the method has found anyway. */
+  readonly quickBound?: () => number;
+  readonly gaps?: Gaps;
+  readonly history?: readonly NestedIteration[];
+}
+
+/** The clock, the progress reports and the cancellation of one solve. */
+export class Run {
+  private readonly options: RunOptions;
+  private readonly startMs: number = performance.now();
+  private readonly stageSeconds: Record<string, number> = {};
+  private stage: string = 'set-up';
+  private stageStartMs: number = this.startMs;
+
+  constructor(options: RunOptions = {}) {
+    this.options = options;
+  }
+
+  get secondsLeft(): number {
+    return (this.options.timeLimitSeconds ?? Infinity) - (performance.now() - this.startMs) / 1000;
+  }
+
+  get seconds(): Record<string, number> {
+    this.begin(this.stage);
+    return { ...this.stageSeconds, total: (this.stageStartMs - this.startMs) / 1000 };
+  }
+
+  begin(stage: string): void {
+    const now = performance.now();
+    this.stageSeconds[this.stage] = (this.stageSeconds[this.stage] ?? 0) + (now - this.stageStartMs) / 1000;
+    [this.stage, this.stageStartMs] = [stage, now];
+  }
+
+  report(message: string, vehicles?: number): void {
+    this.options.onProgress?.({ stage: this.stage, message, vehicles });
+  }
+
+  /** Lets timers and signals through, and throws if the work has been cancelled. */
+  async breathe(): Promise<void> {
+    await setImmediate();
+    this.options.signal?.throwIfAborted();
+  }
+}
