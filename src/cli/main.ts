@@ -92,8 +92,12 @@ function report(error: unknown, status: number): void {
   console.log(JSON.stringify({ error: { type: name, message, problems, ...limit } }, null, 2));
 }
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+// A reader such as `head` may close a pipe early. The work goes on, so that its status and its files are the same.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (!['EPIPE', 'ERR_STREAM_DESTROYED'].includes(error.code ?? '')) process.exitCode = 1;
+  });
+}
 try {
   await program.parseAsync();
 } catch (error) {
