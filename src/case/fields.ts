@@ -40,6 +40,13 @@ export const PER_UNIT: Field = {
   ratio: true,
   ifLarge: 'is it in kV or percent? Give per unit, as in 1.05',
 };
+export const TTI: Field = {
+  ...NUMBER,
+  min: 1,
+  ratio: true,
+  usual: [1, 100],
+  ifLarge: 'is it in percent? Give a ratio, such as 1.5',
+};
 export const KILOVOLTS: Field = { ...POSITIVE, usual: [0, 1200], ifLarge: 'is it in volts? Give kV' };
 
 /** Beyond this, products of inputs overflow or drown every tolerance. */
@@ -131,6 +138,7 @@ export function readField(field: Field, given: unknown, style?: NumberStyle): un
   }
   const choice = typeof given === 'string' && field.choices?.find((word) => word === plainName(given));
   if (choice) return choice;
+  if (field.choices?.includes('none') && NO_LIMIT.test(String(given).trim())) return 'none';
   switch (field.kind) {
     case 'number':
       return readNumber(field, given, style);

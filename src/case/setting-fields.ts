@@ -1,4 +1,4 @@
-import { AMOUNT, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, type Field } from './fields.js';
+import { AMOUNT, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, TTI, type Field } from './fields.js';
 import { MODES } from './types.js';
 
 export interface Setting extends Field {
@@ -60,9 +60,10 @@ const GRID = {
 };
 
 const ROADS = {
-  ttiMax: required(
-    { ...NUMBER, min: 1, ratio: true, usual: [1, 100], ifLarge: 'is it in percent? Give a ratio, such as 1.5' },
-    'Highest ratio of travel time to free-flow time on any link.',
+  ttiMax: required(TTI, 'Highest ratio of travel time to free-flow time, for roads that give none.'),
+  ttiAllowance: optional(
+    { ...WEIGHT, usual: [0, 1], ifLarge: FRACTION.ifLarge },
+    'What is congested already may get worse by this fraction of its index with no EVs.',
   ),
   fuelPerEv: required(WEIGHT, 'Fuel vehicle trips for each EV trip.'),
   traffic: optional(

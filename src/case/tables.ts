@@ -1,4 +1,4 @@
-import { AMOUNT, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, type Field } from './fields.js';
+import { AMOUNT, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, TTI, type Field } from './fields.js';
 import type { LimitName } from './limits.js';
 import { MODES } from './types.js';
 
@@ -129,6 +129,7 @@ const SPECS = {
       b: optional('b', SHARE, 0.15),
       power: optional('power', AMOUNT, 4),
       toll: optional('toll', AMOUNT),
+      ttiMax: optional('tti_max', { ...TTI, choices: ['none'] }),
       twoWay: optional('two_way', FLAG),
     },
   },

@@ -130,10 +130,14 @@ export interface RoadLink {
   readonly b: number;
   readonly power: number;
   readonly toll?: number;
+  /** Replaces `roads.ttiMax` on this link; `none` lifts its limit. */
+  readonly ttiMax?: number | 'none';
 }
 
 export interface RoadSettings {
   readonly ttiMax: number;
+  /** Each limit becomes at least 1 + this times the index that it has, in that period, with no EVs. */
+  readonly ttiAllowance?: number;
   readonly fuelPerEv: number;
   /** False: no travel time, residuals or TTI limit, and shortest distances (§6.3). */
   readonly traffic: boolean;
