@@ -15,7 +15,8 @@ export { varyCase } from './case/vary.js';
 export { writeCase } from './case/write.js';
 
 // Grid
-export { powerFlow, type BusState, type LineState, type PowerFlow, type PowerFlowOptions } from './grid/power-flow.js';
+export { powerFlow, type PowerFlow, type PowerFlowOptions } from './grid/power-flow.js';
+export type { BusState, LineState } from './grid/state.js';
 export type { SopPoint } from './grid/sop.js';
 
 // Traffic

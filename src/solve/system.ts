@@ -4,7 +4,7 @@ import { dwellPeriods, rangeKm } from '../fleet/charging.js';
 import { normalised, splitTrips } from '../fleet/demand.js';
 import type { BusLoads } from '../grid/branch-flow.js';
 import { buildGridNetwork, type GridNetwork } from '../grid/network.js';
-import { baseLoads } from '../grid/power-flow.js';
+import { baseLoads } from '../grid/loads.js';
 import { freeFlowDay, TrafficDay, type DayFlows, type OdPair } from '../traffic/day.js';
 import { buildRoadNetwork, flowLimitPerHour, type RoadNetwork } from '../traffic/network.js';
 import { shortestPaths } from '../traffic/paths.js';

@@ -1,6 +1,7 @@
 import { VoltageCollapseError } from '../errors.js';
 import type { BusLoads } from '../grid/branch-flow.js';
-import { profileFactor, solveGrid, type GridState } from '../grid/power-flow.js';
+import { profileFactor } from '../grid/loads.js';
+import { solveGrid, type GridState } from '../grid/state.js';
 import { sopLossMw } from '../grid/sop.js';
 import type { Operation, Plan, StationOperation } from '../result/types.js';
 import type { System } from '../solve/system.js';

@@ -6,7 +6,8 @@ import type { GridData } from '../../src/case/types.js';
 import { InfeasibleError, InputError } from '../../src/errors.js';
 import { emptyFlow, feederLossMw, loadSensitivity, solveFeeder } from '../../src/grid/branch-flow.js';
 import { buildGridNetwork } from '../../src/grid/network.js';
-import { baseLoads, powerFlow } from '../../src/grid/power-flow.js';
+import { baseLoads } from '../../src/grid/loads.js';
+import { powerFlow } from '../../src/grid/power-flow.js';
 import { describeShared, shared } from '../support/needs.js';
 import { seeded } from '../support/random-case.js';
 

@@ -1,7 +1,7 @@
 import { MODES, type Mode } from '../../case/types.js';
 import { needKwh, periodGainKwh } from '../../fleet/charging.js';
 import { StayPlanner } from '../../fleet/stay.js';
-import { profileFactor } from '../../grid/power-flow.js';
+import { profileFactor } from '../../grid/loads.js';
 import { cheapestSopPoint } from '../../grid/sop.js';
 import { VEHICLES_PER_UNIT, type Signals } from '../fast/signals.js';
 import { PriceRules } from '../prices.js';

@@ -1,4 +1,4 @@
-import { profileFactor } from '../../grid/power-flow.js';
+import { profileFactor } from '../../grid/loads.js';
 import { balanceSop, cheapestSopPoint, sopLossMw, type SopPoint } from '../../grid/sop.js';
 import type { LimitValue } from '../binding.js';
 import type { Plan } from '../../result/types.js';

@@ -1,4 +1,4 @@
-import { profileFactor } from '../../../grid/power-flow.js';
+import { profileFactor } from '../../../grid/loads.js';
 import type { System } from '../../system.js';
 import type { Facets } from '../facets.js';
 import { table, type Model, type Row, type Term } from '../model.js';
