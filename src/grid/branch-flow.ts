@@ -20,7 +20,8 @@ export interface BranchFlow {
 const MAX_SWEEPS = 500;
 
 export function emptyFlow({ parent: { length } }: GridNetwork): BranchFlow {
-  const [v, l, p, q] = [0, 1, 2, 3].map(() => new Float64Array(length));
+  const all = new Float64Array(4 * length);
+  const [v, l, p, q] = [0, 1, 2, 3].map((k) => all.subarray(k * length, (k + 1) * length));
   return { v, l, p, q };
 }
 
@@ -67,15 +68,17 @@ export function solveFeeder(network: GridNetwork, feeder: number, loads: BusLoad
   return false;
 }
 
-export function feederLossMw(network: GridNetwork, feeder: number, { l }: BranchFlow): number {
-  return network.feeders[feeder].reduce((sum, bus) => sum + network.r[bus] * l[bus], 0);
-}
-
-/** One variable of {@link BranchFlow} at a bus, times a factor, or the line losses of the bus's feeder. */
-export interface Quantity {
-  readonly variable: keyof BranchFlow | 'loss';
+/** A sum of variables of {@link BranchFlow} on one feeder, each times a factor. */
+export type Quantity = readonly {
+  readonly variable: keyof BranchFlow;
   readonly bus: number;
   readonly factor: number;
+}[];
+
+export function valueOf(quantity: Quantity, flow: BranchFlow): number {
+  let value = 0;
+  for (const { variable, bus, factor } of quantity) value += factor * flow[variable][bus];
+  return value;
 }
 
 export interface Sensitivity {
@@ -93,16 +96,16 @@ export interface Sensitivity {
 export function loadSensitivity(network: GridNetwork, flow: BranchFlow, quantity: Quantity): Sensitivity {
   const { parent, r, x, g, b, parentTapSquared, ownTapSquared } = network;
   const { v, l, p, q } = flow;
-  const { variable, bus: target, factor } = quantity;
-  const order = network.feeders[network.feederOf[target]];
+  const order = network.feeders[network.feederOf[quantity[0].bus]];
   // The multipliers of the P, Q, voltage and cone equations.
   const { p: byMw, q: byMvar, v: byDrop, l: byCone } = emptyFlow(network);
-  const [onP, onQ, onV, onL, onLoss] = ['p', 'q', 'v', 'l', 'loss'].map((name) => (name === variable ? factor : 0));
-  if (target === order[0]) [byMw[target], byMvar[target]] = [onP, onQ];
+  const on = emptyFlow(network);
+  for (const { variable, bus, factor } of quantity) on[variable][bus] += factor;
+  [byMw[order[0]], byMvar[order[0]]] = [on.p[order[0]], on.q[order[0]]];
   for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
     for (let k = 0; k < order.length; k++) {
       const bus = order[k];
-      byDrop[bus] = (bus === target ? onV : 0) + g[bus] * byMw[bus] - b[bus] * byMvar[bus];
+      byDrop[bus] = on.v[bus] + g[bus] * byMw[bus] - b[bus] * byMvar[bus];
     }
     for (let k = order.length - 1; k > 0; k--) {
       const bus = order[k];
@@ -113,20 +116,16 @@ export function loadSensitivity(network: GridNetwork, flow: BranchFlow, quantity
     let size = 0;
     for (let k = 1; k < order.length; k++) {
       const bus = order[k];
-      const own = bus === target ? 1 : 0;
       const perCone = (2 * byCone[bus] * parentTapSquared[bus]) / v[parent[bus]];
-      byMw[bus] = byMw[parent[bus]] + own * onP - 2 * r[bus] * byDrop[bus] + perCone * p[bus];
-      byMvar[bus] = byMvar[parent[bus]] + own * onQ - 2 * x[bus] * byDrop[bus] + perCone * q[bus];
+      byMw[bus] = byMw[parent[bus]] + on.p[bus] - 2 * r[bus] * byDrop[bus] + perCone * p[bus];
+      byMvar[bus] = byMvar[parent[bus]] + on.q[bus] - 2 * x[bus] * byDrop[bus] + perCone * q[bus];
       const cone =
-        own * onL +
-        r[bus] * (onLoss + byMw[bus]) +
-        x[bus] * byMvar[bus] +
-        (r[bus] * r[bus] + x[bus] * x[bus]) * byDrop[bus];
+        on.l[bus] + r[bus] * byMw[bus] + x[bus] * byMvar[bus] + (r[bus] * r[bus] + x[bus] * x[bus]) * byDrop[bus];
       change = Math.max(change, Math.abs(cone - byCone[bus]));
       size = Math.max(size, Math.abs(cone));
       byCone[bus] = cone;
     }
     if (change <= 1e-10 * size) break;
   }
-  return { byMw, byMvar, isLowerBound: order.every((bus) => byCone[bus] >= -1e-12 * Math.abs(factor)) };
+  return { byMw, byMvar, isLowerBound: order.every((bus) => byCone[bus] >= -1e-12) };
 }

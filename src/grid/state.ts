@@ -1,5 +1,6 @@
 import { VoltageCollapseError } from '../errors.js';
-import { emptyFlow, solveFeeder, type BranchFlow, type BusLoads } from './branch-flow.js';
+import { emptyFlow, solveFeeder, valueOf, type BranchFlow, type BusLoads, type Quantity } from './branch-flow.js';
+import { endCurrentsSquared, linePower, seriesCurrentSquared } from './quantities.js';
 import type { GridNetwork } from './network.js';
 
 /** The exact state of a grid. Lists are in the order of its tables. */
@@ -27,17 +28,20 @@ export interface LineState {
   /** Into the line's series impedance at its `from` end. */
   readonly pMw: number;
   readonly qMvar: number;
+  /** In the series impedance. */
   readonly amps: number;
+  /** At the end that carries more, after the tap and line charging. This is what `maxAmps` limits. */
+  readonly endAmps?: number;
   readonly lossMw: number;
 }
 
 export function solveGrid(network: GridNetwork, loads: BusLoads): GridState {
-  const { data, r, x, feeders } = network;
+  const { data, circuits, feeders } = network;
   const flow = emptyFlow(network);
   feeders.forEach((_, feeder) => {
     if (!solveFeeder(network, feeder, loads, flow)) throw new VoltageCollapseError(data.substations[feeder].bus);
   });
-  const { v, l, p, q } = flow;
+  const { v, p, q } = flow;
   const anglesDeg = busAnglesDeg(network, flow);
   const buses = data.buses.map(({ id }, bus) => ({
     id,
@@ -46,12 +50,13 @@ export function solveGrid(network: GridNetwork, loads: BusLoads): GridState {
     netMw: loads.pMw[bus],
     netMvar: loads.qMvar[bus],
   }));
-  const lines = new Array<LineState>(data.lines.length);
-  network.line.forEach((index, bus) => {
-    if (index < 0) return;
-    const { id, to } = data.lines[index];
-    const [pMw, qMvar] = to === buses[bus].id ? [p[bus], q[bus]] : [r[bus] * l[bus] - p[bus], x[bus] * l[bus] - q[bus]];
-    lines[index] = { id, pMw, qMvar, amps: Math.sqrt(l[bus]) * network.ampsPerUnit[bus], lossMw: r[bus] * l[bus] };
+  const lines = data.lines.map(({ id }, line) => {
+    const amps = (squared: Quantity): number =>
+      Math.sqrt(Math.max(0, valueOf(squared, flow))) * circuits[line].ampsPerUnit;
+    const series = seriesCurrentSquared(network, line);
+    const [pMw, qMvar] = linePower(network, line).map((power) => valueOf(power, flow));
+    const endAmps = Math.max(...endCurrentsSquared(network, line).map(amps));
+    return { id, pMw, qMvar, amps: amps(series), endAmps, lossMw: circuits[line].r * valueOf(series, flow) };
   });
   const lowest = buses.reduce((low, bus) => (bus.voltagePu < low.voltagePu ? bus : low));
   return {
@@ -68,12 +73,15 @@ export function solveGrid(network: GridNetwork, loads: BusLoads): GridState {
 function busAnglesDeg(network: GridNetwork, { v, p, q }: BranchFlow): Float64Array {
   const { data, parent, r, x } = network;
   const angles = new Float64Array(parent.length);
+  const shiftsDeg = new Float64Array(parent.length);
+  network.circuits.forEach(({ bus, isReversed }, line) => {
+    shiftsDeg[bus] = (isReversed ? 1 : -1) * (data.lines[line].shiftDeg ?? 0);
+  });
   for (const order of network.feeders) {
     for (const bus of order.subarray(1)) {
-      const { to, shiftDeg = 0 } = data.lines[network.line[bus]];
       const sending = v[parent[bus]] / network.parentTapSquared[bus];
       const lag = Math.atan2(x[bus] * p[bus] - r[bus] * q[bus], sending - r[bus] * p[bus] - x[bus] * q[bus]);
-      angles[bus] = angles[parent[bus]] - (lag * 180) / Math.PI + (to === data.buses[bus].id ? -shiftDeg : shiftDeg);
+      angles[bus] = angles[parent[bus]] - (lag * 180) / Math.PI + shiftsDeg[bus];
     }
   }
   return angles;

@@ -53,6 +53,13 @@ const STATUSES: Partial<Record<ModelStatusCode, LpSolution['status']>> = {
   13: 'time-limit',
 };
 
+/** The solver has used up its memory, which no other start or smaller step would mend. */
+export class SolverMemoryError extends SolverError {
+  constructor() {
+    super('The solver ran out of its 2 GiB of memory. Use fewer periods, stations, trips or vehicle classes.');
+  }
+}
+
 let runtime: Promise<Highs> | undefined;
 
 /** Compiles the solver once for each thread. Calling it early overlaps that with other work. */
@@ -160,9 +167,16 @@ export class LinearProgram {
   }
 
   private newModel(): Model {
-    const model = this.solver.createModel();
+    const model = guarded(() => this.solver.createModel());
     model.options.set({ output_flag: false, ...this.options });
-    return model;
+    return new Proxy(model, {
+      get(target, key) {
+        const member: unknown = Reflect.get(target, key);
+        return typeof member === 'function'
+          ? (...args: unknown[]) => guarded(() => member.apply(target, args))
+          : member;
+      },
+    });
   }
 
   private run(
@@ -179,7 +193,8 @@ export class LinearProgram {
     });
     try {
       return STATUSES[this.model.run().modelStatus];
-    } catch {
+    } catch (error) {
+      if (error instanceof SolverMemoryError) throw error;
       return undefined;
     }
   }
@@ -206,6 +221,20 @@ export class LinearProgram {
       this.newRows = [];
     }
     return model;
+  }
+}
+
+/** Whatever HiGHS throws becomes one of our errors. After an abort its heap is suspect, so the next solve gets a new one. */
+function guarded<T>(call: () => T): T {
+  try {
+    return call();
+  } catch (error) {
+    const { message } = error as Error;
+    if (!(error instanceof WebAssembly.RuntimeError || /memory|alloc/i.test(message))) {
+      throw new SolverError(`HiGHS refused a programme (${message}). Look for a value of the case in a wrong unit.`);
+    }
+    runtime = undefined;
+    throw new SolverMemoryError();
   }
 }
 

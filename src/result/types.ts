@@ -31,9 +31,9 @@ export interface Result {
   readonly history?: readonly NestedIteration[];
 }
 
-export type LimitKind = 'substation' | 'voltage' | 'line' | 'sop' | 'generator' | 'road' | 'station';
+export type LimitKind = 'substation' | 'voltage' | 'line' | 'sop' | 'generator' | 'road' | 'trip' | 'station';
 
-/** A limit, by the name of the column or setting that states it. */
+/** A limit, by the name of the column or setting that states it. `collapse` stands in for a missing `v_min`. */
 export type LimitName =
   | 'p_max_mw'
   | 'p_min_mw'
@@ -41,19 +41,23 @@ export type LimitName =
   | 'q_min_mvar'
   | 'v_min'
   | 'v_max'
+  | 'collapse'
   | 'max_amps'
   | 'mva'
   | 'p_mw'
   | 'ttiMax'
+  | 'tti_max'
+  | 'ttiAllowance'
+  | 'periodMinutes'
   | 'max_kw'
   | 'chargers';
 
 export interface Binding {
   readonly kind: LimitKind;
-  /** The id of a bus (for `substation` and `voltage`), line, SOP, generator, road link or station. */
+  /** The id of a bus (for `substation` and `voltage`), line, SOP, generator, road link or station, or a trip's two nodes. */
   readonly element: string;
   readonly limit: LimitName;
-  /** The limit's value, in its own unit. */
+  /** The limit's value, in its own unit: the index for `ttiAllowance`, and two periods for `periodMinutes`. */
   readonly bound: number;
   readonly periods: readonly number[];
   /** The same periods, as times of day. */
@@ -164,11 +168,19 @@ export interface Operation {
   readonly equilibriumGap: number;
   readonly pairs: readonly PairOperation[];
   readonly links: readonly { readonly id: string; readonly flowPerHour: Series; readonly tti: Series }[];
+  /** Each travel time index that has a limit. Results of the first release lack it: their links share `ttiMax`. */
+  readonly ttis?: readonly TtiOperation[];
   readonly stations: readonly StationOperation[];
   readonly buses: readonly BusOperation[];
   readonly lines: readonly LineOperation[];
   readonly substations: readonly { readonly id: string; readonly pMw: Series; readonly qMvar: Series }[];
   readonly sops: readonly { readonly id: string; readonly lossMw: Series }[];
+}
+
+export interface TtiOperation extends Pick<Binding, 'kind' | 'element'> {
+  readonly tti: Series;
+  /** With the allowance, if there is one. */
+  readonly limit: Series;
 }
 
 /** An OD pair of road nodes that has traffic. Counts are vehicles in the period. */
@@ -211,7 +223,10 @@ export interface LineOperation {
   /** Into the line at its `from` end. */
   readonly pMw: Series;
   readonly qMvar: Series;
+  /** In the series impedance. */
   readonly amps: Series;
+  /** At the end that carries more, which is what `maxAmps` limits. Results of the first release lack it. */
+  readonly endAmps?: Series;
   readonly lossMw: Series;
 }
 

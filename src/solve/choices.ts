@@ -1,7 +1,7 @@
 import type { DayFlows } from '../traffic/day.js';
 import { levelOf, priceOf, type ByOption, type PriceLevels } from './prices.js';
 import type { Plan, Transfer } from '../result/types.js';
-import { otherDepartures, type System, type Traffic } from './system.js';
+import { otherDepartures, type System, type Traffic } from '../model/system.js';
 
 /** By period: the part of all EV trips that leaves then, by trip and by the station that it goes to. */
 export type Pattern = readonly ByOption[];

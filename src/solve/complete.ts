@@ -1,11 +1,12 @@
 import type { Settings } from '../case/types.js';
-import { InputError, SolverError } from '../errors.js';
+import { SolverError } from '../errors.js';
+import { isOnRoads } from '../result/describe.js';
 import { relaxedBound } from './bound/bound.js';
 import type { EmptyDay } from './no-evs.js';
-import { replayOn } from '../verify/replay.js';
+import { replay } from '../verify/replay.js';
 import type { Operation, Result } from '../result/types.js';
 import type { Outcome, Run } from './run.js';
-import type { System } from './system.js';
+import type { System } from '../model/system.js';
 
 export interface Completion {
   readonly method: Result['method'];
@@ -22,13 +23,11 @@ export async function completeResult(
   completion: Completion,
   run: Run,
 ): Promise<Result> {
-  const { plan, replay, status, binding, gaps, history } = outcome;
+  const { plan, replayed, status, binding, gaps, history } = outcome;
   run.begin('replay');
   run.report('replaying the plan through exact traffic equilibrium and AC power flow', plan.vehicles);
   await run.breathe();
-  const { verified, violations, operation, costs, indices } = replay ?? replayOn(system, plan);
-  const tooLong = violations.find(({ kind, message }) => kind === 'equilibrium' && message.includes('trip time'));
-  if (tooLong) throw new InputError(`A trip takes more than two periods (${tooLong.message}). Use longer periods.`);
+  const { verified, violations, operation, costs, indices } = replayed ?? replay(system.case, plan);
   if (!verified) {
     const first = violations.slice(0, 3).map(({ message }) => message);
     throw new SolverError(`The plan for ${plan.vehicles} EVs failed its replay: ${first.join('; ')}.`);
@@ -58,7 +57,7 @@ const CLOSE_BOUND = { roadsBind: 0.05, otherwise: 0.1 };
 
 async function boundOf(system: System, outcome: Outcome, run: Run, empty: EmptyDay): Promise<number | null> {
   const capacity = outcome.plan.vehicles;
-  const close = CLOSE_BOUND[outcome.binding.some(({ kind }) => kind === 'road') ? 'roadsBind' : 'otherwise'];
+  const close = CLOSE_BOUND[outcome.binding.some(isOnRoads) ? 'roadsBind' : 'otherwise'];
   run.begin('bound');
   run.report('bounding the capacity from above', capacity);
   let bound = outcome.quickBound?.() ?? Infinity;

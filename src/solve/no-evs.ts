@@ -1,66 +1,67 @@
-import { InfeasibleError, InputError, SolverError } from '../errors.js';
+import { InfeasibleError, InputError } from '../errors.js';
 import { needKwh, periodGainKwh } from '../fleet/charging.js';
 import { LinearProgram, loadSolver } from '../lp/program.js';
-import type { DayFlows } from '../traffic/day.js';
+import { valueOf } from '../grid/branch-flow.js';
+import { roadLimitAt } from '../model/limits.js';
+import { ELEMENT_WORDING, LIMIT_WORDING, withUnit } from '../result/describe.js';
 import { travelTimeIndex } from '../traffic/network.js';
-import { limitFacts } from './binding.js';
-import { LIMIT_WORDING, withUnit } from '../result/describe.js';
 import { Devices } from './fast/devices.js';
 import { GridCuts, type GridCut } from './fast/grid-cuts.js';
-import { quantityAt } from './fast/grid-limits.js';
 import { Master } from './fast/master.js';
 import { layOutSignals } from './fast/signals.js';
 import type { Plan } from '../result/types.js';
 import type { Run } from './run.js';
-import { newTraffic, otherDepartures, type System, type Traffic } from './system.js';
+import type { System } from '../model/system.js';
 
 /** A feasible day with no EVs. */
-export interface EmptyDay {
-  readonly traffic: Traffic;
-  readonly flows: DayFlows;
-  readonly sops: Plan['sops'];
+export interface EmptyDay extends Pick<Plan, 'sops' | 'generators'> {
   /** The fraction by which it still breaks a grid limit, far inside the replay's tolerance. */
   readonly excess: number;
 }
 
 const ALLOWED_EXCESS = 2e-5;
+const MAX_ROUNDS = 500;
 
 /** Throws an `InfeasibleError` if a road or grid limit is broken before any EV is added, whatever the SOPs do. */
 export async function checkWithoutEvs(system: System, run: Run): Promise<EmptyDay> {
-  const traffic = newTraffic(system);
-  let flows = traffic.solve(otherDepartures(system, 0), { gap: 1e-5 });
-  const nearLimit = (byLink: Float64Array): boolean =>
-    byLink.some((x, link) => x > 0.99 * system.flowLimitPerHour[link]);
-  if (flows.linkFlowPerHour.some(nearLimit)) flows = traffic.solve(otherDepartures(system, 0), { gap: 1e-9 });
-  checkRoads(system, flows);
-  checkTrips(system, flows);
-  return { traffic, flows, ...(await checkGrid(system, run)) };
+  checkTrips(system);
+  checkRoads(system);
+  return checkGrid(system, run);
 }
 
-function checkRoads({ case: study, flowLimitPerHour }: System, flows: DayFlows): void {
-  let worst = { load: 1 + ALLOWED_EXCESS, period: -1, link: 0 };
-  flows.linkFlowPerHour.forEach((byLink, period) =>
-    byLink.forEach((flow, link) => {
-      if (flow > worst.load * flowLimitPerHour[link]) worst = { load: flow / flowLimitPerHour[link], period, link };
+function checkRoads(system: System): void {
+  const { all, emptyLevels, maxLevel, maxIndex } = system.roadLimits;
+  const broken = emptyLevels.flatMap((levels, period) =>
+    [...levels].flatMap((level, limit) => {
+      const tti = travelTimeIndex(all[limit].curve, level);
+      const isOver = level > (1 + ALLOWED_EXCESS) * maxLevel[period][limit];
+      return isOver ? { limit, period, tti, margin: tti - maxIndex[period][limit] } : [];
     }),
   );
-  const { period, link } = worst;
-  if (period < 0) return;
-  const flow = flows.linkFlowPerHour[period][link];
-  const tti = travelTimeIndex(study.links[link], flow);
-  const margin = tti - study.roads.ttiMax;
+  if (broken.length === 0) return;
+  const { limit, period, tti, margin } = broken.reduce((a, b) => (b.margin > a.margin ? b : a));
+  const { kind, element, bound } = roadLimitAt(system, limit, period);
+  const noun = ELEMENT_WORDING[kind].toLowerCase();
+  const count = new Set(broken.map((each) => each.limit)).size;
+  const highest = broken.reduce((most, each) => Math.max(most, each.tti), 1);
+  const enough = Math.ceil(105 * highest) / 100;
+  const ways = [
+    'set roads.ttiAllowance to 0.05, so that what is congested already may get 5% worse (--set roads.ttiAllowance=0.05)',
+    broken.every((each) => all[each.limit].name === 'ttiMax') && `raise roads.ttiMax to ${enough} (--tti ${enough})`,
+    kind === 'road' && `give ${count > 1 ? 'those roads' : 'it'} a tti_max of ${enough} or none in roads.csv`,
+  ].filter(Boolean);
   throw new InfeasibleError(
-    `Even with no EVs, road ${study.links[link].id} has a travel time index of ${withUnit(tti, 'ttiMax')} at ` +
-      `${study.profiles.times[period]}, ${withUnit(margin, 'ttiMax')} above the limit of ${study.roads.ttiMax} ` +
-      `(${flow.toFixed(1)} vehicles an hour where ${flowLimitPerHour[link].toFixed(1)} fit). ` +
-      "Raise the limit or the road's capacity, or lower the background traffic.",
-    { kind: 'road', element: study.links[link].id, period, margin },
+    `Even with no EVs, ${count > 1 ? `${count} ${noun}s are past their limit. The worst, ` : `1 ${noun} is past its limit: `}` +
+      `${noun} ${element}${count > 1 ? ',' : ''} has a travel time index of ${withUnit(tti, 'ttiMax')} at ` +
+      `${system.case.profiles.times[period]}, ${withUnit(margin, 'ttiMax')} above the limit of ${bound}. ` +
+      `To study this case, ${ways.join('; or ')}.`,
+    { kind, element, period, margin },
   );
 }
 
 /** Congestion and detours can make a trip too long, or a need too large, where free flow did not. */
-function checkTrips(system: System, flows: DayFlows): void {
-  const { case: study, roads, pairs } = system;
+function checkTrips(system: System): void {
+  const { case: study, roads, pairs, emptyFlows: flows } = system;
   const mostKwh = system.dwellPeriods * periodGainKwh(study.fleet, study.periodMinutes);
   const refuse = (pair: number, period: number, cause: string): never => {
     const [from, to] = [pairs[pair].origin, pairs[pair].destination].map((node) => roads.nodeIds[node]);
@@ -84,7 +85,7 @@ function checkTrips(system: System, flows: DayFlows): void {
 }
 
 /** Finds the SOP and generator set-points with the least excess over any limit. */
-async function checkGrid(system: System, run: Run): Promise<Pick<EmptyDay, 'sops' | 'excess'>> {
+async function checkGrid(system: System, run: Run): Promise<EmptyDay> {
   const lp = new LinearProgram(await loadSolver(), { presolve: 'off' });
   try {
     const signals = layOutSignals(system);
@@ -95,15 +96,17 @@ async function checkGrid(system: System, run: Run): Promise<Pick<EmptyDay, 'sops
     // Without a price on losses an SOP would be set anywhere that is feasible.
     master.costs.fill(1e-6, signals.sopLossMw, signals.sopWeight);
     master.addColumn({ indices: [signals.excess], values: [1] }, { keep: true });
-    for (let round = 0; round < 500; round++) {
+    for (let round = 0; ; round++) {
       const { added, excess } = grid.separate(master.values, 1e-7);
-      const isSettled = added + devices.propose(master.prices, 1e-9).added === 0;
-      if (excess <= 2e-7 || (isSettled && excess <= ALLOWED_EXCESS)) return { sops: devices.plan().sops, excess };
+      const proposed = devices.propose(master.prices, 1e-9);
+      // The master's excess, less what other set-points could gain, is the least that there can be.
+      const isLeast = excess - master.values[signals.excess] + proposed.gain <= 1e-6 * (1 + excess);
+      const isSettled = round > 0 && (isLeast || added + proposed.added === 0 || round >= MAX_ROUNDS);
+      if (excess <= 2e-7 || (isSettled && excess <= ALLOWED_EXCESS)) return { ...devices.plan(), excess };
       if (isSettled) throw infeasibility(system, grid, master);
-      if (!master.solve('dual')) break;
+      master.solve('dual');
       await run.breathe();
     }
-    throw new SolverError('The search for a feasible operation with no EVs did not settle.');
   } finally {
     lp.dispose();
   }
@@ -112,20 +115,18 @@ async function checkGrid(system: System, run: Run): Promise<Pick<EmptyDay, 'sops
 function infeasibility(system: System, grid: GridCuts, master: Master): InfeasibleError {
   const blame = ({ row, norm, limit }: GridCut): number => (-row.dual / norm) * limit.scale;
   const { limit, period } = grid.live.reduce((a, b) => (blame(b) > blame(a) ? b : a));
-  const { bus, variable, factor } = limit.quantity;
-  const { kind, element, bound } = limitFacts(system, limit);
-  const solved = grid.solveAt(master.values, system.grid.feederOf[bus], period);
-  const state = quantityAt(limit, grid.flow) * factor;
-  const value =
-    variable === 'v' ? Math.sqrt(state) : variable === 'l' ? Math.sqrt(state) * system.grid.ampsPerUnit[bus] : state;
+  const { kind, element, bound, limit: name } = limit.named;
+  const solved = grid.solveAt(master.values, system.grid.feederOf[limit.quantity[0].bus], period);
+  const state = valueOf(limit.quantity, grid.flow);
+  const value = kind === 'substation' ? state : bound * Math.sqrt(state / limit.value);
   const margin = Math.abs(value - bound);
-  const words = LIMIT_WORDING[limit.name];
+  const words = { ...LIMIT_WORDING[name], element: ELEMENT_WORDING[kind] };
   const help = system.case.sops.some(({ mva }) => mva > 0) ? ' and the SOPs at their best' : '';
   return new InfeasibleError(
-    `Even with no EVs${help}, ${words.element.toLowerCase()} ${element} is at ${withUnit(value, limit.name)} at ` +
-      `${system.case.profiles.times[period]}, ${withUnit(margin, limit.name)} past its ${words.limit} of ` +
-      `${withUnit(bound, limit.name)}${solved ? '' : ', and the voltage then collapses'}. ` +
-      'Loosen the limit, lower the load or reinforce the grid.',
+    `Even with no EVs${help}, ${words.element.toLowerCase()} ${element} is at ${withUnit(value, name)} at ` +
+      `${system.case.profiles.times[period]}, ${withUnit(margin, name)} past its ${words.limit} of ` +
+      `${withUnit(bound, name)}${solved ? '' : ', and the voltage then collapses'}: ` +
+      'loosen the limit, lower the load or reinforce the grid.',
     { kind, element, period, margin },
   );
 }

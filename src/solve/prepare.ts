@@ -7,7 +7,7 @@ import { checkWithoutEvs, type EmptyDay } from './no-evs.js';
 import { Run } from './run.js';
 import { checkSolveOptions, settingsIn } from './solve-options.js';
 import type { SolveOptions } from './solve.js';
-import { buildSystem, type System } from './system.js';
+import { buildSystem, type System } from '../model/system.js';
 
 /** What comes before either method: the options checked, the settings applied, and the day with no EVs found feasible. */
 export async function prepare(

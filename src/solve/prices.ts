@@ -1,5 +1,5 @@
 import type { Pricing } from '../case/types.js';
-import type { System } from './system.js';
+import type { System } from '../model/system.js';
 
 /** Something by trip and station in one period, at `trip · stations + station`. */
 export type ByOption<T extends Float64Array | Uint8Array = Float64Array> = T;

@@ -1,4 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
+import { SolverError } from '../errors.js';
+import { SolverMemoryError } from '../lp/program.js';
 import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
 
 export interface RunOptions {
@@ -13,7 +15,7 @@ export interface RunOptions {
 export interface Outcome {
   readonly plan: Plan;
   /** The replay of `plan`, if the method has run it. */
-  readonly replay?: Replay;
+  readonly replayed?: Replay;
   readonly binding: readonly Binding[];
   readonly status: Result['status'];
   /** An upper bound from multipliers that the method has found anyway. */
@@ -57,5 +59,16 @@ export class Run {
   async breathe(): Promise<void> {
     await setImmediate();
     this.options.signal?.throwIfAborted();
+  }
+}
+
+/** Nothing if the work stalls. A search goes on from what it has, so a valid case always gets a verified plan. */
+export async function unlessStalled<T>(work: () => Promise<T>, run: Run): Promise<T | undefined> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof SolverError) || error instanceof SolverMemoryError) throw error;
+    run.report(`stalled: ${error.message}`);
+    return undefined;
   }
 }

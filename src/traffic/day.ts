@@ -17,6 +17,8 @@ export interface DayFlows {
   readonly converged: boolean;
   /** By period, then by link. The rest are by period, then by pair. */
   readonly linkFlowPerHour: ByPeriod;
+  /** Departures. */
+  readonly demand: readonly Float64Array[];
   /** On the fastest allowed path. */
   readonly minutes: ByPeriod;
   /** The flow-weighted mean. */
@@ -48,6 +50,8 @@ const COLD_GAP = 1e-3;
 
 /** The semi-dynamic day (§2): an equilibrium in each period, joined by the vehicles still on the road at its end. */
 export class TrafficDay {
+  /** By pair: the time on empty roads. */
+  readonly freeMinutes: Float64Array;
   private readonly pool: PathPool;
   private readonly swaps: Swaps;
   private readonly periods: Equilibrium[];
@@ -63,10 +67,10 @@ export class TrafficDay {
   ) {
     this.pool = new PathPool(network, pairs);
     this.swaps = new Swaps(this.pool.paths, network.links.length);
-    const freeCost = new Float64Array(pairs.length).fill(Infinity);
-    const paths = this.pool.findCheaper(network.fixedCost, freeCost);
+    this.freeMinutes = new Float64Array(pairs.length).fill(Infinity);
+    const paths = this.pool.findCheaper(network.fixedCost, this.freeMinutes);
     this.periods = Array.from({ length: periods }, () => new Equilibrium(this.pool, this.swaps, paths));
-    for (const period of this.periods) period.leastCost.set(freeCost);
+    for (const period of this.periods) period.leastCost.set(this.freeMinutes);
   }
 
   /** `demand` is the vehicles that depart, by period and pair. Each call starts from the result of the one before. */
@@ -102,6 +106,7 @@ export class TrafficDay {
       gap: reached(),
       converged: reached() <= gap,
       linkFlowPerHour: periods.map((period) => period.links.flow.slice()),
+      demand,
       minutes,
       km: periods.map((period) => period.meanKm()),
       modified: coupling.modified,
@@ -110,9 +115,14 @@ export class TrafficDay {
     };
   }
 
-  /** By pair: ∂(flow on the link) / ∂(assigned rate) at the last equilibrium of the period. */
-  flowSensitivity(period: number, link: number): Float64Array {
-    return (this.sensitivities[period] ??= new Sensitivity(this.pool, this.swaps, this.periods[period])).of(link);
+  /** By pair: ∂(Σ weight · link flow) / ∂(assigned rate) at the last equilibrium of the period. */
+  flowSensitivity(period: number, weights: Float64Array): Float64Array {
+    return (this.sensitivities[period] ??= new Sensitivity(this.pool, this.swaps, this.periods[period])).of(weights);
+  }
+
+  /** By pair: the rates of the last equilibrium. */
+  assignedPerHour(period: number): Float64Array {
+    return this.periods[period].rate;
   }
 
   /** The paths of a pair at the last equilibrium; its fastest if it has no traffic. */
@@ -166,6 +176,7 @@ export function freeFlowDay(
     gap: 0,
     converged: true,
     linkFlowPerHour,
+    demand,
     minutes: zeros(demand.length, pairs.length),
     km: demand.map(() => km.slice()),
     modified: demand.map((q) => q.slice()),

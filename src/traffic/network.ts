@@ -29,7 +29,10 @@ export interface RoadNetwork {
   readonly outLinks: Int32Array;
 }
 
-const isCongestible = (link: RoadLink): boolean => link.minutes > 0 && link.b > 0 && link.power > 0;
+/** What decides a link's time. */
+export type Curve = Pick<RoadLink, 'minutes' | 'capacityPerHour' | 'b' | 'power'>;
+
+export const isCongestible = (link: Curve): boolean => link.minutes > 0 && link.b > 0 && link.power > 0;
 
 /** BPR: t = t₀ · (1 + b · (x / capacity)^power). */
 export function linkMinutes(link: RoadLink, flowPerHour: number): number {
@@ -37,12 +40,17 @@ export function linkMinutes(link: RoadLink, flowPerHour: number): number {
 }
 
 /** TTI = t / t₀, and 1 on a link whose time does not depend on its flow. */
-export function travelTimeIndex(link: RoadLink, flowPerHour: number): number {
+export function travelTimeIndex(link: RoadLink | Curve, flowPerHour: number): number {
   return isCongestible(link) ? 1 + link.b * (Math.max(flowPerHour, 0) / link.capacityPerHour) ** link.power : 1;
 }
 
+/** d(TTI) / d(flow). */
+export function indexSlope(link: Curve, flowPerHour: number): number {
+  return flowPerHour > 0 ? (link.power * (travelTimeIndex(link, flowPerHour) - 1)) / flowPerHour : 0;
+}
+
 /** TTI ≤ ttiMax as a bound on flow: x ≤ capacity · ((ttiMax − 1) / b)^(1 / power). */
-export function flowLimitPerHour(link: RoadLink, ttiMax: number): number {
+export function flowLimitPerHour(link: RoadLink | Curve, ttiMax: number): number {
   return isCongestible(link) ? link.capacityPerHour * ((ttiMax - 1) / link.b) ** (1 / link.power) : Infinity;
 }
 
@@ -68,7 +76,9 @@ export function buildRoadNetwork(
   requireNonNegative('the toll weight', tollWeight);
   requireNonNegative('the distance weight', distanceWeight);
   const { links } = data;
-  const nodeIds = data.nodes.map((node) => node.id);
+  // A case with no roads is one place, which has no name.
+  const nodes: RoadData['nodes'] = data.nodes.length > 0 ? data.nodes : [{ id: '' }];
+  const nodeIds = nodes.map((node) => node.id);
   const nodeIndex = new Map(nodeIds.map((id, index) => [id, index]));
   for (const link of links) checkLink(link, nodeIndex, tollWeight);
 
@@ -78,7 +88,7 @@ export function buildRoadNetwork(
     nodeIds,
     nodeIndex,
     links,
-    endOnly: new Uint8Array(data.nodes.map((node) => (node.endOnly ? 1 : 0))),
+    endOnly: new Uint8Array(nodes.map((node) => (node.endOnly ? 1 : 0))),
     tail,
     head: new Int32Array(links.map((link) => nodeIndex.get(link.to)!)),
     km: column((link) => link.km),

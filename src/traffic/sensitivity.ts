@@ -32,11 +32,10 @@ export class Sensitivity {
     this.diagonal = this.matrix.diagonal(this.slope);
   }
 
-  /** By pair: ∂(flow on the link) / ∂(rate). Solved by conjugate gradients, which need no full rank. */
-  of(link: number): Float64Array {
+  /** By pair: ∂(Σ weight · link flow) / ∂(rate), for weights near 1. Solved by conjugate gradients, which need no full rank. */
+  of(weights: Float64Array): Float64Array {
     const { diagonal, slope } = this;
-    const costChange = new Float64Array(slope.length);
-    costChange[link] = 1;
+    const costChange = weights.slice();
     const response = new Float64Array(slope.length);
     const imbalance = new Float64Array(diagonal.length);
     const direction = new Float64Array(diagonal.length);

@@ -1,10 +1,8 @@
-import type { Mode } from '../case/types.js';
-import { arrivalSoc } from '../fleet/charging.js';
-import type { DayFlows } from '../traffic/day.js';
+import type { Case, Fleet, Mode, Station } from '../case/types.js';
 import type { Plan, PoolSchedule, StationOperation, VehicleSchedule } from '../result/types.js';
-import type { System } from '../solve/system.js';
-import { streamKey, type Stream } from './demand.js';
+import { keyOf } from './demand.js';
 import type { Findings } from './findings.js';
+import type { ArrivingStream } from './traffic.js';
 
 type Totals = Record<Exclude<keyof StationOperation, 'id'>, number[]>;
 type Flexible = Exclude<Mode, 'fixed'>;
@@ -12,18 +10,25 @@ type Flexible = Exclude<Mode, 'fixed'>;
 /** Fewer vehicles than this are the rounding tail of the residual flow, and need no schedule. */
 export const NEGLIGIBLE_VEHICLES = 1e-7;
 
+/** Vehicles at a station: their data, the length of a period and of a stay, and the station's running totals. */
+interface Bay extends Fleet {
+  readonly hours: number;
+  readonly stay: number;
+  readonly totals: Totals;
+  readonly findings: Findings;
+}
+
 /** Follows every battery from arrival to departure, and checks the station limits (§3). */
 export function replayCharging(
-  system: System,
+  study: Case,
   plan: Plan,
-  streams: readonly Stream[],
-  flows: DayFlows,
+  streams: readonly ArrivingStream[],
   findings: Findings,
 ): StationOperation[] {
-  const { fleet, stations } = system.case;
-  const zeros = (): number[] => new Array<number>(system.periods).fill(0);
-  const schedules = new Map(plan.schedules.map((s) => [streamKey(s.origin, s.station, s.mode) + s.arrivalPeriod, s]));
-  return stations.map(({ id, maxKw = Infinity, chargers = Infinity }, station) => {
+  const { fleet, periodMinutes, profiles } = study;
+  const zeros = (): number[] => profiles.times.map(() => 0);
+  const schedules = new Map(plan.schedules.map((s) => [keyOf(s.origin, s.station, s.mode, s.arrivalPeriod), s]));
+  return study.stations.map((station) => {
     const totals: Totals = {
       arrivals: zeros(),
       fixedKw: zeros(),
@@ -33,60 +38,49 @@ export function replayCharging(
       netKw: zeros(),
       chargersInUse: zeros(),
     };
+    const hours = periodMinutes / 60;
+    const bay = { ...fleet, hours, stay: Math.max(1, Math.round(fleet.dwellHours / hours)), totals, findings };
     const pools = { adjustable: { vehicles: zeros(), kwh: zeros() }, v2g: { vehicles: zeros(), kwh: zeros() } };
-    for (const { trip, departures } of streams.filter((stream) => stream.station === station)) {
-      const { origin, mode } = trip;
-      const pair = trip.pair[station];
-      const key = streamKey(origin, id, mode);
-      streamArrivals(departures, (period) => flows.minutes[period][pair] / system.case.periodMinutes).forEach(
-        (vehicles, period) => {
-          const kwh = Math.min(fleet.socTarget, arrivalSoc(fleet, flows.km[period][pair])) * fleet.batteryKwh;
-          totals.arrivals[period] += vehicles;
-          if (mode === 'fixed') return chargeAtOnce(system, totals, period, vehicles, kwh);
-          for (let k = 0; k < system.dwellPeriods; k++) totals.chargersInUse[(period + k) % system.periods] += vehicles;
-          pools[mode].vehicles[period] += vehicles;
-          pools[mode].kwh[period] += vehicles * kwh;
-          if (fleet.balance === 'pooled' || vehicles < NEGLIGIBLE_VEHICLES) return;
-          const none = { origin, station: id, mode, arrivalPeriod: period, chargeKw: [], dischargeKw: [] };
-          followVehicle(system, schedules.get(key + period) ?? none, vehicles, kwh, totals, findings);
-        },
-      );
+    for (const { origin, mode, arrivals, km } of streams.filter((stream) => stream.station === station)) {
+      arrivals.forEach((vehicles, period) => {
+        const kwh = fleet.socStart * fleet.batteryKwh - fleet.kwhPerKm * km[period];
+        totals.arrivals[period] += vehicles;
+        if (mode === 'fixed') return chargeAtOnce(bay, period, vehicles, kwh);
+        for (let k = 0; k < bay.stay; k++) totals.chargersInUse[(period + k) % arrivals.length] += vehicles;
+        pools[mode].vehicles[period] += vehicles;
+        pools[mode].kwh[period] += vehicles * kwh;
+        if (fleet.balance === 'pooled' || vehicles < NEGLIGIBLE_VEHICLES) return;
+        const none = { origin, station: station.id, mode, arrivalPeriod: period, chargeKw: [], dischargeKw: [] };
+        followVehicle(bay, schedules.get(keyOf(origin, station.id, mode, period)) ?? none, vehicles, kwh);
+      });
     }
     for (const mode of fleet.balance === 'pooled' ? (['adjustable', 'v2g'] as const) : []) {
-      const none = { station: id, mode, startKwh: 0, chargeKw: zeros(), dischargeKw: zeros() };
-      const pool = plan.pools.find((entry) => entry.station === id && entry.mode === mode) ?? none;
-      followPool(system, pool, pools[mode], totals, findings);
+      const none = { station: station.id, mode, startKwh: 0, chargeKw: zeros(), dischargeKw: zeros() };
+      followPool(
+        bay,
+        plan.pools.find((entry) => entry.station === station.id && entry.mode === mode) ?? none,
+        pools[mode],
+      );
     }
-    totals.netKw.forEach((kw, period) => {
-      const place = { kind: 'station', element: id, period } as const;
-      findings.within(place, 'the power in kW', kw, -maxKw, maxKw, fleet.chargerKw);
-      findings.within(place, 'the number of chargers in use', totals.chargersInUse[period], -Infinity, chargers, 1);
-    });
-    return { id, ...totals };
+    checkStation(station, totals, fleet.chargerKw, findings);
+    return { id: station.id, ...totals };
   });
 }
 
-/** a[t] = q[t] − r[t] + r[t−1], with r[t] = (q[t] + ½ r[t−1] − ½ r[t]) · u[t] / Δt, round the day until it repeats. */
-function streamArrivals(departures: Float64Array, tripPeriods: (period: number) => number): Float64Array {
-  const arrivals = new Float64Array(departures.length);
-  let residual = 0;
-  for (let day = 0, last = -1; day < 200 && Math.abs(residual - last) > 1e-13; day++) {
-    last = residual;
-    departures.forEach((vehicles, period) => {
-      const length = Math.min(2, tripPeriods(period));
-      const next = ((vehicles + residual / 2) * length) / (1 + length / 2);
-      arrivals[period] = vehicles - next + residual;
-      residual = next;
-    });
-  }
-  return arrivals;
+function checkStation(station: Station, totals: Totals, chargerKw: number, findings: Findings): void {
+  const { id, maxKw = Infinity, chargers = Infinity } = station;
+  totals.netKw.forEach((kw, period) => {
+    const place = { kind: 'station', element: id, period } as const;
+    findings.within(place, 'the power in kW', kw, -maxKw, maxKw, chargerKw);
+    findings.within(place, 'the number of chargers in use', totals.chargersInUse[period], -Infinity, chargers, 1);
+  });
 }
 
-function chargeAtOnce(system: System, totals: Totals, arrival: number, vehicles: number, arrivalKwh: number): void {
-  const { socTarget, batteryKwh, chargeEfficiency, chargerKw } = system.case.fleet;
-  const periodsNeeded = (socTarget * batteryKwh - arrivalKwh) / chargeEfficiency / chargerKw / system.periodHours;
+function chargeAtOnce(bay: Bay, arrival: number, vehicles: number, arrivalKwh: number): void {
+  const { socTarget, batteryKwh, chargeEfficiency, chargerKw, hours, totals } = bay;
+  const periodsNeeded = (socTarget * batteryKwh - arrivalKwh) / chargeEfficiency / chargerKw / hours;
   for (let k = 0; k < periodsNeeded; k++) {
-    const period = (arrival + k) % system.periods;
+    const period = (arrival + k) % totals.netKw.length;
     const charging = vehicles * Math.min(1, periodsNeeded - k);
     totals.chargersInUse[period] += charging;
     totals.fixedKw[period] += charging * chargerKw;
@@ -94,7 +88,7 @@ function chargeAtOnce(system: System, totals: Totals, arrival: number, vehicles:
   }
 }
 
-function addPower(totals: Totals, mode: Flexible, period: number, chargeKw: number, dischargeKw: number): void {
+function addPower({ totals }: Bay, mode: Flexible, period: number, chargeKw: number, dischargeKw: number): void {
   totals[mode === 'v2g' ? 'v2gChargeKw' : 'adjustableKw'][period] += chargeKw;
   totals.v2gDischargeKw[period] += dischargeKw;
   totals.netKw[period] += chargeKw - dischargeKw;
@@ -102,65 +96,52 @@ function addPower(totals: Totals, mode: Flexible, period: number, chargeKw: numb
 
 /** Checks the power of `vehicles` chargers in one period, and gives what their batteries gain. */
 function gainKwh(
-  { case: { fleet }, periodHours }: System,
+  { chargerKw, chargeEfficiency, dischargeEfficiency, hours }: Bay,
   check: (what: string, value: number, min: number, max: number, leastScale: number) => void,
   mode: Flexible,
   vehicles: number,
   [chargeKw, dischargeKw]: [number, number],
 ): number {
-  const mostKw = vehicles * fleet.chargerKw;
-  check('charging in kW', chargeKw, 0, Infinity, fleet.chargerKw);
-  check('discharging in kW', dischargeKw, 0, mode === 'v2g' ? Infinity : 0, fleet.chargerKw);
-  check('charging plus discharging in kW', chargeKw + dischargeKw, -Infinity, mostKw, fleet.chargerKw);
-  return (chargeKw * fleet.chargeEfficiency - dischargeKw / fleet.dischargeEfficiency) * periodHours;
+  check('charging in kW', chargeKw, 0, Infinity, chargerKw);
+  check('discharging in kW', dischargeKw, 0, mode === 'v2g' ? Infinity : 0, chargerKw);
+  check('charging plus discharging in kW', chargeKw + dischargeKw, -Infinity, vehicles * chargerKw, chargerKw);
+  return (chargeKw * chargeEfficiency - dischargeKw / dischargeEfficiency) * hours;
 }
 
-function followVehicle(
-  system: System,
-  { origin, station, mode, arrivalPeriod, chargeKw, dischargeKw }: VehicleSchedule,
-  vehicles: number,
-  arrivalKwh: number,
-  totals: Totals,
-  findings: Findings,
-): void {
-  const { batteryKwh, socMin, socMax, socTarget } = system.case.fleet;
+function followVehicle(bay: Bay, schedule: VehicleSchedule, vehicles: number, arrivalKwh: number): void {
+  const { batteryKwh, socMin, socMax, socTarget, stay, findings } = bay;
+  const { origin, station, mode, arrivalPeriod, chargeKw, dischargeKw } = schedule;
   const place = { kind: 'schedule', element: `${origin}: ${station} (${mode})`, period: arrivalPeriod } as const;
   const check = findings.within.bind(findings, place);
   let kwh = arrivalKwh;
-  for (let k = 0; k < system.dwellPeriods; k++) {
+  for (let k = 0; k < stay; k++) {
     const [charge, discharge] = [chargeKw[k] ?? 0, dischargeKw[k] ?? 0];
-    kwh += gainKwh(system, check, mode, 1, [charge, discharge]);
+    kwh += gainKwh(bay, check, mode, 1, [charge, discharge]);
     check('the SOC during the stay', kwh / batteryKwh, socMin, socMax, 1);
-    addPower(totals, mode, (arrivalPeriod + k) % system.periods, vehicles * charge, vehicles * discharge);
+    addPower(bay, mode, (arrivalPeriod + k) % bay.totals.netKw.length, vehicles * charge, vehicles * discharge);
   }
   const need = socTarget * batteryKwh - arrivalKwh;
   check('the energy gained in kWh', kwh - arrivalKwh, need, need, 1);
+  for (const kw of [...chargeKw.slice(stay), ...dischargeKw.slice(stay)]) check('the kW after the stay', kw, 0, 0, 1);
 }
 
 /** E[t] = E[t−1] + (η·charge − discharge/η)·Δt + arriving − departing (§3.2), over a day that ends as it began. */
-function followPool(
-  system: System,
-  { station, mode, startKwh, chargeKw, dischargeKw }: PoolSchedule,
-  arriving: { vehicles: number[]; kwh: number[] },
-  totals: Totals,
-  findings: Findings,
-): void {
-  const { periods, dwellPeriods } = system;
-  const { batteryKwh, socMin, socMax, socTarget } = system.case.fleet;
-  const element = `${station} (${mode} pool)`;
-  const arrivedAgo = (period: number, ago: number): number =>
-    arriving.vehicles[(((period - ago) % periods) + periods) % periods];
+function followPool(bay: Bay, pool: PoolSchedule, arriving: { vehicles: number[]; kwh: number[] }): void {
+  const { batteryKwh, socMin, socMax, socTarget, stay, findings } = bay;
+  const { station, mode, startKwh, chargeKw, dischargeKw } = pool;
+  const [element, periods] = [`${station} (${mode} pool)`, arriving.kwh.length];
+  const arrivedAgo = (period: number, ago: number): number => arriving.vehicles.at((period - ago) % periods)!;
   let kwh = startKwh;
   let neededKwh = 0;
   for (let period = 0; period < periods; period++) {
     const check = findings.within.bind(findings, { kind: 'schedule', element, period });
-    const leaving = arrivedAgo(period, dwellPeriods - 1);
+    const leaving = arrivedAgo(period, stay - 1);
     let staying = 0;
-    for (let ago = 0; ago < dwellPeriods - 1; ago++) staying += arrivedAgo(period, ago);
-    kwh += gainKwh(system, check, mode, staying + leaving, [chargeKw[period], dischargeKw[period]]);
+    for (let ago = 0; ago < stay - 1; ago++) staying += arrivedAgo(period, ago);
+    kwh += gainKwh(bay, check, mode, staying + leaving, [chargeKw[period], dischargeKw[period]]);
     kwh += arriving.kwh[period] - leaving * socTarget * batteryKwh;
     check('the stored energy in kWh', kwh, staying * socMin * batteryKwh, staying * socMax * batteryKwh, batteryKwh);
-    addPower(totals, mode, period, chargeKw[period], dischargeKw[period]);
+    addPower(bay, mode, period, chargeKw[period], dischargeKw[period]);
     neededKwh += arriving.vehicles[period] * socTarget * batteryKwh - arriving.kwh[period];
   }
   const gainedKwh = neededKwh + kwh - startKwh;

@@ -1,110 +1,152 @@
-import { MODES } from '../case/types.js';
-import { satisfaction, type StationOffer } from '../fleet/choice.js';
+import { MODES, type Case, type Mode, type Pricing, type Station } from '../case/types.js';
 import type { Plan } from '../result/types.js';
-import type { IndexedTrip, System } from '../solve/system.js';
 import type { Findings } from './findings.js';
+import type { RouteFinder } from './routes.js';
 
-/** The EVs of one origin and mode that go to one station, after transfers. */
+/** The EVs of one origin and mode that go to one station. */
 export interface Stream {
-  /** One of the trips that feed it. */
-  readonly trip: IndexedTrip;
-  readonly station: number;
-  readonly departures: Float64Array;
+  readonly origin: string;
+  readonly station: Station;
+  /** The station's node. */
+  readonly destination: string;
+  readonly mode: Mode;
+  readonly rangeKm: number;
+  readonly departures: number[];
 }
 
-export const streamKey = (origin: string, station: string, mode: string): string =>
-  JSON.stringify([origin, station, mode]);
+export const keyOf = (...parts: readonly unknown[]): string => JSON.stringify(parts);
+
+export function normalised(values: readonly number[]): number[] {
+  const total = values.reduce((a, b) => a + b, 0);
+  return values.map((value) => (total > 0 ? value / total : 0));
+}
 
 /** Checks demand, prices and transfers, and gives q = q° + transfers in − transfers out (§2.2). */
-export function replayDemand(system: System, plan: Plan, findings: Findings): Stream[] {
-  const { stations, pricing } = system.case;
-  const stationIndex = new Map(stations.map(({ id }, index) => [id, index]));
-  const trips = new Map(
-    system.trips.map((trip) => [streamKey(trip.origin, stations[trip.station].id, trip.mode), trip]),
-  );
-  const staying = checkOriginalDemand(system, plan, trips, findings);
-  const offer = checkPrices(system, plan, findings);
+export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findings: Findings): Stream[] {
+  const { pricing, fleet } = study;
+  const stations = new Map(study.stations.map((station) => [station.id, station]));
+  const rangeKm = fleet.kwhPerKm > 0 ? ((fleet.socStart - fleet.socMin) * fleet.batteryKwh) / fleet.kwhPerKm : Infinity;
+  const kmBetween = finder.leastCosts(study.links.map(({ km }) => km));
   const streams = new Map<string, Stream>();
-  const send = (trip: IndexedTrip, station: number, period: number, vehicles: number): void => {
-    if (!(vehicles > 0 && vehicles < Infinity)) return;
-    const key = streamKey(trip.origin, stations[station].id, trip.mode);
-    if (!streams.has(key)) streams.set(key, { trip, station, departures: new Float64Array(system.periods) });
-    streams.get(key)!.departures[period] += vehicles;
+  const streamOf = (origin: string, station: Station, mode: Mode): Stream => {
+    const [key, departures] = [keyOf(origin, station.id, mode), study.profiles.times.map(() => 0)];
+    if (!streams.has(key)) streams.set(key, { origin, station, destination: station.node, mode, rangeKm, departures });
+    return streams.get(key)!;
   };
+  const staying = checkOriginalDemand(study, plan, findings);
+  const priceAt = checkPrices(study, plan, findings);
   for (const { period, origin, mode, from, to, vehicles } of plan.transfers) {
     const place = { kind: 'transfer', element: `${origin}: ${from} to ${to} (${mode})`, period } as const;
-    const trip = trips.get(streamKey(origin, from, mode));
-    const target = stationIndex.get(to) ?? -1;
+    const [trip, target] = [staying.get(keyOf(origin, from, mode)), stations.get(to)];
+    const km = trip && target ? kmBetween(origin, target.node, rangeKm) : Infinity;
     if (!pricing) findings.add(place, 1, 'nobody switches station without pricing');
-    else if (!trip || system.evPattern[period] === undefined) findings.add(place, 1, 'the case has no such trip');
-    else if (!(trip.pair[target] >= 0)) findings.add(place, 1, 'that station is unknown or out of range');
+    else if (trip?.vehicles[period] === undefined) findings.add(place, 1, 'the case has no such trip');
+    else if (km === Infinity) findings.add(place, 1, 'that station is unknown or out of range');
     else {
       findings.within(place, 'the number of vehicles', vehicles, 0, Infinity, 1);
-      const level = satisfaction(pricing, mode, offer(trip, trip.station, period), offer(trip, target, period));
+      const [before, after] = [stations.get(from)!, target!].map((station) => {
+        return { ...station, ...priceAt(station.id, period), km: kmBetween(origin, station.node) };
+      });
+      const level = satisfaction(pricing, mode, before, after);
       if (vehicles > 0 && !(level >= pricing.satisfactionMin - 1e-9)) {
         const cause = `the prices give a satisfaction of ${level.toFixed(6)}, below ${pricing.satisfactionMin}`;
         findings.add(place, pricing.satisfactionMin - level, cause);
       }
-      staying.get(trip)![period] -= vehicles;
-      send(trip, target, period, vehicles);
+      trip.vehicles[period] -= vehicles;
+      const { departures } = streamOf(origin, target!, mode);
+      if (vehicles > 0 && vehicles < Infinity) departures[period] += vehicles;
     }
   }
-  for (const [trip, left] of staying) {
-    const element = `${trip.origin}: ${stations[trip.station].id} (${trip.mode})`;
-    left.forEach((vehicles, period) => {
-      findings.within({ kind: 'transfer', element, period }, 'the number that stays', vehicles, 0, Infinity, 1e-3);
-      send(trip, trip.station, period, vehicles);
+  for (const { origin, station, mode, element, vehicles } of staying.values()) {
+    const { departures } = streamOf(origin, stations.get(station)!, mode);
+    vehicles.forEach((left, period) => {
+      findings.within({ kind: 'transfer', element, period }, 'the number that stays', left, 0, Infinity, 1e-3);
+      if (left > 0 && left < Infinity) departures[period] += left;
     });
   }
-  return [...streams.values()].sort((a, b) => MODES.indexOf(a.trip.mode) - MODES.indexOf(b.trip.mode));
+  return [...streams.values()];
 }
 
-function checkOriginalDemand(
-  { case: study, periods, evPattern }: System,
-  plan: Plan,
-  trips: ReadonlyMap<string, IndexedTrip>,
-  findings: Findings,
-): Map<IndexedTrip, Float64Array> {
-  const demand = new Map([...trips.values()].map((trip) => [trip, new Float64Array(periods)]));
+interface Trip {
+  readonly origin: string;
+  readonly station: string;
+  readonly mode: Mode;
+  readonly element: string;
+  /** By period: its part of N, and the departures that the plan states. */
+  readonly parts: number[];
+  readonly vehicles: number[];
+}
+
+/** q°[t] = N · share · mode share · ev[t], within the band, and Σ q° = N (§4.1). */
+function checkOriginalDemand(study: Case, plan: Plan, findings: Findings): Map<string, Trip> {
+  const { evTrips, fleet, profiles } = study;
+  const trips = new Map<string, Trip>();
+  const [pattern, modeShares] = [normalised(profiles.series.ev), normalised(MODES.map((mode) => fleet.modes[mode]))];
+  normalised(evTrips.map(({ share }) => share)).forEach((rowShare, row) =>
+    MODES.forEach((mode, k) => {
+      const { origin, station, mode: stated } = evTrips[row];
+      const [key, share] = [
+        keyOf(origin, station, mode),
+        rowShare * (stated ? Number(stated === mode) : modeShares[k]),
+      ];
+      const parts = pattern.map((part, t) => share * part + (trips.get(key)?.parts[t] ?? 0));
+      const element = `${origin}: ${station} (${mode})`;
+      if (share > 0) trips.set(key, { origin, station, mode, element, parts, vehicles: pattern.map(() => 0) });
+    }),
+  );
   for (const { origin, station, mode, vehicles } of plan.demand) {
-    const stated = demand.get(trips.get(streamKey(origin, station, mode))!);
+    const stated = trips.get(keyOf(origin, station, mode))?.vehicles;
     if (stated) stated.forEach((_, period) => (stated[period] += vehicles[period]));
     else findings.add({ kind: 'demand', element: `${origin}: ${station} (${mode})` }, 1, 'the case has no such trip');
   }
-  const band = study.fleet.demandFlexibility;
+  const band = fleet.demandFlexibility;
   let total = 0;
-  for (const [trip, stated] of demand) {
-    const element = `${trip.origin}: ${study.stations[trip.station].id} (${trip.mode})`;
-    stated.forEach((vehicles, period) => {
-      const pattern = plan.vehicles * trip.share * evPattern[period];
-      const [min, max] = band === 'free' ? [0, Infinity] : [Math.max(0, 1 - band) * pattern, (1 + band) * pattern];
-      findings.within({ kind: 'demand', element, period }, 'the number of departures', vehicles, min, max, 1e-3);
-      total += vehicles;
+  for (const { element, parts, vehicles } of trips.values()) {
+    vehicles.forEach((count, period) => {
+      const usual = plan.vehicles * parts[period];
+      const [min, max] = band === 'free' ? [0, Infinity] : [Math.max(0, 1 - band) * usual, (1 + band) * usual];
+      findings.within({ kind: 'demand', element, period }, 'the number of departures', count, min, max, 1e-3);
+      total += count;
     });
   }
   findings.within({ kind: 'demand', element: 'all trips' }, 'the sum', total, plan.vehicles, plan.vehicles, 1);
-  return demand;
+  return trips;
 }
 
-function checkPrices(
-  { case: { stations, pricing }, periods }: System,
-  plan: Plan,
-  findings: Findings,
-): (trip: IndexedTrip, station: number, period: number) => StationOffer {
-  const prices = stations.map(({ id }) => plan.prices.find((entry) => entry.station === id));
-  stations.forEach(({ id }, station) => {
-    for (let period = 0; pricing && period < periods; period++) {
+type Prices = Record<'charge' | 'discharge', number>;
+
+function checkPrices(study: Case, plan: Plan, findings: Findings): (station: string, period: number) => Prices {
+  const { stations, pricing, profiles } = study;
+  const stated = new Map(plan.prices.map((entry) => [entry.station, entry]));
+  const priceAt = (station: string, period: number): Prices => ({
+    charge: stated.get(station)?.charge[period] ?? NaN,
+    discharge: stated.get(station)?.discharge[period] ?? NaN,
+  });
+  for (const { id } of stations) {
+    for (let period = 0; pricing && period < profiles.times.length; period++) {
       for (const side of ['charge', 'discharge'] as const) {
-        const price = prices[station]?.[side][period] ?? NaN;
+        const price = priceAt(id, period)[side];
         findings.within({ kind: 'price', element: id, period }, `the ${side} price`, price, ...pricing[side], 1e-3);
       }
     }
-  });
-  return (trip, station, period) => ({
-    waitMinutes: stations[station].waitMinutes,
-    quality: stations[station].quality,
-    km: trip.km[station],
-    chargePrice: prices[station]?.charge[period] ?? NaN,
-    dischargePrice: prices[station]?.discharge[period] ?? NaN,
-  });
+  }
+  return priceAt;
+}
+
+type Offer = Station & Prices & { readonly km: number };
+
+/** λ of §2.2. */
+function satisfaction(pricing: Pricing, mode: Mode, from: Offer, to: Offer): number {
+  const { weights } = pricing;
+  const fall = (side: keyof Prices): number => {
+    const [min, max] = pricing[side];
+    return max > min ? (from[side] - to[side]) / (max - min) : 0;
+  };
+  const gains = [
+    weights.price * (mode === 'v2g' ? (fall('charge') - fall('discharge')) / 2 : fall('charge')),
+    (weights.distance * (from.km - to.km)) / pricing.distanceKm,
+    (weights.wait * (from.waitMinutes - to.waitMinutes)) / pricing.waitMinutes,
+    weights.quality * (to.quality - from.quality),
+  ];
+  return gains.reduce((level, gain) => level + gain / 2, 0.5);
 }

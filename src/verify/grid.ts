@@ -1,109 +1,92 @@
+import type { Case } from '../case/types.js';
 import { VoltageCollapseError } from '../errors.js';
-import type { BusLoads } from '../grid/branch-flow.js';
-import { profileFactor } from '../grid/loads.js';
-import { solveGrid, type GridState } from '../grid/state.js';
-import { sopLossMw } from '../grid/sop.js';
+import { buildGridNetwork } from '../grid/network.js';
+import { solveGrid } from '../grid/state.js';
 import type { Operation, Plan, StationOperation } from '../result/types.js';
-import type { System } from '../solve/system.js';
+import { replayGenerators, replaySops, type Inject } from './devices.js';
 import type { Findings } from './findings.js';
+import { checkPowerFlow } from './power-flow.js';
 
 type GridOperation = Pick<Operation, 'buses' | 'lines' | 'substations' | 'sops'>;
 
-/** Runs the exact AC power flow of each period and checks every grid limit (§4.2). */
+/** Finds the AC power flow of each period, and checks its equations and every grid limit (§4.2). */
 export function replayGrid(
-  system: System,
+  study: Case,
   plan: Plan,
   stations: readonly StationOperation[],
   findings: Findings,
 ): GridOperation {
-  const { case: study, grid } = system;
-  const sops = study.sops.map(({ id }) => ({ id, lossMw: [] as number[] }));
-  const states = system.baseLoads.map((base, period) => {
-    const loads = { pMw: base.pMw.slice(), qMvar: base.qMvar.slice() };
-    stations.forEach(({ netKw }, station) => (loads.pMw[system.stationBus[station]] += netKw[period] / 1000));
-    applySetPoints(system, plan, period, loads, findings).forEach((lossMw, sop) => sops[sop].lossMw.push(lossMw));
+  const { times, series: profiles } = study.profiles;
+  const busIndex = new Map(study.buses.map(({ id }, bus) => [id, bus]));
+  const loads = times.map((_, t) => ({
+    pMw: Float64Array.from(study.buses, ({ pMw, profile }) => pMw * profiles[profile][t]),
+    qMvar: Float64Array.from(study.buses, ({ qMvar, profile }) => qMvar * profiles[profile][t]),
+  }));
+  const inject: Inject = (bus, period, pMw, qMvar) => {
+    loads[period].pMw[busIndex.get(bus)!] -= pMw;
+    loads[period].qMvar[busIndex.get(bus)!] -= qMvar;
+  };
+  study.stations.forEach(({ bus }, k) => stations[k].netKw.forEach((kw, period) => inject(bus, period, -kw / 1000, 0)));
+  replayGenerators(study, plan, inject, findings);
+  const sops = replaySops(study, plan, inject, findings);
+  const network = buildGridNetwork(study);
+  const states = loads.map((own, period) => {
     try {
-      const state = solveGrid(grid, loads);
-      checkLimits(system, state, period, findings);
-      return state;
+      const state = solveGrid(network, own);
+      return { ...state, lines: checkPowerFlow(study, busIndex, own, state, period, findings) };
     } catch (error) {
       if (!(error instanceof VoltageCollapseError)) throw error;
       findings.add({ kind: 'power-flow', element: error.limit.element, period }, 1, 'the voltage collapses');
       return undefined;
     }
   });
-  const series = (pick: (state: GridState) => number): number[] => states.map((state) => (state ? pick(state) : NaN));
-  return {
-    buses: study.buses.map(({ id }, bus) => ({
-      id,
-      voltagePu: series(({ buses }) => buses[bus].voltagePu),
-      angleDeg: series(({ buses }) => buses[bus].angleDeg),
-      netMw: series(({ buses }) => buses[bus].netMw),
-      netMvar: series(({ buses }) => buses[bus].netMvar),
-    })),
-    lines: study.lines.map(({ id }, line) => ({
-      id,
-      pMw: series(({ lines }) => lines[line].pMw),
-      qMvar: series(({ lines }) => lines[line].qMvar),
-      amps: series(({ lines }) => lines[line].amps),
-      lossMw: series(({ lines }) => lines[line].lossMw),
-    })),
-    substations: study.substations.map(({ bus }, feeder) => ({
-      id: bus,
-      pMw: series(({ substations }) => substations[feeder].pMw),
-      qMvar: series(({ substations }) => substations[feeder].qMvar),
-    })),
+  type State = NonNullable<(typeof states)[number]>;
+  const seriesOf = <Name extends string>(
+    names: readonly Name[],
+    pick: (state: State) => Record<NoInfer<Name>, number>,
+  ): Record<Name, number[]> =>
+    Object.fromEntries(names.map((name) => [name, states.map((state) => (state ? pick(state)[name] : NaN))])) as never;
+  const operation = {
+    buses: study.buses.map(({ id }, k) => {
+      return { id, ...seriesOf(['voltagePu', 'angleDeg', 'netMw', 'netMvar'], ({ buses }) => buses[k]) };
+    }),
+    lines: study.lines.map(({ id }, k) => {
+      return { id, ...seriesOf(['pMw', 'qMvar', 'amps', 'endAmps', 'lossMw'], ({ lines }) => lines[k]) };
+    }),
+    substations: study.substations.map(({ bus: id }, k) => {
+      return { id, ...seriesOf(['pMw', 'qMvar'], ({ substations }) => substations[k]) };
+    }),
     sops,
   };
+  states.forEach((state, period) => state && checkLimits(study, operation, period, findings));
+  return operation;
 }
 
-/** Checks the generators and SOPs, takes their power off `loads`, and gives each SOP's loss. */
-function applySetPoints(system: System, plan: Plan, period: number, loads: BusLoads, findings: Findings): number[] {
-  const { case: study, grid } = system;
-  const inject = (bus: string, pMw: number, qMvar: number): void => {
-    loads.pMw[grid.busIndex.get(bus)!] -= pMw;
-    loads.qMvar[grid.busIndex.get(bus)!] -= qMvar;
-  };
-  for (const { id, bus, pMw, profile } of study.generators) {
-    const output = plan.generators.find((entry) => entry.id === id)?.pMw[period] ?? 0;
-    const available = pMw * profileFactor(study, profile, period);
-    findings.within({ kind: 'generator', element: id, period }, 'the output in MW', output, 0, available, 0.01);
-    inject(bus, output, 0);
-  }
-  return study.sops.map((sop) => {
-    const place = { kind: 'sop', element: sop.id, period } as const;
-    const schedule = plan.sops.find(({ id }) => id === sop.id);
-    const [fromMw, fromMvar, toMw, toMvar] = (['fromMw', 'fromMvar', 'toMw', 'toMvar'] as const).map(
-      (name) => schedule?.[name][period] ?? 0,
-    );
-    const lossMw = sopLossMw(sop, { fromMw, fromMvar, toMw, toMvar });
-    findings.within(place, `the power at bus ${sop.from} in MVA`, Math.hypot(fromMw, fromMvar), 0, sop.mva, 0.01);
-    findings.within(place, `the power at bus ${sop.to} in MVA`, Math.hypot(toMw, toMvar), 0, sop.mva, 0.01);
-    findings.within(place, 'the sum of both powers and losses in MW', fromMw + toMw + lossMw, 0, 0, 0.01);
-    inject(sop.from, fromMw, fromMvar);
-    inject(sop.to, toMw, toMvar);
-    return lossMw;
-  });
-}
-
-function checkLimits({ case: study, grid }: System, state: GridState, period: number, findings: Findings): void {
-  state.buses.forEach(({ id, voltagePu }, bus) => {
+function checkLimits(
+  study: Case,
+  { buses, lines, substations }: GridOperation,
+  period: number,
+  findings: Findings,
+): void {
+  const { voltageMin = 0, voltageMax = Infinity } = study.grid;
+  study.buses.forEach(({ id, vMinPu = voltageMin, vMaxPu = voltageMax }, k) => {
     const place = { kind: 'voltage', element: id, period } as const;
-    findings.within(place, 'the voltage in p.u.', voltagePu, grid.vMinPu[bus], grid.vMaxPu[bus], 0.01);
+    findings.within(place, 'the voltage in p.u.', buses[k].voltagePu[period], vMinPu, vMaxPu, 0.01);
   });
-  state.lines.forEach(({ id, amps }, line) => {
-    const { maxAmps = Infinity } = study.lines[line];
-    findings.within({ kind: 'line', element: id, period }, 'the current in A', amps, 0, maxAmps, 1);
+  study.lines.forEach(({ id, maxAmps = Infinity }, k) => {
+    findings.within(
+      { kind: 'line', element: id, period },
+      'the current in A',
+      lines[k].endAmps![period],
+      0,
+      maxAmps,
+      1,
+    );
   });
-  state.substations.forEach(({ id, pMw, qMvar }, feeder) => {
-    const {
-      pMinMw = -Infinity,
-      pMaxMw = Infinity,
-      qMinMvar = -Infinity,
-      qMaxMvar = Infinity,
-    } = study.substations[feeder];
-    const place = { kind: 'substation', element: id, period } as const;
-    findings.within(place, 'the power in MW', pMw, pMinMw, pMaxMw, 0.1);
-    findings.within(place, 'the reactive power in Mvar', qMvar, qMinMvar, qMaxMvar, 0.1);
+  study.substations.forEach((substation, k) => {
+    const { pMinMw = -Infinity, pMaxMw = Infinity, qMinMvar = -Infinity, qMaxMvar = Infinity } = substation;
+    const place = { kind: 'substation', element: substation.bus, period } as const;
+    findings.within(place, 'the power in MW', substations[k].pMw[period], pMinMw, pMaxMw, 0.1);
+    findings.within(place, 'the reactive power in Mvar', substations[k].qMvar[period], qMinMvar, qMaxMvar, 0.1);
   });
 }

@@ -1,75 +1,112 @@
-import type { DayFlows } from '../traffic/day.js';
-import { travelTimeIndex } from '../traffic/network.js';
-import type { Operation, Plan } from '../result/types.js';
-import { newTraffic, otherDepartures, type System } from '../solve/system.js';
-import type { Stream } from './demand.js';
-import type { Findings } from './findings.js';
+import type { Case } from '../case/types.js';
+import type { Operation, Plan, TtiOperation } from '../result/types.js';
+import { normalised, type Stream } from './demand.js';
+import { arrivalsOf, equilibriumOf, residualsOf, type Day, type Pair } from './equilibrium.js';
+import { TOLERANCE, type Findings } from './findings.js';
+import { hasTti, linkTti, type RouteFinder } from './routes.js';
 
-const GAP = 1e-8;
+/** When the vehicles of a stream arrive, and how far they have driven. */
+export interface ArrivingStream extends Stream {
+  readonly arrivals: readonly number[];
+  readonly km: readonly number[];
+}
 
-/** Finds the day's equilibrium afresh and checks every link's travel time index. */
+type TrafficOperation = Pick<Operation, 'equilibriumGap' | 'pairs' | 'links' | 'ttis'>;
+
+/** Finds the day's equilibrium afresh and checks every travel time index. */
 export function replayTraffic(
-  system: System,
+  study: Case,
+  finder: RouteFinder,
   plan: Plan,
   streams: readonly Stream[],
   findings: Findings,
-): { flows: DayFlows; operation: Pick<Operation, 'equilibriumGap' | 'pairs' | 'links'> } {
-  const { case: study, roads, pairs } = system;
-  const demand = otherDepartures(system, plan.vehicles);
-  for (const { trip, station, departures } of streams) {
-    departures.forEach((vehicles, period) => (demand[period][trip.pair[station]] += vehicles));
+): { arriving: ArrivingStream[]; operation: TrafficOperation } {
+  const evPairs = new Map<string, Pair>();
+  const keyOf = ({ origin, destination }: Pick<Pair, 'origin' | 'destination'>): string =>
+    JSON.stringify([origin, destination]);
+  for (const { origin, destination, rangeKm, departures } of streams) {
+    const pair = { kind: 'ev', origin, destination, rangeKm, demand: departures.map(() => 0) } satisfies Pair;
+    if (!evPairs.has(keyOf(pair))) evPairs.set(keyOf(pair), pair);
+    departures.forEach((vehicles, period) => (evPairs.get(keyOf(pair))!.demand[period] += vehicles));
   }
-  const flows = solveFromRoutes(system, plan, demand, findings);
-  const ends = (pair: number): string[] => [pairs[pair].origin, pairs[pair].destination].map((n) => roads.nodeIds[n]);
-  if (!(flows.gap <= GAP)) {
-    findings.add({ kind: 'equilibrium', element: 'roads' }, flows.gap, `the relative gap stays at ${flows.gap}`);
-  }
-  const { pair, period, minutes } = flows.longestTrip;
-  if (minutes > 2 * study.periodMinutes) {
-    const place = { kind: 'equilibrium', element: ends(pair).join(' to '), period } as const;
-    findings.within(place, 'the trip time in minutes', minutes, 0, 2 * study.periodMinutes, 1);
-  }
-  const links = study.links.map((link, index) => {
-    const flowPerHour = flows.linkFlowPerHour.map((byLink) => byLink[index]);
-    const tti = flowPerHour.map((flow) => (study.roads.traffic ? travelTimeIndex(link, flow) : 1));
-    flowPerHour.forEach((flow, period) => {
-      if (flow <= system.flowLimitPerHour[index]) return;
-      const what = `the flow an hour (a TTI of ${tti[period].toFixed(4)})`;
-      findings.within({ kind: 'road', element: link.id, period }, what, flow, 0, system.flowLimitPerHour[index], 1e-3);
+  const pairs = [...evPairs.values(), ...otherPairs(study, plan.vehicles)];
+  const pairIndex = new Map([...evPairs.keys()].map((key, index) => [key, index]));
+  const routes = plan.routes.map((route) => ({ ...route, pair: pairIndex.get(keyOf(route)) ?? -1 }));
+  const day = equilibriumOf(study, finder, pairs, routes, findings);
+  const ttis = limitedTtis(study, day);
+  const { ttiAllowance } = study.roads;
+  if (ttiAllowance !== undefined && ttis.length > 0) {
+    const noEvs = pairs.map((pair) =>
+      pair.kind === 'background' ? pair : { ...pair, demand: pair.demand.map(() => 0) },
+    );
+    limitedTtis(study, equilibriumOf(study, finder, noEvs, [], findings)).forEach(({ tti }, k) => {
+      ttis[k] = { ...ttis[k], limit: ttis[k].limit.map((limit, t) => Math.max(limit, (1 + ttiAllowance) * tti[t])) };
     });
-    return { id: link.id, flowPerHour, tti };
+  }
+  for (const index of ttis) checkTti(index, findings);
+  const arriving = streams.map((stream) => {
+    const pair = pairIndex.get(keyOf(stream))!;
+    const residuals = residualsOf(study, stream.departures, day.minutes[pair]);
+    return { ...stream, arrivals: arrivalsOf(stream.departures, residuals), km: day.km[pair] };
   });
-  const used = pairs.flatMap(({ kind }, index) => {
-    if (!demand.some((byPair) => byPair[index] > 0)) return [];
-    const series = (byPeriod: readonly Float64Array[]): number[] => byPeriod.map((byPair) => byPair[index]);
-    const [origin, destination] = ends(index);
+  const links = study.links.map((link, k) => {
+    const flowPerHour = day.flowPerHour[k];
+    return {
+      id: link.id,
+      flowPerHour,
+      tti: flowPerHour.map((flow) => (study.roads.traffic ? linkTti(link, flow) : 1)),
+    };
+  });
+  const used = pairs.flatMap(({ kind, origin, destination, demand }, k) => {
+    if (!demand.some((vehicles) => vehicles > 0)) return [];
+    const [modified, minutes, km] = [day.modified[k], day.minutes[k], day.km[k]];
+    const residual = residualsOf(study, demand, minutes);
     return {
       kind,
       origin,
       destination,
-      demand: series(demand),
-      modified: series(flows.modified),
-      residual: series(flows.residual),
-      arrivals: series(flows.arrivals),
-      minutes: series(flows.minutes),
-      km: series(flows.km),
+      demand,
+      modified,
+      residual,
+      arrivals: arrivalsOf(demand, residual),
+      minutes,
+      km,
     };
   });
-  return { flows, operation: { equilibriumGap: flows.gap, pairs: used, links } };
+  return { arriving, operation: { equilibriumGap: day.gap, pairs: used, links, ttis } };
 }
 
-/** The plan's EV routes are only a starting point: they survive if they are part of an equilibrium. */
-function solveFromRoutes(system: System, plan: Plan, demand: Float64Array[], findings: Findings): DayFlows {
-  const { nodeIds } = system.roads;
-  const evPairs = system.pairs.slice(0, system.evPairCount);
-  const pairIndex = new Map(evPairs.map((p, index) => [`${nodeIds[p.origin]}\n${nodeIds[p.destination]}`, index]));
-  const routes = plan.routes.map(({ period, origin, destination, links, share }) => {
-    return { period, pair: pairIndex.get(`${origin}\n${destination}`) ?? -1, links: [...links], share };
+/** Fuel vehicles grow with N, and background traffic does not. */
+function otherPairs({ roads, fuelTrips, background, profiles, periodMinutes }: Case, vehicles: number): Pair[] {
+  const [shares, pattern] = [normalised(fuelTrips.map(({ share }) => share)), normalised(profiles.series.fuel)];
+  const fuel = fuelTrips.flatMap(({ origin, destination }, k): Pair[] => {
+    const demand = pattern.map((part) => roads.fuelPerEv * vehicles * shares[k] * part);
+    return roads.fuelPerEv * shares[k] > 0 ? [{ kind: 'fuel', origin, destination, rangeKm: Infinity, demand }] : [];
   });
-  try {
-    return newTraffic(system).solve(demand, { gap: GAP, routes });
-  } catch (error) {
-    findings.add({ kind: 'equilibrium', element: 'routes' }, 1, (error as Error).message);
-    return newTraffic(system).solve(demand, { gap: GAP });
-  }
+  const others = background.flatMap(({ origin, destination, vehiclesPerHour }): Pair[] => {
+    const demand = profiles.series.background.map((factor) => (vehiclesPerHour * factor * periodMinutes) / 60);
+    return vehiclesPerHour > 0 ? [{ kind: 'background', origin, destination, rangeKm: Infinity, demand }] : [];
+  });
+  return [...fuel, ...others];
+}
+
+/** Each index that has a limit, with that limit before any allowance (§6.3). */
+function limitedTtis({ links, roads }: Case, day: Day): TtiOperation[] {
+  if (!roads.traffic) return [];
+  return links.flatMap((link, k) => {
+    const { id: element, ttiMax = roads.ttiMax } = link;
+    if (ttiMax === 'none' || !hasTti(link)) return [];
+    const tti = day.flowPerHour[k].map((flow) => linkTti(link, flow));
+    return { kind: 'road', element, tti, limit: tti.map(() => ttiMax) };
+  });
+}
+
+/** Near 1, 0.01% of the index is a lot of traffic. So the delay is also held to 0.04%, which is 0.01% of a flow. */
+function checkTti({ kind, element, tti, limit }: TtiOperation, findings: Findings): void {
+  tti.forEach((index, period) => {
+    const excess = (index - limit[period]) / Math.min(limit[period], 4 * (limit[period] - 1) + 1e-9);
+    if (excess <= TOLERANCE) return;
+    const [shown, most] = [index, limit[period]].map((value) => Number(value.toPrecision(7)));
+    findings.add({ kind, element, period }, excess, `the travel time index is ${shown}, above the limit of ${most}`);
+  });
 }

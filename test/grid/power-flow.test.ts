@@ -4,9 +4,10 @@ import { describe, expect, it } from 'vitest';
 import { readMatpower } from '../../src/case/matpower/index.js';
 import type { GridData } from '../../src/case/types.js';
 import { InfeasibleError, InputError } from '../../src/errors.js';
-import { emptyFlow, feederLossMw, loadSensitivity, solveFeeder } from '../../src/grid/branch-flow.js';
+import { emptyFlow, loadSensitivity, solveFeeder, valueOf } from '../../src/grid/branch-flow.js';
 import { buildGridNetwork } from '../../src/grid/network.js';
 import { baseLoads } from '../../src/grid/loads.js';
+import { endCurrentsSquared, feederLossMw, scaled } from '../../src/grid/quantities.js';
 import { powerFlow } from '../../src/grid/power-flow.js';
 import { describeShared, shared } from '../support/needs.js';
 import { seeded } from '../support/random-case.js';
@@ -116,9 +117,18 @@ describe('sensitivities', () => {
     const grid = randomGrid(seed, seed % 2 === 0);
     const network = buildGridNetwork(grid);
     const { pick, whole } = seeded(seed + 1);
-    const variable = pick(['p', 'q', 'v', 'l', 'loss'] as const);
-    const bus = variable === 'p' || variable === 'q' ? 0 : 1 + whole(grid.buses.length - 1);
-    const quantity = { variable, bus, factor: pick([1, -1]) };
+    const [line, feeder] = [whole(grid.lines.length), network.feederOf[0]];
+    const own = (variable: 'p' | 'q' | 'v', bus: number) => [{ variable, bus, factor: 1 }];
+    const quantity = scaled(
+      pick([
+        own('p', 0),
+        own('q', 0),
+        own('v', 1 + whole(grid.buses.length - 1)),
+        feederLossMw(network, feeder),
+        ...endCurrentsSquared(network, line),
+      ]),
+      pick([1, -1]),
+    );
     const at = (moreMw: number[], moreMvar: number[]) => {
       const { pMw, qMvar } = baseLoads(grid);
       const flow = emptyFlow(network);
@@ -130,7 +140,7 @@ describe('sensitivities', () => {
       );
       return {
         flow,
-        value: quantity.factor * (variable === 'loss' ? feederLossMw(network, 0, flow) : flow[variable][bus]),
+        value: valueOf(quantity, flow),
       };
     };
     return { grid, at, ...loadSensitivity(network, at([], []).flow, quantity) };

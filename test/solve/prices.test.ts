@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { priceOf, PriceRules } from '../../src/solve/prices.js';
-import { buildSystem } from '../../src/solve/system.js';
+import { buildSystem } from '../../src/model/system.js';
 import { satisfaction } from '../../src/fleet/choice.js';
 import { randomCase, seeded } from '../support/random-case.js';
 

@@ -121,3 +121,29 @@ export function randomCase(seed: number) {
   };
   return defineCase(input);
 }
+
+/** A random case made harder: congestion before any EV, limits of all kinds, taps, line charging and overloads. */
+export function hardCase(seed: number) {
+  const { between, chance, pick } = seeded(seed + 1e6);
+  const base = randomCase(seed);
+  const [loadFactor, trafficFactor] = [chance(0.25) ? between(1.2, 3) : 1, pick([1, 3, 6, 9])];
+  const tariffShift = chance(0.15) ? 0.6 : 0;
+  const { series } = base.profiles;
+  return defineCase({
+    ...base,
+    roads: { ...base.roads, ttiAllowance: pick([undefined, 0, 0.02, 0.05, 0.2]) },
+    fleet: { ...base.fleet, balance: seed % 2 === 0 ? 'vehicle' : 'pooled' },
+    buses: base.buses.map((bus) => ({ ...bus, pMw: bus.pMw * loadFactor, qMvar: bus.qMvar * loadFactor })),
+    lines: base.lines.map((line) => ({
+      ...line,
+      ...(chance(0.15) && { tap: between(0.99, 1.01) }),
+      ...(chance(0.2) && { chargingSiemens: between(0, 2e-3) }),
+    })),
+    links: base.links.map((link) => ({
+      ...link,
+      ttiMax: chance(0.2) ? pick(['none', 1.05, 2, 4] as const) : undefined,
+    })),
+    background: base.background.map((trip) => ({ ...trip, vehiclesPerHour: trip.vehiclesPerHour * trafficFactor })),
+    profiles: { series: { ...series, tariff: series.tariff.map((price) => price - tariffShift) } },
+  });
+}

@@ -4,7 +4,7 @@ import { Optimiser } from '../fast/optimiser.js';
 import { PriceSearch } from '../fast/price-search.js';
 import type { EmptyDay } from '../no-evs.js';
 import type { Run } from '../run.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { provenBound } from './certificate.js';
 import { ProvenMultipliers } from './multipliers.js';
 import { TollCuts } from './toll-cuts.js';

@@ -6,7 +6,7 @@ import { cheapestSopPoint } from '../../grid/sop.js';
 import { VEHICLES_PER_UNIT, type Signals } from '../fast/signals.js';
 import { PriceRules } from '../prices.js';
 import { TOLERANCE } from '../../verify/findings.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Multipliers } from './multipliers.js';
 import { TripCosts } from './trip-costs.js';
 
@@ -16,12 +16,14 @@ import { TripCosts } from './trip-costs.js';
  * on how the multipliers were found.
  */
 export function provenBound(system: System, signals: Signals, multipliers: Multipliers): number {
-  const { periods, pairs, flowLimitPerHour } = system;
+  const { periods, pairs, roadLimits } = system;
+  const links = system.case.links.length;
   const trips = new TripCosts(system, multipliers.tolls);
   let budget = multipliers.budget - leastDeviceCost(system, signals, multipliers.prices);
   multipliers.tolls.forEach((toll, at) => {
     if (toll > 0)
-      budget += (toll * flowLimitPerHour[at % flowLimitPerHour.length] * (1 + TOLERANCE)) / VEHICLES_PER_UNIT;
+      budget +=
+        (toll * roadLimits.maxFlowPerHour[Math.floor(at / links)][at % links] * (1 + TOLERANCE)) / VEHICLES_PER_UNIT;
   });
   let perVehicle = leastFleetCost(system, signals, multipliers.prices, trips);
   const nothing = new Float64Array(periods);

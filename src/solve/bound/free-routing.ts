@@ -1,6 +1,6 @@
 import type { LinearProgram } from '../../lp/program.js';
 import { Accumulator, dot, Master, type Row } from '../fast/master.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { RouteLimits } from './route-limits.js';
 
 const MAX_ROUNDS = 40;
@@ -16,10 +16,11 @@ export function blockingTolls(
   routes: RouteLimits,
   lp: LinearProgram,
   ratePerHour: Float64Array,
+  period: number,
 ): Float64Array | undefined {
-  const { roads, pairs, flowLimitPerHour } = system;
+  const { roads, pairs, roadLimits } = system;
   // A limit of 0 is taken as a tiny one: the tolls need not be exact.
-  const limits = flowLimitPerHour.map((limit) => Math.max(limit, 1e-3));
+  const limits = roadLimits.maxFlowPerHour[period].map((limit) => Math.max(limit, 1e-3));
   const sources = routes.sources.filter((source) => source.pairs.some((pair) => ratePerHour[pair] > 0));
   // Signals: each link's load, the largest load, and the weight of each origin's trees.
   const largest = limits.length;

@@ -1,7 +1,7 @@
 import { linkMinutes, type RoadNetwork } from '../../traffic/network.js';
 import { pathTo, shortestPaths, type PathTree } from '../../traffic/paths.js';
 import { TOLERANCE } from '../../verify/findings.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 
 /** OD pairs that start at one node and can use the same links. */
 export interface Source {
@@ -23,11 +23,10 @@ export class RouteLimits {
   readonly mostMinutes: Float64Array;
 
   constructor(private readonly system: System) {
-    const { case: study, roads, pairs, flowLimitPerHour } = system;
+    const { case: study, roads, pairs, roadLimits } = system;
     const best = Float64Array.from(study.links, (link) => linkMinutes(link, 0));
-    // A link with no limit has the same time at every flow.
     const worst = Float64Array.from(study.links, (link, index) => {
-      return linkMinutes(link, flowLimitPerHour[index] < Infinity ? flowLimitPerHour[index] * (1 + TOLERANCE) : 0);
+      return linkMinutes(link, (1 + TOLERANCE) * Math.max(...roadLimits.maxFlowPerHour.map((byLink) => byLink[index])));
     });
     const kmPerMinute = roads.km.reduce((most, km, link) => (km > 0 ? Math.max(most, km / best[link]) : most), 0);
     const [atBest, atWorst, shortest] = [best, worst, roads.km].map((linkCost) => treesBy(roads, linkCost));

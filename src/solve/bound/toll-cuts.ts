@@ -32,7 +32,7 @@ export class TollCuts {
     private readonly lp: LinearProgram,
   ) {
     const { case: study, pairs, periods, periodHours, evPattern } = optimiser.system;
-    const { minutes } = optimiser.roadFit.base;
+    const { minutes } = optimiser.system.emptyFlows;
     this.routes = new RouteLimits(optimiser.system);
     this.otherRates = evPattern.map(() => new Float64Array(pairs.length));
     pairs.forEach(({ kind, departures }, pair) => {
@@ -55,7 +55,7 @@ export class TollCuts {
     // The busiest periods, of all traffic and of EVs, come first.
     const ranked = (by: number[]): number[] => [...by.keys()].sort((a, b) => by[b] - by[a]).slice(0, SEARCHED_PERIODS);
     for (const period of new Set([...ranked(total), ...ranked(evTotal)])) {
-      const tolls = blockingTolls(system, this.routes, this.lp, rates[period]);
+      const tolls = blockingTolls(system, this.routes, this.lp, rates[period], period);
       if (tolls) this.learn(tolls);
       if (tolls && this.addBroken()) return true;
     }
@@ -64,8 +64,8 @@ export class TollCuts {
 
   /** By period and link: the rows' tolls, weighted by their duals. */
   tolls(): Float64Array {
-    const { periods, flowLimitPerHour } = this.optimiser.system;
-    const sum = new Float64Array(periods * flowLimitPerHour.length);
+    const { periods, roads } = this.optimiser.system;
+    const sum = new Float64Array(periods * roads.links.length);
     for (const { tolls, period, row } of this.cuts) {
       if (row && row.dual < 0) tolls.forEach((toll, link) => (sum[period * tolls.length + link] -= row.dual * toll));
     }
@@ -95,10 +95,10 @@ export class TollCuts {
     const most = found.reduce((a, b) => Math.max(a, b));
     const tolls = found.map((toll) => toll / most);
     const paid = this.routes.leastTolls(tolls);
-    const budget = tolls.reduce((sum, toll, link) => (toll > 0 ? sum + toll * system.flowLimitPerHour[link] : sum), 0);
     this.otherRates.forEach((rates, period) => {
       const terms = { indices: [signals.vehicles], values: [0] };
-      let left = budget;
+      const limits = system.roadLimits.maxFlowPerHour[period];
+      let left = tolls.reduce((sum, toll, link) => (toll > 0 ? sum + toll * limits[link] : sum), 0);
       system.pairs.forEach(({ kind }, pair) => {
         if (kind === 'background') left -= paid[pair] * rates[pair];
         else if (kind === 'fuel') terms.values[0] += paid[pair] * rates[pair];

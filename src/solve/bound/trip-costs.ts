@@ -1,5 +1,5 @@
 import { carryOf } from '../fast/journeys.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { RouteLimits } from './route-limits.js';
 
 /** The least that a trip can cost, over every route and every travel time that the TTI limit admits. */

@@ -1,6 +1,6 @@
 import { periodGainKwh } from '../../fleet/charging.js';
 import { StayPlanner } from '../../fleet/stay.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 
 const MAX_STEP_KWH = 1.75;
 

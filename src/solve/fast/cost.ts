@@ -3,7 +3,7 @@ import type { Run } from '../run.js';
 import { finish, FINAL_GAP, ROUNDING, wholeVehicles } from './finish.js';
 import type { Optimiser } from './optimiser.js';
 import type { PriceSearch } from './price-search.js';
-import { fits } from './road-fit.js';
+import { fits, loadRoads } from '../road-fit.js';
 import { roadsBind, type Incumbent } from './search.js';
 
 const MAX_PASSES = 3;
@@ -18,7 +18,7 @@ export async function cheapestPlan(
   best: Incumbent,
   run: Run,
 ): Promise<Plan> {
-  const { system, fleet, roads, roadFit, devices } = optimiser;
+  const { system, fleet, roads, devices } = optimiser;
   const vehicles = wholeVehicles(best.vehicles);
   if (run.secondsLeft <= 0) return finish(optimiser, best, true);
   optimiser.minimiseCost();
@@ -29,7 +29,7 @@ export async function cheapestPlan(
   optimiser.limitVehicles(vehicles);
   for (let pass = 0; pass < MAX_PASSES && run.secondsLeft > 0; pass++) {
     await optimiser.converge({ gap: FINAL_GAP, excess: 5 * ROUNDING });
-    const state = roadFit.load(fleet.pattern(), vehicles, 1e-8);
+    const state = loadRoads(system, fleet.pattern(), vehicles, 1e-8);
     if (fits(state)) {
       const plan = await finish(optimiser, { ...best, behaviour: fleet.behaviour(), sops: devices.plan().sops }, true);
       if (plan.vehicles === vehicles) return plan;

@@ -1,8 +1,8 @@
 import { profileFactor } from '../../grid/loads.js';
 import { balanceSop, cheapestSopPoint, sopLossMw, type SopPoint } from '../../grid/sop.js';
-import type { LimitValue } from '../binding.js';
+import type { LimitValue } from '../../model/limits.js';
 import type { Plan } from '../../result/types.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { dot, type Column, type Master, type Row } from './master.js';
 import { VEHICLES_PER_UNIT, type Signals } from './signals.js';
 
@@ -13,6 +13,8 @@ export class Devices {
   private readonly generators: Column[];
   /** By SOP and period: the weights of its points sum to at most 1. */
   private readonly weightRows: (Row | undefined)[];
+  /** A rating far beyond the whole grid's size is of no use, and would drown the solver's tolerances. */
+  private readonly mostMva: number;
 
   constructor(
     private readonly system: System,
@@ -20,6 +22,8 @@ export class Devices {
     private readonly master: Master,
   ) {
     const { case: study, periods } = system;
+    const sizes = [...study.buses.map(({ pMw }) => pMw), ...study.substations.map(({ pMaxMw = 0 }) => pMaxMw)];
+    this.mostMva = 100 * sizes.reduce((sum, mw) => sum + Math.abs(mw), 1);
     this.weightRows = Array.from({ length: study.sops.length * periods });
     this.generators = study.generators.flatMap(({ pMw, profile }, generator) =>
       study.profiles.times.map((_, period) => {
@@ -33,7 +37,7 @@ export class Devices {
   propose(prices: Float64Array, threshold: number): { added: number; gain: number } {
     const found = { added: 0, gain: 0 };
     this.weightRows.forEach((_, slot) => {
-      const { mva } = this.sopOf(slot);
+      const mva = Math.min(this.sopOf(slot).mva, this.mostMva);
       const { point, least } = this.cheapest(prices, slot);
       if (mva === 0 || least >= 0) return;
       const signals = this.signalsOf(slot, point, mva);
@@ -108,13 +112,23 @@ export class Devices {
     const sops = [...this.weightRows.keys()].map((slot) => {
       const { mva } = this.sopOf(slot);
       const perMva = mva > 0 ? prices[this.signals.sopWeight + slot] / mva : -this.cheapest(prices, slot).least;
-      return { name: 'mva', ...at(slot), shadowPrice: Math.max(0, perMva) * VEHICLES_PER_UNIT } as const;
+      return {
+        kind: 'sop',
+        element: this.sopOf(slot).id,
+        limit: 'mva',
+        bound: mva,
+        period: slot % periods,
+        shadowPrice: Math.max(0, perMva) * VEHICLES_PER_UNIT,
+      } as const;
     });
     const generators = this.generators.map(({ reducedCost }, slot) => {
       const factor = profileFactor(study, study.generators[at(slot).index].profile, at(slot).period);
       return {
-        name: 'p_mw',
-        ...at(slot),
+        kind: 'generator',
+        element: study.generators[at(slot).index].id,
+        limit: 'p_mw',
+        bound: study.generators[at(slot).index].pMw,
+        period: slot % periods,
         shadowPrice: Math.max(0, -reducedCost) * factor * VEHICLES_PER_UNIT,
       } as const;
     });

@@ -1,10 +1,13 @@
 import { SolverError } from '../../errors.js';
 import { driverPlan } from '../choices.js';
 import { NEGLIGIBLE_VEHICLES } from '../../verify/charging.js';
-import type { Plan, VehicleSchedule } from '../../result/types.js';
+import type { Plan, Replay, VehicleSchedule } from '../../result/types.js';
+import { replay } from '../../verify/replay.js';
+import type { EmptyDay } from '../no-evs.js';
+import { unlessStalled, type Run } from '../run.js';
 import type { Behaviour } from './fleet-plans.js';
 import type { Optimiser } from './optimiser.js';
-import { fits } from './road-fit.js';
+import { fits, loadRoads, scaleBack } from '../road-fit.js';
 import type { Incumbent } from './search.js';
 
 /** What rounding may take from a whole number of vehicles, and what a limit may be broken by, as fractions. */
@@ -21,7 +24,7 @@ export const wholeVehicles = (vehicles: number): number => Math.floor(vehicles *
  */
 export async function finish(optimiser: Optimiser, incumbent: Incumbent, feasibleWillDo: boolean): Promise<Plan> {
   const { behaviour, sops, levels } = incumbent;
-  const { system, fleet, roads, roadFit, grid, devices, stations } = optimiser;
+  const { system, fleet, roads, grid, devices, stations } = optimiser;
   const { pattern } = behaviour;
   optimiser.allowRounding();
   roads.clear();
@@ -29,10 +32,10 @@ export async function finish(optimiser: Optimiser, incumbent: Incumbent, feasibl
   fleet.restart(behaviour, true);
   let vehicles = wholeVehicles(incumbent.vehicles);
   for (let attempt = 0; attempt < 60; attempt++) {
-    const state = roadFit.load(pattern, vehicles, 1e-10);
+    const state = loadRoads(system, pattern, vehicles, 1e-10);
     const { flows } = state;
     if (!fits(state) && vehicles > 0) {
-      vehicles = Math.min(vehicles - 1, wholeVehicles(roadFit.scaleBack(state, 1e-9, 1e-5).vehicles));
+      vehicles = Math.min(vehicles - 1, wholeVehicles(scaleBack(system, state, 1e-9, 1e-5).vehicles));
       continue;
     }
     fleet.setTraffic(flows);
@@ -44,13 +47,42 @@ export async function finish(optimiser: Optimiser, incumbent: Incumbent, feasibl
     }
     if (devices.settleLosses((values) => grid.separate(values, 2 * ROUNDING).added > 0)) continue;
     return {
-      ...driverPlan(system, { vehicles, pattern, levels }, roadFit.traffic, flows),
+      ...driverPlan(system, { vehicles, pattern, levels }, system.traffic, flows),
       schedules: system.case.fleet.balance === 'vehicle' ? schedulesOf(optimiser, fleet.behaviour()) : [],
       pools: stations.poolSchedules(optimiser.vehicles > 0 ? vehicles / optimiser.vehicles : 0),
       ...devices.plan(),
     };
   }
   throw new SolverError('The plan did not settle on a whole number of vehicles.');
+}
+
+/** By what fractions N is cut, in turn, while its plan stalls or fails the replay. */
+const SCALE_BACKS = [1e-4, 1e-3, 1e-2, 0.1, 0.5];
+
+/** The `first` plan if it passes the replay. Otherwise N is scaled back, at worst to the day with no EVs. */
+export async function verifiedPlan(
+  optimiser: Optimiser,
+  best: Incumbent,
+  first: () => Promise<Plan>,
+  { sops, generators }: EmptyDay,
+  run: Run,
+): Promise<{ plan: Plan; replayed: Replay }> {
+  const { system } = optimiser;
+  let { vehicles } = best;
+  for (const cut of [0, ...SCALE_BACKS]) {
+    const fewer = { ...best, vehicles: Math.max(0, vehicles * (1 - cut) - 1) };
+    const plan = await unlessStalled(cut === 0 ? first : () => finish(optimiser, fewer, cut > 1e-3), run);
+    if (!plan) continue;
+    run.begin('replay');
+    const replayed = replay(system.case, plan);
+    if (replayed.verified) return { plan, replayed };
+    run.report(`scaling back: ${replayed.violations[0].message}`);
+    ({ vehicles } = plan);
+  }
+  const { pattern, flows } = loadRoads(system, best.behaviour.pattern, 0, 1e-10);
+  const drivers = driverPlan(system, { vehicles: 0, pattern, levels: best.levels }, system.traffic, flows);
+  const plan = { ...drivers, schedules: [], pools: [], sops, generators };
+  return { plan, replayed: replay(system.case, plan) };
 }
 
 /** Where the travel times never settled, finds the N of the incumbent's own equilibrium, in place of a cautious guess. */

@@ -1,6 +1,5 @@
-import type { EmptyDay } from '../no-evs.js';
 import type { Run } from '../run.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Master, Solved } from './master.js';
 
 /** One for each thread. */
@@ -14,14 +13,13 @@ let last: { key: string; solutions: readonly Solved[] } | undefined;
  */
 export function rememberFirstPass(
   master: Master,
-  { case: study }: System,
-  empty: EmptyDay,
+  { case: study, emptyFlows }: System,
   run: Run,
   isCold: boolean,
 ): () => void {
   // A time limit or a starting plan would make it another pass.
   const isRepeatable = isCold && run.secondsLeft === Infinity;
-  const key = JSON.stringify([{ ...study, roads: { ...study.roads, ttiMax: 0 } }, empty.flows.gap]);
+  const key = JSON.stringify([{ ...study, roads: { ...study.roads, ttiMax: 0 } }, emptyFlows.gap]);
   const tape = { solutions: isRepeatable && last?.key === key ? [...last.solutions] : [], position: 0 };
   master.tape = tape;
   return () => {

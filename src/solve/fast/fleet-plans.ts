@@ -2,7 +2,7 @@ import { MODES } from '../../case/types.js';
 import type { DayFlows } from '../../traffic/day.js';
 import type { Pattern } from '../choices.js';
 import type { ByOption } from '../prices.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { MixedBook, type Book } from './books.js';
 import { Accumulator, dot, type Column, type Master, type Row } from './master.js';
 import type { Options } from './options.js';

@@ -1,16 +1,17 @@
 import { VoltageCollapseError } from '../../errors.js';
 import {
   emptyFlow,
-  feederLossMw,
   loadSensitivity,
   solveFeeder,
+  valueOf,
   type BranchFlow,
   type BusLoads,
   type Quantity,
 } from '../../grid/branch-flow.js';
-import type { LimitValue } from '../binding.js';
-import type { System } from '../system.js';
-import { gridLimits, quantityAt, worstOf, type GridLimit } from './grid-limits.js';
+import { feederLossMw, scaled } from '../../grid/quantities.js';
+import { gridLimits, type GridLimit } from '../../model/grid-limits.js';
+import type { LimitValue } from '../../model/limits.js';
+import type { System } from '../../model/system.js';
 import { dot, type Master, type Row } from './master.js';
 import { VEHICLES_PER_UNIT, type Signals } from './signals.js';
 
@@ -45,6 +46,7 @@ export class GridCuts {
   /** Whether to add only cuts that hold at every AC solution, for the upper bound. */
   provenOnly: boolean = false;
   readonly flow: BranchFlow;
+  /** By feeder, in groups of one kind. */
   private readonly limits: GridLimit[][][];
   private readonly terminals: Terminal[][];
   private readonly loads: BusLoads;
@@ -57,7 +59,12 @@ export class GridCuts {
     private readonly master: Master,
   ) {
     const { case: study, grid, periods } = system;
-    this.limits = gridLimits(system);
+    const groups = grid.feeders.map(() => new Map<string, GridLimit[]>());
+    for (const limit of gridLimits(system)) {
+      const own = groups[grid.feederOf[limit.quantity[0].bus]];
+      if (!own.get(limit.named.limit)?.push(limit)) own.set(limit.named.limit, [limit]);
+    }
+    this.limits = groups.map((own) => [...own.values()]);
     this.flow = emptyFlow(grid);
     this.loads = { pMw: new Float64Array(study.buses.length), qMvar: new Float64Array(study.buses.length) };
     this.cuts = Array.from({ length: grid.feeders.length * periods }, () => []);
@@ -101,7 +108,8 @@ export class GridCuts {
         // The tangent to a limit that is not convex cuts too much away from its own point, so it moves along.
         for (const { limit, row, tangent } of cuts) {
           if (tangent.isLowerBound || row.dual === 0 || !exact) continue;
-          const overstated = tangent.constant + dot(tangent.terms, values) - quantityAt(limit, this.flow);
+          const overstated =
+            tangent.constant + dot(tangent.terms, values) - limit.sign * valueOf(limit.quantity, this.flow);
           row.removed = overstated > 2 * tolerance * limit.scale;
           if (row.removed) wanted.add(limit);
         }
@@ -114,8 +122,8 @@ export class GridCuts {
 
   /** The master's duals on the grid limits, while it maximises N. */
   limitValues(): LimitValue[] {
-    return this.live.map(({ limit: { name, index, perUnit }, period, row, norm }) => {
-      return { name, index, period, shadowPrice: (-row.dual / norm) * perUnit * VEHICLES_PER_UNIT };
+    return this.live.map(({ limit: { named, perUnit }, period, row, norm }) => {
+      return { ...named, period, shadowPrice: (-row.dual / norm) * perUnit * VEHICLES_PER_UNIT };
     });
   }
 
@@ -146,14 +154,14 @@ export class GridCuts {
   }
 
   private addCut(limit: GridLimit, feeder: number, period: number): boolean {
-    const tangent = this.tangent(limit.quantity, quantityAt(limit, this.flow), feeder, period);
+    const tangent = this.tangent(scaled(limit.quantity, limit.sign), feeder, period);
     if (this.provenOnly && !tangent.isLowerBound) return false;
     const norm = Math.max(1e-6 * limit.scale, ...tangent.terms.values.map(Math.abs));
     const terms = {
       indices: [...tangent.terms.indices, this.signals.excess],
       values: [...tangent.terms.values, -limit.scale].map((value) => value / norm),
     };
-    const row = this.master.addRow(terms, { upper: (limit.bound - tangent.constant) / norm });
+    const row = this.master.addRow(terms, { upper: (limit.sign * limit.value - tangent.constant) / norm });
     this.cuts[feeder * this.system.periods + period].push({ limit, period, row, tangent, norm });
     return true;
   }
@@ -162,19 +170,19 @@ export class GridCuts {
   private boundLoss(values: Float64Array, feeder: number, period: number): number {
     const { grid, periods } = this.system;
     const signal = this.signals.lineLossMw + feeder * periods + period;
-    const lossMw = feederLossMw(grid, feeder, this.flow);
+    const quantity = feederLossMw(grid, feeder);
+    const lossMw = valueOf(quantity, this.flow);
     if (lossMw - values[signal] <= Math.max(2e-3 * lossMw, 1e-6)) return 0;
-    const quantity = { variable: 'loss', bus: grid.feeders[feeder][0], factor: 1 } as const;
-    const { terms, constant } = this.tangent(quantity, lossMw, feeder, period);
+    const { terms, constant } = this.tangent(quantity, feeder, period);
     this.master.addRow({ indices: [...terms.indices, signal], values: [...terms.values, -1] }, { upper: -constant });
     return lossMw - values[signal];
   }
 
-  private tangent(quantity: Quantity, value: number, feeder: number, period: number): Tangent {
+  private tangent(quantity: Quantity, feeder: number, period: number): Tangent {
     const { system, loads } = this;
     const { byMw, byMvar, isLowerBound } = loadSensitivity(system.grid, this.flow, quantity);
     const base = system.baseLoads[period];
-    let constant = value;
+    let constant = valueOf(quantity, this.flow);
     for (const bus of system.grid.feeders[feeder]) {
       constant += byMw[bus] * (base.pMw[bus] - loads.pMw[bus]) + byMvar[bus] * (base.qMvar[bus] - loads.qMvar[bus]);
     }
@@ -186,6 +194,19 @@ export class GridCuts {
 }
 
 /** Whether more load breaks these limits. */
-function isUpper([{ name }]: readonly GridLimit[]): boolean {
-  return name !== 'p_min_mw' && name !== 'q_min_mvar';
+function isUpper([{ named, sign }]: readonly GridLimit[]): boolean {
+  return named.kind !== 'substation' || sign > 0;
+}
+
+/** The limit of the group that is nearest to breaking or most broken, and by what fraction. */
+function worstOf(group: readonly GridLimit[], flow: BranchFlow): { limit: GridLimit; excess: number } {
+  let [limit, excess] = [group[0], -Infinity];
+  for (const other of group) {
+    const over = (other.sign * (valueOf(other.quantity, flow) - other.value)) / other.scale;
+    if (over > excess) {
+      limit = other;
+      excess = over;
+    }
+  }
+  return { limit, excess };
 }

@@ -1,5 +1,5 @@
 import type { Mode } from '../../case/types.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Book, PricedBook } from './books.js';
 import type { Destination, Journeys } from './journeys.js';
 import type { Accumulator } from './master.js';

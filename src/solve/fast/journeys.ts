@@ -2,7 +2,7 @@ import type { Mode } from '../../case/types.js';
 import { needKwh, periodGainKwh, type ChargingSchedule } from '../../fleet/charging.js';
 import type { DayFlows } from '../../traffic/day.js';
 import type { Pattern } from '../choices.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { NeedLevels, type Book, type MixedBook } from './books.js';
 
 /** Vehicles of one mode that drive by one OD pair to one station. */
@@ -78,7 +78,10 @@ export class Journeys {
   /** Whether the trip takes under two periods, and the stay can charge what it needs, at all times of day. */
   isOpen({ pair, mode }: Destination): boolean {
     const { periods, dwellPeriods } = this.system;
-    const mostKwh = mode === 'fixed' ? Infinity : dwellPeriods * this.gainKwh * (1 + 1e-9);
+    const mostKwh =
+      mode === 'fixed' || this.system.case.fleet.balance === 'pooled'
+        ? Infinity
+        : dwellPeriods * this.gainKwh * (1 + 1e-9);
     for (let at = pair * periods; at < (pair + 1) * periods; at++) {
       if (this.carry[at] >= 0.5 || this.needKwh[at] > mostKwh) return false;
     }

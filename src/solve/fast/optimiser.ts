@@ -1,10 +1,10 @@
 import { InputError, SolverError } from '../../errors.js';
 import { sum } from '../../fleet/demand.js';
 import type { LinearProgram } from '../../lp/program.js';
-import type { LimitValue } from '../binding.js';
+import type { LimitValue } from '../../model/limits.js';
 import type { EmptyDay } from '../no-evs.js';
 import type { Run } from '../run.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { Devices } from './devices.js';
 import { FleetPlans } from './fleet-plans.js';
 import { GridCuts } from './grid-cuts.js';
@@ -12,7 +12,6 @@ import { Master, type Column } from './master.js';
 import { Options } from './options.js';
 import { Pricing, type PriceWatcher } from './pricing.js';
 import { RoadCuts } from './road-cuts.js';
-import { RoadFit } from './road-fit.js';
 import { layOutSignals, VEHICLES_PER_UNIT, type Signals } from './signals.js';
 import { StationRows } from './stations.js';
 
@@ -42,7 +41,6 @@ export class Optimiser {
   readonly grid: GridCuts;
   readonly devices: Devices;
   readonly stations: StationRows;
-  readonly roadFit: RoadFit;
   readonly roads: RoadCuts;
   readonly options: Options;
   readonly fleet: FleetPlans;
@@ -64,8 +62,7 @@ export class Optimiser {
     this.grid = new GridCuts(system, signals, master);
     this.devices = new Devices(system, signals, master);
     this.stations = new StationRows(system, signals, master);
-    this.roadFit = new RoadFit(system, empty.traffic, empty.flows);
-    this.roads = new RoadCuts(system, signals, master, this.roadFit);
+    this.roads = new RoadCuts(system, signals, master);
     this.options = new Options(system, signals);
     this.fleet = new FleetPlans(system, signals, master, this.options);
     master.costs[signals.vehicles] = -1;
@@ -76,7 +73,7 @@ export class Optimiser {
       { upper: empty.excess, keep: true },
     );
     this.devices.adopt(empty.sops);
-    this.fleet.setTraffic(empty.flows);
+    this.fleet.setTraffic(system.emptyFlows);
   }
 
   get vehicles(): number {

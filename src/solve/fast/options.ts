@@ -1,7 +1,7 @@
 import { MODES } from '../../case/types.js';
 import type { DayFlows } from '../../traffic/day.js';
 import type { ByOption } from '../prices.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { PricedBook } from './books.js';
 import { JourneySignals } from './journey-signals.js';
 import { Journeys, type Destination } from './journeys.js';

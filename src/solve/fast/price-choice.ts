@@ -1,6 +1,6 @@
 import type { Pattern } from '../choices.js';
 import type { ByOption, PriceLevels, PriceRules } from '../prices.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Options } from './options.js';
 
 /** How many of a period's unbought switches are each tried at the head of the list. */

@@ -1,18 +1,19 @@
-import { flowPerTti, type LimitValue } from '../binding.js';
-import type { System } from '../system.js';
+import { roadLimitAt, type LimitValue } from '../../model/limits.js';
+import type { System } from '../../model/system.js';
+import { FEWEST_VEHICLES, type RoadState } from '../road-fit.js';
 import { dot, type Column, type Master, type Row } from './master.js';
-import { FEWEST_VEHICLES, type RoadFit, type RoadState } from './road-fit.js';
 import { VEHICLES_PER_UNIT, type Signals } from './signals.js';
 
 interface RoadCut {
-  readonly link: number;
+  /** In `system.roadLimits`. */
+  readonly limit: number;
   readonly row: Row;
 }
 
-/** Links this near their limit get a row before they break it. */
-const WATCHED_LOAD = 0.8;
+/** A limit gets a row before it is broken, once EVs have used this part of the room that it leaves them. */
+const WATCHED_PART = 0.7;
 
-/** The roads as the master sees them: the equilibrium flow of each critical link, linearised in the demand. */
+/** The roads as the master sees them: the equilibrium level of each critical limit, linearised in the demand. */
 export class RoadCuts {
   /** By period. */
   private readonly cuts: RoadCut[][];
@@ -22,7 +23,6 @@ export class RoadCuts {
     private readonly system: System,
     private readonly signals: Signals,
     private readonly master: Master,
-    private readonly fit: RoadFit,
   ) {
     this.cuts = system.evPattern.map(() => []);
   }
@@ -32,12 +32,13 @@ export class RoadCuts {
   }
 
   /**
-   * Linearises at the last equilibrium the links that are near their limit there or in `trial`.
-   * Older rows stay unless they overstate its flows.
+   * Linearises at the last equilibrium the limits that are near there or in `trial`.
+   * Older rows stay unless they overstate its levels.
    */
-  linearise({ vehicles, flows }: RoadState, tolerance: number, trial: RoadState['flows'] = flows): void {
+  linearise(state: RoadState, tolerance: number, trial: RoadState = state): void {
     const { system, signals } = this;
-    const { periods, periodHours, evPairCount, flowLimitPerHour: limits } = system;
+    const { periods, periodHours, evPairCount, roadLimits } = system;
+    const { vehicles, flows, levels } = state;
     const point = new Float64Array(signals.count);
     point[signals.vehicles] = vehicles / VEHICLES_PER_UNIT;
     flows.modified.forEach((modified, period) => {
@@ -45,35 +46,37 @@ export class RoadCuts {
         point[signals.assignedPerHour + pair * periods + period] = modified[pair] / periodHours / VEHICLES_PER_UNIT;
       }
     });
-    // Demand that may move would dodge a row by hopping to the next period, so a link that it overloads is watched all day.
-    for (const byLink of system.case.fleet.demandFlexibility === 0 ? [] : trial.linkFlowPerHour) {
-      byLink.forEach((flow, link) => flow > limits[link] && this.watchedAllDay.add(link));
-    }
-    flows.linkFlowPerHour.forEach((byLink, period) => {
+    // Demand that may move would dodge a row by hopping to the next period, so a limit that it breaks is watched all day.
+    (system.case.fleet.demandFlexibility === 0 ? [] : trial.levels).forEach((byLimit, period) =>
+      byLimit.forEach((level, limit) => level > roadLimits.maxLevel[period][limit] && this.watchedAllDay.add(limit)),
+    );
+    levels.forEach((byLimit, period) => {
+      const [most, base] = [roadLimits.maxLevel[period], roadLimits.emptyLevels[period]];
       const exact = new Set<number>();
-      this.cuts[period] = this.cuts[period].filter(({ link, row }) => {
-        const overstated =
-          ((dot(row.terms, point) - row.upper) * VEHICLES_PER_UNIT + limits[link] - byLink[link]) / limits[link];
-        if (Math.abs(overstated) <= tolerance) exact.add(link);
-        row.removed ||= overstated > tolerance;
+      this.cuts[period] = this.cuts[period].filter(({ limit, row }) => {
+        const overstated = (dot(row.terms, point) - row.upper) * VEHICLES_PER_UNIT + most[limit] - byLimit[limit];
+        const allowed = tolerance * Math.max(most[limit] - base[limit], most[limit] / 20);
+        if (Math.abs(overstated) <= allowed) exact.add(limit);
+        row.removed ||= overstated > allowed;
         return !row.removed;
       });
-      byLink.forEach((flow, link) => {
-        const most = flow > 0 ? Math.max(flow, trial.linkFlowPerHour[period][link] / 1.2) : 0;
-        if ((most <= WATCHED_LOAD * limits[link] && !this.watchedAllDay.has(link)) || exact.has(link)) return;
-        const terms = this.tangent(period, link, flows.modified[period], vehicles);
-        const over = (flow - limits[link]) / VEHICLES_PER_UNIT;
+      byLimit.forEach((level, limit) => {
+        const added = level > 0 ? Math.max(level - base[limit], (trial.levels[period][limit] - base[limit]) / 1.2) : 0;
+        const isNear = added > WATCHED_PART * (most[limit] - base[limit]) && added + base[limit] > 0.8 * most[limit];
+        if (!(isNear || this.watchedAllDay.has(limit)) || exact.has(limit)) return;
+        const terms = this.tangent(state, period, limit);
+        const over = (level - most[limit]) / VEHICLES_PER_UNIT;
         // Where traffic spills on to other routes the tangent is flat, and would ask for far fewer vehicles than must go.
-        const secant = (flow - this.fit.base.linkFlowPerHour[period][link]) / VEHICLES_PER_UNIT;
+        const secant = (level - base[limit]) / VEHICLES_PER_UNIT;
         if (
-          over > (tolerance * limits[link]) / VEHICLES_PER_UNIT &&
+          over > (tolerance * most[limit]) / VEHICLES_PER_UNIT &&
           dot(terms, point) < Math.min(secant / 2, 5 * over) &&
           vehicles > FEWEST_VEHICLES
         )
           return;
         // No EVs must stay a solution.
         const upper = Math.max(0, dot(terms, point) - over);
-        this.cuts[period].push({ link, row: this.master.addRow(terms, { upper, keep: true }) });
+        this.cuts[period].push({ limit, row: this.master.addRow(terms, { upper, keep: true }) });
       });
     });
   }
@@ -83,20 +86,24 @@ export class RoadCuts {
   }
 
   limitValues(): LimitValue[] {
+    const { system } = this;
     return this.cuts.flatMap((cuts, period) =>
-      cuts.map(({ link, row }) => {
-        return { name: 'ttiMax', index: link, period, shadowPrice: -row.dual * flowPerTti(this.system, link) } as const;
+      cuts.map(({ limit, row }) => {
+        const perUnit = system.roadLimits.levelPerIndex(limit, period) / system.roadLimits.all[limit].unit;
+        return { ...roadLimitAt(system, limit, period), shadowPrice: -row.dual * perUnit };
       }),
     );
   }
 
   /** Fuel traffic grows with N, and background traffic not at all. */
-  private tangent(period: number, link: number, modified: Float64Array, vehicles: number): Column['signals'] {
+  private tangent({ flows, vehicles }: RoadState, period: number, limit: number): Column['signals'] {
     const { system, signals } = this;
-    const slopes = this.fit.traffic.day!.flowSensitivity(period, link);
+    const day = system.traffic.day!;
+    const slopes = day.flowSensitivity(period, system.roadLimits.all[limit].gradient(flows, period, day));
     const terms = { indices: [signals.vehicles], values: [0] };
     system.pairs.forEach(({ kind }, pair) => {
-      if (kind === 'fuel') terms.values[0] += (slopes[pair] * modified[pair]) / system.periodHours / vehicles;
+      if (kind === 'fuel')
+        terms.values[0] += (slopes[pair] * flows.modified[period][pair]) / system.periodHours / vehicles;
       if (kind !== 'ev' || Math.abs(slopes[pair]) < 1e-6) return;
       terms.indices.push(signals.assignedPerHour + pair * system.periods + period);
       terms.values.push(slopes[pair]);

@@ -1,13 +1,14 @@
-import type { LimitValue } from '../binding.js';
+import type { LimitValue } from '../../model/limits.js';
 import type { Pattern } from '../choices.js';
 import type { PriceLevels } from '../prices.js';
 import type { Plan } from '../../result/types.js';
-import type { Run } from '../run.js';
+import { isOnRoads } from '../../result/describe.js';
+import { unlessStalled, type Run } from '../run.js';
 import type { Behaviour } from './fleet-plans.js';
 import { MOST_VEHICLES, nothingLimits, type Optimiser } from './optimiser.js';
 import type { PriceSearch } from './price-search.js';
 import type { PriceWatcher } from './pricing.js';
-import { FEWEST_VEHICLES, fits, type RoadState } from './road-fit.js';
+import { FEWEST_VEHICLES, fits, loadRoads, scaleBack, type RoadState } from '../road-fit.js';
 
 /** A point that the roads carry and whose switches the prices buy. */
 export interface Incumbent {
@@ -47,7 +48,7 @@ const PRICE_LOSS = 0.02;
 const [JUMP, MAX_JUMPS] = [1.5, 2];
 
 export function roadsBind(limits: readonly LimitValue[]): boolean {
-  return limits.some(({ name, shadowPrice }) => name === 'ttiMax' && shadowPrice > 0);
+  return limits.some((limit) => isOnRoads(limit) && limit.shadowPrice > 0);
 }
 
 function isHeldByRoads({ vehicles, gridVehicles, limits }: Found): boolean {
@@ -76,9 +77,9 @@ export async function maximiseVehicles(
   }
   // Link flows are not convex in the demand, so rows from near the best point can hide a better one.
   for (let jump = 0; jump < MAX_JUMPS && isHeldByRoads(best) && run.secondsLeft > 0; jump++) {
-    const { roads, roadFit } = optimiser;
+    const { roads, system } = optimiser;
     roads.clear();
-    roads.linearise(roadFit.load(best.behaviour.pattern, best.vehicles * JUMP, 1e-6), TOLERANCE);
+    roads.linearise(loadRoads(system, best.behaviour.pattern, best.vehicles * JUMP, 1e-6), TOLERANCE);
     prices.loosen(best.levels);
     const other = await search(optimiser, prices, run);
     if (other.vehicles < best.vehicles * (1 + 10 * TOLERANCE)) break;
@@ -101,11 +102,14 @@ async function search(optimiser: Optimiser, prices: PriceSearch, run: Run, first
     const isLast = run.secondsLeft <= 0 || pass >= MAX_PASSES || stale >= PATIENCE;
     if (isLast && best) return { ...best, mostCarried, gridVehicles, converged: false };
     if (isLast) prices.enforce();
-    const converged = await optimiser.converge(
-      { gap, excess: Math.min(gap / 50, 1e-4) },
-      pass === 0 ? first?.watcher : undefined,
+    const precision = { gap, excess: Math.min(gap / 50, 1e-4) };
+    const converged = await unlessStalled(
+      () => optimiser.converge(precision, pass === 0 ? first?.watcher : undefined),
+      run,
     );
     if (pass === 0) first?.end();
+    if (converged === undefined)
+      return { ...(best ?? fallback(optimiser, prices)), mostCarried, gridVehicles, converged: false };
     const { vehicles } = optimiser;
     if (pass === 0) gridVehicles = vehicles;
     const pattern = fleet.pattern();
@@ -159,17 +163,23 @@ async function search(optimiser: Optimiser, prices: PriceSearch, run: Run, first
   }
 }
 
+/** Where a search stalls before it has a point: nobody switches, and the plan's completion finds how many fit. */
+function fallback({ vehicles, fleet, options, devices }: Optimiser, { levels }: PriceSearch): Incumbent {
+  const behaviour = { pattern: fleet.preferred, book: options.book };
+  return { vehicles, carried: vehicles, behaviour, levels, sops: devices.plan().sops, limits: [] };
+}
+
 /**
  * The equilibrium of the master's demand, scaled back until the roads carry it. They are linearised there, and first
  * at a slight overload, which shows more of the links that will matter.
  */
-function followOnRoads({ roadFit, roads, vehicles }: Optimiser, pattern: Pattern, gap: number): RoadState {
+function followOnRoads({ system, roads, vehicles }: Optimiser, pattern: Pattern, gap: number): RoadState {
   const trafficGap = roads.count > 0 ? Math.min(1e-5, gap ** 2) : gap / 100;
-  const trial = roadFit.load(pattern, Math.max(vehicles, FEWEST_VEHICLES), trafficGap);
-  let state = roadFit.scaleBack(trial, trafficGap, ROAD_SLACK / 2, ROAD_SLACK);
-  roads.linearise(state, TOLERANCE / 2, trial.flows);
+  const trial = loadRoads(system, pattern, Math.max(vehicles, FEWEST_VEHICLES), trafficGap);
+  let state = scaleBack(system, trial, trafficGap, ROAD_SLACK / 2, ROAD_SLACK);
+  roads.linearise(state, TOLERANCE / 2, trial);
   if (fits(state)) return state;
-  state = roadFit.scaleBack(state, trafficGap, gap / 4);
+  state = scaleBack(system, state, trafficGap, gap / 4);
   roads.linearise(state, TOLERANCE / 2);
   return state;
 }

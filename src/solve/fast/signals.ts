@@ -1,4 +1,4 @@
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 
 /** The master counts vehicles in thousands, so that kW for each vehicle are MW for each unit. */
 export const VEHICLES_PER_UNIT = 1000;

@@ -1,7 +1,7 @@
 import type { Sparse } from '../../lp/program.js';
-import type { Limit, LimitValue } from '../binding.js';
+import type { Limit, LimitValue } from '../../model/limits.js';
 import type { PoolSchedule } from '../../result/types.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { Accumulator, dot, type Master, type Row } from './master.js';
 import { VEHICLES_PER_UNIT, type Signals } from './signals.js';
 
@@ -26,12 +26,16 @@ export class StationRows {
   ) {
     const { case: study, periods, trips } = system;
     const sums = new Accumulator(signals.count);
-    study.stations.forEach(({ maxKw, chargers }, index) => {
+    study.stations.forEach(({ id, maxKw, chargers }, index) => {
       for (let period = 0; period < periods; period++) {
-        const limit = (name: Limit['name'], first: number, sign: number, most?: number): void => {
+        const limit = (name: Limit['limit'], first: number, sign: number, most?: number): void => {
           if (most === undefined) return;
           const terms = { indices: [first + index * periods + period], values: [sign] };
-          this.lazy.push({ terms, upper: most / VEHICLES_PER_UNIT, limit: { name, index, period } });
+          this.lazy.push({
+            terms,
+            upper: most / VEHICLES_PER_UNIT,
+            limit: { kind: 'station', element: id, limit: name, bound: most, period },
+          });
         };
         limit('max_kw', signals.drawMw, 1, maxKw);
         limit('max_kw', signals.drawMw, -1, maxKw);

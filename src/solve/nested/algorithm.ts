@@ -5,7 +5,7 @@ import { checkWithoutEvs } from '../no-evs.js';
 import { PriceRules, type PriceLevels } from '../prices.js';
 import type { Binding, Gaps, NestedIteration, Plan } from '../../result/types.js';
 import type { Outcome, Run } from '../run.js';
-import { newTraffic, type System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { Anchors, type Anchor } from './anchor.js';
 import { Blocks } from './blocks.js';
 import { capacityModel, MOST_VEHICLES, type Problem, type Tightening, type Variables } from './build.js';
@@ -51,7 +51,7 @@ export class NestedAlgorithm {
     const constraints = collectConstraints(system, settings.constraints);
     this.problem = { system, settings, constraints, facets: new Facets(system) };
     this.rules = new PriceRules(system);
-    this.anchors = new Anchors(system, newTraffic(system));
+    this.anchors = new Anchors(system, system.traffic);
     this.blocks = new Blocks(system, settings);
   }
 
@@ -80,7 +80,7 @@ export class NestedAlgorithm {
     if (!this.cuts) this.binding = gatherBinding(system, variables.model.limitValues(solution));
     const boxes = iterate.links.map(({ link, period, box, load }) => {
       const { id, capacityPerHour: capacity } = system.roads.links[link];
-      const maxPerHour = Math.min(box.max * capacity, system.flowLimitPerHour[link]);
+      const maxPerHour = Math.min(box.max * capacity, system.roadLimits.maxFlowPerHour[period][link]);
       return { link: id, period, minPerHour: box.min * capacity, maxPerHour, flowPerHour: load * capacity };
     });
     const iteration = this.history.length + 1;

@@ -1,21 +1,28 @@
 import { InputError } from '../../errors.js';
-import { reverseNetwork } from '../../traffic/network.js';
+import { linkMinutes, reverseNetwork } from '../../traffic/network.js';
 import { RangeSearch, shortestPaths, withinKm } from '../../traffic/paths.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Path } from './families/traffic.js';
 
 const MOST_BINARIES = 1500;
 const MOST_STEPS = 1e6;
 
-/** By pair: every path that could be the fastest, which none is that takes over `ttiMax` times another when empty. */
-export function allPaths({ roads, pairs, periods, case: study }: System): Path[][] {
+/** By pair: every path that could be the fastest, which none is that is slower when empty than another is at its limits. */
+export function allPaths({ roads, pairs, periods, case: study, roadLimits }: System): Path[][] {
   const { fixedCost, firstOut, outLinks, head, endOnly, km } = roads;
   const [backwards, search] = [reverseNetwork(roads), new RangeSearch(roads)];
+  const slowest = study.links.map((link, k) =>
+    linkMinutes(link, Math.max(...roadLimits.maxFlowPerHour.map((most) => most[k]))),
+  );
   let [binaries, steps] = [0, 0];
   return pairs.map(({ origin, destination, maxKm = Infinity }) => {
     const toGo = shortestPaths(backwards, destination, fixedCost).cost;
     const fastest = search.cheapest(origin, destination, fixedCost, maxKm) ?? [];
-    const mostMinutes = study.roads.ttiMax * fastest.reduce((sum, link) => sum + fixedCost[link], 0) + 1e-9;
+    const mostMinutes =
+      Math.min(
+        2 * study.periodMinutes,
+        fastest.reduce((sum, link) => sum + slowest[link], 0),
+      ) + 1e-9;
     const paths: Path[] = [];
     const extend = (path: Path, node: number, minutes: number, length: number): void => {
       if (minutes + toGo[node] > mostMinutes || !withinKm(length, maxKm)) return;

@@ -1,4 +1,5 @@
-import type { System, Traffic } from '../system.js';
+import type { System, Traffic } from '../../model/system.js';
+import { flowLimitPerHour, isCongestible } from '../../traffic/network.js';
 import { allPaths } from './all-paths.js';
 import type { Anchor } from './anchor.js';
 import { without, type Path, type TrafficBlock } from './families/traffic.js';
@@ -28,7 +29,7 @@ export class Blocks {
     private readonly system: System,
     private readonly settings: NestedSettings,
   ) {
-    this.boxes = table(system.periods, system.roads.links.length, (_, link) => this.whole(link));
+    this.boxes = table(system.periods, system.roads.links.length, (period, link) => this.whole(period, link));
     this.watched = system.evPattern.map(() => new Set());
     if (settings.bigM && system.case.roads.traffic) this.everyPath = allPaths(system);
   }
@@ -44,13 +45,14 @@ export class Blocks {
 
   /** Watches the busiest link, and all that would be near their limit with `vehicles`. */
   watch(anchor: Anchor, vehicles: number): void {
-    const limits = this.system.flowLimitPerHour;
+    const { roadLimits, emptyFlows } = this.system;
     const growth = Math.min(3, Math.max(vehicles, 1) / Math.max(anchor.vehicles, 1));
     const isFree = this.system.case.fleet.demandFlexibility === 'free';
     let busiest = { load: 0, period: 0, link: 0 };
     anchor.flows.linkFlowPerHour.forEach((byLink, period) =>
       byLink.forEach((flow, link) => {
-        const load = (flow * growth) / limits[link];
+        const [base, limit] = [emptyFlows.linkFlowPerHour[period][link], roadLimits.maxFlowPerHour[period][link]];
+        const load = ((flow - base) * growth) / (limit - base);
         if (load > busiest.load) busiest = { load, period, link };
         // Free demand would only move to the next period.
         if (load >= WATCHED_LOAD) for (const links of isFree ? this.watched : [this.watched[period]]) links.add(link);
@@ -62,7 +64,7 @@ export class Blocks {
 
   /** The periods with a watched link. Each holds those links and the ones on which drivers' choices turn. */
   at({ flows }: Anchor, { day }: Traffic): TrafficBlock[] {
-    const { pairs, periodHours, flowLimitPerHour } = this.system;
+    const { pairs, periodHours, roads } = this.system;
     this.watchedInModel = this.watchedCount;
     return this.watched.flatMap((watched, period) => {
       if (!day || watched.size === 0) return [];
@@ -78,7 +80,7 @@ export class Blocks {
         : paths.flatMap(([first, ...others]) =>
             others.flatMap((path) => [...without(path, first), ...without(first, path)]),
           );
-      const links = [...watched, ...deciding].filter((link) => flowLimitPerHour[link] < Infinity).sort((a, b) => a - b);
+      const links = [...watched, ...deciding].filter((link) => isCongestible(roads.links[link])).sort((a, b) => a - b);
       return { period, paths, boxes: new Map(links.map((link) => [link, this.boxes[period][link]])) };
     });
   }
@@ -106,16 +108,20 @@ export class Blocks {
       byLink.map(({ min, max }, link) => {
         const x = flows.linkFlowPerHour[period][link] / capacityPerHour[link];
         const reach = Math.max(part * (max - min), this.leastReach(link, x));
-        return { min: Math.max(0, x - reach), max: Math.min(this.whole(link).max, x + reach) };
+        return { min: Math.max(0, x - reach), max: Math.min(this.whole(period, link).max, x + reach) };
       }),
     );
   }
 
-  private whole(link: number): Box {
-    return {
-      min: 0,
-      max: (PAST_LIMIT * this.system.flowLimitPerHour[link]) / this.system.roads.capacityPerHour[link] + 1e-9,
-    };
+  /** A link with no limit still takes under two periods. */
+  private whole(period: number, link: number): Box {
+    const { case: study, roads, roadLimits } = this.system;
+    const longest = flowLimitPerHour(
+      study.links[link],
+      Math.max(1, (2 * study.periodMinutes) / study.links[link].minutes),
+    );
+    const most = Math.min(longest, roadLimits.maxFlowPerHour[period][link]);
+    return { min: 0, max: (PAST_LIMIT * most) / roads.capacityPerHour[link] + 1e-9 };
   }
 
   /** How far a box may reach from x while its secant stays well within the tolerance. */

@@ -1,5 +1,5 @@
 import type { Pattern } from '../choices.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Anchor } from './anchor.js';
 import { addOwnConstraints, type OwnConstraint } from './constraints.js';
 import type { Facets } from './facets.js';
@@ -20,8 +20,7 @@ import {
   addGenerators,
   addLinearCuts,
   addSops,
-  addSubstationLimits,
-  addVoltageAndCurrentLimits,
+  addGridLimits,
   type Converter,
   type GridVariables,
 } from './families/grid.js';
@@ -150,8 +149,7 @@ function addOperation(
   }
   const buses = addBranchFlow(model, system, stations);
   addCones(model, system, buses, facets);
-  addSubstationLimits(model, system, buses);
-  addVoltageAndCurrentLimits(model, system, buses);
+  addGridLimits(model, system, buses);
   const sops = addSops(model, system, buses, facets);
   const generators = addGenerators(model, system, buses);
   const variables = { ...drivers, stations, pools, stays, buses, sops, generators };

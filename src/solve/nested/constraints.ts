@@ -1,9 +1,10 @@
 import { quote, suggestion } from '../../case/spelling.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
+import { linePower } from '../../grid/quantities.js';
 import { TOLERANCE } from '../../verify/findings.js';
 import type { Operation, Plan } from '../../result/types.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Variables } from './build.js';
 import { THOUSAND, type Model, type Term } from './model.js';
 
@@ -158,16 +159,11 @@ function namedVariables(
     );
   const line = (name: string, power: 'p' | 'q'): NestedModel['lineMw'] =>
     family(name, 'line', idsOf(study.lines), (index, t) => ({
-      inModel: ({ buses }) => {
-        const bus = grid.line.indexOf(index);
-        const { [power]: sent, l } = buses[t][bus];
-        return study.lines[index].to === study.buses[bus].id
-          ? [[sent, 1]]
-          : [
-              [sent, -1],
-              [l, grid[power === 'p' ? 'r' : 'x'][bus]],
-            ];
-      },
+      inModel: ({ buses }) =>
+        linePower(grid, index)[power === 'p' ? 0 : 1].map(({ variable, bus, factor }) => [
+          buses[t][bus][variable],
+          factor,
+        ]),
       inReplay: ({ lines }) => lines[index][power === 'p' ? 'pMw' : 'qMvar'][t],
     }));
   return {

@@ -1,6 +1,6 @@
 import { emptyFlow, solveFeeder, type BranchFlow } from '../../grid/branch-flow.js';
 import type { SopPoint } from '../../grid/sop.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { table } from './model.js';
 import { coneSlack } from './relaxations.js';
 

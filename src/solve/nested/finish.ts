@@ -1,7 +1,7 @@
 import { SolverError } from '../../errors.js';
 import { driverPlan, type Pattern } from '../choices.js';
 import type { PriceLevels } from '../prices.js';
-import { replayOn } from '../../verify/replay.js';
+import { replay } from '../../verify/replay.js';
 import type { Plan } from '../../result/types.js';
 import type { Run } from '../run.js';
 import type { Anchors } from './anchor.js';
@@ -59,7 +59,7 @@ export async function finalPlan(problem: Problem, anchors: Anchors, last: LastIt
       ...driverPlan(system, { vehicles: anchor.vehicles, pattern, levels: last.levels }, anchors.traffic, anchor.flows),
       ...operatorPlan(system, variables, values, point, anchor.flows),
     };
-    const { violations, operation } = replayOn(system, plan);
+    const { violations, operation } = replay(system.case, plan);
     const broken = brokenConstraints(constraints, operation, plan).map((name) => `it breaks the constraint ${name}`);
     [fault] = [...violations.map(({ message }) => message), ...broken];
     if (fault === undefined) return plan;

@@ -1,5 +1,5 @@
 import { BASIC, LinearProgram, loadSolver, type LpSolution } from '../../lp/program.js';
-import type { Limit, LimitValue } from '../binding.js';
+import type { Limit, LimitValue } from '../../model/limits.js';
 
 /** The model counts vehicles in thousands, so that vehicles times kW are MW and vehicles times kWh are MWh. */
 export const THOUSAND = 1000;

@@ -2,7 +2,7 @@ import type { Mode } from '../../case/types.js';
 import { needKwh } from '../../fleet/charging.js';
 import type { DayFlows } from '../../traffic/day.js';
 import type { Plan, PoolSchedule, VehicleSchedule } from '../../result/types.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Variables } from './build.js';
 import { splitNeed } from './families/arrivals.js';
 import type { Power, Stays } from './families/charging.js';

@@ -2,7 +2,7 @@ import { emptyFlow, solveFeeder, type BranchFlow } from '../../grid/branch-flow.
 import { balanceSop, type SopPoint } from '../../grid/sop.js';
 import type { Pattern } from '../choices.js';
 import type { Gaps } from '../../result/types.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Variables } from './build.js';
 import type { LinkVariables } from './families/traffic.js';
 import { THOUSAND, type Term } from './model.js';

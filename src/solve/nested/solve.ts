@@ -1,5 +1,5 @@
 import type { Outcome, Run } from '../run.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import { NestedAlgorithm } from './algorithm.js';
 import type { NestedOptions } from './options.js';
 

@@ -1,5 +1,5 @@
 import type { ByOption, PriceLevels, PriceRules } from '../prices.js';
-import type { System } from '../system.js';
+import type { System } from '../../model/system.js';
 import type { Departure } from './families/demand.js';
 import type { Solved } from './model.js';
 

@@ -1,5 +1,5 @@
 import { LIMIT_WORDING } from '../../result/describe.js';
-import type { LimitName, Result } from '../../result/types.js';
+import type { Result } from '../../result/types.js';
 import { defineCase } from '../../case/define.js';
 import type { Case } from '../../case/types.js';
 import { total } from '../../view/series.js';
@@ -19,7 +19,7 @@ interface Column {
   readonly leastSpan: number;
 }
 
-const COLUMNS: Record<Exclude<LimitName, 'ttiMax'> | 'capacity', Column> = {
+const COLUMNS: Record<string, Column> = {
   p_max_mw: { table: 'substations', key: 'pMaxMw', sign: 1, leastSpan: 1 },
   p_min_mw: { table: 'substations', key: 'pMinMw', sign: -1, leastSpan: 1 },
   q_max_mvar: { table: 'substations', key: 'qMaxMvar', sign: 1, leastSpan: 1 },

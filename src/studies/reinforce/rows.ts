@@ -1,15 +1,15 @@
-import { LIMIT_WORDING } from '../../result/describe.js';
+import { ELEMENT_WORDING, LIMIT_WORDING } from '../../result/describe.js';
 import { formatNumber } from '../../view/text.js';
 import { ALL, leverKey } from './levers.js';
 import type { JointLift, Lift, Reinforcement, SopSplit } from './types.js';
 
 /** Such as "Line 2-4 current limit". */
-export function describeLimit({ element, limit }: Lift): string {
+export function describeLimit({ kind, element, limit }: Lift): string {
   if (limit === 'ttiMax') return 'TTI limit';
   if (limit === 'capacity') return `Road ${element} capacity`;
   const words = LIMIT_WORDING[limit];
   if (element === ALL) return `All buses' ${words.limit}`;
-  return `${words.element} ${element} ${limit === 'chargers' ? limit : words.limit}`;
+  return `${ELEMENT_WORDING[kind as Exclude<typeof kind, 'tti'>]} ${element} ${limit === 'chargers' ? limit : words.limit}`;
 }
 
 export function describeJointLift({ lifts, gain }: JointLift): string {

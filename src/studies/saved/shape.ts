@@ -1,4 +1,4 @@
-import { LIMIT_WORDING } from '../../result/describe.js';
+import { ELEMENT_WORDING, LIMIT_WORDING } from '../../result/describe.js';
 import { isRecord } from '../../case/fields.js';
 import { MODES, type Case } from '../../case/types.js';
 
@@ -60,8 +60,11 @@ export function resultShape(study: Case): Shape {
   const periods = study.profiles.times.length;
   const [series, period, mode] = [list(number, periods), index(periods), oneOf(...MODES)];
   const flexible = oneOf('adjustable', 'v2g');
-  const table = (rows: readonly { id: string }[], names: string): Shape =>
-    listBy((k) => record({ id: oneOf(rows[k].id), ...all(series, names) }), rows.length);
+  const table = (rows: readonly { id: string }[], names: string, optional: string = ''): Shape =>
+    listBy(
+      (k) => record({ id: oneOf(rows[k].id), ...all(series, names), ...all(or(undefined, series), optional) }),
+      rows.length,
+    );
   const rows = (members: Record<string, Shape>): Shape => list(record(members));
   const gaps = record(all(number, 'envelope cone'));
   const substations = study.substations.map(({ bus }) => ({ id: bus }));
@@ -73,7 +76,7 @@ export function resultShape(study: Case): Shape {
     verified: flag,
     status: oneOf('converged', 'iteration-limit', 'time-limit'),
     binding: rows({
-      kind: oneOf('substation', 'voltage', 'line', 'sop', 'generator', 'road', 'station'),
+      kind: oneOf(...Object.keys(ELEMENT_WORDING)),
       element: text,
       limit: oneOf(...Object.keys(LIMIT_WORDING)),
       ...all(number, 'bound shadowPrice'),
@@ -118,9 +121,10 @@ export function resultShape(study: Case): Shape {
         ...all(series, 'demand modified residual arrivals minutes km'),
       }),
       links: table(study.links, 'flowPerHour tti'),
+      ttis: or(undefined, rows({ ...all(text, 'kind element'), ...all(series, 'tti limit') })),
       stations: table(study.stations, 'arrivals fixedKw adjustableKw v2gChargeKw v2gDischargeKw netKw chargersInUse'),
       buses: table(study.buses, 'voltagePu angleDeg netMw netMvar'),
-      lines: table(study.lines, 'pMw qMvar amps lossMw'),
+      lines: table(study.lines, 'pMw qMvar amps lossMw', 'endAmps'),
       substations: table(substations, 'pMw qMvar'),
       sops: table(study.sops, 'lossMw'),
     }),

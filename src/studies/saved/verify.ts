@@ -1,4 +1,4 @@
-import { replay } from '../../verify/replay.js';
+import { indicesOf, replay } from '../../verify/replay.js';
 import type { Operation, Replay, Result, Series, Violation } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { travelTimeIndex } from '../../traffic/network.js';
@@ -27,10 +27,15 @@ export async function verifyResult(resultOrPath: Result | string): Promise<Verif
   const result =
     typeof resultOrPath === 'string' ? await loadResult(resultOrPath) : checkResult(resultOrPath, 'result');
   const replayed = replay(result.case, result.plan);
+  // The first release took a line's load rate from the current in its impedance, and stated no other.
+  const lines = replayed.operation.lines.map((line, k) =>
+    result.operation.lines[k].endAmps ? line : { ...line, endAmps: undefined },
+  );
+  const operation = { ...replayed.operation, lines, ttis: result.operation.ttis && replayed.operation.ttis };
   const violations = [
     ...replayed.violations,
-    ...misstatedFigures(result, replayed),
-    ...misstatedPhysics(result.case, result.operation, replayed.operation),
+    ...misstatedFigures(result, { ...replayed, indices: indicesOf(result.case, operation) }),
+    ...misstatedPhysics(result.case, result.operation, operation),
   ];
   return { verified: violations.length === 0, capacity: result.capacity, violations };
 }
@@ -64,26 +69,33 @@ function misstatedFigures(result: Result, replayed: Replay): Violation[] {
   return found;
 }
 
+type Row = Record<string, Series>;
+
+const nameOf = (row: Record<string, unknown>): string =>
+  String(row.id ?? row.element ?? `${row.origin} to ${row.destination} (${row.kind})`);
+
+/** Only the OD pairs have no table of the case to give them an order. */
+const inOrder = (table: string, rows: Row[]): Row[] =>
+  table === 'pairs' ? rows.toSorted((a, b) => Number(nameOf(a) > nameOf(b)) - Number(nameOf(a) < nameOf(b))) : rows;
+
 /** At most one violation for each quantity of each table: its worst value. */
 function misstatedPhysics(study: Case, stated: Operation, exact: Operation): Violation[] {
   const found: Violation[] = [];
-  for (const table of ['pairs', 'links', 'stations', 'buses', 'lines', 'substations', 'sops'] as const) {
-    const [statedRows, rows] = [stated[table], exact[table]] as unknown as Record<string, Series>[][];
-    const nameOf = (row: Record<string, unknown>): unknown =>
-      row.id ?? `${row.origin} to ${row.destination} (${row.kind})`;
+  for (const table of ['pairs', 'links', 'ttis', 'stations', 'buses', 'lines', 'substations', 'sops'] as const) {
+    const [statedRows, rows] = [stated[table], exact[table]].map((list = []) => inOrder(table, list as never));
     if (statedRows.length !== rows.length || rows.some((row, k) => nameOf(row) !== nameOf(statedRows[k]))) {
       found.push(misstated(`operation.${table}`, 1, 'its rows are not those of the replay'));
       continue;
     }
     for (const quantity of Object.keys(rows[0] ?? {}).filter((key) => Array.isArray(rows[0][key]))) {
-      const isFine = ['voltagePu', 'tti'].includes(quantity);
+      const isFine = ['voltagePu', 'tti', 'limit'].includes(quantity);
       const largest = rows.reduce((most, row) => Math.max(most, ...row[quantity].map(Math.abs)), 1e-3);
       let worst = { excess: isFine ? FINE : COARSE, row: -1, period: 0 };
       rows.forEach((values, row) =>
         values[quantity].forEach((value, period) => {
           const claim = statedRows[row][quantity][period];
           const excess = Math.abs(claim - value) / Math.max(Math.abs(value), largest / 10);
-          if (excess > worst.excess && !isFree(study, exact, quantity, row, period, claim))
+          if (excess > worst.excess && !isFree(study, values, quantity, row, period, claim))
             worst = { excess, row, period };
         }),
       );
@@ -98,9 +110,9 @@ function misstatedPhysics(study: Case, stated: Operation, exact: Operation): Vio
 }
 
 /** Equilibrium fixes times. Where tied routes are nearly empty it leaves flows open, and it never fixes who takes which. */
-function isFree(study: Case, exact: Operation, quantity: string, row: number, period: number, claim: number): boolean {
-  if (quantity === 'km') return exact.pairs[row].kind !== 'ev' || exact.pairs[row].arrivals[period] < 1e-3;
+function isFree(study: Case, exact: Row, quantity: string, row: number, period: number, claim: number): boolean {
+  if (quantity === 'km') return String(exact.kind) !== 'ev' || exact.arrivals[period] < 1e-3;
   if (quantity !== 'flowPerHour' || claim < 0) return false;
-  const [link, flow] = [study.links[row], exact.links[row].flowPerHour[period]];
+  const [link, flow] = [study.links[row], exact.flowPerHour[period]];
   return Math.abs(travelTimeIndex(link, claim) - travelTimeIndex(link, flow)) <= FINE;
 }

@@ -14,6 +14,7 @@ const NOTHING = 'No point of the sweep has a capacity.';
 /** A shape as well as a colour, so that limits can be told apart in grey print. */
 const LIMITS: Record<LimitKind | 'none', { name: string; symbol: string; colour: string }> = {
   road: { name: 'Road', symbol: 'circle', colour: COLOURS.red },
+  trip: { name: 'Trip', symbol: 'diamond-open', colour: '#000000' },
   substation: { name: 'Substation', symbol: 'square', colour: COLOURS.blue },
   voltage: { name: 'Voltage', symbol: 'diamond', colour: COLOURS.green },
   line: { name: 'Line', symbol: 'triangle-up', colour: COLOURS.purple },

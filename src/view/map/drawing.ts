@@ -90,6 +90,7 @@ function bindingPlaces(c: Case, drawing: Omit<Drawing, 'rings' | 'labels'>, { ki
   const index = (items: readonly { id: string }[]): number => items.findIndex(({ id }) => id === element);
   const middle = (path?: Path): Point | undefined => path && middleOf(path);
   const places = {
+    trip: () => undefined,
     substation: () => drawing.buses.get(element),
     voltage: () => drawing.buses.get(element),
     generator: () => drawing.buses.get(c.generators[index(c.generators)]?.bus),

@@ -1,7 +1,7 @@
 import { MODES, type Mode } from '../../../case/types.js';
 import { needKwh, periodGainKwh } from '../../../fleet/charging.js';
 import type { DayFlows } from '../../../traffic/day.js';
-import type { System } from '../../system.js';
+import type { System } from '../../../model/system.js';
 import { table, type Model } from '../model.js';
 import type { Departure } from './demand.js';
 

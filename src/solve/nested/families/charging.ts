@@ -1,5 +1,5 @@
 import { periodGainKwh } from '../../../fleet/charging.js';
-import type { System } from '../../system.js';
+import type { System } from '../../../model/system.js';
 import { table, THOUSAND, type Model, type Row, type Term } from '../model.js';
 import type { Arrivals } from './arrivals.js';
 
@@ -36,7 +36,12 @@ export function addStations(model: Model, { case: { stations }, periods }: Syste
     const most = (stations[index].maxKw ?? Infinity) / THOUSAND;
     const column = model.column(`station ${index} ${period}`, -most, most);
     if (most < Infinity)
-      for (const side of [1, -1]) model.tag(column, { name: 'max_kw', index, period }, side / THOUSAND);
+      for (const side of [1, -1])
+        model.tag(
+          column,
+          { kind: 'station', element: stations[index].id, limit: 'max_kw', bound: stations[index].maxKw!, period },
+          side / THOUSAND,
+        );
     return column;
   });
   const draws = table(stations.length, periods, (index, period) =>
@@ -46,7 +51,11 @@ export function addStations(model: Model, { case: { stations }, periods }: Syste
     const count = stations[index].chargers;
     if (count === undefined) return undefined;
     const row = model.row(`chargers ${index} ${period}`, -Infinity, count / THOUSAND);
-    model.tag(row, { name: 'chargers', index, period }, 1 / THOUSAND);
+    model.tag(
+      row,
+      { kind: 'station', element: stations[index].id, limit: 'chargers', bound: count, period },
+      1 / THOUSAND,
+    );
     return row;
   });
   return { mw, draws, chargers };

@@ -2,7 +2,7 @@ import { needKwh, periodGainKwh } from '../../../fleet/charging.js';
 import type { DayFlows } from '../../../traffic/day.js';
 import type { Pattern } from '../../choices.js';
 import type { ByOption } from '../../prices.js';
-import type { System } from '../../system.js';
+import type { System } from '../../../model/system.js';
 import type { Model, Row } from '../model.js';
 
 /** The EVs of one trip that leave for one station in one period: `factor` times a column. */

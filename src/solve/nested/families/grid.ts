@@ -1,5 +1,6 @@
 import { profileFactor } from '../../../grid/loads.js';
-import type { System } from '../../system.js';
+import type { System } from '../../../model/system.js';
+import { gridLimits } from '../../../model/grid-limits.js';
 import type { Facets } from '../facets.js';
 import { table, type Model, type Row, type Term } from '../model.js';
 import type { Stations } from './charging.js';
@@ -67,36 +68,26 @@ export function addBranchFlow(model: Model, system: System, stations: Stations):
   return buses;
 }
 
-/** Pmin ≤ P ≤ Pmax and Qmin ≤ Q ≤ Qmax at each substation, which holds its voltage (§4.2). */
-export function addSubstationLimits(model: Model, { case: study, grid }: System, buses: GridVariables): void {
-  study.substations.forEach(({ voltagePu, pMinMw, pMaxMw, qMinMvar, qMaxMvar }, index) =>
-    buses.forEach((byBus, period) => {
-      const { p, q, v } = byBus[grid.feeders[index][0]];
-      Object.assign(model.columns[v], { lower: voltagePu ** 2, upper: voltagePu ** 2 });
-      Object.assign(model.columns[p], { lower: pMinMw ?? -Infinity, upper: pMaxMw ?? Infinity });
-      Object.assign(model.columns[q], { lower: qMinMvar ?? -Infinity, upper: qMaxMvar ?? Infinity });
-      model.tag(p, { name: 'p_max_mw', index, period }, 1);
-      model.tag(p, { name: 'p_min_mw', index, period }, -1);
-      model.tag(q, { name: 'q_max_mvar', index, period }, 1);
-      model.tag(q, { name: 'q_min_mvar', index, period }, -1);
-    }),
-  );
-}
-
-/** Vmin² ≤ v ≤ Vmax² and 0 ≤ l ≤ Imax² (§4.2). */
-export function addVoltageAndCurrentLimits(model: Model, { case: study, grid }: System, buses: GridVariables): void {
-  buses.forEach((byBus, period) =>
-    byBus.forEach(({ v, l }, bus) => {
-      if (l < 0) return;
-      const [min, max] = [grid.vMinPu[bus], grid.vMaxPu[bus]];
-      Object.assign(model.columns[v], { lower: min ** 2, upper: max ** 2 });
-      model.tag(v, { name: 'v_min', index: bus, period }, -2 * min);
-      model.tag(v, { name: 'v_max', index: bus, period }, 2 * max);
-      const most = (study.lines[grid.line[bus]].maxAmps ?? Infinity) / grid.ampsPerUnit[bus];
-      model.columns[l].upper = most ** 2;
-      model.tag(l, { name: 'max_amps', index: grid.line[bus], period }, (2 * most) / grid.ampsPerUnit[bus]);
-    }),
-  );
+/** Each substation holds its voltage, and every limit of the grid holds (§4.2). */
+export function addGridLimits(model: Model, system: System, buses: GridVariables): void {
+  const limits = gridLimits(system);
+  buses.forEach((byBus, period) => {
+    system.case.substations.forEach(({ voltagePu }, feeder) => {
+      Object.assign(model.columns[byBus[system.grid.feeders[feeder][0]].v], {
+        lower: voltagePu ** 2,
+        upper: voltagePu ** 2,
+      });
+    });
+    limits.forEach(({ named, quantity, sign, value, perUnit }, index) => {
+      if (named.kind === 'voltage' && system.grid.parent[quantity[0].bus] < 0) return;
+      const terms = quantity.map(({ variable, bus, factor }): Term => [byBus[bus][variable], sign * factor]);
+      model.tag(
+        model.row(`limit ${index} ${period}`, -Infinity, sign * value, ...terms),
+        { ...named, period },
+        perUnit,
+      );
+    });
+  });
 }
 
 /**
@@ -144,12 +135,12 @@ export function addSops(
   facets: Facets,
 ): Converter[][][] {
   return table(periods, study.sops.length, (period, index) => {
-    const { from, to, mva, loss } = study.sops[index];
+    const { id, from, to, mva, loss } = study.sops[index];
     const balance = model.row(`SOP balance ${index} ${period}`, 0, 0);
     return [from, to].map((bus, end) => {
       const { activeBalance, reactiveBalance } = buses[period][grid.busIndex.get(bus)!];
       const rating = model.row(`SOP rating ${index} ${end} ${period}`, -Infinity, mva);
-      if (mva > 0) model.tag(rating, { name: 'mva', index, period }, 1);
+      if (mva > 0) model.tag(rating, { kind: 'sop', element: id, limit: 'mva', bound: mva, period }, 1);
       const converter = { mw: [] as Term[], mvar: [] as Term[], mva: [] as Term[] };
       for (const angle of mva > 0 ? facets.corners[period][index][end] : []) {
         const column = model.column(`SOP ${index} ${end} ${period} ${angle}`);
@@ -169,10 +160,10 @@ export function addSops(
 /** 0 ≤ P ≤ what is available. The columns come back by period and generator. */
 export function addGenerators(model: Model, { case: study, grid, periods }: System, buses: GridVariables): number[][] {
   return table(periods, study.generators.length, (period, index) => {
-    const { bus, pMw, profile } = study.generators[index];
+    const { id, bus, pMw, profile } = study.generators[index];
     const factor = profileFactor(study, profile, period);
     const column = model.column(`generator ${index} ${period}`, 0, pMw * factor);
-    model.tag(column, { name: 'p_mw', index, period }, factor);
+    model.tag(column, { kind: 'generator', element: id, limit: 'p_mw', bound: pMw, period }, factor);
     buses[period][grid.busIndex.get(bus)!].activeBalance.add(column, 1);
     return column;
   });

@@ -1,6 +1,6 @@
 import { modifyDemand, zeros } from '../../../traffic/residuals.js';
-import { flowPerTti } from '../../binding.js';
-import { otherDepartures, type System } from '../../system.js';
+import { roadLimitAt } from '../../../model/limits.js';
+import { otherDepartures, type System } from '../../../model/system.js';
 import type { Anchor } from '../anchor.js';
 import { THOUSAND, type Model, type Row, type Term } from '../model.js';
 import { secant, tangent, type Box } from '../relaxations.js';
@@ -66,9 +66,11 @@ export function addLinks(model: Model, system: System, { period, boxes }: Traffi
   const links = new Map<number, LinkVariables>();
   for (const [link, box] of boxes) {
     const capacity = system.roads.capacityPerHour[link];
-    const limit = system.flowLimitPerHour[link] / capacity;
+    const limit = system.roadLimits.maxFlowPerHour[period][link] / capacity;
     const load = model.column(`x ${link} ${period}`, Math.min(box.min, limit), Math.min(box.max, limit));
-    if (limit <= box.max) model.tag(load, { name: 'ttiMax', index: link, period }, flowPerTti(system, link) / capacity);
+    const own = system.roadLimits.all.findIndex((each) => each.link === link);
+    if (limit <= box.max)
+      model.tag(load, roadLimitAt(system, own, period), system.roadLimits.levelPerIndex(own, period) / capacity);
     links.set(link, {
       period,
       link,

@@ -6,10 +6,11 @@ import type { BusLoads } from '../grid/branch-flow.js';
 import { buildGridNetwork, type GridNetwork } from '../grid/network.js';
 import { baseLoads } from '../grid/loads.js';
 import { freeFlowDay, TrafficDay, type DayFlows, type OdPair } from '../traffic/day.js';
-import { buildRoadNetwork, flowLimitPerHour, type RoadNetwork } from '../traffic/network.js';
+import { buildRoadNetwork, type RoadNetwork } from '../traffic/network.js';
 import { shortestPaths } from '../traffic/paths.js';
+import { RoadLimits } from './road-limits.js';
 
-/** A case with its labels turned into positions: what both methods and the replay start from. */
+/** A case with its labels turned into positions: what both methods and the bound start from. */
 export interface System {
   readonly case: Case;
   readonly periods: number;
@@ -20,8 +21,11 @@ export interface System {
   readonly baseLoads: readonly BusLoads[];
   readonly stationBus: readonly number[];
   readonly roads: RoadNetwork;
-  /** By link; Infinity where there is no limit, and everywhere without traffic. */
-  readonly flowLimitPerHour: Float64Array;
+  /** Finds equilibria, each from the one before. */
+  readonly traffic: Traffic;
+  /** The traffic with no EVs. */
+  readonly emptyFlows: DayFlows;
+  readonly roadLimits: RoadLimits;
   readonly trips: readonly IndexedTrip[];
   /** The part of a day's EV trips that leaves in each period. */
   readonly evPattern: readonly number[];
@@ -49,6 +53,11 @@ export interface TrafficPair extends OdPair {
 }
 
 export function buildSystem(study: Case): System {
+  const huge = study.sops.find(({ mva }) => mva > 1e9);
+  if (huge)
+    throw new InputError(
+      `SOP ${huge.id} has ${huge.mva} MVA, which is too large to compute with. Give its real rating.`,
+    );
   const grid = buildGridNetwork(study);
   const roads = buildRoadNetwork(study);
   const periodHours = study.periodMinutes / 60;
@@ -79,9 +88,7 @@ export function buildSystem(study: Case): System {
     baseLoads: times.map((_, period) => baseLoads(study, period)),
     stationBus: study.stations.map((station) => grid.busIndex.get(station.bus)!),
     roads,
-    flowLimitPerHour: Float64Array.from(study.links, (link) =>
-      study.roads.traffic ? flowLimitPerHour(link, study.roads.ttiMax) : Infinity,
-    ),
+    ...emptyRoads(study, roads, { periods: times.length, pairs, evPairCount }),
     trips,
     evPattern: normalised(series.ev),
     pairs,
@@ -115,8 +122,10 @@ function indexTrips(study: Case, roads: RoadNetwork, pairs: TrafficPair[]): Inde
   });
 }
 
+type Pairs = Pick<System, 'periods' | 'pairs' | 'evPairCount'>;
+
 /** Departures by period and pair of the fuel and background vehicles that go with `vehicles` EVs. EV pairs are 0. */
-export function otherDepartures({ periods, pairs, evPairCount }: System, vehicles: number): Float64Array[] {
+export function otherDepartures({ periods, pairs, evPairCount }: Pairs, vehicles: number): Float64Array[] {
   return Array.from({ length: periods }, (_, period) => {
     const departures = new Float64Array(pairs.length);
     for (let index = evPairCount; index < pairs.length; index++) {
@@ -133,8 +142,31 @@ export interface Traffic {
   readonly solve: (...request: Parameters<TrafficDay['solve']>) => DayFlows;
 }
 
-export function newTraffic({ case: study, roads, pairs, periods }: System): Traffic {
+export function newTraffic({ case: study, roads, pairs, periods }: Pick<System, 'case' | 'roads'> & Pairs): Traffic {
   if (!study.roads.traffic) return { solve: (demand) => freeFlowDay(roads, pairs, demand, study.periodMinutes) };
   const day = new TrafficDay(roads, pairs, periods, study.periodMinutes);
   return { day, solve: (demand, options) => day.solve(demand, options) };
+}
+
+/** The equilibrium with no EVs is exact where limits rest on it or it comes near them, and rough otherwise. */
+function emptyRoads(
+  study: Case,
+  roads: RoadNetwork,
+  pairs: Pairs,
+): Pick<System, 'traffic' | 'emptyFlows' | 'roadLimits'> {
+  const traffic = newTraffic({ case: study, roads, ...pairs });
+  const solvedTo = (gap: number): ReturnType<typeof emptyRoads> => {
+    const emptyFlows = traffic.solve(otherDepartures(pairs, 0), { gap });
+    return {
+      traffic,
+      emptyFlows,
+      roadLimits: new RoadLimits(study, roads, pairs.pairs, traffic.day?.freeMinutes, emptyFlows),
+    };
+  };
+  if (study.roads.ttiAllowance !== undefined) return solvedTo(1e-10);
+  const rough = solvedTo(1e-5);
+  const { emptyLevels, maxLevel } = rough.roadLimits;
+  return emptyLevels.some((levels, t) => levels.some((level, k) => level > 0.99 * maxLevel[t][k]))
+    ? solvedTo(1e-9)
+    : rough;
 }

@@ -1,0 +1,45 @@
+import type { Case } from '../case/types.js';
+import type { Plan } from '../result/types.js';
+import type { Findings } from './findings.js';
+
+/** Puts power into a bus in a period. */
+export type Inject = (bus: string, period: number, pMw: number, qMvar: number) => void;
+
+/** 0 ≤ P ≤ what is available. */
+export function replayGenerators(study: Case, plan: Plan, inject: Inject, findings: Findings): void {
+  for (const { id, bus, pMw, profile } of study.generators) {
+    const schedule = plan.generators.find((entry) => entry.id === id);
+    study.profiles.times.forEach((_, period) => {
+      const place = { kind: 'generator', element: id, period } as const;
+      const output = schedule?.pMw[period] ?? 0;
+      const available = pMw * (profile === undefined ? 1 : study.profiles.series[profile][period]);
+      findings.within(place, 'the output in MW', output, 0, available, 0.01);
+      inject(bus, period, output, 0);
+    });
+  }
+}
+
+/** P₁ + P₂ + loss₁ + loss₂ = 0 and P² + Q² ≤ S² at each end (§4.2). Gives each SOP's losses. */
+export function replaySops(
+  study: Case,
+  plan: Plan,
+  inject: Inject,
+  findings: Findings,
+): { id: string; lossMw: number[] }[] {
+  return study.sops.map((sop) => {
+    const schedule = plan.sops.find(({ id }) => id === sop.id);
+    const lossMw = study.profiles.times.map((_, period) => {
+      const place = { kind: 'sop', element: sop.id, period } as const;
+      let [sumMw, sumMva] = [0, 0];
+      for (const end of ['from', 'to'] as const) {
+        const [pMw, qMvar] = [schedule?.[`${end}Mw`][period] ?? 0, schedule?.[`${end}Mvar`][period] ?? 0];
+        findings.within(place, `the power at bus ${sop[end]} in MVA`, Math.hypot(pMw, qMvar), 0, sop.mva, 0.01);
+        inject(sop[end], period, pMw, qMvar);
+        [sumMw, sumMva] = [sumMw + pMw, sumMva + Math.hypot(pMw, qMvar)];
+      }
+      findings.within(place, 'the sum of both powers and losses in MW', sumMw + sop.loss * sumMva, 0, 0, 0.01);
+      return sop.loss * sumMva;
+    });
+    return { id: sop.id, lossMw };
+  });
+}

@@ -1,0 +1,55 @@
+import type { Case } from '../case/types.js';
+import type { Plan, Violation } from '../result/types.js';
+import { keyOf } from './demand.js';
+import type { Findings } from './findings.js';
+
+/** Every entry of a plan must be one that the replay reads: none twice, and none for something that the case lacks. */
+export function checkEntries(study: Case, plan: Plan, findings: Findings): void {
+  const check = <T>(
+    kind: Violation['kind'],
+    entries: readonly T[],
+    nameOf: (entry: T) => readonly unknown[],
+    exists: (entry: T) => boolean,
+  ): void => {
+    const seen = new Set<string>();
+    for (const entry of entries) {
+      const [name, key] = [nameOf(entry), keyOf(...nameOf(entry))];
+      const cause = !exists(entry) ? 'the case has no use for this entry' : seen.has(key) && 'the plan states it twice';
+      if (cause) findings.add({ kind, element: name.filter((part) => part !== undefined).join(', ') }, 1, cause);
+      seen.add(key);
+    }
+  };
+  const among = (rows: readonly { readonly id: string }[]): Set<string> => new Set(rows.map(({ id }) => id));
+  const [stations, sops, generators] = [study.stations, study.sops, study.generators].map(among);
+  const origins = new Set(study.evTrips.map(({ origin }) => origin));
+  const isPooled = study.fleet.balance === 'pooled';
+  check(
+    'schedule',
+    plan.schedules,
+    (s) => [s.origin, s.station, s.mode, study.profiles.times[s.arrivalPeriod]],
+    (s) => !isPooled && origins.has(s.origin) && stations.has(s.station) && s.arrivalPeriod in study.profiles.times,
+  );
+  check(
+    'schedule',
+    plan.pools,
+    ({ station, mode }) => [station, `${mode} pool`],
+    ({ station }) => isPooled && stations.has(station),
+  );
+  check(
+    'price',
+    plan.prices,
+    ({ station }) => [station],
+    ({ station }) => stations.has(station),
+  );
+  for (const [kind, entries, ids] of [
+    ['sop', plan.sops, sops],
+    ['generator', plan.generators, generators],
+  ] as const) {
+    check<{ id: string }>(
+      kind,
+      entries,
+      ({ id }) => [id],
+      ({ id }) => ids.has(id),
+    );
+  }
+}
