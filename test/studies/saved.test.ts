@@ -219,7 +219,7 @@ describe('the commands', () => {
         modules.add(new URL(path, url).href);
       }
     }
-    expect([...modules].some((url) => url.endsWith('replay/replay.js'))).toBe(true);
-    expect([...modules].filter((url) => /dist\/(lp|capacity\/(fast|nested))\//.test(url))).toEqual([]);
+    expect([...modules].some((url) => url.endsWith('verify/replay.js'))).toBe(true);
+    expect([...modules].filter((url) => /dist\/(lp|solve|model)\//.test(url))).toEqual([]);
   });
 });

@@ -119,7 +119,7 @@ describe('sweep', () => {
     expect(points.map(({ status }) => status)).toEqual(['invalid', 'infeasible', 'converged']);
     expect(points.map(({ capacity }) => capacity)).toEqual([null, null, 240]);
     expect(points[2].upperBound).toBeGreaterThanOrEqual(240);
-    expect(points[1].reason).toMatch(/Even with no EVs, road home-shop/);
+    expect(points[1].reason).toMatch(/Even with no EVs, 1 road is past its limit: road home-shop/);
   });
 
   it('reuses a saved point only for the same case and settings, and only if it is intact', async () => {

@@ -137,10 +137,12 @@ describe('given routes', () => {
 });
 
 describe('flow sensitivity', () => {
+  const only = (link: number) => new Float64Array(200).fill(1, link, link + 1);
+
   it('splits new traffic in inverse proportion to the slopes', () => {
     const day = new TrafficDay(twoRoutes, [ab, ab], 1, 60);
     day.solve([Float64Array.of(300, 0)], { gap: 1e-10 });
-    expect([...day.flowSensitivity(0, 0)]).toEqual([expect.closeTo(0.75, 9), expect.closeTo(0.75, 9)]);
+    expect([...day.flowSensitivity(0, only(0))]).toEqual([expect.closeTo(0.75, 9), expect.closeTo(0.75, 9)]);
   });
 
   it('sends it all to a road of constant time', () => {
@@ -152,14 +154,17 @@ describe('flow sensitivity', () => {
     );
     const day = new TrafficDay(bypass, [ab], 1, 60);
     day.solve([Float64Array.of(300)], { gap: 1e-10 });
-    expect([0, 1].map((link) => day.flowSensitivity(0, link)[0])).toEqual([expect.closeTo(0, 8), expect.closeTo(1, 8)]);
+    expect([0, 1].map((link) => day.flowSensitivity(0, only(link))[0])).toEqual([
+      expect.closeTo(0, 8),
+      expect.closeTo(1, 8),
+    ]);
   });
 
   it('agrees with finite differences', () => {
     const [rates] = demandOf(1, [1]);
     const day = newDay(1);
     day.solve([rates], { gap: 1e-12 });
-    const rows = roads.links.map((_, link) => day.flowSensitivity(0, link));
+    const rows = roads.links.map((_, link) => day.flowSensitivity(0, only(link)));
     expect(rows.flatMap((row) => [...row]).filter((value) => value < -0.05).length).toBeGreaterThan(20);
     const step = 1e-3;
     const flowsWith = (more: number) => {
