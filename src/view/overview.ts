@@ -2,6 +2,7 @@ import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
 import { axisLabel, limitOf } from './figures/sweep.js';
+import { hasRoads } from './roads.js';
 import { highest, lowest, total } from './series.js';
 import type { Sweep, SweepPoint } from './sweep-types.js';
 import { boundGapPercent } from './tables/result-rows.js';
@@ -24,6 +25,19 @@ function capped(items: readonly string[], most: number): string[] {
   return items.length > most + 1 ? [...items.slice(0, most), `… and ${items.length - most} more`] : [...items];
 }
 
+function roadLimits({ roads: { traffic, ttiMax, ttiAllowance }, links }: Case): string {
+  if (!traffic) return 'traffic is not counted';
+  const [own, none] = ['number', 'string'].map((type) => links.filter((link) => typeof link.ttiMax === type).length);
+  return [
+    `TTI limit ${ttiMax}`,
+    own > 0 && `a limit of its own on ${count(own, 'link')}`,
+    none > 0 && `none on ${count(none, 'link')}`,
+    ttiAllowance !== undefined && `or ${formatNumber(100 * ttiAllowance)}% above the index with no EVs if that is more`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
 export function caseOverview(c: Case): Overview {
   const { times, series } = c.profiles;
   const peakMw = highest(times.map((_, t) => total(c.buses.map((bus) => bus.pMw * series[bus.profile][t]))));
@@ -36,10 +50,10 @@ export function caseOverview(c: Case): Overview {
       : 'no SOPs',
     ...(c.generators.length > 0 ? [count(c.generators.length, 'generator')] : []),
   ];
-  const limit = c.roads.traffic ? `TTI limit ${c.roads.ttiMax}` : 'traffic is not counted';
+  const roads = `${count(c.nodes.length, 'node')}, ${count(c.links.length, 'one-way link')}; ${roadLimits(c)}`;
   const list = [
     `Grid: ${grid.join(', ')}; peak load ${formatNumber(peakMw)} MW`,
-    `Roads: ${count(c.nodes.length, 'node')}, ${count(c.links.length, 'one-way link')}; ${limit}`,
+    ...(hasRoads(c) ? [`Roads: ${roads}`] : []),
     `Charging: ${count(c.stations.length, 'station')} with chargers of ${c.fleet.chargerKw} kW; ${c.fleet.balance} balance; ${c.pricing ? 'prices can move drivers' : 'no pricing'}`,
     `Day: ${count(times.length, 'period')} of ${c.periodMinutes} minutes`,
   ];

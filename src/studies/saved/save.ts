@@ -2,6 +2,7 @@ import type { Result } from '../../result/types.js';
 import { formatCsv } from '../../case/csv-write.js';
 import type { Case } from '../../case/types.js';
 import { reportHtml, type ReportOptions } from '../../view/report/report.js';
+import { hasRoads } from '../../view/roads.js';
 import { resultRows } from '../../view/tables/result-rows.js';
 import { OutputFolder } from '../output-folder.js';
 import { VERSION } from '../version.js';
@@ -12,8 +13,13 @@ import { RESULT_FORMAT } from './shape.js';
 type Writer = (result: Result, options: ReportOptions) => string;
 
 /** The names are known before the solve. */
-function resultFiles({ profiles: { times } }: Case, method?: Result['method']): [string, Writer][] {
-  const tables = Object.entries(resultRows).filter(([name]) => method === 'nested' || !/^(history|boxes)$/.test(name));
+function resultFiles(study: Case, method?: Result['method']): [string, Writer][] {
+  const { times } = study.profiles;
+  const unused = [
+    ...(method === 'nested' ? [] : ['history', 'boxes']),
+    ...(hasRoads(study) ? [] : ['routes', 'pairs', 'links', 'ttis']),
+  ];
+  const tables = Object.entries(resultRows).filter(([name]) => !unused.includes(name));
   return [
     ['result.json', formatResult],
     ...tables.map(([name, rowsOf]): [string, Writer] => [

@@ -1,5 +1,5 @@
 import type { Result, Series, StationOperation } from '../../result/types.js';
-import { across, highest, top, total } from '../series.js';
+import { across, highest, total } from '../series.js';
 import { formatNumber } from '../text.js';
 import { chart, type ChartSeries } from './chart.js';
 import { emptyFigure, indexOfId, noteOf, type Figure, type FigureOptions } from './figure.js';
@@ -91,26 +91,4 @@ export function stationDemand(result: Result, options: FigureOptions = {}): Figu
     yLabel: 'EVs a day',
     series,
   });
-}
-
-export function tti(result: Result, options: FigureOptions & { links?: readonly string[] } = {}): Figure {
-  const c = result.case;
-  const { links } = result.operation;
-  const text = { title: 'Travel time index', note: noteOf(result), ...options };
-  if (!c.roads.traffic) return emptyFigure('Traffic is not counted.', text);
-  const shown =
-    options.links?.map((id) => links[indexOfId(links, id, 'road link')]) ??
-    top(
-      links.filter((link) => highest(link.flowPerHour) > 0),
-      5,
-      (link) => highest(link.tti),
-    );
-  const others = links.filter((link) => !shown.includes(link)).map((link) => link.tti);
-  const series = shown.map(({ id, tti }): ChartSeries => ({ name: `Link ${id}`, y: tti }));
-  if (others.length > 0) {
-    const y = across(others, c.profiles.times.length, highest);
-    series.unshift({ name: 'Range of the others', y, base: y.map(() => 1), kind: 'area', colour: 'grey' });
-  }
-  const marks = [{ y: c.roads.ttiMax, label: `Limit, ${c.roads.ttiMax}` }];
-  return chart({ ...text, ...overTheDay(c, 'TTI (travel time / free-flow time)'), series, marks });
 }

@@ -1,5 +1,6 @@
 import type { Result, Series } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
+import { hasRoads } from '../roads.js';
 import { across, highest, lowest, top, total } from '../series.js';
 import { shorten } from '../text.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
@@ -178,7 +179,12 @@ export function profiles(subject: Case | Result, options: FigureOptions = {}): F
   const tariff = c.profiles.series.tariff;
   return panels(
     [
-      { ...overTheDay(c, "Share of the day's peak (%)"), title: 'Load and trips', series, yRange: [0, 105] },
+      {
+        ...overTheDay(c, "Share of the day's peak (%)"),
+        title: hasRoads(c) ? 'Load and trips' : 'Load and arrivals',
+        series,
+        yRange: [0, 105],
+      },
       {
         ...overTheDay(c, `Tariff (${c.currency}/kWh)`),
         title: 'Tariff',

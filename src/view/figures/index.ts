@@ -1,9 +1,10 @@
 import { map } from '../map/map.js';
 import { chart } from './chart.js';
-import { prices, stationDemand, stationPower, transfers, tti } from './fleet.js';
+import { prices, stationDemand, stationPower, transfers } from './fleet.js';
 import { profiles, sopFlows, substations, voltages } from './grid.js';
 import { boxes, convergence } from './nested.js';
 import { heatMap, sensitivity } from './sweep.js';
+import { tti } from './tti.js';
 
 /** Functions that return Plotly specifications in one style, for `show` and `saveFigure`. */
 export const figures = {
@@ -19,7 +20,7 @@ export const figures = {
   transfers,
   /** Prices by station and period: of the `kind` `charge` (default) or `discharge`. */
   prices,
-  /** The travel time index of the busiest links, or of the given `links`, against its limit. */
+  /** The travel time indices that come nearest their limit, or those of the given `links`, against it. */
   tti,
   /** Each substation's supply against its limit, and its load without EVs. */
   substations,

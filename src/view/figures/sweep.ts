@@ -1,3 +1,4 @@
+import { ELEMENT_WORDING, isOnRoads } from '../../result/describe.js';
 import type { LimitKind } from '../../result/types.js';
 import { InputError } from '../../errors.js';
 import { rangeIfFlat } from '../series.js';
@@ -12,21 +13,33 @@ const CAPACITY = 'Hosting capacity (EVs a day)';
 const NOTHING = 'No point of the sweep has a capacity.';
 
 /** A shape as well as a colour, so that limits can be told apart in grey print. */
-const LIMITS: Record<LimitKind | 'none', { name: string; symbol: string; colour: string }> = {
-  road: { name: 'Road', symbol: 'circle', colour: COLOURS.red },
-  trip: { name: 'Trip', symbol: 'diamond-open', colour: '#000000' },
-  substation: { name: 'Substation', symbol: 'square', colour: COLOURS.blue },
-  voltage: { name: 'Voltage', symbol: 'diamond', colour: COLOURS.green },
-  line: { name: 'Line', symbol: 'triangle-up', colour: COLOURS.purple },
-  sop: { name: 'SOP', symbol: 'cross', colour: COLOURS.orange },
-  station: { name: 'Station', symbol: 'triangle-down', colour: COLOURS.sky },
-  generator: { name: 'Generator', symbol: 'star', colour: COLOURS.black },
-  none: { name: 'None named', symbol: 'circle-open', colour: COLOURS.grey },
+const STYLES: Partial<Record<LimitKind | 'none', { symbol: string; colour: string }>> = {
+  road: { symbol: 'circle', colour: COLOURS.red },
+  trip: { symbol: 'triangle-right', colour: COLOURS.red },
+  substation: { symbol: 'square', colour: COLOURS.blue },
+  voltage: { symbol: 'diamond', colour: COLOURS.green },
+  line: { symbol: 'triangle-up', colour: COLOURS.purple },
+  sop: { symbol: 'cross', colour: COLOURS.orange },
+  station: { symbol: 'triangle-down', colour: COLOURS.sky },
+  generator: { symbol: 'star', colour: COLOURS.black },
+  none: { symbol: 'circle-open', colour: COLOURS.grey },
 };
+const NAMES: Readonly<Record<LimitKind | 'none', string>> = {
+  ...ELEMENT_WORDING,
+  voltage: 'Voltage',
+  none: 'None named',
+};
+const AXIS_LABELS = new Map([
+  ['tti', 'TTI limit'],
+  ['roads.ttiAllowance', 'TTI allowance'],
+  ['sop-mva', 'Total SOP capacity (MVA)'],
+]);
+
+const styleOf = (kind: string): { symbol: string; colour: string } =>
+  STYLES[kind as LimitKind] ?? { symbol: 'hexagram', colour: isOnRoads({ kind }) ? COLOURS.red : COLOURS.black };
 
 export const limitOf = (point: SweepPoint): LimitKind | 'none' => point.binding[0]?.kind ?? 'none';
-export const axisLabel = (name: string): string =>
-  name === 'tti' ? 'TTI limit' : name === 'sop-mva' ? 'Total SOP capacity (MVA)' : name;
+export const axisLabel = (name: string): string => AXIS_LABELS.get(name) ?? name;
 const noteOf = (sweep: Sweep): string => caseNote(sweep.caseName, sweep.description, describeSettings(sweep.settings));
 const ascending = (values: readonly number[]): number[] => [...values].sort((a, b) => a - b);
 const short = (value: number): string => String(+value.toPrecision(10));
@@ -52,13 +65,14 @@ function hoverOf(point: SweepPoint): string {
   const settings = Object.entries(point.settings).map(([name, value]) => `${name} = ${short(value)}`);
   const answer =
     point.capacity === null ? (point.reason ?? 'No capacity') : `${formatNumber(point.capacity)} EVs a day`;
-  const limits = point.binding.slice(0, 3).map(({ kind, element }) => `${LIMITS[kind].name} ${element}`);
+  const limits = point.binding.slice(0, 3).map(({ kind, element }) => `${NAMES[kind]} ${element}`);
   return [settings.join(', '), answer, ...limits].map((line) => label(line, 90)).join('<br>');
 }
 
 /** One trace for each kind of limit that comes first at some point. */
 function limitMarkers(points: readonly { x: number; y: number; point: SweepPoint }[], size: number): Attributes[] {
-  return Object.entries(LIMITS).flatMap(([kind, { name, symbol, colour }]) => {
+  return Object.entries(NAMES).flatMap(([kind, name]) => {
+    const { symbol, colour } = styleOf(kind);
     const own = points.filter(({ point }) => limitOf(point) === kind);
     if (own.length === 0) return [];
     const places = {
@@ -82,7 +96,7 @@ function bands(values: readonly number[], row: readonly (SweepPoint | undefined)
   return row.flatMap((point, i) => {
     if (!point || point.capacity === null) return [];
     const [x0, x1] = [(values[i] + (values[i - 1] ?? values[i])) / 2, (values[i] + (values[i + 1] ?? values[i])) / 2];
-    const fillcolor = withAlpha(LIMITS[limitOf(point)].colour, 0.09);
+    const fillcolor = withAlpha(styleOf(limitOf(point)).colour, 0.09);
     return [{ type: 'rect', layer: 'below', yref: 'paper', y0: 0, y1: 1, x0, x1, fillcolor, line: { width: 0 } }];
   });
 }
@@ -163,8 +177,7 @@ export function heatMap(sweep: Sweep, options: FigureOptions & { axis?: string }
   const text = { title: 'Hosting capacity and its main limit', note: noteOf(sweep), ...options };
   if (sweep.points.every(({ capacity }) => capacity === null)) return emptyFigure(NOTHING, text);
   const grid = upward.toReversed();
-  const kind = (point?: SweepPoint): string =>
-    !point ? '' : point.capacity === null ? 'none' : LIMITS[limitOf(point)].name;
+  const kind = (point?: SweepPoint): string => (!point ? '' : point.capacity === null ? 'none' : NAMES[limitOf(point)]);
   const values = grid.map((row) => row.map((point) => point?.capacity ?? null));
   const cells = grid.map((row) =>
     row.map((point) => (point?.capacity == null ? kind(point) : `${formatNumber(point.capacity)}\n${kind(point)}`)),

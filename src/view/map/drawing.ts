@@ -1,4 +1,4 @@
-import type { Binding } from '../../result/types.js';
+import type { Binding, LimitKind } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { COLOURS, MUTED, type Attributes } from '../figures/figure.js';
 import { LINE_RAMP, ROAD_RAMP } from './key.js';
@@ -89,18 +89,20 @@ function labelsOf(c: Case, { nodes, buses, overlaid }: Places): MapLabel[] {
 function bindingPlaces(c: Case, drawing: Omit<Drawing, 'rings' | 'labels'>, { kind, element }: Binding): Point[] {
   const index = (items: readonly { id: string }[]): number => items.findIndex(({ id }) => id === element);
   const middle = (path?: Path): Point | undefined => path && middleOf(path);
-  const places = {
-    trip: () => undefined,
-    substation: () => drawing.buses.get(element),
-    voltage: () => drawing.buses.get(element),
-    generator: () => drawing.buses.get(c.generators[index(c.generators)]?.bus),
-    station: () => drawing.nodes.get(c.stations[index(c.stations)]?.node),
-    line: () => middle(drawing.lines[index(c.lines)]),
-    sop: () => middle(drawing.sops[index(c.sops)]),
-    road: (link = index(c.links)) => middle(drawing.roads.find(({ links }) => links.includes(link))?.path),
+  const { nodes, buses } = drawing;
+  // A limit on the whole network has no place.
+  const places: Partial<Record<LimitKind, () => (Point | undefined)[]>> = {
+    substation: () => [buses.get(element)],
+    voltage: () => [buses.get(element)],
+    generator: () => [buses.get(c.generators[index(c.generators)]?.bus)],
+    station: ({ node, bus } = c.stations[index(c.stations)] ?? {}) => [nodes.get(node) ?? buses.get(bus)],
+    line: () => [middle(drawing.lines[index(c.lines)])],
+    sop: () => [middle(drawing.sops[index(c.sops)])],
+    road: (link = index(c.links)) => [middle(drawing.roads.find(({ links }) => links.includes(link))?.path)],
+    trip: () =>
+      [...nodes].map(([id, at]) => (element.startsWith(`${id} to `) || element.endsWith(` to ${id}`) ? at : undefined)),
   };
-  const place = places[kind]();
-  return place ? [place] : [];
+  return places[kind]?.().filter((place) => place !== undefined) ?? [];
 }
 
 export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, apart: boolean): Drawing {
@@ -117,13 +119,15 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
     return places.schematic.grid && a[1] !== b[1] ? [a, [a[0], b[1]], b] : [a, b];
   });
   const sops = sopArcs(c, buses, [...lines, ...[...roads.values()].map(({ path }) => path)], frame);
-  const couplings = (places.overlaid || c.stations.length <= 10 ? c.stations : []).map(({ node, bus }) => {
-    const [a, b] = [nodes.get(node)!, buses.get(bus)!];
-    return arc(a, b, 0.06 * distance(a, b));
-  });
+  const couplings = (places.overlaid || (places.sideBySide && c.stations.length <= 10) ? c.stations : []).map(
+    ({ node, bus }) => {
+      const [a, b] = [nodes.get(node)!, buses.get(bus)!];
+      return arc(a, b, 0.06 * distance(a, b));
+    },
+  );
 
   const symbols = [
-    ...c.stations.flatMap(({ node, bus }) => [nodes.get(node)!, buses.get(bus)!]),
+    ...c.stations.flatMap(({ node, bus }) => [nodes.get(node) ?? buses.get(bus)!, buses.get(bus)!]),
     ...[...c.substations, ...c.generators].map(({ bus }) => buses.get(bus)!),
     ...sops.map(middleOf),
   ];
@@ -146,6 +150,6 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
     bindingPlaces(c, drawing, limit).map((at) => ({ at, periods: limit.periods })),
   );
   const divider = boxAround([(frame.left + frame.right) / 2, frame.top / 2], 1, frame.top);
-  const taken = [...(places.overlaid ? [] : [divider]), ...markers, ...rings.map(({ at }) => boxAround(at, 10.2))];
+  const taken = [...(places.sideBySide ? [divider] : []), ...markers, ...rings.map(({ at }) => boxAround(at, 10.2))];
   return { ...drawing, rings, labels: placeLabels(labelsOf(c, places), taken, paths, frame) };
 }

@@ -2,10 +2,11 @@ import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { compose, FAINT, MUTED, noteOf, periodOf } from '../figures/figure.js';
 import type { Attributes, Figure, FigureOptions } from '../figures/figure.js';
+import { hasRoads } from '../roads.js';
 import { formatNumber } from '../text.js';
 import { drawNetworks, type Drawing } from './drawing.js';
 import { drawItems, drawScale, LINE_RAMP, MARKERS, ROAD_RAMP, writing, type KeyItem } from './key.js';
-import { inOneFrame } from './places.js';
+import { fillsMap } from './places.js';
 import { readingsOf, type Readings } from './readings.js';
 import { LINES, mapTraces } from './traces.js';
 
@@ -28,16 +29,17 @@ const SIZES = {
     [120, 920, 410],
     [Infinity, 1100, 560],
   ],
-  overlaid: [
+  toScale: [
     [12, 740, 400],
     [120, 920, 580],
     [Infinity, 1100, 760],
   ],
 };
 
-function keyItems(c: Case, drawing: Drawing, readings: Readings | undefined, binds: boolean): KeyItem[] {
+function keyItems(c: Case, drawing: Drawing, readings: Readings | undefined): KeyItem[] {
   return [
-    !readings?.roads && { name: 'Road', line: LINES.road },
+    hasRoads(c) && !readings?.roads && { name: 'Road', line: LINES.road },
+    readings?.roads?.values.includes(null) && { name: 'Road with no limit', line: LINES.unlimited },
     !readings && { name: 'Line', line: LINES.line },
     readings?.grid.values.includes(null) && { name: 'Unrated line', line: LINES.unrated },
     { name: 'Substation', marker: MARKERS.substation },
@@ -45,24 +47,26 @@ function keyItems(c: Case, drawing: Drawing, readings: Readings | undefined, bin
     drawing.couplings.length > 0 && { name: 'Its supply', line: drawing.overlaid ? LINES.feed : LINES.coupling },
     c.sops.length > 0 && { name: 'Soft open point', marker: MARKERS.sop, line: LINES.sop },
     c.generators.length > 0 && { name: 'Generator', marker: MARKERS.generator },
-    binds && { name: 'Limits the capacity', marker: MARKERS.binding },
+    drawing.rings.length > 0 && { name: 'Limits the capacity', marker: MARKERS.binding },
   ].filter((item) => typeof item === 'object');
 }
 
-function headings({ overlaid, schematic }: Drawing, middle: number, y: number): Attributes[] {
+function headings({ sideBySide, schematic }: Drawing, middle: number, y: number): Attributes[] {
   const heading = (x: number, name: string, drawn: boolean): Attributes =>
     writing([x, y], `<b>${name}</b>${drawn ? ` <span style="color:${MUTED}">(schematic)</span>` : ''}`, {
       font: { size: 13 },
     });
-  return overlaid ? [] : [heading(0, 'Roads', schematic.roads), heading(middle + 14, 'Grid', schematic.grid)];
+  return sideBySide ? [heading(0, 'Roads', schematic.roads), heading(middle + 14, 'Grid', schematic.grid)] : [];
 }
+
+export const mapSubject = (c: Case): string => (hasRoads(c) ? 'Roads and grid' : 'Grid');
 
 /** Lays a case out once, and returns what draws it in any period. Axes count pixels, so labels can be kept apart. */
 export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): (period?: number) => Figure {
   const [c, result] = 'plan' in subject ? [subject.case, subject] : [subject, undefined];
   const size = Math.max(c.nodes.length, c.buses.length);
-  const overlaid = !options.apart && inOneFrame(c) !== undefined;
-  const [, usualWidth, usualHeight] = SIZES[overlaid ? 'overlaid' : 'apart'].find(([most]) => size <= most)!;
+  const sizes = fillsMap(c, options.apart ?? false) ? SIZES.toScale : SIZES.apart;
+  const [, usualWidth, usualHeight] = sizes.find(([most]) => size <= most)!;
   const { width = usualWidth } = options;
   const [right, bottom] = [width - 2 * MARGIN, result ? SCALES : 0];
   const top = options.height ? options.height - HEADING - 40 : bottom + usualHeight;
@@ -71,10 +75,12 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
 
   return (period) => {
     const readings = result && readingsOf(result, period);
-    const key = drawItems(keyItems(c, drawing, readings, Boolean(result?.binding.length)), 8, right);
+    const key = drawItems(keyItems(c, drawing, readings), 8, right);
     const scales = [
       ...(readings?.roads ? [drawScale(readings.roads, ROAD_RAMP, [8, 24])] : []),
-      ...(readings && c.lines.length > 0 ? [drawScale(readings.grid, LINE_RAMP, [middle + 22, 24])] : []),
+      ...(readings && c.lines.length > 0
+        ? [drawScale(readings.grid, LINE_RAMP, [hasRoads(c) ? middle + 22 : 8, 24])]
+        : []),
     ];
     const divider = {
       type: 'line',
@@ -90,17 +96,20 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
       yaxis: { visible: false, range: [-key.height, top + HEADING] },
       margin: { l: MARGIN, r: MARGIN, t: 4, b: 4 },
       showlegend: false,
-      shapes: [...(drawing.overlaid ? [] : [divider]), ...scales.flatMap(({ shapes }) => shapes)],
+      shapes: [...(drawing.sideBySide ? [divider] : []), ...scales.flatMap(({ shapes }) => shapes)],
       annotations: [
         ...headings(drawing, middle, top + 10),
         ...drawing.labels,
         ...[key, ...scales].flatMap(({ annotations }) => annotations),
       ],
     };
-    const when = period === undefined ? "each road and line at its day's highest" : `at ${c.profiles.times[period]}`;
+    const when =
+      period === undefined
+        ? `each ${hasRoads(c) ? 'road and ' : ''}line at its day's highest`
+        : `at ${c.profiles.times[period]}`;
     const title = result
-      ? `Roads and grid with ${formatNumber(result.capacity)} EVs a day, ${when}`
-      : `Roads and grid of ${c.name}`;
+      ? `${mapSubject(c)} with ${formatNumber(result.capacity)} EVs a day, ${when}`
+      : `${mapSubject(c)} of ${c.name}`;
     const text = { title, note: noteOf(subject), ...options, width, height: top + HEADING + key.height + 8 };
     return compose([...mapTraces(c, drawing, readings, period), ...key.data], layout, text);
   };

@@ -1,4 +1,5 @@
 import type { Case } from '../../case/types.js';
+import { hasRoads } from '../roads.js';
 import { highest, lowest, total } from '../series.js';
 import { singleLineLayout } from './single-line.js';
 import { stressLayout, type Point } from './stress.js';
@@ -15,8 +16,10 @@ export interface Box {
 export interface Places {
   readonly nodes: ReadonlyMap<string, Point>;
   readonly buses: ReadonlyMap<string, Point>;
-  /** Both networks share one frame; otherwise the roads are on the left and the grid on the right. */
+  /** Both networks share one frame. */
   readonly overlaid: boolean;
+  /** The roads are on the left and the grid on the right. A grid with no roads is neither this nor overlaid. */
+  readonly sideBySide: boolean;
   /** Laid out here, not by the case's coordinates. */
   readonly schematic: { readonly roads: boolean; readonly grid: boolean };
 }
@@ -87,7 +90,7 @@ const byId = (items: Located, points: readonly Point[]): Map<string, Point> =>
   new Map(items.map(({ id }, i) => [id, points[i]]));
 
 /** Both networks' coordinates, if they are of one frame: of like size, with each station's node close to its bus. */
-export function inOneFrame(c: Case): Point[] | undefined {
+function inOneFrame(c: Case): Point[] | undefined {
   const [nodes, buses] = [stated(c.nodes, c.links), stated(c.buses, c.lines)];
   if (!nodes || !buses) return undefined;
   const spans = [nodes, buses].map((points) => Math.hypot(...extent(points).size));
@@ -97,6 +100,10 @@ export function inOneFrame(c: Case): Point[] | undefined {
   );
   return close && highest(spans) <= 3 * lowest(spans) ? [...nodes, ...buses] : undefined;
 }
+
+/** Whether a network is drawn to scale across the whole map. */
+export const fillsMap = (c: Case, apart: boolean): boolean =>
+  Boolean(hasRoads(c) ? !apart && inOneFrame(c) : stated(c.buses, c.lines));
 
 export function placeNetworks(c: Case, box: Box, apart: boolean): Places {
   const [nodes, buses] = [stated(c.nodes, c.links), stated(c.buses, c.lines)];
@@ -108,9 +115,13 @@ export function placeNetworks(c: Case, box: Box, apart: boolean): Places {
       nodes: byId(c.nodes, points),
       buses: byId(c.buses, points.slice(c.nodes.length)),
       overlaid: true,
+      sideBySide: false,
       schematic,
     };
   }
+  const gridIn = (frame: Box): Places['buses'] =>
+    byId(c.buses, buses ? fit(buses, frame) : fit(singleLineLayout(c), frame, [LONGEST_STEP, 64], Infinity));
+  if (!hasRoads(c)) return { nodes: new Map(), buses: gridIn(box), overlaid: false, sideBySide: false, schematic };
   const middle = (box.left + box.right) / 2;
   const [left, right] = [
     { ...box, right: middle - 10 },
@@ -121,6 +132,5 @@ export function placeNetworks(c: Case, box: Box, apart: boolean): Places {
   const roads = nodes
     ? fit(nodes, left)
     : fit(turned(stressLayout(c.nodes.length, edges), left), left, [LONGEST_STEP, LONGEST_STEP], 1.5);
-  const grid = buses ? fit(buses, right) : fit(singleLineLayout(c), right, [LONGEST_STEP, 64], Infinity);
-  return { nodes: byId(c.nodes, roads), buses: byId(c.buses, grid), overlaid: false, schematic };
+  return { nodes: byId(c.nodes, roads), buses: gridIn(right), overlaid: false, sideBySide: true, schematic };
 }

@@ -1,6 +1,8 @@
 import type { Result, Series } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
+import { commonLimit, delayShare, linkLimits } from '../roads.js';
 import { highest, lowest } from '../series.js';
+import { ratedAmps } from '../tables/result-rows.js';
 import { formatNumber } from '../text.js';
 
 /** Classes of a value, each with its own colour and width of line. */
@@ -40,30 +42,60 @@ function gridScale(c: Case, amps: readonly number[], peakAmps: number): Scale {
   return { title: 'Line loading (% of its limit)', edges: LOADING_PERCENT, values };
 }
 
+/** By the index where one scale serves all roads, and otherwise by each road's own limit in each period. */
+function roadScale(
+  ttis: readonly Series[],
+  limits: readonly (Series | undefined)[],
+  read: (series: Series) => number,
+): Scale {
+  const isLimited = limits.some(Boolean);
+  const most = isLimited ? commonLimit(limits) : Math.max(1.01, highest(ttis.map(highest)));
+  if (most === undefined)
+    return {
+      title: 'Road delay (% of what its limit allows)',
+      edges: DELAY_FRACTIONS.map((f) => 100 * f),
+      values: limits.map((limit, i) => (limit ? read(ttis[i].map((tti, t) => 100 * delayShare(tti, limit[t]))) : null)),
+    };
+  return {
+    title: 'Road travel time index (TTI)',
+    edges: DELAY_FRACTIONS.map((f) => 1 + f * (most - 1)),
+    values: ttis.map((tti, i) => (isLimited && !limits[i] ? null : read(tti))),
+  };
+}
+
 /** The values of one period, or without one each element's extreme of the day. */
-export function readingsOf({ case: c, operation, plan }: Result, period?: number): Readings {
+export function readingsOf(result: Result, period?: number): Readings {
+  const { case: c, operation, plan } = result;
   const read = (series: Series, extreme = highest): number => (period === undefined ? extreme(series) : series[period]);
   const text = (series: Series, extreme = highest): string => formatNumber(+read(series, extreme).toFixed(4));
   const limit = (value: number | undefined, unit: string): string =>
     value === undefined ? unit : `of ${formatNumber(value)} ${unit}`;
   const voltages = new Map(operation.buses.map((bus) => [bus.id, `${text(bus.voltagePu, lowest)} p.u.`]));
   const voltageAt = (bus: string): string => voltages.get(bus)!;
-  const peakAmps = Math.max(1, Math.ceil(highest(operation.lines.map(({ amps }) => highest(amps)))));
-  const roads = {
-    title: 'Road travel time index (TTI)',
-    edges: DELAY_FRACTIONS.map((f) => 1 + f * (c.roads.ttiMax - 1)),
-    values: operation.links.map(({ tti }) => read(tti)),
+  const [amps, ttis, limits] = [
+    operation.lines.map(ratedAmps),
+    operation.links.map(({ tti }) => tti),
+    linkLimits(result),
+  ];
+  const peakAmps = Math.max(1, Math.ceil(highest(amps.map(highest))));
+  const ttiText = (tti: Series, limit?: Series): string => {
+    if (!limit) return text(tti);
+    const shares = tti.map((value, t) => delayShare(value, limit[t]));
+    const t = period ?? shares.indexOf(highest(shares));
+    return `${formatNumber(tti[t])} of ${formatNumber(limit[t])}`;
   };
   return {
-    ...(c.roads.traffic && { roads }),
+    ...(c.roads.traffic && { roads: roadScale(ttis, limits, read) }),
     grid: gridScale(
       c,
-      operation.lines.map(({ amps }) => read(amps)),
+      amps.map((series) => read(series)),
       peakAmps,
     ),
     hover: {
-      links: operation.links.map((link) => `TTI ${text(link.tti)}, ${text(link.flowPerHour)} vehicles/h`),
-      lines: operation.lines.map((line, i) => `${text(line.amps)} ${limit(c.lines[i].maxAmps, 'A')}`),
+      links: operation.links.map(
+        (link, i) => `TTI ${ttiText(link.tti, limits[i])}, ${text(link.flowPerHour)} vehicles/h`,
+      ),
+      lines: amps.map((series, i) => `${text(series)} ${limit(c.lines[i].maxAmps, 'A')}`),
       buses: [...voltages.values()],
       stations: operation.stations.map((station, i) => `${text(station.netKw)} kW, ${voltageAt(c.stations[i].bus)}`),
       generators: plan.generators.map(({ pMw }, i) => `${text(pMw)} MW, ${voltageAt(c.generators[i].bus)}`),

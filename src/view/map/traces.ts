@@ -11,6 +11,7 @@ export const LINES = {
   road: { color: ROAD_RAMP[1], width: 2.5 },
   line: { color: LINE_RAMP[2], width: 2.5 },
   unrated: { color: COLOURS.grey, width: 1.8 },
+  unlimited: { color: '#B9AFA2', width: 1.8, dash: '4px,2px' },
   sop: { color: COLOURS.purple, width: 1.8, dash: '5px,3px' },
   feed: { color: COLOURS.green, width: 1.6, dash: '2px,2px' },
   coupling: { color: 'rgba(0,158,115,0.55)', width: 1, dash: '2px,3px' },
@@ -54,12 +55,13 @@ function classed(
   scale: Scale,
   values: Scale['values'],
   ramp: readonly string[],
+  unrated: Attributes,
   weight: number,
 ): Attributes[] {
   const classes = values.map((value) => classOf(scale, value));
   const members = (k: number): Path[] => paths.filter((_, i) => classes[i] === k);
   return [
-    strokes(`${name}, unrated`, members(-1), LINES.unrated),
+    strokes(`${name}, unrated`, members(-1), unrated),
     ...ramp.map((color, k) =>
       strokes(`${name}, class ${k + 1}`, members(k), { color, width: +(WIDTHS[k] * weight).toFixed(1) }),
     ),
@@ -87,11 +89,14 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
   const { nodes, buses, roads, lines, weight } = drawing;
   const { hover } = readings ?? {};
   const roadPaths = roads.map(({ path }) => path);
-  const worse = (scale: Scale): number[] => roads.map(({ links }) => highest(links.map((i) => scale.values[i]!)));
+  const worse = (scale: Scale): Scale['values'] =>
+    roads
+      .map(({ links }) => links.flatMap((i) => scale.values[i] ?? []))
+      .map((own) => (own.length > 0 ? highest(own) : null));
   const thin = (line: Attributes): Attributes => ({ ...line, width: +(line.width * weight).toFixed(1) });
   const unseen = { size: 8, opacity: 0, color: MUTED };
   const small = (count: number): number => (count > 120 ? 2.6 : count > 60 ? 4 : 6);
-  const stationTitles = c.stations.map(({ id, node, bus }) => `Station ${id} (node ${node}, bus ${bus})`);
+  const stationTitles = c.stations.map(({ id, node, bus }) => `Station ${id} (${node && `node ${node}, `}bus ${bus})`);
   const stationAt = (end: 'node' | 'bus', places: Drawing['nodes']): Attributes =>
     dots(
       `Stations by ${end}`,
@@ -115,11 +120,11 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
   return [
     strokes('Couplings', drawing.couplings, drawing.overlaid ? LINES.feed : LINES.coupling),
     ...(readings?.roads
-      ? classed('Roads', roadPaths, readings.roads, worse(readings.roads), ROAD_RAMP, weight)
+      ? classed('Roads', roadPaths, readings.roads, worse(readings.roads), ROAD_RAMP, LINES.unlimited, weight)
       : [strokes('Roads', roadPaths, thin(LINES.road))]),
     strokes('SOP links', drawing.sops, thin(LINES.sop)),
     ...(readings
-      ? classed('Lines', lines, readings.grid, readings.grid.values, LINE_RAMP, weight)
+      ? classed('Lines', lines, readings.grid, readings.grid.values, LINE_RAMP, LINES.unrated, weight)
       : [strokes('Lines', lines, thin(LINES.line))]),
     dots(
       'Road readings',
@@ -173,7 +178,7 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
       c.generators.map(({ id }) => `Generator ${id}`),
       hover?.generators,
     ),
-    stationAt('node', nodes),
+    ...(nodes.size > 0 ? [stationAt('node', nodes)] : []),
     ...(drawing.overlaid ? [] : [stationAt('bus', buses)]),
     { name: 'Binding limits', ...coordinates(rings), mode: 'markers', marker: MARKERS.binding, hoverinfo: 'skip' },
   ];

@@ -1,6 +1,7 @@
 import type { Result } from '../../result/types.js';
 import { MODES } from '../../case/types.js';
 import { caseOverview } from '../overview.js';
+import { hasRoads, limitedTtis } from '../roads.js';
 import { highest, lowest, total } from '../series.js';
 import type { Rows } from '../tables/rows.js';
 import { describeSettings, formatNumber } from '../text.js';
@@ -14,11 +15,14 @@ function span(values: readonly (number | undefined)[], unit: string): string {
 }
 
 /** What a reader has to accept for the capacity to hold. */
-export function assumptions({ case: c, settings, method }: Result): Rows {
+export function assumptions(result: Result): Rows {
+  const { case: c, settings, method } = result;
   const { fleet, pricing, roads, grid } = c;
   const shares = total(MODES.map((mode) => fleet.modes[mode]));
   const flexibility = fleet.demandFlexibility;
   const perKwh = `${c.currency}/kWh`;
+  const drives = hasRoads(c);
+  const ttiLimits = limitedTtis(result).flatMap(({ limit }) => limit);
   const rows = [
     ...caseOverview(c).list.map((line) => line.split(/: (.*)/s, 2)),
     ['Changed from the case', describeSettings(settings) || 'nothing'],
@@ -44,11 +48,12 @@ export function assumptions({ case: c, settings, method }: Result): Rows {
         'MW',
       ),
     ],
-    ['Fuel vehicles for each EV', formatNumber(roads.fuelPerEv)],
-    ['Battery', `${fleet.batteryKwh} kWh, using ${fleet.kwhPerKm} kWh/km`],
+    ...(roads.traffic ? [['TTI limits in force', span(ttiLimits, '').trim()]] : []),
+    ...(drives ? [['Fuel vehicles for each EV', formatNumber(roads.fuelPerEv)]] : []),
+    ['Battery', `${fleet.batteryKwh} kWh${drives ? `, using ${fleet.kwhPerKm} kWh/km` : ''}`],
     [
       'State of charge',
-      `${percent(fleet.socStart)} at the start of a trip and ${percent(fleet.socTarget)} after charging; always ${percent(fleet.socMin)} to ${percent(fleet.socMax)}`,
+      `${percent(fleet.socStart)} ${drives ? 'at the start of a trip' : 'on arrival'} and ${percent(fleet.socTarget)} after charging; always ${percent(fleet.socMin)} to ${percent(fleet.socMax)}`,
     ],
     ['Efficiency', `${percent(fleet.chargeEfficiency)} charging, ${percent(fleet.dischargeEfficiency)} discharging`],
     [
@@ -57,7 +62,7 @@ export function assumptions({ case: c, settings, method }: Result): Rows {
     ],
     ['Stay of adjustable and v2g vehicles', `${fleet.dwellHours} h`],
     [
-      'Departures',
+      drives ? 'Departures' : 'Arrivals',
       flexibility === 'free'
         ? 'free to take any pattern'
         : flexibility > 0
@@ -76,7 +81,7 @@ export function assumptions({ case: c, settings, method }: Result): Rows {
       : []),
     [
       'Model',
-      `A repeating day; a balanced radial grid under the exact AC equations${roads.traffic ? '; drivers at user equilibrium' : ''}`,
+      `A repeating day; a balanced radial grid under the exact AC equations${roads.traffic ? '; drivers at user equilibrium, on trips of at most two periods' : ''}`,
     ],
   ];
   return { columns: ['Assumption', 'Value'], rows };

@@ -1,10 +1,11 @@
 import { describeBinding } from '../../result/describe.js';
 import type { Result } from '../../result/types.js';
-import { prices, stationDemand, stationPower, transfers, tti } from '../figures/fleet.js';
+import { prices, stationDemand, stationPower, transfers } from '../figures/fleet.js';
 import { profiles, sopFlows, substations, voltages } from '../figures/grid.js';
 import { convergence } from '../figures/nested.js';
 import { axisLabel, heatMap, sensitivity } from '../figures/sweep.js';
-import { mapOfPeriods } from '../map/map.js';
+import { tti } from '../figures/tti.js';
+import { mapOfPeriods, mapSubject } from '../map/map.js';
 import { overviewHtml, resultOverview, sweepOverview } from '../overview.js';
 import { across, highest, total } from '../series.js';
 import type { Sweep } from '../sweep-types.js';
@@ -66,7 +67,7 @@ function resultReport(result: Result, own: readonly Section[]): string {
   const sections: Section[] = [
     ...own,
     {
-      heading: 'Roads and grid',
+      heading: mapSubject(c),
       parts: [
         slidesOf(
           times,

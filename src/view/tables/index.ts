@@ -48,8 +48,10 @@ export const tables = {
   generators: of('generators'),
   /** Demand, residual, arrivals and travel time by OD pair and period. */
   pairs: of('pairs'),
-  /** Flow and travel time index by road link and period. */
+  /** Flow, travel time index and its limit by road link and period. */
   links: of('links'),
+  /** Each travel time index that has a limit, with that limit, by period. */
+  ttis: of('ttis'),
   /** Arrivals and power by station and period. */
   stations: of('stations'),
   /** Voltage and net load by bus and period. */

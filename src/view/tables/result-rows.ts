@@ -1,4 +1,5 @@
-import type { Result } from '../../result/types.js';
+import type { LineOperation, Result, Series } from '../../result/types.js';
+import { hasRoads, limitedTtis, linkLimits } from '../roads.js';
 import { percentOf, tabulate, tabulateByPeriod, type Rows } from './rows.js';
 
 const percent = (fraction: number | null | undefined): number | null => (fraction == null ? null : 100 * fraction);
@@ -7,6 +8,9 @@ const timesOf = (result: Result): readonly string[] => result.case.profiles.time
 /** How far the bound lies above the capacity, in percent of the capacity. */
 export const boundGapPercent = ({ capacity, upperBound }: Pick<Result, 'capacity' | 'upperBound'>): number | null =>
   upperBound === null ? null : percentOf(upperBound - capacity, capacity);
+
+/** The current that a line's rating limits. The first release limited that in its impedance. */
+export const ratedAmps = ({ amps, endAmps = amps }: LineOperation): Series => endAmps;
 
 const summary = (result: Result): Rows =>
   tabulate([result], {
@@ -96,7 +100,7 @@ const transfers = (result: Result): Rows =>
   });
 
 const routes = (result: Result): Rows =>
-  tabulate(result.plan.routes, {
+  tabulate(hasRoads(result.case) ? result.plan.routes : [], {
     origin: (route) => route.origin,
     destination: (route) => route.destination,
     period: (route) => route.period,
@@ -161,7 +165,7 @@ const generators = (result: Result): Rows =>
 
 const pairs = (result: Result): Rows =>
   tabulateByPeriod(
-    result.operation.pairs,
+    hasRoads(result.case) ? result.operation.pairs : [],
     timesOf(result),
     { kind: (pair) => pair.kind, origin: (pair) => pair.origin, destination: (pair) => pair.destination },
     {
@@ -174,15 +178,26 @@ const pairs = (result: Result): Rows =>
     },
   );
 
-const links = (result: Result): Rows =>
-  tabulateByPeriod(
+function links(result: Result): Rows {
+  const limits = linkLimits(result);
+  return tabulateByPeriod(
     result.operation.links,
     timesOf(result),
     { link: (link) => link.id },
     {
       flow_veh_per_hour: (link, t) => link.flowPerHour[t],
       tti: (link, t) => link.tti[t],
+      tti_limit: (_, t, i) => limits[i]?.[t],
     },
+  );
+}
+
+const ttis = (result: Result): Rows =>
+  tabulateByPeriod(
+    limitedTtis(result),
+    timesOf(result),
+    { kind: (index) => index.kind, element: (index) => index.element },
+    { tti: (index, t) => index.tti[t], tti_limit: (index, t) => index.limit[t] },
   );
 
 const stations = (result: Result): Rows =>
@@ -224,7 +239,8 @@ const lines = (result: Result): Rows =>
       q_mvar: (line, t) => line.qMvar[t],
       amps: (line, t) => line.amps[t],
       loss_mw: (line, t) => line.lossMw[t],
-      loading_pct: (line, t, i) => percentOf(line.amps[t], result.case.lines[i].maxAmps),
+      loading_pct: (line, t, i) => percentOf(ratedAmps(line)[t], result.case.lines[i].maxAmps),
+      end_amps: (line, t) => line.endAmps?.[t],
     },
   );
 
@@ -242,7 +258,7 @@ const substations = (result: Result): Rows =>
 
 const answer = { summary, binding, costs, history, boxes };
 const plan = { demand, prices, transfers, routes, schedules, pools, sops, generators };
-const operation = { pairs, links, stations, buses, lines, substations };
+const operation = { pairs, links, ttis, stations, buses, lines, substations };
 
 /** Every table of a result, by name, as plain rows. */
 export const resultRows = { ...answer, ...plan, ...operation };
