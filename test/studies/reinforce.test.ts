@@ -8,7 +8,8 @@ import { loadCase } from '../../src/case/load.js';
 import type { Case } from '../../src/case/types.js';
 import { writeCase } from '../../src/case/write.js';
 import { SolverError } from '../../src/errors.js';
-import { liftedCase, unitOf } from '../../src/studies/reinforce/levers.js';
+import { leversOf, sharedLevers } from '../../src/studies/reinforce/levers.js';
+import { liftedCase, unitOf } from '../../src/studies/reinforce/lifts.js';
 import { marginalValues } from '../../src/studies/reinforce/marginal.js';
 import { reinforce } from '../../src/studies/reinforce/reinforce.js';
 import { reinforcementRows } from '../../src/studies/reinforce/rows.js';
@@ -19,6 +20,15 @@ const near = (value: number, expected: number, fraction = 0.01) =>
   expect(Math.abs(value / expected - 1), `${value} against ${expected}`).toBeLessThan(fraction);
 const station = (changes: object) => [{ id: 'A', node: 'shop', bus: '1', ...changes }];
 const THROUGH_SOP = (800 * 0.98) / 1.02;
+const OWN_LIMIT = village({
+  roads: { ttiMax: 3, fuelPerEv: 0 },
+  links: [{ ...road('home', 'shop', 100), ttiMax: 1.15 }],
+});
+const CONGESTED = village({
+  roads: { ttiMax: 1.5, ttiAllowance: 0.1, fuelPerEv: 0 },
+  links: [road('home', 'shop', 1000)],
+  background: [{ origin: 'home', destination: 'shop', vehiclesPerHour: 2000 }],
+});
 
 describe('marginal values', () => {
   it.each<[string, Case, string, number]>([
@@ -28,6 +38,22 @@ describe('marginal values', () => {
     ['a road', linkedVillage(), 'vehicle an hour', 24],
     // N = 3600 · ((TTI − 1) / 0.15)^¼
     ['the TTI', linkedVillage(), '0.01 of TTI', (0.01 * 3600) / (4 * 0.15)],
+    ['a road with its own limit', OWN_LIMIT, 'vehicle an hour', 24],
+    ["a road's own limit", OWN_LIMIT, '0.01 of TTI', (0.01 * 2400) / (4 * 0.15)],
+    // N = 24 · (x − 2000), with x⁴ = (1 + a) · 2000⁴ + a · c⁴ / 0.15 at a = 0.1 and c = 1000.
+    [
+      'the allowance',
+      CONGESTED,
+      '0.01 of allowance',
+      (0.01 * 24 * (2000 ** 4 + 1000 ** 4 / 0.15)) / (4 * 2067.354 ** 3),
+    ],
+    // The trip takes 120 minutes at x = c · ((120 / 100 − 1) / 0.15)^¼.
+    [
+      'a trip of two periods',
+      village({ roads: { ttiMax: 9, fuelPerEv: 0 }, links: [{ ...road('home', 'shop', 100), minutes: 100 }] }),
+      'vehicle an hour',
+      24 * (0.2 / 0.15) ** 0.25,
+    ],
     ['a charger', village({ stations: station({ chargers: 100 }) }), 'charger', (7 * 24) / 30],
     ["a station's power", village({ stations: station({ maxKw: 1000 }) }), 'kW', 0.8],
     ['a generator', village({ generators: [{ bus: '1', pMw: 1 }], substations: [substation('1', 7)] }), 'MW', 800],
@@ -53,6 +79,41 @@ describe('marginal values', () => {
       near((limit.gain! / limit.step) * unitOf(limit).size, expected, 0.06);
     }
     expect(together).toEqual([]);
+  });
+
+  it('count that a wider road lowers its own allowance', async () => {
+    const { limits } = await reinforce(CONGESTED);
+    const widening = limits.find(({ limit }) => limit === 'capacity')!;
+    const capacityAt = (c: number) => 24 * ((1.1 * 2000 ** 4 + (0.1 * c ** 4) / 0.15) ** 0.25 - 2000);
+    near(widening.dualEvsPerUnit, capacityAt(1000.5) - capacityAt(999.5));
+    expect(Math.abs(widening.gain! - (capacityAt(1000 + widening.step) - capacityAt(1000)))).toBeLessThan(1.5);
+  });
+
+  it('add up the allowances of one road in several periods', async () => {
+    const result = await solve(CONGESTED);
+    const [whole] = result.binding;
+    const halves = [0, 1].map((period) => ({ ...whole, periods: [period], shadowPrice: whole.shadowPrice / 2 }));
+    for (const levers of [leversOf, sharedLevers]) {
+      const [{ dual }] = levers(result);
+      expect(levers({ ...result, binding: halves })).toMatchObject([{ dual: expect.closeTo(dual, 6) }]);
+    }
+  });
+
+  it('lower the guard against collapse where no bus has a floor', async () => {
+    const { limits } = await reinforce(
+      village({
+        grid: { baseKv: 10, voltageMin: 0, voltageMax: 1.06 },
+        lines: [{ from: '1', to: '2', rOhm: 16, xOhm: 0 }],
+        stations: station({ bus: '2' }),
+      }),
+    );
+    // P = V · (10.5 − V) / R, from V = 6 kV down.
+    const capacityAt = (kv: number) => (800 * kv * (10.5 - kv)) / 16;
+    expect(limits.map(({ limit, element }) => `${limit} ${element}`).sort()).toEqual(['collapse ', 'collapse 2']);
+    for (const { dualEvsPerUnit, gain, step } of limits) {
+      near(dualEvsPerUnit, capacityAt(5.95) - capacityAt(6.05));
+      expect(Math.abs(gain! - (capacityAt(6 - 10 * step) - capacityAt(6)))).toBeLessThan(1.5);
+    }
   });
 
   it('says that two tied substations give nothing alone, and what they give together', async () => {

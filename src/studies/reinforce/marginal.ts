@@ -1,6 +1,7 @@
 import type { Result } from '../../result/types.js';
 import { InfeasibleError, SolverError } from '../../errors.js';
-import { ALL, leverKey, leversOf, liftedCase, liftFor, sharedLevers, unitOf, type Lever } from './levers.js';
+import { leverKey, leversOf, sharedLevers, type Lever } from './levers.js';
+import { ALL, liftedCase, liftFor, unitOf } from './lifts.js';
 import { resolution, type Resolver } from './resolver.js';
 import { describeLimit } from './rows.js';
 import type { JointLift, Lift, MarginalValue, Reinforcement } from './types.js';
@@ -50,7 +51,7 @@ const isInGroup = (lift: Lift, groups: readonly JointLift[]): boolean =>
   groups.some(({ lifts }) => lifts.some((other) => leverKey(other) === leverKey(lift)));
 
 /** What could be lifted next, with the buses taken as one. */
-const candidates = (result: Lifted): Lever[] =>
+const candidates = (result: Result): Lever[] =>
   leversOf(result).map((lever) =>
     isOneBus(lever) ? sharedLevers(result).find(({ limit }) => limit === lever.limit)! : lever,
   );
@@ -63,16 +64,14 @@ function valueOf({ dual }: Lever, lift: Lift, gain: number | null, tolerance: nu
   return { ...lift, unit: name, evsPerUnit: value * size, dualEvsPerUnit: dual * size, gain };
 }
 
-type Lifted = Pick<Result, 'capacity' | 'binding' | 'case'>;
-
 /** Nothing if the solver fails: one limit that stays unconfirmed should not cost the whole study. */
-async function solveLifted(base: Result, lifts: readonly Lift[], resolve: Resolver): Promise<Lifted | undefined> {
+async function solveLifted(base: Result, lifts: readonly Lift[], resolve: Resolver): Promise<Result | undefined> {
   const study = liftedCase(base.case, lifts);
   try {
     return await resolve(study, base.plan, `lifting ${lifts.map(describeLimit).join(' with ')}`);
   } catch (error) {
     // A wider road can draw so much background traffic that the next one breaks its limit.
-    if (error instanceof InfeasibleError) return { capacity: 0, binding: [], case: study };
+    if (error instanceof InfeasibleError) return { ...base, capacity: 0, binding: [] };
     if (error instanceof SolverError) return undefined;
     throw error;
   }
@@ -82,7 +81,7 @@ async function solveLifted(base: Result, lifts: readonly Lift[], resolve: Resolv
 async function findPartners(
   base: Result,
   first: Lift,
-  alone: Lifted,
+  alone: Result,
   expected: number,
   resolve: Resolver,
 ): Promise<JointLift[]> {

@@ -1,11 +1,13 @@
 import { ELEMENT_WORDING, LIMIT_WORDING } from '../../result/describe.js';
 import { formatNumber } from '../../view/text.js';
-import { ALL, leverKey } from './levers.js';
+import { leverKey } from './levers.js';
+import { ALL } from './lifts.js';
 import type { JointLift, Lift, Reinforcement, SopSplit } from './types.js';
 
 /** Such as "Line 2-4 current limit". */
 export function describeLimit({ kind, element, limit }: Lift): string {
   if (limit === 'ttiMax') return 'TTI limit';
+  if (limit === 'ttiAllowance') return 'TTI allowance';
   if (limit === 'capacity') return `Road ${element} capacity`;
   const words = LIMIT_WORDING[limit];
   if (element === ALL) return `All buses' ${words.limit}`;

@@ -17,11 +17,11 @@ export interface Reinforcement {
 
 /** One limit, loosened by `step`. */
 export interface Lift {
-  /** `tti` is the limit that all roads share; `road` is the capacity of one link. */
+  /** `tti` is a setting that limits all roads; `road` is the capacity or the own limit of one link. */
   readonly kind: LimitKind | 'tti';
   /** Empty for `tti`, and for the voltage limit of all buses at once. */
   readonly element: string;
-  readonly limit: LimitName | 'capacity';
+  readonly limit: Exclude<LimitName, 'periodMinutes'> | 'capacity';
   /** The limit's present value, in its own unit. */
   readonly bound: number;
   /** In the same unit. A lower limit is lowered by it. */
@@ -30,7 +30,7 @@ export interface Lift {
 
 /** What loosening one limit alone is worth. */
 export interface MarginalValue extends Lift {
-  /** Such as `MW`, `A`, `charger`, `0.01 p.u.` or `0.01 of TTI`. */
+  /** Such as `MW`, `A`, `charger`, `0.01 p.u.`, `0.01 of TTI` or `0.01 of allowance`. */
   readonly unit: string;
   /** EVs a day for each `unit`: the dual value where the re-solve bears it out, and otherwise what the re-solve gained. */
   readonly evsPerUnit: number;
