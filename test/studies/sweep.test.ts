@@ -83,6 +83,12 @@ describe('carrying plans over', () => {
     );
   });
 
+  it('takes a larger allowance for a looser one', () => {
+    const points = [point({ 'roads.ttiAllowance': 0.1 }, 5), point({ 'roads.ttiAllowance': 0.05 }, 9)];
+    const carried = carryPlansOver([{ name: 'roads.ttiAllowance', values: [0.1, 0.05] }], points);
+    expect(carried.map(({ capacity }) => capacity)).toEqual([9, 9]);
+  });
+
   it('leaves a setting alone that does more than loosen', () => {
     const points = [point({ 'fleet.chargerKw': 7 }, 9), point({ 'fleet.chargerKw': 11 }, 5)];
     expect(carryPlansOver([{ name: 'fleet.chargerKw', values: [7, 11] }], points)).toEqual(points);
@@ -111,6 +117,33 @@ describe('sweep', () => {
     expect(existsSync(join(out, 'sweep.json'))).toBe(false);
     expect(await countingSolves({ vary, out })).toEqual({ result, solves: 0 });
     expect(JSON.parse(readFileSync(join(out, 'sweep.json'), 'utf8'))).toMatchObject(result);
+  });
+
+  it('shares a plan between TTI limits only as far as own limits and the allowance let it', async () => {
+    // The first road holds the capacity at 24 · 150. The second is then at an index of 1 + 0.15 · 0.75⁴ = 1.047.
+    const links = [{ ...road('home', 'a', 150, 5), ttiMax: 1.15 }, road('a', 'shop', 200, 5)];
+    const { result, solves } = await countingSolves({ vary: { tti: [1.02, 1.05, 1.1] } }, linkedVillage({ links }));
+    expect(result.points.map(({ capacity, planFrom }) => [capacity, planFrom?.tti])).toEqual([
+      [Math.floor(24 * 200 * (0.02 / 0.15) ** 0.25), undefined],
+      [3600, 1.1],
+      [3600, undefined],
+    ]);
+    expect(solves).toBe(2);
+  });
+
+  it('varies the allowance, beside a limit that takes over from it', async () => {
+    const busy = linkedVillage({ background: [{ origin: 'home', destination: 'shop', vehiclesPerHour: 300 }] });
+    const { points } = await sweep(busy, { vary: { tti: [1.5, 3.6], 'roads.ttiAllowance': [0.02, 0.1] }, workers: 1 });
+    for (const { settings, capacity } of points) {
+      const limit = Math.max(settings.tti, 3.4 * (1 + settings['roads.ttiAllowance']));
+      expect(Math.abs(capacity! - 24 * (150 * ((limit - 1) / 0.15) ** 0.25 - 300))).toBeLessThan(1.5);
+    }
+    expect(points.map(({ binding }) => binding[0].limit)).toEqual([
+      'ttiAllowance',
+      'ttiAllowance',
+      'ttiMax',
+      'ttiAllowance',
+    ]);
   });
 
   it('keeps an infeasible or invalid point as a row', async () => {

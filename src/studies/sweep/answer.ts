@@ -24,7 +24,7 @@ export interface Question {
 
 /** What one solve gives, before any plan is carried over. */
 export interface Answer extends Omit<SolvedPoint, 'settings' | 'planFrom'> {
-  /** The highest travel time index of the plan's replay. */
+  /** The highest of the plan's travel time indices that `roads.ttiMax` limits: the plan holds down to that limit. */
   readonly peakTti?: number;
 }
 

@@ -19,6 +19,7 @@ export type Place = Record<string, number>;
 /** The settings that appear in limits and nowhere else, and the direction in which each loosens them. */
 const LOOSENS = new Map([
   ['roads.ttiMax', 1],
+  ['roads.ttiAllowance', 1],
   ['sop-mva', 1],
   ['grid.voltageMax', 1],
   ['grid.voltageMin', -1],

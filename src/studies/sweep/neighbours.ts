@@ -16,7 +16,7 @@ export const ttiAt = (place: Place): number => Object.entries(place).find(([name
 
 /** A plan found under a higher TTI limit that keeps this one too leaves nothing to gain by solving again. */
 export function settles(looser: Answer | undefined, place: Place): looser is Answer {
-  if (looser?.status !== 'converged' || looser.binding.some(({ kind }) => kind === 'road')) return false;
+  if (looser?.status !== 'converged' || looser.binding.some(({ limit }) => limit === 'ttiMax')) return false;
   return looser.peakTti! <= ttiAt(place);
 }
 

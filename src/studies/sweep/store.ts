@@ -15,6 +15,16 @@ function sortedKeys(_: string, value: unknown): unknown {
   return isTree ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
 }
 
+/** The first release was wrong about these cases, so they are told apart from its points, and solved again. */
+function revisionsFor({ study, options }: Question): string[] {
+  const hasUnequalEnds = study.lines.some(
+    ({ maxAmps, tap = 1, chargingSiemens }) => maxAmps && (tap !== 1 || chargingSiemens),
+  );
+  const balance = options.balance ?? options.set?.['fleet.balance'] ?? study.fleet.balance;
+  const poolsSwitches = balance === 'pooled' && study.pricing && options.pricing !== false;
+  return [...(hasUnequalEnds ? ['ratings at both ends'] : []), ...(poolsSwitches ? ['pooled switches'] : [])];
+}
+
 /** A sweep's folder. A point's file is named after all that decides its answer, so shards need no locks. */
 export class SweepStore {
   private readonly folder: string;
@@ -22,7 +32,7 @@ export class SweepStore {
 
   constructor(folder: string, shared: Question) {
     this.folder = folder;
-    this.fingerprint = sha256(JSON.stringify([VERSION, shared], sortedKeys));
+    this.fingerprint = sha256(JSON.stringify([VERSION, shared, ...revisionsFor(shared)], sortedKeys));
   }
 
   async check(): Promise<void> {
