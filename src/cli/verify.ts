@@ -10,8 +10,8 @@ export async function run(path: string, flags: { readonly json?: boolean }): Pro
   if (!verified) process.exitCode = 3;
   if (flags.json) return console.log(JSON.stringify(verification));
   if (verified) {
-    console.log(`Verified: the plan for ${grouped(capacity)} EVs a day keeps every limit in exact traffic equilibrium`);
-    return console.log('and AC power flow, and the stated costs, indices and flows are those of the replay.');
+    console.log(`Verified: the plan for ${grouped(capacity)} EVs a day keeps every limit in an exact replay,`);
+    return console.log('and the stated costs, indices and flows are those of the replay.');
   }
   console.log(`NOT verified: the result that states ${grouped(capacity)} EVs a day fails its replay.`);
   for (const { message } of violations.slice(0, VIOLATIONS_SHOWN)) console.log(`  ${message}`);

@@ -5,6 +5,8 @@ import { refuseFile } from '../case/files/disk.js';
 import { InputError } from '../errors.js';
 
 const HEADER = '# evhost wrote these files, and replaces one only while it has this checksum.';
+const UNFINISHED = '# This save is unfinished.';
+const KINDS = ['result', 'sweep', 'reinforcement'] as const;
 /** One folder deep at most, so that a doctored list cannot point outside. */
 const ENTRY = /^([0-9a-f]{64}) {2}((?:\w+\/)?\w[\w.-]*)$/gm;
 
@@ -38,7 +40,7 @@ export class OutputFolder {
   private readonly folder: string;
   private readonly listName: string;
 
-  constructor(folder: string, kind: 'result' | 'sweep' | 'reinforcement') {
+  constructor(folder: string, kind: (typeof KINDS)[number]) {
     this.folder = folder;
     this.listName = `${kind}.sha256`;
   }
@@ -72,20 +74,29 @@ export class OutputFolder {
     );
   }
 
-  /** Writes the files in order, and removes those of our earlier ones that would now be stale. */
+  /** Replaces our earlier files. They go first, so that an interrupted save never leaves a mixture of old and new. */
   async write(files: ReadonlyMap<string, string>): Promise<void> {
     const earlier = await this.check([...files.keys()]);
     const next = [...files].map(([name, text]) => [name, sha256(text)] as const);
     // Until the last file is in place both versions count as ours, so an interrupted save can be repeated.
-    await this.writeList([...earlier, ...next]);
-    for (const name of earlier.keys()) if (!files.has(name)) await rm(join(this.folder, name), { force: true });
+    await this.writeList([HEADER, UNFINISHED], [...earlier, ...next]);
+    for (const name of earlier.keys()) await rm(join(this.folder, name), { force: true });
     for (const [name, text] of files) await writeAtomically(join(this.folder, name), text);
-    await this.writeList(next);
+    await this.writeList([HEADER], next);
   }
 
-  private writeList(entries: readonly (readonly [string, string])[]): Promise<void> {
-    const lines = entries.map(([name, checksum]) => `${checksum}  ${name}\n`);
-    return writeAtomically(join(this.folder, this.listName), `${HEADER}\n${lines.join('')}`);
+  /** Throws an `InputError` if a save into the folder was cut short, or is still going on. */
+  static async checkFinished(folder: string): Promise<void> {
+    for (const kind of KINDS) {
+      const output = new OutputFolder(folder, kind);
+      if (!(await output.read(output.listName))?.includes(UNFINISHED)) continue;
+      refuseFile(folder, { message: `the save of this ${kind} is unfinished. Run the command that wrote it again` });
+    }
+  }
+
+  private writeList(comments: readonly string[], entries: readonly (readonly [string, string])[]): Promise<void> {
+    const lines = [...comments, ...entries.map(([name, checksum]) => `${checksum}  ${name}`)];
+    return writeAtomically(join(this.folder, this.listName), `${lines.join('\n')}\n`);
   }
 
   /** Nothing for a link or a folder: we write neither. */

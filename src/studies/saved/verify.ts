@@ -1,7 +1,9 @@
+import { basename, dirname } from 'node:path';
 import { indicesOf, replay } from '../../verify/replay.js';
 import type { Operation, Replay, Result, Series, Violation } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
-import { travelTimeIndex } from '../../traffic/network.js';
+import { linkTti } from '../../verify/routes.js';
+import { OutputFolder } from '../output-folder.js';
 import { checkResult, loadResult } from './load.js';
 
 /** What `verifyResult` finds. */
@@ -21,11 +23,11 @@ const COARSE = 1e-3;
 /**
  * Replays a result, or the one saved at a path, without the optimiser. It is verified if its plan keeps every limit
  * and its capacity, costs, indices and physics are those of the replay.
- * @throws InputError if it cannot be read as a result.
+ * @throws InputError if it cannot be read as a result, or its save is unfinished.
  */
 export async function verifyResult(resultOrPath: Result | string): Promise<Verification> {
   const result =
-    typeof resultOrPath === 'string' ? await loadResult(resultOrPath) : checkResult(resultOrPath, 'result');
+    typeof resultOrPath === 'string' ? await loadFinished(resultOrPath) : checkResult(resultOrPath, 'result');
   const replayed = replay(result.case, result.plan);
   // The first release took a line's load rate from the current in its impedance, and stated no other.
   const lines = replayed.operation.lines.map((line, k) =>
@@ -38,6 +40,11 @@ export async function verifyResult(resultOrPath: Result | string): Promise<Verif
     ...misstatedPhysics(result.case, result.operation, operation),
   ];
   return { verified: violations.length === 0, capacity: result.capacity, violations };
+}
+
+async function loadFinished(path: string): Promise<Result> {
+  await OutputFolder.checkFinished(basename(path) === 'result.json' ? dirname(path) : path);
+  return loadResult(path);
 }
 
 const shown = (value: number | null): number | null => value && Number(value.toPrecision(7));
@@ -114,5 +121,5 @@ function isFree(study: Case, exact: Row, quantity: string, row: number, period: 
   if (quantity === 'km') return String(exact.kind) !== 'ev' || exact.arrivals[period] < 1e-3;
   if (quantity !== 'flowPerHour' || claim < 0) return false;
   const [link, flow] = [study.links[row], exact.flowPerHour[period]];
-  return Math.abs(travelTimeIndex(link, claim) - travelTimeIndex(link, flow)) <= FINE;
+  return Math.abs(linkTti(link, claim) - linkTti(link, flow)) <= FINE;
 }
