@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -84,6 +84,17 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
       ['`nested` against `fast`', ...pair([...fast, '--method', 'nested'], fast)],
       ['Nine TTI points against one solve', ...pair(sweep('tti=1.1:1.5:0.05', 2), fast)],
     ]);
+  },
+
+  rush() {
+    const folder = join(flags.outside, 'cases');
+    if (!existsSync(folder)) return console.log(`Skipped: no cases in ${folder}.`);
+    function* rows(): Iterable<Row> {
+      for (const name of readdirSync(folder).filter((each) => each.endsWith('-rush'))) {
+        yield [name, ...pair(['solve', join(folder, name)], ['solve', join(folder, name.replace(/-rush$/, ''))])];
+      }
+    }
+    print(['Case', 'At its published demand (s)', 'Its twin (s)', 'Ratio'], rows());
   },
 
   workers() {
