@@ -19,6 +19,12 @@ const MOST_PANELS = 6;
 const nearness = ({ tti, limit }: Index): number =>
   highest(limit ? tti.map((value, t) => delayShare(value, limit[t])) : tti);
 
+/** From free flow, so that a flat day is drawn flat and not as its round-off. */
+function rangeOf(indices: readonly Index[]): [number, number] {
+  const delay = highest([1.01, ...indices.flatMap(({ tti, limit = [] }) => [highest(tti), highest(limit)])]) - 1;
+  return [+(1 - 0.04 * delay).toPrecision(6), +(1 + 1.08 * delay).toPrecision(6)];
+}
+
 /** One chart where all share a limit, and otherwise a panel for each index with its own. */
 export function tti(result: Result, options: FigureOptions & { links?: readonly string[] } = {}): Figure {
   const c = result.case;
@@ -40,7 +46,7 @@ export function tti(result: Result, options: FigureOptions & { links?: readonly 
     const charts = nearest(MOST_PANELS).map(({ name, tti, limit }): Chart => {
       const series: ChartSeries[] = [{ name: 'TTI', y: tti, kind: 'step', colour: 'blue' }];
       if (limit) series.push({ name: 'Its limit', y: limit, kind: 'step', colour: 'red', dashed: true });
-      return { ...overTheDay(c, 'TTI'), title: name, series };
+      return { ...overTheDay(c, 'TTI'), title: name, series, yRange: rangeOf([{ name, tti, limit }]) };
     });
     const part =
       asked || charts.length === all.length ? '' : `: the ${charts.length} of ${all.length} nearest their limit`;
@@ -54,5 +60,11 @@ export function tti(result: Result, options: FigureOptions & { links?: readonly 
     series.unshift({ name: 'Range of the others', y, base: y.map(() => 1), kind: 'area', colour: 'grey' });
   }
   const marks = limit === undefined ? [] : [{ y: limit, label: `Limit, ${+limit.toPrecision(6)}` }];
-  return chart({ ...text, ...overTheDay(c, 'TTI (travel time / free-flow time)'), series, marks });
+  return chart({
+    ...text,
+    ...overTheDay(c, 'TTI (travel time / free-flow time)'),
+    series,
+    marks,
+    yRange: rangeOf(all),
+  });
 }

@@ -58,12 +58,13 @@ function sopArcs(c: Case, buses: Places['buses'], lines: readonly Path[], frame:
   });
 }
 
-function labelsOf(c: Case, { nodes, buses, overlaid }: Places): MapLabel[] {
+function labelsOf(c: Case, { nodes, buses, overlaid }: Places, binding: readonly Binding[]): MapLabel[] {
+  const binds = new Set(binding.flatMap(({ kind, element }) => (kind === 'voltage' ? element : [])));
   const substations = new Set(c.substations.map(({ bus }) => bus));
   const labels = (end: 'node' | 'bus', places: Places['nodes']): MapLabel[] =>
     [...places].flatMap(([id, at]): MapLabel[] => {
       const supplies = end === 'bus' && substations.has(id);
-      const numbered = places.size <= (overlaid ? 24 : 60) && !supplies;
+      const numbered = (places.size <= (overlaid ? 24 : 60) || (end === 'bus' && binds.has(id))) && !supplies;
       const names = c.stations.filter((s) => s[end] === id && !(overlaid && end === 'bus')).map((s) => s.id);
       const text = names.length > 3 ? `${names[0]} +${names.length - 1}` : names.join(', ');
       const colour = overlaid ? (end === 'bus' ? LINE_RAMP[3] : ROAD_RAMP[3]) : MUTED;
@@ -151,5 +152,5 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
   );
   const divider = boxAround([(frame.left + frame.right) / 2, frame.top / 2], 1, frame.top);
   const taken = [...(places.sideBySide ? [divider] : []), ...markers, ...rings.map(({ at }) => boxAround(at, 10.2))];
-  return { ...drawing, rings, labels: placeLabels(labelsOf(c, places), taken, paths, frame) };
+  return { ...drawing, rings, labels: placeLabels(labelsOf(c, places, binding), taken, paths, frame) };
 }
