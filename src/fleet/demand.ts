@@ -22,7 +22,7 @@ export function normalised(values: readonly number[]): number[] {
 }
 
 /** The rows of the trip table, split by mode, with repeats merged and empty ones left out. */
-export function splitTrips({ evTrips, fleet }: Case): Trip[] {
+function splitTrips({ evTrips, fleet }: Case): Trip[] {
   const rowShares = normalised(evTrips.map((row) => row.share));
   const modeShares = normalised(MODES.map((mode) => fleet.modes[mode]));
   const trips = new Map<string, Trip>();

@@ -8,7 +8,7 @@ export interface SopPoint {
   readonly toMvar: number;
 }
 
-export const IDLE_SOP: SopPoint = { fromMw: 0, fromMvar: 0, toMw: 0, toMvar: 0 };
+const IDLE_SOP: SopPoint = { fromMw: 0, fromMvar: 0, toMw: 0, toMvar: 0 };
 
 /** Both converters: loss = k·√(P² + Q²) in each (§4.2). */
 export function sopLossMw(sop: Pick<Sop, 'loss'>, point: SopPoint): number {

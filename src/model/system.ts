@@ -1,53 +1,66 @@
-import type { Case, Mode } from '../case/types.js';
+import { uniqueNamer } from '../case/ids.js';
+import type { Case, Fleet, Mode } from '../case/types.js';
 import { InputError } from '../errors.js';
-import { dwellPeriods, rangeKm } from '../fleet/charging.js';
-import { normalised, splitTrips } from '../fleet/demand.js';
+import { needKwh, rangeKm } from '../fleet/charging.js';
+import { normalised, originalDemand } from '../fleet/demand.js';
 import type { BusLoads } from '../grid/branch-flow.js';
-import { buildGridNetwork, type GridNetwork } from '../grid/network.js';
 import { baseLoads } from '../grid/loads.js';
+import { buildGridNetwork, type GridNetwork } from '../grid/network.js';
 import { freeFlowDay, TrafficDay, type DayFlows, type OdPair } from '../traffic/day.js';
 import { buildRoadNetwork, type RoadNetwork } from '../traffic/network.js';
 import { shortestPaths } from '../traffic/paths.js';
+import { cohortsOf, type Cohort } from './cohorts.js';
 import { RoadLimits } from './road-limits.js';
 
 /** A case with its labels turned into positions: what both methods and the bound start from. */
-export interface System {
+export interface System extends Demand, Roads {
   readonly case: Case;
   readonly periods: number;
   readonly periodHours: number;
-  readonly dwellPeriods: number;
+  /** The name of each period: its time of day, with the day's number from the second day on. */
+  readonly times: readonly string[];
   readonly grid: GridNetwork;
   /** By period. */
   readonly baseLoads: readonly BusLoads[];
-  readonly stationBus: readonly number[];
   readonly roads: RoadNetwork;
-  /** Finds equilibria, each from the one before. */
-  readonly traffic: Traffic;
-  /** The traffic with no EVs. */
-  readonly emptyFlows: DayFlows;
-  readonly roadLimits: RoadLimits;
-  readonly trips: readonly IndexedTrip[];
-  /** The part of a day's EV trips that leaves in each period. */
-  readonly evPattern: readonly number[];
+}
+
+interface Demand {
+  readonly cohorts: readonly Cohort[];
+  readonly trips: readonly Trip[];
   /** The EV pairs come first. */
   readonly pairs: readonly TrafficPair[];
   readonly evPairCount: number;
 }
 
-export interface IndexedTrip {
+interface Roads {
+  /** Finds equilibria, each from the one before. `day` is absent without traffic. */
+  readonly traffic: { readonly day?: TrafficDay; readonly solve: TrafficDay['solve'] };
+  /** The traffic with no EVs. */
+  readonly emptyFlows: DayFlows;
+  readonly roadLimits: RoadLimits;
+}
+
+export interface Trip {
   readonly origin: string;
   /** The preferred station. */
   readonly station: number;
   readonly mode: Mode;
+  /** Its part of all EV trips, and of those that leave in each period. */
   readonly share: number;
-  /** By station: the shortest distance from the origin. */
+  readonly parts: readonly number[];
+  /** By station: the shortest distance from the origin, the cohort that it would join, and the OD pair or −1. */
   readonly km: readonly number[];
-  /** By station: the OD pair, or −1 if the trip cannot go there. */
+  readonly cohort: readonly Cohort[];
   readonly pair: readonly number[];
 }
 
 export interface TrafficPair extends OdPair {
   readonly kind: 'ev' | 'fuel' | 'background';
+  /** Unique, such as `fuel 3 to 7`. */
+  readonly label: string;
+  /** Of EVs. */
+  readonly fleet?: Fleet;
   /** By period: fuel vehicles for each EV of the day, or background vehicles. Empty for EVs. */
   readonly departures: readonly number[];
 }
@@ -58,109 +71,120 @@ export function buildSystem(study: Case): System {
     throw new InputError(
       `SOP ${huge.id} has ${huge.mva} MVA, which is too large to compute with. Give its real rating.`,
     );
-  const grid = buildGridNetwork(study);
+  const { times } = study.profiles;
   const roads = buildRoadNetwork(study);
-  const periodHours = study.periodMinutes / 60;
-  const { series, times } = study.profiles;
-  const node = (id: string): number => roads.nodeIndex.get(id)!;
-  const pairs: TrafficPair[] = [];
-  const trips = indexTrips(study, roads, pairs);
-  const evPairCount = pairs.length;
-  const fuelPattern = normalised(series.fuel);
-  normalised(study.fuelTrips.map((trip) => trip.share)).forEach((share, row) => {
-    const { origin, destination } = study.fuelTrips[row];
-    const departures = fuelPattern.map((part) => study.roads.fuelPerEv * share * part);
-    if (study.roads.fuelPerEv * share > 0) {
-      pairs.push({ kind: 'fuel', origin: node(origin), destination: node(destination), departures });
-    }
-  });
-  for (const { origin, destination, vehiclesPerHour } of study.background) {
-    if (vehiclesPerHour === 0) continue;
-    const departures = series.background.map((factor) => vehiclesPerHour * factor * periodHours);
-    pairs.push({ kind: 'background', origin: node(origin), destination: node(destination), departures });
-  }
+  const demand = demandOf(study, roads);
+  const days = times.map((time, period) => times.slice(0, period + 1).filter((other) => other === time).length);
   return {
     case: study,
     periods: times.length,
-    periodHours,
-    dwellPeriods: dwellPeriods(study.fleet, study.periodMinutes),
-    grid,
+    periodHours: study.periodMinutes / 60,
+    times: times.map((time, period) => (days[period] > 1 ? `${time} day ${days[period]}` : time)),
+    grid: buildGridNetwork(study),
     baseLoads: times.map((_, period) => baseLoads(study, period)),
-    stationBus: study.stations.map((station) => grid.busIndex.get(station.bus)!),
     roads,
-    ...emptyRoads(study, roads, { periods: times.length, pairs, evPairCount }),
-    trips,
-    evPattern: normalised(series.ev),
-    pairs,
-    evPairCount,
+    ...demand,
+    ...emptyRoads(study, roads, demand),
   };
 }
 
-/** Adds an OD pair for each origin and each station node that its drivers could go to. */
-function indexTrips(study: Case, roads: RoadNetwork, pairs: TrafficPair[]): IndexedTrip[] {
-  const maxKm = rangeKm(study.fleet);
-  const stationIndex = new Map(study.stations.map(({ id }, index) => [id, index]));
-  const stationNodes = study.stations.map((station) => roads.nodeIndex.get(station.node)!);
-  const origins = new Map<number, { km: number[]; pairTo: Map<number, number> }>();
-  return splitTrips(study).map((trip) => {
-    const origin = roads.nodeIndex.get(trip.origin)!;
-    if (!origins.has(origin)) {
-      const { cost } = shortestPaths(roads, origin, roads.km);
-      origins.set(origin, { km: stationNodes.map((node) => cost[node]), pairTo: new Map() });
-    }
-    const { km, pairTo } = origins.get(origin)!;
-    const station = stationIndex.get(trip.station)!;
-    const pair = stationNodes.map((destination, other) => {
-      if (km[other] === Infinity || km[other] > maxKm || !(study.pricing || other === station)) return -1;
-      if (!pairTo.has(destination)) {
-        pairTo.set(destination, pairs.push({ kind: 'ev', origin, destination, maxKm, departures: [] }) - 1);
-      }
-      return pairTo.get(destination)!;
-    });
-    if (pair[station] < 0) throw new InputError(`Station ${trip.station} is out of reach from node ${trip.origin}.`);
-    return { ...trip, station, km, pair };
-  });
+/** The day is cyclic: the period that lies `later` periods after this one, or before it. */
+export const periodAfter = ({ periods }: System, period: number, later: number): number =>
+  (((period + later) % periods) + periods) % periods;
+
+/** Whether a trip's drivers could switch to a station at any time of day: in under two periods, with a need that it can meet. */
+export function canReach({ case: study }: System, { minutes, km }: DayFlows, trip: Trip, station: number): boolean {
+  const [pair, { fleet, mostKwh }] = [trip.pair[station], trip.cohort[station]];
+  if (pair < 0 || station === trip.station) return pair >= 0;
+  return km.every((byPair, t) => minutes[t][pair] < 2 * study.periodMinutes && needKwh(fleet, byPair[pair]) <= mostKwh);
 }
 
-type Pairs = Pick<System, 'periods' | 'pairs' | 'evPairCount'>;
-
 /** Departures by period and pair of the fuel and background vehicles that go with `vehicles` EVs. EV pairs are 0. */
-export function otherDepartures({ periods, pairs, evPairCount }: Pairs, vehicles: number): Float64Array[] {
-  return Array.from({ length: periods }, (_, period) => {
+export function otherDepartures(
+  { case: study, pairs }: Pick<System, 'case' | 'pairs'>,
+  vehicles: number,
+): Float64Array[] {
+  return study.profiles.times.map((_, period) => {
     const departures = new Float64Array(pairs.length);
-    for (let index = evPairCount; index < pairs.length; index++) {
-      departures[index] = pairs[index].departures[period] * (pairs[index].kind === 'fuel' ? vehicles : 1);
-    }
+    pairs.forEach(({ kind, departures: own }, pair) => {
+      if (kind !== 'ev') departures[pair] = own[period] * (kind === 'fuel' ? vehicles : 1);
+    });
     return departures;
   });
 }
 
-/** The traffic of a case, with or without congestion. */
-export interface Traffic {
-  /** Absent without traffic. */
-  readonly day?: TrafficDay;
-  readonly solve: (...request: Parameters<TrafficDay['solve']>) => DayFlows;
-}
-
-export function newTraffic({ case: study, roads, pairs, periods }: Pick<System, 'case' | 'roads'> & Pairs): Traffic {
-  if (!study.roads.traffic) return { solve: (demand) => freeFlowDay(roads, pairs, demand, study.periodMinutes) };
-  const day = new TrafficDay(roads, pairs, periods, study.periodMinutes);
-  return { day, solve: (demand, options) => day.solve(demand, options) };
+/** EVs get an OD pair for each origin and each station's node that its drivers could go to. */
+function demandOf(study: Case, roads: RoadNetwork): Demand {
+  const node = (id: string): number => roads.nodeIndex.get(id)!;
+  const cohorts = cohortsOf(study);
+  const [pairs, unique] = [[] as TrafficPair[], uniqueNamer()];
+  const [pairIndex, kmFrom] = [new Map<string, number>(), new Map<number, Float64Array>()];
+  const trips = originalDemand(study, 1).map(({ vehicles: parts, ...trip }): Trip => {
+    const [origin, station] = [node(trip.origin), study.stations.findIndex(({ id }) => id === trip.station)];
+    if (!kmFrom.has(origin)) kmFrom.set(origin, shortestPaths(roads, origin, roads.km).cost);
+    const km = study.stations.map((each) => kmFrom.get(origin)![node(each.node)]);
+    const cohort = cohorts.filter(({ mode }) => mode === trip.mode);
+    const [{ fleet }] = cohort;
+    const maxKm = rangeKm(fleet);
+    const pair = study.stations.map((each, other) => {
+      if (km[other] === Infinity || km[other] > maxKm || !(study.pricing || other === station)) return -1;
+      const [destination, key] = [node(each.node), `${origin} ${node(each.node)}`];
+      if (!pairIndex.has(key))
+        pairIndex.set(
+          key,
+          pairs.push({
+            kind: 'ev',
+            label: unique(`ev ${trip.origin} to ${each.node}`),
+            origin,
+            destination,
+            maxKm,
+            fleet,
+            departures: [],
+          }) - 1,
+        );
+      return pairIndex.get(key)!;
+    });
+    if (pair[station] < 0) throw new InputError(`Station ${trip.station} is out of reach from node ${trip.origin}.`);
+    return { ...trip, parts, station, km, cohort, pair };
+  });
+  const evPairCount = pairs.length;
+  const add = (
+    kind: TrafficPair['kind'],
+    row: Record<'origin' | 'destination', string>,
+    size: number,
+    by: readonly number[],
+  ): void => {
+    const departures = by.map((part) => size * part);
+    if (size > 0)
+      pairs.push({
+        kind,
+        label: unique(`${kind} ${row.origin} to ${row.destination}`),
+        origin: node(row.origin),
+        destination: node(row.destination),
+        departures,
+      });
+  };
+  const { fuel, background } = study.profiles.series;
+  normalised(study.fuelTrips.map(({ share }) => share)).forEach((share, row) =>
+    add('fuel', study.fuelTrips[row], study.roads.fuelPerEv * share, normalised(fuel)),
+  );
+  for (const row of study.background)
+    add('background', row, (row.vehiclesPerHour * study.periodMinutes) / 60, background);
+  return { cohorts, trips, pairs, evPairCount };
 }
 
 /** The equilibrium with no EVs is exact where limits rest on it or it comes near them, and rough otherwise. */
-function emptyRoads(
-  study: Case,
-  roads: RoadNetwork,
-  pairs: Pairs,
-): Pick<System, 'traffic' | 'emptyFlows' | 'roadLimits'> {
-  const traffic = newTraffic({ case: study, roads, ...pairs });
-  const solvedTo = (gap: number): ReturnType<typeof emptyRoads> => {
-    const emptyFlows = traffic.solve(otherDepartures(pairs, 0), { gap });
+function emptyRoads(study: Case, roads: RoadNetwork, { pairs }: Demand): Roads {
+  const { periodMinutes, profiles } = study;
+  const day = study.roads.traffic ? new TrafficDay(roads, pairs, profiles.times.length, periodMinutes) : undefined;
+  const solve: TrafficDay['solve'] = (demand, options) =>
+    day?.solve(demand, options) ?? freeFlowDay(roads, pairs, demand, periodMinutes);
+  const solvedTo = (gap: number): Roads => {
+    const emptyFlows = solve(otherDepartures({ case: study, pairs }, 0), { gap });
     return {
-      traffic,
+      traffic: { day, solve },
       emptyFlows,
-      roadLimits: new RoadLimits(study, roads, pairs.pairs, traffic.day?.freeMinutes, emptyFlows),
+      roadLimits: new RoadLimits(study, roads, pairs, day?.freeMinutes, emptyFlows),
     };
   };
   if (study.roads.ttiAllowance !== undefined) return solvedTo(1e-10);

@@ -10,6 +10,7 @@ export const ELEMENT_WORDING: Readonly<Record<LimitKind, string>> = {
   road: 'Road',
   trip: 'Trip',
   station: 'Station',
+  constraint: 'Constraint',
 };
 
 export const LIMIT_WORDING: Readonly<Record<LimitName, { readonly limit: string; readonly unit: string }>> = {
@@ -29,6 +30,7 @@ export const LIMIT_WORDING: Readonly<Record<LimitName, { readonly limit: string;
   periodMinutes: { limit: 'two-period limit', unit: 'minutes' },
   max_kw: { limit: 'power limit', unit: 'kW' },
   chargers: { limit: 'limit', unit: 'chargers' },
+  constraint: { limit: 'bound', unit: '' },
 };
 
 /** Whether a limit of this kind is one on the traffic. */

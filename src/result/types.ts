@@ -8,6 +8,8 @@ export interface Result {
   /** The case as it was solved, with `settings` applied. */
   readonly case: Case;
   readonly settings: Settings;
+  /** The user's own, if there were any. */
+  readonly constraints?: readonly Constraint[];
   readonly method: 'fast' | 'nested';
   /** Whole EV charging trips a day. */
   readonly capacity: number;
@@ -31,7 +33,8 @@ export interface Result {
   readonly history?: readonly NestedIteration[];
 }
 
-export type LimitKind = 'substation' | 'voltage' | 'line' | 'sop' | 'generator' | 'road' | 'trip' | 'station';
+export type LimitKind =
+  'substation' | 'voltage' | 'line' | 'sop' | 'generator' | 'road' | 'trip' | 'station' | 'constraint';
 
 /** A limit, by the name of the column or setting that states it. `collapse` stands in for a missing `v_min`. */
 export type LimitName =
@@ -50,11 +53,12 @@ export type LimitName =
   | 'ttiAllowance'
   | 'periodMinutes'
   | 'max_kw'
-  | 'chargers';
+  | 'chargers'
+  | 'constraint';
 
 export interface Binding {
   readonly kind: LimitKind;
-  /** The id of a bus (for `substation` and `voltage`), line, SOP, generator, road link or station, or a trip's two nodes. */
+  /** The id of a bus (for `substation` and `voltage`), line, SOP, generator, road link or station, a trip's two nodes, or a constraint's name. */
   readonly element: string;
   readonly limit: LimitName;
   /** The limit's value, in its own unit: the index for `ttiAllowance`, and two periods for `periodMinutes`. */
@@ -64,6 +68,34 @@ export interface Binding {
   readonly times: readonly string[];
   /** The dual value: vehicles gained for each unit by which the limit is loosened, all day. */
   readonly shadowPrice: number;
+}
+
+/** A constraint of the user's own: min ≤ Σ factor · variable ≤ max. */
+export interface Constraint {
+  readonly name: string;
+  readonly terms: readonly ConstraintTerm[];
+  readonly min?: number;
+  readonly max?: number;
+}
+
+export interface ConstraintTerm {
+  readonly factor: number;
+  readonly variable:
+    | 'vehicles'
+    | 'stationKw'
+    | 'sopMw'
+    | 'sopMvar'
+    | 'generatorMw'
+    | 'substationMw'
+    | 'substationMvar'
+    | 'lineMw'
+    | 'lineMvar'
+    | 'voltageSquaredPu';
+  /** Absent for `vehicles`, as is the period. */
+  readonly id?: string;
+  /** Of an SOP. */
+  readonly end?: 'from' | 'to';
+  readonly period?: number;
 }
 
 /** For one day, in the case's currency. */

@@ -1,43 +1,33 @@
-import type { Settings } from '../case/types.js';
 import { SolverError } from '../errors.js';
-import { isOnRoads } from '../result/describe.js';
-import { relaxedBound } from './bound/bound.js';
-import type { EmptyDay } from './no-evs.js';
-import { replay } from '../verify/replay.js';
-import type { Operation, Result } from '../result/types.js';
-import type { Outcome, Run } from './run.js';
 import type { System } from '../model/system.js';
+import { isOnRoads } from '../result/describe.js';
+import type { Operation, Result } from '../result/types.js';
+import { relaxedMultipliers } from './bound/bound.js';
+import { provenBound, type Multipliers } from './bound/certificate.js';
+import type { Prepared } from './prepare.js';
+import { unmetConstraints } from './problem.js';
+import type { Outcome } from './run.js';
 
-export interface Completion {
-  readonly method: Result['method'];
-  readonly settings: Settings;
-  /** False leaves `upperBound` null. */
-  readonly upperBound?: boolean;
-  readonly empty: EmptyDay;
-}
-
-/** Replays a method's plan and makes the result. A plan that fails the replay is never reported. */
-export async function completeResult(
-  system: System,
-  outcome: Outcome,
-  completion: Completion,
-  run: Run,
-): Promise<Result> {
+/** Makes the result of a method's outcome. A plan that has failed the replay is never reported. */
+export async function completeResult(prepared: Prepared, outcome: Outcome): Promise<Result> {
+  const { problem, run, options, settings } = prepared;
+  const { system, constraints } = problem;
   const { plan, replayed, status, binding, gaps, history } = outcome;
+  const { verified, violations, operation, costs, indices } = replayed;
   run.begin('replay');
   run.report('replaying the plan through exact traffic equilibrium and AC power flow', plan.vehicles);
   await run.breathe();
-  const { verified, violations, operation, costs, indices } = replayed ?? replay(system.case, plan);
+  if (violations.some(({ kind }) => kind === 'constraint')) throw unmetConstraints(constraints, false);
   if (!verified) {
     const first = violations.slice(0, 3).map(({ message }) => message);
     throw new SolverError(`The plan for ${plan.vehicles} EVs failed its replay: ${first.join('; ')}.`);
   }
-  const upperBound = completion.upperBound === false ? null : await boundOf(system, outcome, run, completion.empty);
+  const upperBound = options.upperBound === false ? null : await boundOf(prepared, outcome);
   return {
     capacity: plan.vehicles,
     upperBound,
     verified,
-    method: completion.method,
+    method: options.method ?? 'fast',
     status,
     binding,
     ...(gaps && { gaps, history }),
@@ -45,7 +35,8 @@ export async function completeResult(
     indices,
     warnings: longTripWarnings(system, operation),
     seconds: run.seconds,
-    settings: completion.settings,
+    settings,
+    ...(constraints.length > 0 && { constraints }),
     plan,
     operation,
     case: system.case,
@@ -55,14 +46,15 @@ export async function completeResult(
 /** A quick bound within this fraction of the capacity is not worth a solve of its own, which adds little but roads. */
 const CLOSE_BOUND = { roadsBind: 0.05, otherwise: 0.1 };
 
-async function boundOf(system: System, outcome: Outcome, run: Run, empty: EmptyDay): Promise<number | null> {
+async function boundOf({ problem, run }: Prepared, outcome: Outcome): Promise<number | null> {
   const capacity = outcome.plan.vehicles;
   const close = CLOSE_BOUND[outcome.binding.some(isOnRoads) ? 'roadsBind' : 'otherwise'];
   run.begin('bound');
   run.report('bounding the capacity from above', capacity);
-  let bound = outcome.quickBound?.() ?? Infinity;
+  const boundBy = (multipliers?: Multipliers): number => (multipliers ? provenBound(problem, multipliers) : Infinity);
+  let bound = boundBy(outcome.multipliers);
   if (bound > capacity * (1 + close) && run.secondsLeft > 0)
-    bound = Math.min(bound, await relaxedBound(system, run, empty));
+    bound = Math.min(bound, boundBy(await relaxedMultipliers(problem, run)));
   return bound < Infinity ? Math.floor(bound) : null;
 }
 

@@ -1,32 +1,28 @@
 import { InfeasibleError, InputError } from '../errors.js';
-import { needKwh, periodGainKwh } from '../fleet/charging.js';
-import { LinearProgram, loadSolver } from '../lp/program.js';
+import { needKwh } from '../fleet/charging.js';
 import { valueOf } from '../grid/branch-flow.js';
+import { LinearProgram, loadSolver } from '../lp/program.js';
+import { devicePlan } from '../model/devices.js';
 import { roadLimitAt } from '../model/limits.js';
+import type { System } from '../model/system.js';
 import { ELEMENT_WORDING, LIMIT_WORDING, withUnit } from '../result/describe.js';
 import { travelTimeIndex } from '../traffic/network.js';
-import { Devices } from './fast/devices.js';
-import { GridCuts, type GridCut } from './fast/grid-cuts.js';
-import { Master } from './fast/master.js';
-import { layOutSignals } from './fast/signals.js';
-import type { Plan } from '../result/types.js';
+import { GridCuts, type GridCut } from './decomposition/grid-cuts.js';
+import type { Layout } from './decomposition/layout.js';
+import { Master } from './decomposition/master.js';
+import { ModelRows } from './decomposition/model-rows.js';
+import { SopColumns } from './decomposition/sop-columns.js';
+import type { EmptyDay } from './problem.js';
 import type { Run } from './run.js';
-import type { System } from '../model/system.js';
-
-/** A feasible day with no EVs. */
-export interface EmptyDay extends Pick<Plan, 'sops' | 'generators'> {
-  /** The fraction by which it still breaks a grid limit, far inside the replay's tolerance. */
-  readonly excess: number;
-}
 
 const ALLOWED_EXCESS = 2e-5;
 const MAX_ROUNDS = 500;
 
 /** Throws an `InfeasibleError` if a road or grid limit is broken before any EV is added, whatever the SOPs do. */
-export async function checkWithoutEvs(system: System, run: Run): Promise<EmptyDay> {
+export async function checkWithoutEvs(system: System, layout: Layout, run: Run): Promise<EmptyDay> {
   checkTrips(system);
   checkRoads(system);
-  return checkGrid(system, run);
+  return checkGrid(system, layout, run);
 }
 
 function checkRoads(system: System): void {
@@ -62,7 +58,6 @@ function checkRoads(system: System): void {
 /** Congestion and detours can make a trip too long, or a need too large, where free flow did not. */
 function checkTrips(system: System): void {
   const { case: study, roads, pairs, emptyFlows: flows } = system;
-  const mostKwh = system.dwellPeriods * periodGainKwh(study.fleet, study.periodMinutes);
   const refuse = (pair: number, period: number, cause: string): never => {
     const [from, to] = [pairs[pair].origin, pairs[pair].destination].map((node) => roads.nodeIds[node]);
     throw new InputError(`The trip from node ${from} to node ${to} at ${study.profiles.times[period]} ${cause}`);
@@ -72,39 +67,40 @@ function checkTrips(system: System): void {
   const { pair, period, minutes } = flows.longestTrip;
   if (minutes > 2 * study.periodMinutes) refuse(pair, period, tooLong(minutes));
   for (const trip of system.trips) {
-    const own = trip.pair[trip.station];
-    system.evPattern.forEach((part, t) => {
-      const need = needKwh(study.fleet, flows.km[t][own]);
+    const [own, { fleet, mostKwh }] = [trip.pair[trip.station], trip.cohort[trip.station]];
+    trip.parts.forEach((part, t) => {
+      const need = needKwh(fleet, flows.km[t][own]);
       if (part > 0 && flows.minutes[t][own] > 2 * study.periodMinutes) refuse(own, t, tooLong(flows.minutes[t][own]));
-      if (part === 0 || trip.mode === 'fixed' || study.fleet.balance === 'pooled' || need <= mostKwh * (1 + 1e-9))
-        return;
+      if (part === 0 || need <= mostKwh) return;
       const cause = `needs ${need.toFixed(2)} kWh by its fastest route, but the stay can charge only ${mostKwh.toFixed(2)} kWh.`;
       refuse(own, t, `${cause} Raise fleet.dwellHours or fleet.chargerKw.`);
     });
   }
 }
 
-/** Finds the SOP and generator set-points with the least excess over any limit. */
-async function checkGrid(system: System, run: Run): Promise<EmptyDay> {
+/** Finds the set-points with the least excess over any limit. */
+async function checkGrid(system: System, layout: Layout, run: Run): Promise<EmptyDay> {
   const lp = new LinearProgram(await loadSolver(), { presolve: 'off' });
   try {
-    const signals = layOutSignals(system);
-    const master = new Master(lp, signals.count);
-    const grid = new GridCuts(system, signals, master);
-    const devices = new Devices(system, signals, master);
-    master.costs[signals.excess] = 1;
+    const master = new Master(lp, layout.count);
+    const grid = new GridCuts(system, layout, master);
+    const sops = new SopColumns(system, layout, master);
+    const modelRows = new ModelRows(layout, master);
+    master.costs[layout.excess] = 1;
     // Without a price on losses an SOP would be set anywhere that is feasible.
-    master.costs.fill(1e-6, signals.sopLossMw, signals.sopWeight);
-    master.addColumn({ indices: [signals.excess], values: [1] }, { keep: true });
+    master.costs.fill(1e-6, layout.sopLossMw, layout.sopWeight);
+    master.addColumn({ indices: [layout.excess], values: [1] }, { keep: true });
     for (let round = 0; ; round++) {
-      const { added, excess } = grid.separate(master.values, 1e-7);
-      const proposed = devices.propose(master.prices, 1e-9);
-      // The master's excess, less what other set-points could gain, is the least that there can be.
-      const isLeast = excess - master.values[signals.excess] + proposed.gain <= 1e-6 * (1 + excess);
-      const isSettled = round > 0 && (isLeast || added + proposed.added === 0 || round >= MAX_ROUNDS);
-      if (excess <= 2e-7 || (isSettled && excess <= ALLOWED_EXCESS)) return { ...devices.plan(), excess };
-      if (isSettled) throw infeasibility(system, grid, master);
       master.solve('dual');
+      if (modelRows.separate(master.values) > 0) continue;
+      const { added, excess } = grid.separate(master.values, 1e-7);
+      const proposed = sops.propose(master.dualPrices, 1e-9);
+      // The master's excess, less what other set-points could gain, is the least that there can be.
+      const isLeast = excess - master.values[layout.excess] + proposed.gain <= 1e-6 * (1 + excess);
+      const isSettled = isLeast || added + proposed.added === 0 || round >= MAX_ROUNDS;
+      if (excess <= 2e-7 || (isSettled && excess <= ALLOWED_EXCESS))
+        return { setPoints: { sops: sops.plan(), ...devicePlan(system, modelRows.seriesOf) }, excess };
+      if (isSettled) throw infeasibility(system, grid, master);
       await run.breathe();
     }
   } finally {

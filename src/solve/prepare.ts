@@ -1,19 +1,25 @@
-import type { Case } from '../case/types.js';
+import type { Case, Settings } from '../case/types.js';
 import { varyCase } from '../case/vary.js';
 import { InputError } from '../errors.js';
 import { loadSolver } from '../lp/program.js';
-import type { Completion } from './complete.js';
-import { checkWithoutEvs, type EmptyDay } from './no-evs.js';
+import { collectConstraints } from '../model/constraints.js';
+import { buildSystem } from '../model/system.js';
+import { layOut } from './decomposition/layout.js';
+import { checkWithoutEvs } from './no-evs.js';
+import { checkSolveOptions, settingsIn, type SolveOptions } from './options.js';
+import type { Problem } from './problem.js';
 import { Run } from './run.js';
-import { checkSolveOptions, settingsIn } from './solve-options.js';
-import type { SolveOptions } from './solve.js';
-import { buildSystem, type System } from '../model/system.js';
+
+export interface Prepared {
+  readonly problem: Problem;
+  readonly run: Run;
+  readonly options: SolveOptions;
+  /** The options that vary the case. */
+  readonly settings: Settings;
+}
 
 /** What comes before either method: the options checked, the settings applied, and the day with no EVs found feasible. */
-export async function prepare(
-  study: Case,
-  options: SolveOptions,
-): Promise<{ system: System; run: Run; empty: EmptyDay; completion: Completion }> {
+export async function prepare(study: Case, options: SolveOptions): Promise<Prepared> {
   checkSolveOptions(options);
   if (!Array.isArray(study?.buses)) throw new InputError('Give a case, such as `await loadCase(path)`.');
   const run = new Run(options);
@@ -22,12 +28,11 @@ export async function prepare(
   await run.breathe();
   const settings = settingsIn(options);
   const system = buildSystem(varyCase(study, settings));
+  const constraints = [options.constraints, options.nested?.constraints].flatMap((given) =>
+    collectConstraints(system, given),
+  );
+  const layout = layOut(system);
   run.report('checking the day with no EVs');
-  const empty = await checkWithoutEvs(system, run);
-  return {
-    system,
-    run,
-    empty,
-    completion: { method: options.method ?? 'fast', settings, upperBound: options.upperBound, empty },
-  };
+  const empty = await checkWithoutEvs(system, layout, run);
+  return { problem: { system, constraints, layout, empty }, run, options, settings };
 }

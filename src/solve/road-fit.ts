@@ -1,6 +1,7 @@
 import type { System } from '../model/system.js';
 import type { DayFlows } from '../traffic/day.js';
-import { departuresOf, type Pattern } from './choices.js';
+import { departuresOf, type Pattern } from './pattern.js';
+import { ROADS } from './tuning.js';
 
 /** The equilibrium of a pattern and a number of vehicles. */
 export interface RoadState {
@@ -15,12 +16,10 @@ export interface RoadState {
   readonly fitting: number;
 }
 
-/** Levels may pass their limits by this fraction, a fifth of the replay's tolerance. */
-const OVERLOAD = 2e-5;
 /** Fewer vehicles than this are none. */
 export const FEWEST_VEHICLES = 1e-3;
 
-export const fits = ({ load }: RoadState): boolean => load <= 1 + OVERLOAD;
+export const fits = ({ load }: RoadState): boolean => load <= 1 + ROADS.overload;
 
 /** The exact equilibrium, to the relative `gap`. `system.traffic` then stands at it. */
 export function loadRoads(system: System, pattern: Pattern, vehicles: number, gap: number): RoadState {
@@ -34,7 +33,7 @@ export function loadRoads(system: System, pattern: Pattern, vehicles: number, ga
       if (byLimit[k] <= 0) continue;
       load = Math.max(load, byLimit[k] / most[k]);
       const added = byLimit[k] - base[k];
-      if (added > OVERLOAD * most[k]) factor = Math.min(factor, (most[k] - base[k]) / added);
+      if (added > ROADS.overload * most[k]) factor = Math.min(factor, (most[k] - base[k]) / added);
     }
   });
   return { pattern, vehicles, flows, levels, load, fitting: vehicles > 0 ? Math.max(0, vehicles * factor) : 0 };

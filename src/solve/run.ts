@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { SolverError } from '../errors.js';
 import { SolverMemoryError } from '../lp/program.js';
 import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
+import type { Multipliers } from './bound/certificate.js';
 
 export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
@@ -11,15 +12,14 @@ export interface RunOptions {
   readonly timeLimitSeconds?: number;
 }
 
-/** What a method hands to the replay. */
+/** What a method has found. */
 export interface Outcome {
   readonly plan: Plan;
-  /** The replay of `plan`, if the method has run it. */
-  readonly replayed?: Replay;
+  readonly replayed: Replay;
   readonly binding: readonly Binding[];
   readonly status: Result['status'];
-  /** An upper bound from multipliers that the method has found anyway. */
-  readonly quickBound?: () => number;
+  /** For an upper bound, if the method has found some anyway. */
+  readonly multipliers?: Multipliers;
   readonly gaps?: Gaps;
   readonly history?: readonly NestedIteration[];
 }
@@ -29,6 +29,7 @@ export class Run {
   private readonly options: RunOptions;
   private readonly startMs: number = performance.now();
   private readonly stageSeconds: Record<string, number> = {};
+  private isLimited: boolean = true;
   private stage: string = 'set-up';
   private stageStartMs: number = this.startMs;
 
@@ -37,7 +38,7 @@ export class Run {
   }
 
   get secondsLeft(): number {
-    return (this.options.timeLimitSeconds ?? Infinity) - (performance.now() - this.startMs) / 1000;
+    return ((this.isLimited && this.options.timeLimitSeconds) || Infinity) - (performance.now() - this.startMs) / 1000;
   }
 
   get seconds(): Record<string, number> {
@@ -53,6 +54,12 @@ export class Run {
 
   report(message: string, vehicles?: number): void {
     this.options.onProgress?.({ stage: this.stage, message, vehicles });
+  }
+
+  /** For work without which there would be no plan worth the name. */
+  withoutLimit<T>(work: () => Promise<T>): Promise<T> {
+    this.isLimited = false;
+    return work().finally(() => (this.isLimited = true));
   }
 
   /** Lets timers and signals through, and throws if the work has been cancelled. */

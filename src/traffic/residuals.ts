@@ -11,6 +11,54 @@ export function zeros(periods: number, length: number): ByPeriod {
 const periodsOnRoad = (minutes: number, periodMinutes: number): number => Math.min(minutes / periodMinutes, 2);
 
 /**
+ * ρ = u / (2Δt + u). Of the vehicles that enter a period, the semi-dynamic equations assign 1 − ρ to it and let 1 − 2ρ
+ * arrive in it. Another ρ arrive in the next period, and ρ enter it.
+ */
+export function carryOf(minutes: number, periodMinutes: number): number {
+  const length = periodsOnRoad(minutes, periodMinutes);
+  return length / (2 + length);
+}
+
+/** The parts of one period's departures that count in the modified demand, and that arrive, in a period. */
+export interface Passage {
+  readonly period: number;
+  readonly assigned: number;
+  readonly arriving: number;
+}
+
+/** Follows the departures of `start` until the part `tail` is left, which then arrives at once. */
+export function passageOf(carry: (period: number) => number, start: number, periods: number, tail: number): Passage[] {
+  const passage: Passage[] = [];
+  for (let period = start, entering = 1, late = 0; entering > 0; period = (period + 1) % periods) {
+    const carried = entering > tail ? entering * carry(period) : 0;
+    passage.push({ period, assigned: entering - carried, arriving: entering - 2 * carried + late });
+    entering = late = carried;
+  }
+  return passage;
+}
+
+/**
+ * The same equations read backwards. From the cost of arriving and of being assigned in each period, this writes the cost
+ * of departing in each. `carry` is told whether a larger ρ would cost less, so a bound can take the best of a range.
+ */
+export function departureCosts(
+  arrival: Float64Array,
+  assignment: Float64Array,
+  carry: (period: number, isLargerCheaper: boolean) => number,
+  costs: Float64Array,
+): void {
+  const periods = costs.length;
+  costs.fill(0);
+  // Backwards round the day, and on into a second lap until a cost no longer changes.
+  for (let step = 0, t = periods - 1, next = 0; step < 100 * periods; step++, next = t, t = (t || periods) - 1) {
+    const perCarry = arrival[next] + costs[next] - 2 * arrival[t] - assignment[t];
+    const cost = arrival[t] + assignment[t] + carry(t, perCarry < 0) * perCarry;
+    if (step >= periods && Math.abs(cost - costs[t]) <= 1e-12 * (1 + Math.abs(cost))) return;
+    costs[t] = cost;
+  }
+}
+
+/**
  * The modified demand for given travel times u: qmod[t] = q[t] + ½ r[t−1] − ½ r[t] with r[t] = qmod[t] · u[t] / Δt,
  * solved exactly round the cyclic day.
  */
@@ -30,11 +78,11 @@ export function modifyDemand(
       const u = minutes[period];
       const qmod = modified[period];
       for (let pair = 0; pair < pairs; pair++) {
-        const half = periodsOnRoad(u[pair], periodMinutes) / 2;
-        const kept = 1 / (1 + half);
-        qmod[pair] = (q[pair] + carried[pair]) * kept;
-        carried[pair] = half * qmod[pair];
-        if (lap === 0) survival[pair] *= half * kept;
+        const rho = carryOf(u[pair], periodMinutes);
+        const entering = q[pair] + carried[pair];
+        qmod[pair] = (1 - rho) * entering;
+        carried[pair] = rho * entering;
+        if (lap === 0) survival[pair] *= rho;
       }
     }
     for (let pair = 0; pair < pairs; pair++) carried[pair] /= 1 - survival[pair];

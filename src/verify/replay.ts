@@ -1,7 +1,8 @@
 import type { Case } from '../case/types.js';
 import { InputError } from '../errors.js';
-import type { Costs, Indices, Operation, Plan, Replay, Series } from '../result/types.js';
+import type { Constraint, Costs, Indices, Operation, Plan, Replay, Series } from '../result/types.js';
 import { replayCharging } from './charging.js';
+import { checkConstraints } from './constraints.js';
 import { replayDemand } from './demand.js';
 import { checkEntries } from './entries.js';
 import { Findings } from './findings.js';
@@ -13,7 +14,7 @@ import { replayTraffic } from './traffic.js';
  * Plays a plan through exact traffic equilibrium and exact AC power flow, and lists what it breaks, worst first.
  * It reads the case itself and restates every rule, so that no mistake of a solver can repeat here.
  */
-export function replay(study: Case, plan: Plan): Replay {
+export function replay(study: Case, plan: Plan, constraints: readonly Constraint[] = []): Replay {
   if (!(plan.vehicles >= 0 && plan.vehicles < Infinity)) {
     throw new InputError(`A plan's number of vehicles must be at least 0, not ${plan.vehicles}.`);
   }
@@ -23,6 +24,7 @@ export function replay(study: Case, plan: Plan): Replay {
   const traffic = replayTraffic(study, finder, plan, replayDemand(study, finder, plan, findings), findings);
   const stations = replayCharging(study, plan, traffic.arriving, findings);
   const operation = { ...traffic.operation, stations, ...replayGrid(study, plan, stations, findings) };
+  checkConstraints(constraints, plan, operation, findings);
   return {
     verified: findings.violations.length === 0,
     violations: findings.violations.sort((a, b) => b.excess - a.excess),

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { priceOf, PriceRules } from '../../src/solve/prices.js';
+import { priceOf, PriceRules } from '../../src/model/prices.js';
 import { buildSystem } from '../../src/model/system.js';
 import { satisfaction } from '../../src/fleet/choice.js';
 import { randomCase, seeded } from '../support/random-case.js';

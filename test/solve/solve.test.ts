@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { describeBinding } from '../../src/result/describe.js';
 import { replay } from '../../src/verify/replay.js';
-import { solve } from '../../src/solve/solve.js';
+import { solve, solveRemembering } from '../../src/solve/solve.js';
 import { defineCase, type CaseInput } from '../../src/case/define.js';
 import { loadCase } from '../../src/case/load.js';
 import { InfeasibleError, InputError } from '../../src/errors.js';
@@ -143,10 +143,9 @@ describe('long runs', () => {
 
   it('gives the same result whether or not the first pass is remembered from another TTI limit', async () => {
     const study = randomCase(107);
-    const fresh = await solve(study, { tti: 1.3 });
-    await solve(tutorial, { upperBound: false });
-    await solve(study, { tti: 1.1 });
-    expect({ ...(await solve(study, { tti: 1.3 })), seconds: 0 }).toEqual({ ...fresh, seconds: 0 });
+    const [fresh, memo] = [await solve(study, { tti: 1.3 }), {}];
+    await solveRemembering(memo, study, { tti: 1.1 });
+    expect({ ...(await solveRemembering(memo, study, { tti: 1.3 })), seconds: 0 }).toEqual({ ...fresh, seconds: 0 });
   });
 
   it('stops at an abort, with its reason', async () => {

@@ -1,11 +1,10 @@
 import { LinearProgram, loadSolver } from '../../lp/program.js';
-import { MASTER_OPTIONS } from '../fast/master.js';
-import { Optimiser } from '../fast/optimiser.js';
-import { PriceSearch } from '../fast/price-search.js';
-import type { EmptyDay } from '../no-evs.js';
-import type { Run } from '../run.js';
-import type { System } from '../../model/system.js';
-import { provenBound } from './certificate.js';
+import { PriceRules } from '../../model/prices.js';
+import { decompose } from '../decomposition/decomposition.js';
+import type { Problem } from '../problem.js';
+import { unlessStalled, type Run } from '../run.js';
+import { MASTER } from '../tuning.js';
+import type { Multipliers } from './certificate.js';
 import { ProvenMultipliers } from './multipliers.js';
 import { TollCuts } from './toll-cuts.js';
 
@@ -13,29 +12,28 @@ const FINAL_GAP = 2e-3;
 const MAX_PASSES = 25;
 
 /**
- * An upper bound on N from the relaxation in which every switch that some prices would buy is allowed, routes and travel
- * times are free within the road limits, and the grid keeps only cuts that hold at every AC solution.
+ * Multipliers from the relaxation in which every switch that some prices would buy is allowed, routes and travel times
+ * are free within the road limits, and the grid keeps only cuts that hold at every AC solution.
  */
-export async function relaxedBound(system: System, run: Run, empty: EmptyDay): Promise<number> {
-  const solver = await loadSolver();
-  const [lp, routingLp] = [0, 1].map(() => new LinearProgram(solver, MASTER_OPTIONS));
-  try {
-    const optimiser = new Optimiser(system, lp, empty, run);
-    optimiser.grid.provenOnly = true;
-    new PriceSearch(optimiser);
-    optimiser.fleet.restart({ pattern: optimiser.fleet.preferred, book: optimiser.options.book }, false);
-    const roads = system.case.roads.traffic ? new TollCuts(optimiser, routingLp) : undefined;
-    const multipliers = new ProvenMultipliers(optimiser, roads);
+export async function relaxedMultipliers(problem: Problem, run: Run): Promise<Multipliers | undefined> {
+  const { system } = problem;
+  const routingLp = new LinearProgram(await loadSolver(), MASTER.highs);
+  return decompose(problem, run, async (parts) => {
+    const possible = new PriceRules(system).possible();
+    parts.grid.provenOnly = true;
+    parts.fleet.allow(system.times.map(() => possible));
+    parts.fleet.restart(parts.preferred);
+    const roads = system.case.roads.traffic ? new TollCuts(parts, routingLp) : undefined;
+    const multipliers = new ProvenMultipliers(parts, roads);
     // Loosely while road cuts still come, then once more to the full precision.
-    for (let pass = 0, gap = 0.1; pass < MAX_PASSES && run.secondsLeft > 0; pass++) {
-      await optimiser.converge({ gap, excess: gap / 50 }, multipliers);
-      if (roads?.separate()) continue;
-      if (gap === FINAL_GAP) break;
-      gap = FINAL_GAP;
-    }
-    return multipliers.best ? provenBound(system, optimiser.signals, multipliers.best) : Infinity;
-  } finally {
-    lp.dispose();
-    routingLp.dispose();
-  }
+    await unlessStalled(async () => {
+      for (let pass = 0, gap = 0.1; pass < MAX_PASSES && run.secondsLeft > 0; pass++) {
+        await parts.converge({ gap, excess: gap / 50 }, multipliers);
+        if (roads?.separate()) continue;
+        if (gap === FINAL_GAP) break;
+        gap = FINAL_GAP;
+      }
+    }, run);
+    return multipliers.best;
+  }).finally(() => routingLp.dispose());
 }

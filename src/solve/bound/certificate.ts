@@ -1,139 +1,112 @@
-import { MODES, type Mode } from '../../case/types.js';
-import { needKwh, periodGainKwh } from '../../fleet/charging.js';
+import { needKwh } from '../../fleet/charging.js';
 import { StayPlanner } from '../../fleet/stay.js';
-import { profileFactor } from '../../grid/loads.js';
-import { cheapestSopPoint } from '../../grid/sop.js';
-import { VEHICLES_PER_UNIT, type Signals } from '../fast/signals.js';
-import { PriceRules } from '../prices.js';
+import { largestNeedKwh, pluggedPeriods, type Cohort } from '../../model/cohorts.js';
+import { demandBand } from '../../model/demand.js';
+import { THOUSAND } from '../../model/model.js';
+import { PriceRules } from '../../model/prices.js';
+import { periodAfter } from '../../model/system.js';
 import { TOLERANCE } from '../../verify/findings.js';
-import type { System } from '../../model/system.js';
-import type { Multipliers } from './multipliers.js';
+import { unscheduledCost } from '../decomposition/journeys.js';
+import { cheapestPoint } from '../decomposition/sop-columns.js';
+import type { Problem } from '../problem.js';
 import { TripCosts } from './trip-costs.js';
+
+/** Multipliers of limits that every feasible plan keeps. Together they say: prices · variables + tolls · flows ≤ budget. */
+export interface Multipliers {
+  readonly prices: Float64Array;
+  /** By period and link, for a thousand vehicles an hour. Empty without road limits. */
+  readonly tolls: Float64Array;
+  /** Without the tolls' part. */
+  readonly budget: number;
+}
 
 /**
  * The bound that multipliers prove. Every feasible plan pays at most their budget. It pays at least N times the least
- * that a vehicle can cost, plus the least for the background traffic, the SOPs and the generators. Nothing here depends
+ * that a vehicle can cost, plus the least for the background traffic, the SOPs and the devices. Nothing here depends
  * on how the multipliers were found.
  */
-export function provenBound(system: System, signals: Signals, multipliers: Multipliers): number {
-  const { periods, pairs, roadLimits } = system;
-  const links = system.case.links.length;
-  const trips = new TripCosts(system, multipliers.tolls);
-  let budget = multipliers.budget - leastDeviceCost(system, signals, multipliers.prices);
-  multipliers.tolls.forEach((toll, at) => {
-    if (toll > 0)
-      budget +=
-        (toll * roadLimits.maxFlowPerHour[Math.floor(at / links)][at % links] * (1 + TOLERANCE)) / VEHICLES_PER_UNIT;
+export function provenBound(problem: Problem, { prices, tolls, budget: given }: Multipliers): number {
+  const { system, layout } = problem;
+  const { periods, pairs, roadLimits, case: study } = system;
+  const trips = new TripCosts(system, tolls);
+  let [budget, perVehicle] = [given, prices[layout.vehicles] + leastFleetCost(problem, prices, trips)];
+  tolls.forEach((toll, at) => {
+    const most = roadLimits.maxFlowPerHour[Math.floor(at / study.links.length)][at % study.links.length];
+    if (toll > 0) budget += (toll * most * (1 + TOLERANCE)) / THOUSAND;
   });
-  let perVehicle = leastFleetCost(system, signals, multipliers.prices, trips);
-  const nothing = new Float64Array(periods);
+  for (let slot = 0; slot < study.sops.length * periods; slot++) {
+    const sop = study.sops[Math.floor(slot / periods)];
+    budget -= sop.mva * cheapestPoint(sop, layout, prices, slot).least;
+  }
+  // The rows of pools and devices are among the multipliers, which leaves each of their variables free within its bounds.
+  for (const { index, min = 0, max, maxPerVehicle = Infinity, scale = 1 } of layout.own) {
+    if (prices[index] >= 0) budget -= (prices[index] * min) / scale;
+    else if (max !== undefined) budget -= (prices[index] * max) / scale;
+    else perVehicle += (prices[index] * maxPerVehicle * THOUSAND) / scale;
+  }
   pairs.forEach(({ kind, departures }, pair) => {
     if (kind === 'ev' || !trips.hasTolls) return;
-    const cost = trips.least(pair, nothing).reduce((sum, each, period) => sum + each * departures[period], 0);
+    const cost = trips
+      .least(pair, new Float64Array(periods))
+      .reduce((sum, each, period) => sum + each * departures[period], 0);
     if (kind === 'fuel') perVehicle += cost;
-    else budget -= cost / VEHICLES_PER_UNIT;
+    else budget -= cost / THOUSAND;
   });
-  return perVehicle > 1e-9 ? Math.max(0, budget / perVehicle) * VEHICLES_PER_UNIT : Infinity;
-}
-
-function leastDeviceCost({ case: study, periods }: System, signals: Signals, prices: Float64Array): number {
-  let cost = 0;
-  for (let period = 0; period < periods; period++) {
-    study.sops.forEach((sop, index) => {
-      const at = (first: number): number => prices[first + index * periods + period];
-      const rates = {
-        fromMw: at(signals.sopFromMw),
-        fromMvar: at(signals.sopFromMvar),
-        toMw: at(signals.sopToMw),
-        toMvar: at(signals.sopToMvar),
-      };
-      cost += sop.mva * cheapestSopPoint(sop, rates).least;
-    });
-    study.generators.forEach(({ pMw, profile }, index) => {
-      cost +=
-        pMw *
-        profileFactor(study, profile, period) *
-        Math.min(0, prices[signals.generatorMw + index * periods + period]);
-    });
-  }
-  return cost;
+  return perVehicle > 1e-9 ? Math.max(0, budget / perVehicle) * THOUSAND : Infinity;
 }
 
 /** Each trip takes the cheapest station that some prices would buy, and demand moves as far as it may. */
-function leastFleetCost(system: System, signals: Signals, prices: Float64Array, trips: TripCosts): number {
-  const { case: study, periods, evPattern } = system;
-  const stations = study.stations.length;
-  const possible = new PriceRules(system).possible();
-  const arrivalCosts = arrivalPricer(system, signals, prices);
-  const known = new Map<number, Float64Array>();
-  const items = system.trips.flatMap(({ pair: pairs, km, mode, share }, trip) => {
+function leastFleetCost(problem: Problem, prices: Float64Array, costs: TripCosts): number {
+  const { case: study, periods, trips } = problem.system;
+  const possible = new PriceRules(problem.system).possible();
+  const arrivalCosts = arrivalPricer(problem, prices);
+  const known = new Map<string, Float64Array>();
+  const items = trips.flatMap((trip, index) => {
     const least = new Float64Array(periods).fill(Infinity);
-    pairs.forEach((pair, station) => {
-      if (!possible[trip * stations + station]) return;
-      const key = (pair * stations + station) * MODES.length + MODES.indexOf(mode);
-      if (!known.has(key)) known.set(key, trips.least(pair, arrivalCosts(station, mode, km[station])));
+    trip.pair.forEach((pair, station) => {
+      if (!possible[index * study.stations.length + station]) return;
+      const key = `${pair} ${trip.cohort[station].index}`;
+      if (!known.has(key)) known.set(key, costs.least(pair, arrivalCosts(trip.cohort[station], trip.km[station])));
       known.get(key)!.forEach((cost, period) => (least[period] = Math.min(least[period], cost)));
     });
-    return evPattern.map((part, period) => ({ cost: least[period], part: share * part }));
+    return trip.parts.map((part, period) => ({ cost: least[period], band: demandBand(study.fleet, part) }));
   });
-  const band = study.fleet.demandFlexibility;
-  items.sort((a, b) => a.cost - b.cost);
-  if (band === 'free') return items[0].cost;
-  const floor = Math.max(0, 1 - band);
-  let spare = 1 - floor;
-  return items.reduce((sum, { cost, part }) => {
-    const extra = Math.min(spare, part * (1 + band - floor));
-    spare -= extra;
-    return sum + cost * (part * floor + extra);
-  }, 0);
+  let spare = items.reduce((left, { band }) => left - band[0], 1);
+  return items
+    .sort((a, b) => a.cost - b.cost)
+    .reduce((sum, { cost, band: [least, most] }) => {
+      const extra = Math.max(0, Math.min(spare, most - least));
+      spare -= extra;
+      return sum + cost * (least + extra);
+    }, 0);
 }
 
 /**
- * By arrival period, the least that a vehicle which has driven `km` or more can cost at a station. At prices of at least
+ * By arrival period, the least that a vehicle which has driven `km` or more can cost in a cohort. At prices of at least
  * 0 a larger need never costs less; a negative price is counted as if it were earned at full power.
  */
 function arrivalPricer(
-  { case: study, periods, periodHours, dwellPeriods: stay }: System,
-  signals: Signals,
+  { system, layout }: Problem,
   prices: Float64Array,
-): (station: number, mode: Mode, km: number) => Float64Array {
-  const { fleet } = study;
-  const planner = new StayPlanner(fleet, periodHours, stay);
-  const gainKwh = periodGainKwh(fleet, study.periodMinutes);
-  const mostKwh = (fleet.socTarget - fleet.socMin) * fleet.batteryKwh;
-  return (station, mode, km) => {
-    const day = (first: number, element: number): Float64Array =>
-      prices.subarray(first + element * periods, first + (element + 1) * periods);
-    const [draw, chargers] = [day(signals.drawMw, station), day(signals.chargersInUse, station)];
-    const positive = draw.map((price) => Math.max(0, price));
-    const need = needKwh(fleet, km);
-    const pool = (first: number, period: number): number =>
-      prices[first + (2 * station + Number(mode === 'v2g')) * periods + period];
+): (cohort: Cohort, km: number) => Float64Array {
+  const positive = prices.map((price, k) =>
+    k >= layout.drawMw && k < layout.chargersInUse ? Math.max(0, price) : price,
+  );
+  return (cohort, km) => {
+    const { fleet, station, charging, stay, mode, index } = cohort;
+    const [first, pool, least] = [layout.drawMw + station * system.periods, layout.pools[index], needKwh(fleet, km)];
+    const [draw, planner] = [
+      positive.subarray(first, first + system.periods),
+      new StayPlanner(fleet, system.periodHours, stay),
+    ];
     return draw.map((_, arrival) => {
-      let cost = 0;
-      if (mode === 'fixed') {
-        for (let k = 0; k < mostKwh / gainKwh; k++) {
-          const t = (arrival + k) % periods;
-          const charging = Math.min(1, Math.max(0, need / gainKwh - k));
-          cost += charging * (fleet.chargerKw * positive[t] + chargers[t]) + fleet.chargerKw * (draw[t] - positive[t]);
-        }
-        return cost;
-      }
-      const pooled = fleet.balance === 'pooled';
-      if (pooled) {
-        const perKwh = pool(signals.poolNeedMwh, arrival);
-        cost = pool(signals.poolArrivals, arrival) + perKwh * (perKwh < 0 ? mostKwh : need);
-      } else planner.plan(mode === 'v2g', need, positive, arrival);
-      for (let k = 0; k < stay; k++) {
-        const t = (arrival + k) % periods;
-        cost += chargers[t];
-        if (pooled) {
-          // Where a pool's power has a negative price, each vehicle present earns it at full power.
-          const discharging = mode === 'v2g' ? pool(signals.poolDischargeMw, t) - draw[t] : 0;
-          cost += fleet.chargerKw * Math.min(0, pool(signals.poolChargeMw, t) + draw[t], discharging);
-        } else
-          cost +=
-            (planner.chargeKw[k] - planner.dischargeKw[k]) * positive[t] + fleet.chargerKw * (draw[t] - positive[t]);
+      const need = pool && prices[pool.needMwh + arrival] < 0 ? largestNeedKwh(cohort) : least;
+      let cost = unscheduledCost(system, layout, positive, cohort, arrival, need);
+      if (charging === 'scheduled') planner.plan(mode === 'v2g', need, draw, arrival);
+      for (let k = 0; !pool && k < pluggedPeriods(cohort, largestNeedKwh(cohort)); k++) {
+        const t = periodAfter(system, arrival, k);
+        cost += fleet.chargerKw * (prices[first + t] - draw[t]);
+        if (charging === 'scheduled') cost += (planner.chargeKw[k] - planner.dischargeKw[k]) * draw[t];
       }
       return cost;
     });

@@ -1,5 +1,5 @@
 import type { LinearProgram } from '../../lp/program.js';
-import { Accumulator, dot, Master, type Row } from '../fast/master.js';
+import { Accumulator, dot, Master, type Row } from '../decomposition/master.js';
 import type { System } from '../../model/system.js';
 import type { RouteLimits } from './route-limits.js';
 
@@ -22,7 +22,7 @@ export function blockingTolls(
   // A limit of 0 is taken as a tiny one: the tolls need not be exact.
   const limits = roadLimits.maxFlowPerHour[period].map((limit) => Math.max(limit, 1e-3));
   const sources = routes.sources.filter((source) => source.pairs.some((pair) => ratePerHour[pair] > 0));
-  // Signals: each link's load, the largest load, and the weight of each origin's trees.
+  // Variables: each link's load, the largest load, and the weight of each origin's trees.
   const largest = limits.length;
   lp.clear();
   const master = new Master(lp, largest + 1 + sources.length);
@@ -33,7 +33,7 @@ export function blockingTolls(
   const rows: Row[] = [];
   let best: { tolls?: Float64Array; load: number } = { load: 1 + LEAST_OVERLOAD };
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const tolls = limits.map((limit, link) => Math.max(0, master.prices[link]) / limit);
+    const tolls = limits.map((limit, link) => Math.max(0, master.dualPrices[link]) / limit);
     // Among routes of equal toll, take wide and little used roads.
     const linkCost = tolls.map((toll, link) => toll + (1e-7 * (0.1 + master.values[link] ** 4)) / limits[link]);
     let [load, added] = [0, 0];
@@ -47,7 +47,7 @@ export function blockingTolls(
         }
       }
       const tree = sums.take();
-      if (round > 0 && dot(tree, master.prices) > -1e-7) return;
+      if (round > 0 && dot(tree, master.dualPrices) > -1e-7) return;
       master.addColumn(tree);
       added++;
     });

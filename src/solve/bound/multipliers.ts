@@ -1,24 +1,16 @@
-import type { Optimiser } from '../fast/optimiser.js';
-import type { PriceWatcher } from '../fast/pricing.js';
 import { TOLERANCE } from '../../verify/findings.js';
+import type { DualWatcher } from '../decomposition/column-generation.js';
+import type { Decomposition } from '../decomposition/decomposition.js';
+import type { Multipliers } from './certificate.js';
 import type { TollCuts } from './toll-cuts.js';
 
-/** Multipliers of limits that every feasible plan keeps. Together they say: prices · signals + tolls · flows ≤ budget. */
-export interface Multipliers {
-  readonly prices: Float64Array;
-  /** By period and link, for a thousand vehicles an hour. Empty without road limits. */
-  readonly tolls: Float64Array;
-  /** Without the tolls' part. */
-  readonly budget: number;
-}
-
-/** Follows the optimiser's smoothed duals, leaving out each row that is not proven for every AC solution. */
-export class ProvenMultipliers implements PriceWatcher {
+/** Follows the master's smoothed duals, leaving out each row that is not proven for every AC solution. */
+export class ProvenMultipliers implements DualWatcher {
   best?: Multipliers;
   private smoothed?: Multipliers;
 
   constructor(
-    private readonly optimiser: Optimiser,
+    private readonly parts: Decomposition,
     private readonly tollCuts?: TollCuts,
   ) {}
 
@@ -38,19 +30,21 @@ export class ProvenMultipliers implements PriceWatcher {
 
   /** Limits are loosened by the replay's tolerance, so that the bound holds for whatever verifies. */
   private current(): Multipliers {
-    const { grid, stations, signals } = this.optimiser;
-    const prices = new Float64Array(signals.count);
+    const { grid, constraints, modelRows, problem } = this.parts;
+    const prices = new Float64Array(problem.layout.count);
     let budget = 0;
-    const proven = grid.live.filter(({ tangent }) => tangent.isLowerBound).map(({ row }) => row);
-    const stationRows = stations.rows;
-    for (const { terms, dual, lower, upper } of [...proven, ...stationRows]) {
-      const multiplier = lower === upper ? -dual : Math.max(0, -dual);
-      if (multiplier === 0) continue;
-      for (let k = 0; k < terms.indices.length; k++) prices[terms.indices[k]] += multiplier * terms.values[k];
-      budget += multiplier * upper;
+    const cuts = [...grid.live, ...constraints.live]
+      .filter(({ tangent }) => tangent.isLowerBound)
+      .map(({ row }) => row);
+    for (const rows of [cuts, modelRows.live]) {
+      for (const { terms, dual, lower, upper } of rows) {
+        const bound = dual < 0 ? upper : lower;
+        if (dual === 0 || !Number.isFinite(bound)) continue;
+        for (let k = 0; k < terms.indices.length; k++) prices[terms.indices[k]] -= dual * terms.values[k];
+        budget += -dual * bound + (rows === cuts ? 0 : TOLERANCE * Math.abs(dual * bound));
+      }
     }
-    for (const { dual, upper } of stationRows) budget += TOLERANCE * Math.abs(dual * upper);
-    budget -= TOLERANCE * prices[signals.excess];
+    budget -= TOLERANCE * prices[problem.layout.excess];
     return { prices, budget, tolls: this.tollCuts?.tolls() ?? new Float64Array(0) };
   }
 }

@@ -1,8 +1,9 @@
 import type { LinearProgram } from '../../lp/program.js';
-import { carryOf } from '../fast/journeys.js';
-import { dot, type Row } from '../fast/master.js';
-import type { Optimiser } from '../fast/optimiser.js';
-import { VEHICLES_PER_UNIT } from '../fast/signals.js';
+import { THOUSAND } from '../../model/model.js';
+import { otherDepartures } from '../../model/system.js';
+import { modifyDemand, zeros } from '../../traffic/residuals.js';
+import { dot, type Row } from '../decomposition/master.js';
+import type { Decomposition } from '../decomposition/decomposition.js';
 import { blockingTolls, LEAST_OVERLOAD } from './free-routing.js';
 import { RouteLimits } from './route-limits.js';
 
@@ -28,28 +29,21 @@ export class TollCuts {
   private readonly otherRates: Float64Array[];
 
   constructor(
-    private readonly optimiser: Optimiser,
+    private readonly parts: Decomposition,
     private readonly lp: LinearProgram,
   ) {
-    const { case: study, pairs, periods, periodHours, evPattern } = optimiser.system;
-    const { minutes } = optimiser.system.emptyFlows;
-    this.routes = new RouteLimits(optimiser.system);
-    this.otherRates = evPattern.map(() => new Float64Array(pairs.length));
-    pairs.forEach(({ kind, departures }, pair) => {
-      for (let step = 0, entering = 0; kind !== 'ev' && step < 2 * periods; step++) {
-        const carry = carryOf(minutes[step % periods][pair], study.periodMinutes);
-        entering += departures[step % periods];
-        this.otherRates[step % periods][pair] = (entering * (1 - carry)) / periodHours;
-        entering *= carry;
-      }
-    });
+    const { system } = parts;
+    const modified = zeros(system.periods, system.pairs.length);
+    modifyDemand(otherDepartures(system, 1), system.emptyFlows.minutes, system.case.periodMinutes, modified);
+    this.routes = new RouteLimits(system);
+    this.otherRates = modified.map((byPair) => byPair.map((vehicles) => vehicles / system.periodHours));
   }
 
   /** Cuts off the master's solution where no routing carries it. Gives whether it did. */
   separate(): boolean {
     if (this.addBroken()) return true;
-    const { system } = this.optimiser;
-    const rates = system.evPattern.map((_, period) => this.ratesIn(period));
+    const { system } = this.parts;
+    const rates = system.times.map((_, period) => this.ratesIn(period));
     const total = rates.map((byPair) => byPair.reduce((a, b) => a + b, 0));
     const evTotal = rates.map((byPair) => byPair.subarray(0, system.evPairCount).reduce((a, b) => a + b, 0));
     // The busiest periods, of all traffic and of EVs, come first.
@@ -64,7 +58,7 @@ export class TollCuts {
 
   /** By period and link: the rows' tolls, weighted by their duals. */
   tolls(): Float64Array {
-    const { periods, roads } = this.optimiser.system;
+    const { periods, roads } = this.parts.system;
     const sum = new Float64Array(periods * roads.links.length);
     for (const { tolls, period, row } of this.cuts) {
       if (row && row.dual < 0) tolls.forEach((toll, link) => (sum[period * tolls.length + link] -= row.dual * toll));
@@ -73,7 +67,7 @@ export class TollCuts {
   }
 
   private addBroken(): boolean {
-    const { master } = this.optimiser;
+    const { master } = this.parts;
     const broken = this.cuts.filter(
       ({ row, terms, upper }) => !row && dot(terms, master.values) > upper * (1 + LEAST_OVERLOAD) + 1e-9,
     );
@@ -82,32 +76,36 @@ export class TollCuts {
   }
 
   private ratesIn(period: number): Float64Array {
-    const { system, signals, master, vehicles } = this.optimiser;
+    const {
+      system,
+      problem: { layout },
+      master,
+      vehicles,
+    } = this.parts;
     return Float64Array.from(system.pairs, ({ kind }, pair) => {
-      if (kind === 'ev')
-        return master.values[signals.assignedPerHour + pair * system.periods + period] * VEHICLES_PER_UNIT;
+      if (kind === 'ev') return master.values[layout.assignedPerHour + pair * system.periods + period] * THOUSAND;
       return this.otherRates[period][pair] * (kind === 'fuel' ? vehicles : 1);
     });
   }
 
   private learn(found: Float64Array): void {
-    const { system, signals } = this.optimiser;
+    const { system, layout } = this.parts.problem;
     const most = found.reduce((a, b) => Math.max(a, b));
     const tolls = found.map((toll) => toll / most);
     const paid = this.routes.leastTolls(tolls);
     this.otherRates.forEach((rates, period) => {
-      const terms = { indices: [signals.vehicles], values: [0] };
+      const terms = { indices: [layout.vehicles], values: [0] };
       const limits = system.roadLimits.maxFlowPerHour[period];
       let left = tolls.reduce((sum, toll, link) => (toll > 0 ? sum + toll * limits[link] : sum), 0);
       system.pairs.forEach(({ kind }, pair) => {
         if (kind === 'background') left -= paid[pair] * rates[pair];
         else if (kind === 'fuel') terms.values[0] += paid[pair] * rates[pair];
         else if (paid[pair] > 0) {
-          terms.indices.push(signals.assignedPerHour + pair * system.periods + period);
+          terms.indices.push(layout.assignedPerHour + pair * system.periods + period);
           terms.values.push(paid[pair]);
         }
       });
-      this.cuts.push({ tolls, period, terms, upper: Math.max(0, left) / VEHICLES_PER_UNIT });
+      this.cuts.push({ tolls, period, terms, upper: Math.max(0, left) / THOUSAND });
     });
   }
 }

@@ -1,4 +1,4 @@
-import { carryOf } from '../fast/journeys.js';
+import { carryOf, departureCosts } from '../../traffic/residuals.js';
 import type { System } from '../../model/system.js';
 import { RouteLimits } from './route-limits.js';
 
@@ -17,7 +17,7 @@ export class TripCosts {
     const links = system.case.links.length;
     this.hasTolls = tolls.some((toll) => toll > 0);
     this.routes = new RouteLimits(system);
-    this.paid = system.evPattern.map((_, period) =>
+    this.paid = system.times.map((_, period) =>
       this.routes.leastTolls(tolls.subarray(period * links, (period + 1) * links)),
     );
   }
@@ -28,17 +28,8 @@ export class TripCosts {
     const low = carryOf(this.routes.leastMinutes[pair], study.periodMinutes);
     const high = carryOf(this.routes.mostMinutes[pair], study.periodMinutes);
     const costs = new Float64Array(periods);
-    for (let lap = 0, change = Infinity; change > 1e-12 && lap < 100; lap++) {
-      change = 0;
-      for (let t = periods - 1; t >= 0; t--) {
-        const next = (t + 1) % periods;
-        const toll = this.paid[t][pair] / periodHours;
-        const perCarry = arrivalCosts[next] + costs[next] - 2 * arrivalCosts[t] - toll;
-        const cost = arrivalCosts[t] + toll + perCarry * (perCarry < 0 ? high : low);
-        change = Math.max(change, Math.abs(cost - costs[t]));
-        costs[t] = cost;
-      }
-    }
+    const tolls = Float64Array.from(this.paid, (byPair) => byPair[pair] / periodHours);
+    departureCosts(arrivalCosts, tolls, (_, isLargerCheaper) => (isLargerCheaper ? high : low), costs);
     return costs;
   }
 }

@@ -1,16 +1,8 @@
-import type { Pattern } from '../choices.js';
-import { PriceRules, type ByOption, type PriceLevels } from '../prices.js';
-import type { Optimiser } from './optimiser.js';
-import { betterPrices } from './price-choice.js';
-
-/** Penalties are in vehicles of N for each vehicle on a switch that is not bought. */
-const FIRST_PENALTY = 0.04;
-const PENALTY_GROWTH = 3;
-/** Prices that are given to start from stand, unless a switch gains more than this. */
-const WARM_PENALTY = 1;
-const LAST_PENALTY = 1e3;
-/** For each search in turn: the part of the penalty at which a switch in use is valued. None is best on every case. */
-const USE_WEIGHTS = [0.5, 1.5, 0.2];
+import type { Pattern } from '../pattern.js';
+import { PriceRules, type ByChoice, type PriceLevels } from '../../model/prices.js';
+import type { Decomposition } from '../decomposition/decomposition.js';
+import { betterPrices } from '../price-choice.js';
+import { PRICES } from '../tuning.js';
 
 /**
  * Which switches prices buy is a combinatorial choice. At first every switch that some prices would buy is free. Those
@@ -23,37 +15,42 @@ export class PriceSearch {
   penalty: number;
   private attempt: number = 0;
   private readonly rules: PriceRules;
-  private readonly possible: ByOption<Uint8Array>;
+  private readonly possible: ByChoice<Uint8Array>;
 
   constructor(
-    private readonly optimiser: Optimiser,
+    private readonly parts: Decomposition,
     start?: readonly PriceLevels[],
   ) {
-    this.rules = new PriceRules(optimiser.system);
+    this.rules = new PriceRules(parts.system);
     this.possible = this.rules.possible();
-    this.levels = start ?? optimiser.system.evPattern.map(() => this.rules.choose([]));
-    this.penalty = start ? WARM_PENALTY : 0;
+    this.levels = start ?? parts.system.times.map(() => this.rules.choose([]));
+    this.penalty = start ? PRICES.warmPenalty : 0;
     this.apply();
   }
 
   /** Whether the present prices buy every switch of `pattern`. */
   buy(pattern: Pattern): boolean {
-    const { bought } = this.optimiser.options;
-    return pattern.every((parts, period) => parts.every((part, option) => part === 0 || bought[period][option] === 1));
+    const { bought } = this.parts.choices;
+    return pattern.every((parts, period) => parts.every((part, choice) => part === 0 || bought[period][choice] === 1));
   }
 
   /** Chooses prices again, for the master's `pattern` and duals. */
   improve(pattern: Pattern, raisePenalty: boolean): void {
-    const { system, options } = this.optimiser;
+    const { system, choices } = this.parts;
     if (!system.case.pricing) return;
     this.penalty = Math.min(
-      LAST_PENALTY,
-      Math.max(FIRST_PENALTY, raisePenalty ? this.penalty * PENALTY_GROWTH : this.penalty),
+      PRICES.lastPenalty,
+      Math.max(PRICES.firstPenalty, raisePenalty ? this.penalty * PRICES.penaltyGrowth : this.penalty),
     );
     this.levels = betterPrices(
       system,
       this.rules,
-      { pattern, options, penalty: this.penalty, perUse: this.penalty * USE_WEIGHTS[this.attempt] },
+      {
+        pattern,
+        cost: (choice, period) => choices.cost(choice, period),
+        penalty: this.penalty,
+        perUse: this.penalty * PRICES.useWeights[this.attempt],
+      },
       this.levels,
     );
     this.apply();
@@ -61,7 +58,7 @@ export class PriceSearch {
 
   /** Frees all switches for another search with other weights, unless all have been tried. */
   startAgain(): boolean {
-    if (this.attempt + 1 === USE_WEIGHTS.length) return false;
+    if (this.attempt + 1 === PRICES.useWeights.length) return false;
     this.attempt++;
     this.penalty = 0;
     this.apply();
@@ -71,21 +68,21 @@ export class PriceSearch {
   /** Goes back to `levels`, with the switches that they do not buy at the first penalty. */
   loosen(levels: readonly PriceLevels[]): void {
     this.levels = levels;
-    this.penalty = FIRST_PENALTY;
+    this.penalty = PRICES.firstPenalty;
     this.apply();
   }
 
   /** Forbids what `levels` do not buy. */
   enforce(levels: readonly PriceLevels[] = this.levels): void {
     this.levels = levels;
-    this.penalty = LAST_PENALTY;
+    this.penalty = PRICES.lastPenalty;
     this.apply();
   }
 
   private apply(): void {
-    const { master, signals, fleet } = this.optimiser;
-    const isSoft = this.penalty < LAST_PENALTY;
-    master.costs[signals.unbought] = isSoft ? this.penalty : 0;
+    const { master, problem, fleet } = this.parts;
+    const isSoft = this.penalty < PRICES.lastPenalty;
+    master.costs[problem.layout.unbought] = isSoft ? this.penalty : 0;
     fleet.allow(
       this.levels.map((levels) => this.rules.bought(levels)),
       isSoft ? this.possible : undefined,

@@ -1,185 +1,176 @@
+import { MOST_VEHICLES } from '../../model/demand.js';
 import type { LimitValue } from '../../model/limits.js';
-import type { Pattern } from '../choices.js';
-import type { PriceLevels } from '../prices.js';
-import type { Plan } from '../../result/types.js';
-import { isOnRoads } from '../../result/describe.js';
-import { unlessStalled, type Run } from '../run.js';
-import type { Behaviour } from './fleet-plans.js';
-import { MOST_VEHICLES, nothingLimits, type Optimiser } from './optimiser.js';
-import type { PriceSearch } from './price-search.js';
-import type { PriceWatcher } from './pricing.js';
+import type { DualWatcher } from '../decomposition/column-generation.js';
+import { nothingLimits, type Decomposition } from '../decomposition/decomposition.js';
+import type { Candidate } from '../decomposition/finish.js';
+import type { Pattern } from '../pattern.js';
+import { unmetConstraints } from '../problem.js';
 import { FEWEST_VEHICLES, fits, loadRoads, scaleBack, type RoadState } from '../road-fit.js';
+import { unlessStalled } from '../run.js';
+import { ROADS, SEARCH } from '../tuning.js';
+import type { PriceSearch } from './price-search.js';
 
-/** A point that the roads carry and whose switches the prices buy. */
-export interface Incumbent {
-  readonly vehicles: number;
+export interface Incumbent extends Candidate {
   /** What the roads carry: more than `vehicles` if the travel times had not settled. */
   readonly carried: number;
-  readonly behaviour: Behaviour;
-  readonly levels: readonly PriceLevels[];
-  readonly sops: Plan['sops'];
   readonly limits: readonly LimitValue[];
 }
 
-interface Found extends Incumbent {
+export interface Found extends Incumbent {
   readonly converged: boolean;
   /** The most that the roads carried on the way, whether or not the prices bought it. */
   readonly mostCarried: number;
-  /** The master's N in the first pass. */
-  readonly gridVehicles: number;
 }
 
-/** The fraction of N to which the master, the equilibrium and the prices must agree. */
-const TOLERANCE = 2e-4;
-/** The master's gap in the first pass, and while prices are still being chosen. */
-const FIRST_GAP = 1e-2;
-const PRICING_GAP = 3e-3;
-/** The equilibrium is first linearised at a demand that is at most this much too large for the roads. */
-const ROAD_SLACK = 0.1;
-/** While the roads carry this much less than the master thinks, its switches say little about the prices needed. */
-const ROADS_UNSETTLED = 0.05;
-const MAX_PASSES = 80;
-/** Passes without a better point after which the search is cycling: widely, or within `NARROW_CYCLE` of the best. */
-const [PATIENCE, NARROW_PATIENCE, NARROW_CYCLE] = [12, 4, 5e-3];
-const STEP_SHRINKAGE = 0.6;
-/** If the prices cost more of N than this, they are searched again with other weights. */
-const PRICE_LOSS = 0.02;
-/** Where roads limit N, the search starts again from rows taken at this multiple of the best demand. */
-const [JUMP, MAX_JUMPS] = [1.5, 2];
-
-export function roadsBind(limits: readonly LimitValue[]): boolean {
-  return limits.some((limit) => isOnRoads(limit) && limit.shadowPrice > 0);
-}
-
-function isHeldByRoads({ vehicles, gridVehicles, limits }: Found): boolean {
-  return vehicles >= 1 && vehicles < gridVehicles * (1 - PRICE_LOSS) && roadsBind(limits);
-}
-
-/** Who follows the very first pass, which has no road rows yet. */
-interface FirstPass {
-  readonly watcher: PriceWatcher;
-  readonly end: () => void;
-}
-
-/** Maximises N. */
-export async function maximiseVehicles(
-  optimiser: Optimiser,
-  prices: PriceSearch,
-  run: Run,
-  first: FirstPass,
-): Promise<Found> {
-  let best = await search(optimiser, prices, run, first);
-  while (best.vehicles < best.mostCarried * (1 - PRICE_LOSS) && run.secondsLeft > 0 && prices.startAgain()) {
-    const other = await search(optimiser, prices, run);
-    const agrees = Math.abs(other.vehicles - best.vehicles) < 10 * TOLERANCE * best.vehicles;
-    if (other.vehicles > best.vehicles) best = { ...other, gridVehicles: best.gridVehicles };
-    if (agrees) break;
-  }
-  // Link flows are not convex in the demand, so rows from near the best point can hide a better one.
-  for (let jump = 0; jump < MAX_JUMPS && isHeldByRoads(best) && run.secondsLeft > 0; jump++) {
-    const { roads, system } = optimiser;
-    roads.clear();
-    roads.linearise(loadRoads(system, best.behaviour.pattern, best.vehicles * JUMP, 1e-6), TOLERANCE);
-    prices.loosen(best.levels);
-    const other = await search(optimiser, prices, run);
-    if (other.vehicles < best.vehicles * (1 + 10 * TOLERANCE)) break;
-    best = { ...other, gridVehicles: best.gridVehicles };
-  }
-  optimiser.fleet.release();
-  return best;
+/** The master's solution, followed on to the exact roads. */
+interface Pass {
+  readonly pattern: Pattern;
+  /** The master's N, and how much of it the roads carry. */
+  readonly vehicles: number;
+  readonly carried: number;
+  readonly state: RoadState;
+  /** By about what fraction the exact travel times would move the fleet's draw. */
+  readonly drift: number;
+  /** Whether the present prices buy all its switches. */
+  readonly isBought: boolean;
 }
 
 /**
- * Each pass solves the master, finds the exact equilibrium of its demand, linearises the roads there and chooses prices
- * again, until all of them agree.
+ * The very first pass: the most EVs that the grid hosts, with every switch allowed and no road limit. Undefined if it stalls.
+ * It is also the one that shows whether the user's constraints can be met.
  */
-async function search(optimiser: Optimiser, prices: PriceSearch, run: Run, first?: FirstPass): Promise<Found> {
-  const { fleet, roads, devices, options } = optimiser;
-  fleet.release();
-  let best: Incumbent | undefined;
-  let [gap, mostCarried, gridVehicles, isNearRoadLimit] = [FIRST_GAP, 0, 0, true];
-  for (let pass = 0, stale = 0, step = 1; ; pass++) {
-    const isLast = run.secondsLeft <= 0 || pass >= MAX_PASSES || stale >= PATIENCE;
-    if (isLast && best) return { ...best, mostCarried, gridVehicles, converged: false };
-    if (isLast) prices.enforce();
-    const precision = { gap, excess: Math.min(gap / 50, 1e-4) };
-    const converged = await unlessStalled(
-      () => optimiser.converge(precision, pass === 0 ? first?.watcher : undefined),
-      run,
-    );
-    if (pass === 0) first?.end();
-    if (converged === undefined)
-      return { ...(best ?? fallback(optimiser, prices)), mostCarried, gridVehicles, converged: false };
-    const { vehicles } = optimiser;
-    if (pass === 0) gridVehicles = vehicles;
-    const pattern = fleet.pattern();
-    const isBought = prices.buy(pattern);
-    const report = (count: number): void =>
-      run.report(`pass ${pass + 1}: ${isBought ? '' : 'choosing prices for '}about ${Math.round(count)} EVs`, count);
-    if (!isBought && !isNearRoadLimit) {
-      report(vehicles);
-      prices.improve(pattern, true);
-      continue;
+export async function solveWithoutRoads(parts: Decomposition, watcher: DualWatcher): Promise<boolean | undefined> {
+  const converged = await solveMaster(parts, SEARCH.firstGap, watcher);
+  const { constraints } = parts.problem;
+  if (converged && parts.excess > 1e-3 && constraints.length > 0) throw unmetConstraints(constraints, true);
+  return converged;
+}
+
+function solveMaster(parts: Decomposition, gap: number, watcher?: DualWatcher): Promise<boolean | undefined> {
+  return unlessStalled(() => parts.converge({ gap, excess: Math.min(gap / 50, 1e-4) }, watcher), parts.run);
+}
+
+/**
+ * A local search for the largest N. Each pass solves the master, finds the exact equilibrium of its demand, linearises the
+ * roads there and chooses prices again, until all of them agree.
+ */
+export class Search {
+  private best?: Incumbent;
+  private mostCarried: number = 0;
+  /** The gap to which the master is solved. It narrows as the traffic settles. */
+  private gap: number = SEARCH.firstGap;
+  /** Passes since the best point last improved. */
+  private stalePasses: number = 0;
+  /** The part of all trips that may change station in a pass. Below 1 it is a trust region. */
+  private step: number = 1;
+  private isNearRoadLimit: boolean = true;
+
+  constructor(
+    private readonly parts: Decomposition,
+    private readonly prices: PriceSearch,
+  ) {}
+
+  /** `isSolved` says that the master stands at the solution of the first pass. */
+  async run(isSolved: boolean = false): Promise<Found> {
+    const { parts, prices } = this;
+    parts.fleet.release();
+    for (let count = 1; ; count++) {
+      const isLast = parts.run.secondsLeft <= 0 || count > SEARCH.maxPasses || this.stalePasses >= SEARCH.patience;
+      if (isLast && this.best) return this.found(false);
+      if (isLast) prices.enforce();
+      const converged = (isSolved && count === 1 && !isLast) || (await solveMaster(parts, this.gap));
+      if (converged === undefined) return this.found(false);
+      const pattern = parts.fleet.pattern();
+      const isBought = prices.buy(pattern);
+      // The duals belong to the rows as they stand, so they are read before the roads are linearised anew.
+      const limits = parts.limitValues();
+      const pass = isBought || this.isNearRoadLimit ? this.followOnRoads(pattern, isBought) : undefined;
+      const vehicles = pass?.carried ?? parts.vehicles;
+      parts.run.report(
+        `pass ${count}: ${isBought ? '' : 'choosing prices for '}about ${Math.round(vehicles)} EVs`,
+        vehicles,
+      );
+      if (!pass) prices.improve(pattern, true);
+      else if (this.record(pass, limits)) return this.found(converged);
+      else this.prepareNext(pass, count);
     }
-    // The duals belong to the rows as they stand, so they are read before the roads are linearised anew.
-    const limits = optimiser.limitValues();
-    const state = followOnRoads(optimiser, pattern, gap);
+  }
+
+  /** If the search stalls before it has a point, nobody switches, and the plan's completion finds how many fit. */
+  private found(converged: boolean): Found {
+    const { vehicles, preferred, sops } = this.parts;
+    const best = this.best ?? {
+      vehicles,
+      carried: vehicles,
+      behaviour: preferred,
+      levels: this.prices.levels,
+      sops: sops.plan(),
+      limits: [],
+    };
+    this.parts.fleet.release();
+    return { ...best, mostCarried: this.mostCarried, converged };
+  }
+
+  /**
+   * The equilibrium of the master's demand, scaled back until the roads carry it. They are linearised there, and first
+   * at a slight overload, which shows more of the limits that will matter.
+   */
+  private followOnRoads(pattern: Pattern, isBought: boolean): Pass {
+    const { system, roads, vehicles, choices } = this.parts;
+    const trafficGap = roads.count > 0 ? Math.min(1e-5, this.gap ** 2) : this.gap / 100;
+    const trial = loadRoads(system, pattern, Math.max(vehicles, FEWEST_VEHICLES), trafficGap);
+    let state = scaleBack(system, trial, trafficGap, ROADS.slack / 2, ROADS.slack);
+    roads.linearise(state, SEARCH.tolerance / 2, trial);
+    if (!fits(state)) {
+      state = scaleBack(system, state, trafficGap, this.gap / 4);
+      roads.linearise(state, SEARCH.tolerance / 2);
+    }
     const carried = Math.min(vehicles, state.vehicles);
     if (carried >= MOST_VEHICLES * (1 - 1e-9)) throw nothingLimits();
-    const drift = options.journeys.driftTo(state.flows, pattern);
-    // Until the travel times have settled, a point's N is itself uncertain by about their drift.
-    const proven = carried * (1 - Math.max(0, drift - TOLERANCE / 4));
-    mostCarried = Math.max(mostCarried, proven);
-    report(carried);
-    if (isBought) {
-      stale = best && proven <= best.vehicles * (1 + TOLERANCE) ? stale + 1 : 0;
-      // The limits are always the latest: a point that was scaled back to fit came from a master without its roads.
-      if (best && proven < best.vehicles * (1 - TOLERANCE / 2)) best = { ...best, limits };
-      else
-        best = {
-          vehicles: proven,
-          carried,
-          behaviour: fleet.behaviour(),
-          levels: prices.levels,
-          sops: devices.plan().sops,
-          limits,
-        };
-      const isNear = stale >= NARROW_PATIENCE ? NARROW_CYCLE : drift <= 2 * TOLERANCE ? TOLERANCE : -Infinity;
-      if (gap <= TOLERANCE && vehicles - best.vehicles <= isNear * (vehicles + 1) + FEWEST_VEHICLES)
-        return { ...best, mostCarried, gridVehicles, converged };
-    }
-    isNearRoadLimit = state.load > 0.9 || roads.count > 0;
-    // The master jumps between equally good demands whose traffic differs, until it is held near the last one.
-    if (isBought && (step < 1 || (stale >= 2 && drift > NARROW_CYCLE) || stale > NARROW_PATIENCE)) {
-      if (step === 1) stale = 0;
-      fleet.holdNear(fleet.behaviour(), (step *= STEP_SHRINKAGE));
-    }
-    if (drift > TOLERANCE / 2 || isNearRoadLimit || step < 1) fleet.setTraffic(state.flows);
-    const shortfall = vehicles > FEWEST_VEHICLES ? 1 - carried / vehicles : 0;
-    prices.improve(pattern, !isBought && (shortfall < ROADS_UNSETTLED || pass > MAX_PASSES / 4));
-    // The master need not be solved more finely than the traffic has settled.
-    const unsettled = Math.min(gap, Math.max(shortfall, drift) / 4);
-    gap = !isBought ? Math.max(PRICING_GAP, unsettled) : unsettled < 2 * TOLERANCE || stale > 1 ? TOLERANCE : unsettled;
+    return { pattern, vehicles, carried, state, drift: choices.journeys.driftTo(state.flows, pattern), isBought };
   }
-}
 
-/** Where a search stalls before it has a point: nobody switches, and the plan's completion finds how many fit. */
-function fallback({ vehicles, fleet, options, devices }: Optimiser, { levels }: PriceSearch): Incumbent {
-  const behaviour = { pattern: fleet.preferred, book: options.book };
-  return { vehicles, carried: vehicles, behaviour, levels, sops: devices.plan().sops, limits: [] };
-}
+  /** Keeps the pass if it is the best so far. Gives whether the search has converged. */
+  private record({ vehicles, carried, drift, isBought }: Pass, limits: readonly LimitValue[]): boolean {
+    const { tolerance, narrowPatience, narrowCycle } = SEARCH;
+    const { best, parts } = this;
+    // Until the travel times have settled, a point's N is itself uncertain by about their drift.
+    const sure = carried * (1 - Math.max(0, drift - tolerance / 4));
+    this.mostCarried = Math.max(this.mostCarried, sure);
+    if (!isBought) return false;
+    this.stalePasses = best && sure <= best.vehicles * (1 + tolerance) ? this.stalePasses + 1 : 0;
+    // The limits are always the latest: a point that was scaled back to fit came from a master without its roads.
+    this.best =
+      best && sure < best.vehicles * (1 - tolerance / 2)
+        ? { ...best, limits }
+        : {
+            vehicles: sure,
+            carried,
+            behaviour: parts.fleet.behaviour(),
+            levels: this.prices.levels,
+            sops: parts.sops.plan(),
+            limits,
+          };
+    const near = this.stalePasses >= narrowPatience ? narrowCycle : drift <= 2 * tolerance ? tolerance : -Infinity;
+    return this.gap <= tolerance && vehicles - this.best.vehicles <= near * (vehicles + 1) + FEWEST_VEHICLES;
+  }
 
-/**
- * The equilibrium of the master's demand, scaled back until the roads carry it. They are linearised there, and first
- * at a slight overload, which shows more of the links that will matter.
- */
-function followOnRoads({ system, roads, vehicles }: Optimiser, pattern: Pattern, gap: number): RoadState {
-  const trafficGap = roads.count > 0 ? Math.min(1e-5, gap ** 2) : gap / 100;
-  const trial = loadRoads(system, pattern, Math.max(vehicles, FEWEST_VEHICLES), trafficGap);
-  let state = scaleBack(system, trial, trafficGap, ROAD_SLACK / 2, ROAD_SLACK);
-  roads.linearise(state, TOLERANCE / 2, trial);
-  if (fits(state)) return state;
-  state = scaleBack(system, state, trafficGap, gap / 4);
-  roads.linearise(state, TOLERANCE / 2);
-  return state;
+  private prepareNext({ pattern, vehicles, carried, state, drift, isBought }: Pass, count: number): void {
+    const { fleet, roads } = this.parts;
+    const { tolerance } = SEARCH;
+    this.isNearRoadLimit = state.load > 0.9 || roads.count > 0;
+    // The master jumps between equally good demands whose traffic differs, until it is held near the last one.
+    const isCycling = (this.stalePasses >= 2 && drift > SEARCH.narrowCycle) || this.stalePasses > SEARCH.narrowPatience;
+    if (isBought && (this.step < 1 || isCycling)) {
+      if (this.step === 1) this.stalePasses = 0;
+      fleet.holdNear(fleet.behaviour(), (this.step *= SEARCH.stepShrinkage));
+    }
+    if (drift > tolerance / 2 || this.isNearRoadLimit || this.step < 1) fleet.setTraffic(state.flows);
+    const shortfall = vehicles > FEWEST_VEHICLES ? 1 - carried / vehicles : 0;
+    this.prices.improve(pattern, !isBought && (shortfall < SEARCH.roadsUnsettled || count > SEARCH.maxPasses / 4));
+    // The master need not be solved more finely than the traffic has settled.
+    const unsettled = Math.min(this.gap, Math.max(shortfall, drift) / 4);
+    if (!isBought) this.gap = Math.max(SEARCH.pricingGap, unsettled);
+    else this.gap = unsettled < 2 * tolerance || this.stalePasses > 1 ? tolerance : unsettled;
+  }
 }

@@ -1,70 +1,88 @@
-import { LinearProgram, loadSolver } from '../../lp/program.js';
-import { gatherBinding } from '../binding.js';
-import { provenBound } from '../bound/certificate.js';
-import { ProvenMultipliers } from '../bound/multipliers.js';
-import { levelsOf } from '../choices.js';
-import type { EmptyDay } from '../no-evs.js';
+import { isOnRoads } from '../../result/describe.js';
 import { replay } from '../../verify/replay.js';
-import type { Plan } from '../../result/types.js';
-import type { Outcome, Run } from '../run.js';
-import type { System } from '../../model/system.js';
-import { cheapestPlan } from './cost.js';
-import { finish, makeSure, verifiedPlan, wholeVehicles } from './finish.js';
-import { rememberFirstPass } from './first-pass.js';
-import { unlessStalled } from '../run.js';
-import { MASTER_OPTIONS } from './master.js';
-import { Optimiser } from './optimiser.js';
+import { gatherBinding } from '../binding.js';
+import { ProvenMultipliers } from '../bound/multipliers.js';
+import { verifiedPlan } from '../decomposition/cost.js';
+import { decompose, type Decomposition } from '../decomposition/decomposition.js';
+import { finish } from '../decomposition/finish.js';
+import type { SolutionLog } from '../decomposition/master.js';
+import type { FastOptions } from '../options.js';
+import { levelsOf } from '../pattern.js';
+import type { Problem } from '../problem.js';
+import { loadRoads } from '../road-fit.js';
+import { unlessStalled, type Outcome, type Run } from '../run.js';
+import { FINISH, SEARCH } from '../tuning.js';
 import { PriceSearch } from './price-search.js';
-import { maximiseVehicles } from './search.js';
+import { Search, solveWithoutRoads, type Found } from './search.js';
 
-export interface FastOptions {
-  /**
-   * A plan for a neighbouring setting of the same case. The search starts from its prices, and if the
-   * plan verifies here, the capacity is not below its own.
-   */
-  readonly start?: Plan;
-  /** False stops at the first plan that hosts the capacity, whatever it costs. */
-  readonly leastCost?: boolean;
+/**
+ * The first pass has no road rows, so it is the same at every TTI limit, and it is half of a solve. A sweep keeps its LP
+ * solutions here, to be played back at the next point that differs in that limit alone. The result is the same either way.
+ */
+export interface FirstPassMemo {
+  key?: string;
+  solutions?: SolutionLog;
 }
 
 /** The `fast` method: column generation for the fleet, cuts for the grid and the roads, and a search for prices. */
-export async function solveFast(
-  system: System,
-  empty: EmptyDay,
-  { start, leastCost = true }: FastOptions,
+export function solveFast(
+  problem: Problem,
+  options: FastOptions,
   run: Run,
+  memo: FirstPassMemo = {},
 ): Promise<Outcome> {
-  const lp = new LinearProgram(await loadSolver(), MASTER_OPTIONS);
-  try {
-    run.begin('capacity');
-    const optimiser = new Optimiser(system, lp, empty, run);
-    const { fleet, options } = optimiser;
-    const prices = new PriceSearch(optimiser, start && levelsOf(system, start));
-    fleet.restart({ pattern: fleet.preferred, book: options.book }, false);
-    const multipliers = new ProvenMultipliers(optimiser);
-    const end = rememberFirstPass(optimiser.master, system, run, start === undefined);
-    const found = await maximiseVehicles(optimiser, prices, run, { watcher: multipliers, end });
-    const best = { ...found, ...(await unlessStalled(() => makeSure(optimiser, found), run)) };
-    run.begin('cost');
-    run.report(
-      `operating ${wholeVehicles(best.vehicles)} EVs${leastCost && run.secondsLeft > 0 ? ' at least cost' : ''}`,
-      best.vehicles,
-    );
-    const first = (): Promise<Plan> =>
-      leastCost ? cheapestPlan(optimiser, prices, best, run) : finish(optimiser, best, true);
-    let { plan, replayed } = await verifiedPlan(optimiser, best, first, empty, run);
-    const started = start && start.vehicles > plan.vehicles ? replay(system.case, start) : undefined;
+  const { system, constraints } = problem;
+  const { start, leastCost = true } = options;
+  run.begin('capacity');
+  return decompose(problem, run, async (parts) => {
+    const prices = new PriceSearch(parts, start && levelsOf(system, start));
+    const multipliers = new ProvenMultipliers(parts);
+    parts.fleet.restart(parts.preferred);
+    // A time limit or a starting plan would make it another pass.
+    const roads = { ...system.case.roads, ttiMax: 0 };
+    const key =
+      start || run.secondsLeft < Infinity
+        ? undefined
+        : JSON.stringify([{ ...system.case, roads }, constraints, system.emptyFlows.gap]);
+    Object.assign(memo, { key, solutions: key && key === memo.key ? memo.solutions : [] });
+    const isSolved = await parts.master.logged(memo.solutions!, () => solveWithoutRoads(parts, multipliers));
+    const best = await confirmVehicles(parts, await bestOfRestarts(parts, prices, isSolved === true));
+    let { plan, replayed } = await verifiedPlan(parts, best, leastCost);
+    const isWhole = plan.vehicles >= (1 - SEARCH.narrowCycle) * best.vehicles - 1;
+    const started = start && start.vehicles > plan.vehicles ? replay(system.case, start, constraints) : undefined;
     if (started?.verified) [plan, replayed] = [start!, started];
-    const status =
-      run.secondsLeft <= 0
-        ? 'time-limit'
-        : best.converged && plan.vehicles >= 0.995 * best.vehicles - 1
-          ? 'converged'
-          : 'iteration-limit';
-    const quickBound = (): number =>
-      multipliers.best ? provenBound(system, optimiser.signals, multipliers.best) : Infinity;
-    return { plan, replayed, binding: gatherBinding(system, best.limits), status, quickBound };
-  } finally {
-    lp.dispose();
+    const status = run.secondsLeft <= 0 ? 'time-limit' : best.converged && isWhole ? 'converged' : 'iteration-limit';
+    return { plan, replayed, binding: gatherBinding(system, best.limits), status, multipliers: multipliers.best };
+  });
+}
+
+/** Neither the choice of prices nor the roads are convex, so a search that loses much to either is repeated. */
+async function bestOfRestarts(parts: Decomposition, prices: PriceSearch, isSolved: boolean): Promise<Found> {
+  const { system, roads, run, vehicles: gridVehicles } = parts;
+  const margin = 1 + 10 * SEARCH.tolerance;
+  let best = await new Search(parts, prices).run(isSolved);
+  while (best.vehicles < best.mostCarried * (1 - SEARCH.restartLoss) && run.secondsLeft > 0 && prices.startAgain()) {
+    const other = await new Search(parts, prices).run();
+    const agrees = other.vehicles < best.vehicles * margin && best.vehicles < other.vehicles * margin;
+    if (other.vehicles > best.vehicles) best = other;
+    if (agrees) break;
   }
+  const isHeldByRoads = (): boolean =>
+    best.vehicles >= 1 && best.vehicles < gridVehicles * (1 - SEARCH.restartLoss) && best.limits.some(isOnRoads);
+  for (let jump = 0; jump < SEARCH.maxJumps && isHeldByRoads() && run.secondsLeft > 0; jump++) {
+    roads.clear();
+    roads.linearise(loadRoads(system, best.behaviour.pattern, best.vehicles * SEARCH.jump, 1e-6), SEARCH.tolerance);
+    prices.loosen(best.levels);
+    const other = await new Search(parts, prices).run();
+    if (other.vehicles < best.vehicles * margin) break;
+    best = other;
+  }
+  return best;
+}
+
+/** Where the travel times never settled, finds the N of the point's own equilibrium, in place of a cautious guess. */
+async function confirmVehicles(parts: Decomposition, found: Found): Promise<Found> {
+  if (found.carried - found.vehicles < Math.max(1, FINISH.gap * found.carried)) return found;
+  const plan = await unlessStalled(() => finish(parts, { ...found, vehicles: found.carried }, true), parts.run);
+  return plan ? { ...found, vehicles: plan.vehicles, sops: plan.sops, behaviour: parts.fleet.behaviour() } : found;
 }

@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import { linkMinutes, reverseNetwork } from '../../traffic/network.js';
 import { RangeSearch, shortestPaths, withinKm } from '../../traffic/paths.js';
 import type { System } from '../../model/system.js';
-import type { Path } from './families/traffic.js';
+import type { Path } from '../../model/approximation.js';
 
 const MOST_BINARIES = 1500;
 const MOST_STEPS = 1e6;

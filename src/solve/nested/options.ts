@@ -1,6 +1,6 @@
 import { quote, suggestion } from '../../case/spelling.js';
 import { InputError } from '../../errors.js';
-import type { NestedModel } from './constraints.js';
+import type { NestedModel } from '../../model/constraints.js';
 
 /** Options of the paper's algorithm (§5.2). */
 export interface NestedOptions {
@@ -26,7 +26,7 @@ export interface NestedOptions {
   readonly literalBoxes?: boolean;
   /** Vehicles given up for each MWh of line losses saved, in the search for N. Default 0. */
   readonly lossPenalty?: number;
-  /** Called once, before the first iteration, to add constraints of your own. They hold in the final plan. */
+  /** The same as the option `constraints` of `solve`, which serves both methods. */
   readonly constraints?: (model: NestedModel) => void;
 }
 

@@ -1,10 +1,13 @@
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
-import { completeResult } from '../complete.js';
-import { prepare } from '../prepare.js';
 import type { NestedIteration, Result } from '../../result/types.js';
-import type { SolveOptions } from '../solve.js';
-import { NestedAlgorithm } from './algorithm.js';
+import type { SolveOptions } from '../options.js';
+import { prepare } from '../prepare.js';
+import { iterate, nextLayer, paperModel } from './algorithm.js';
+import type { Point } from './capacity-model.js';
+import { completePlan } from './complete-plan.js';
+import { historyOf } from './layers.js';
+import { nestedSettings } from './options.js';
 
 /** The nested algorithm, one iteration at a time. */
 export interface NestedSteps {
@@ -27,10 +30,23 @@ export async function startNested(
   study: Case,
   options: Omit<SolveOptions, 'method' | 'start' | 'leastCost'> = {},
 ): Promise<NestedSteps> {
-  const { system, run, completion } = await prepare(study, { ...options, method: 'nested' });
-  let algorithm: NestedAlgorithm | undefined = new NestedAlgorithm(system, options.nested ?? {});
-  const { history } = algorithm;
-  let result: Result | undefined;
+  const settings = nestedSettings(options.nested ?? {});
+  const prepared = await prepare(study, { ...options, method: 'nested' });
+  const { run } = prepared;
+  const model = paperModel(prepared, settings);
+  let [point, result]: [Point?, Result?] = [];
+  let [history, hasEnded, isDisposed] = [[] as NestedIteration[], false, false];
+  const next = (): NestedSteps['next'] => (hasEnded ? undefined : nextLayer(point, settings));
+  const step = async (): Promise<NestedIteration | undefined> => {
+    const solved = next() && (await iterate(model, point, settings));
+    hasEnded ||= !solved;
+    if (!solved) return undefined;
+    history = historyOf((point = solved));
+    const [envelope, cone] = [point.gaps.envelope, point.gaps.cone].map((gap) => `${(100 * gap).toFixed(2)}%`);
+    run.report(`iteration ${history.length}: envelope gap ${envelope}, cone gap ${cone}`, point.vehicles);
+    return history.at(-1);
+  };
+  const dispose = (): void => void ([point, hasEnded, isDisposed] = [undefined, true, true]);
   let queue: Promise<unknown> = Promise.resolve();
   // Calls that were not awaited take their turn, since each starts from the state that the one before leaves.
   const inTurn = <T>(work: () => Promise<T>): Promise<T> => {
@@ -38,13 +54,13 @@ export async function startNested(
     queue = turn.catch(() => undefined);
     return turn;
   };
-  const end = (iterate: boolean): Promise<Result> =>
+  const end = (goesOn: boolean): Promise<Result> =>
     inTurn(async () => {
       if (result) return result;
-      if (!algorithm) throw new InputError('These steps have been disposed of. Call startNested again.');
-      const outcome = await algorithm.finish(run, iterate);
-      result = await completeResult(system, outcome, completion, run);
-      algorithm = undefined;
+      if (isDisposed) throw new InputError('These steps have been disposed of. Call startNested again.');
+      while ((goesOn || !point) && (await step()));
+      result = await completePlan(point!, settings);
+      dispose();
       return result;
     });
   run.begin('waiting');
@@ -53,11 +69,11 @@ export async function startNested(
       return [...history];
     },
     get next(): NestedSteps['next'] {
-      return algorithm?.next;
+      return next();
     },
-    step: () => inTurn(async () => algorithm?.step(run)),
+    step: () => inTurn(step),
     finish: () => end(true),
     stop: () => end(false),
-    dispose: () => void (algorithm = undefined),
+    dispose,
   };
 }

@@ -48,6 +48,7 @@ const VOLTAGE = { unit: { name: '0.01 p.u.', size: 0.01 }, mostStep: () => 0.01 
 const INDEX = { unit: { name: '0.01 of TTI', size: 0.01 }, mostStep: (bound: number) => tenth(0.01)(bound - 1) };
 
 const LOOSENINGS: Readonly<Record<Lift['limit'], Loosening>> = {
+  constraint: { mostStep: tenth(1), apply: () => ({}) },
   p_max_mw: column('substations', 'pMaxMw', 1, 1),
   p_min_mw: column('substations', 'pMinMw', -1, 1),
   q_max_mvar: column('substations', 'qMaxMvar', 1, 1),

@@ -70,6 +70,10 @@ export function resultShape(study: Case): Shape {
   const substations = study.substations.map(({ bus }) => ({ id: bus }));
   return record({
     settings: record({ ...all(or(undefined, number), 'tti sopMva'), set: or(undefined, record({})) }),
+    constraints: or(
+      undefined,
+      rows({ name: text, terms: rows({ factor: number, variable: text }), ...all(or(undefined, number), 'min max') }),
+    ),
     method: oneOf('fast', 'nested'),
     capacity: number,
     upperBound: or(null, number),

@@ -28,7 +28,7 @@ const COARSE = 1e-3;
 export async function verifyResult(resultOrPath: Result | string): Promise<Verification> {
   const result =
     typeof resultOrPath === 'string' ? await loadFinished(resultOrPath) : checkResult(resultOrPath, 'result');
-  const replayed = replay(result.case, result.plan);
+  const replayed = replay(result.case, result.plan, result.constraints);
   // The first release took a line's load rate from the current in its impedance, and stated no other.
   const lines = replayed.operation.lines.map((line, k) =>
     result.operation.lines[k].endAmps ? line : { ...line, endAmps: undefined },

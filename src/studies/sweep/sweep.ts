@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { checkSolveOptions, settingsIn } from '../../solve/solve-options.js';
+import { checkSolveOptions, settingsIn } from '../../solve/options.js';
 import type { SolveOptions } from '../../solve/solve.js';
 import type { Case, Settings } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';

@@ -1,6 +1,6 @@
 import { parentPort } from 'node:worker_threads';
 import type { Result } from '../../result/types.js';
-import { solve } from '../../solve/solve.js';
+import { solveRemembering } from '../../solve/solve.js';
 import { InfeasibleError, InputError, SolverError } from '../../errors.js';
 import { limitedTtis } from '../../view/roads.js';
 import { highest } from '../../view/series.js';
@@ -12,9 +12,12 @@ function peakTtiOf(result: Result): number {
   return highest([1, ...limitedTtis(result).flatMap(({ tti, limit }) => tti.filter((_, t) => limit[t] === ttiMax))]);
 }
 
+/** The points of a sweep that come to one thread share what they can. */
+const memo = {};
+
 async function answer({ study, options }: Question): Promise<Answer> {
   try {
-    const result = await solve(study, options);
+    const result = await solveRemembering(memo, study, options);
     const { capacity, verified, status, upperBound, costs, binding } = result;
     const peakTti = peakTtiOf(result);
     return { capacity, verified, status, upperBound, totalCost: costs.total, binding: [...binding], peakTti };

@@ -15,6 +15,7 @@ const NOTHING = 'No point of the sweep has a capacity.';
 /** A shape as well as a colour, so that limits can be told apart in grey print. */
 const STYLES: Partial<Record<LimitKind | 'none', { symbol: string; colour: string }>> = {
   road: { symbol: 'circle', colour: COLOURS.red },
+  constraint: { symbol: 'x', colour: COLOURS.grey },
   trip: { symbol: 'triangle-right', colour: COLOURS.red },
   substation: { symbol: 'square', colour: COLOURS.blue },
   voltage: { symbol: 'diamond', colour: COLOURS.green },

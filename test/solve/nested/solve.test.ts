@@ -4,7 +4,7 @@ import { solve } from '../../../src/solve/solve.js';
 import { loadCase } from '../../../src/case/load.js';
 import { InputError } from '../../../src/errors.js';
 import { describeShared, shared } from '../../support/needs.js';
-import { flat, FLEET, mixed, nested, small, twoRoutes } from './cases.js';
+import { flat, FLEET, mixed, nested, small, twoRoutes } from '../../support/small-cases.js';
 
 const expectNear = (capacity: number, exact: number) =>
   expect(Math.abs(capacity - exact), `${capacity} against ${exact}`).toBeLessThanOrEqual(0.002 * exact + 1);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { startNested } from '../../../src/solve/nested/steps.js';
 import { InfeasibleError } from '../../../src/errors.js';
-import { mixed, nested, small, twoRoutes } from './cases.js';
+import { mixed, nested, small, twoRoutes } from '../../support/small-cases.js';
 
 describe('stepping', () => {
   it('takes the same path as solve', async () => {

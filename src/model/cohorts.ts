@@ -1,0 +1,40 @@
+import { MODES, type Case, type Fleet, type Mode } from '../case/types.js';
+import { dwellPeriods, periodGainKwh } from '../fleet/charging.js';
+
+/** The vehicles of one mode at one station. Whatever a solver knows of their charging, it reads here. */
+export interface Cohort {
+  readonly index: number;
+  readonly station: number;
+  readonly mode: Mode;
+  /** Its station and mode, for the names of variables and rows. */
+  readonly at: readonly string[];
+  readonly fleet: Fleet;
+  /** How it charges: at once, from its station's pool, or by a schedule of its own. */
+  readonly charging: 'fixed' | 'pooled' | 'scheduled';
+  /** The periods for which `adjustable` and `v2g` vehicles stay. */
+  readonly stay: number;
+  /** What a battery gains in a period at full power. */
+  readonly gainKwh: number;
+  /** The largest need that it can meet. In a pool, other vehicles can make up for a short stay. */
+  readonly mostKwh: number;
+}
+
+export function cohortsOf({ stations, fleet, periodMinutes }: Case): Cohort[] {
+  const cohorts = stations.flatMap(({ id }, station) =>
+    MODES.map((mode): Omit<Cohort, 'index'> => {
+      const charging = mode === 'fixed' ? mode : fleet.balance === 'pooled' ? 'pooled' : 'scheduled';
+      const [stay, gainKwh] = [dwellPeriods(fleet, periodMinutes), periodGainKwh(fleet, periodMinutes)];
+      const mostKwh = charging === 'scheduled' ? stay * gainKwh * (1 + 1e-9) : Infinity;
+      return { station, mode, at: [id, mode], fleet, charging, stay, gainKwh, mostKwh };
+    }),
+  );
+  return cohorts.map((cohort, index) => ({ ...cohort, index }));
+}
+
+/** For how many periods from its arrival a vehicle holds a charger. A `fixed` one is full part-way through the last. */
+export function pluggedPeriods({ charging, stay, gainKwh }: Cohort, needKwh: number): number {
+  return charging === 'fixed' ? needKwh / gainKwh : stay;
+}
+
+/** The need of a vehicle that arrives at `socMin`. */
+export const largestNeedKwh = ({ fleet }: Cohort): number => (fleet.socTarget - fleet.socMin) * fleet.batteryKwh;

@@ -1,0 +1,121 @@
+import type { BranchFlow, Quantity } from '../grid/branch-flow.js';
+import { feederLossMw, linePower } from '../grid/quantities.js';
+import { linear, nameOf, times, type Expression, type Operand, type Variable } from '../lp/algebra.js';
+import type { RelaxedModel } from './approximation.js';
+import { gridLimits } from './grid-limits.js';
+import { section, type Model } from './model.js';
+import { addCone, addLinearCut } from './relaxations.js';
+import type { System } from './system.js';
+
+const FAMILIES = { p: 'P', q: 'Q', v: 'v', l: 'l' };
+
+/** P, Q and l are those of the branch into the bus. At a substation, P and Q are what it supplies. */
+export function flowVariable(
+  { case: study, times: names }: System,
+  variable: keyof BranchFlow,
+  bus: number,
+  period: number,
+): Variable {
+  return { name: nameOf(FAMILIES[variable], [study.buses[bus].id, names[period]]) };
+}
+
+/** Adds to what a bus draws beside its own load, and gives the two sums. Stations and devices meet the grid here. */
+export function addToBus(
+  model: Model,
+  bus: string,
+  period: number,
+  mw: Operand = [],
+  mvar: Operand = [],
+): [Variable, Variable] {
+  const at = [bus, model.system.times[period]];
+  return [model.sum('busMw', at, mw), model.sum('busMvar', at, mvar)];
+}
+
+/** The quantities of the grid that users' constraints can name: for each family, one for each id. */
+export function namedQuantities({ case: study, grid }: System): Record<string, Map<string, Quantity>> {
+  const atBus = (variable: keyof BranchFlow, ids: string[]): Map<string, Quantity> =>
+    new Map(ids.map((id) => [id, [{ variable, bus: grid.busIndex.get(id)!, factor: 1 }]]));
+  const substations = study.substations.map(({ bus }) => bus);
+  const [lineMw, lineMvar] = [0, 1].map(
+    (k) => new Map(study.lines.map(({ id }, line) => [id, linePower(grid, line)[k]])),
+  );
+  const voltageSquaredPu = atBus('v', [...grid.busIndex.keys()]);
+  return {
+    substationMw: atBus('p', substations),
+    substationMvar: atBus('q', substations),
+    lineMw,
+    lineMvar,
+    voltageSquaredPu,
+  };
+}
+
+/** The distribution grid (§4.2), with its one equation that is not linear relaxed to a cone (§5.1). */
+export const addGrid = section('grid', (model: RelaxedModel) => {
+  const { system } = model;
+  const [limits, quantities] = [gridLimits(system), namedQuantities(system)];
+  system.times.forEach((time, period) => {
+    const inModel = (quantity: Quantity): Expression[] =>
+      quantity.map(({ variable, bus, factor }) => times(factor, flowVariable(system, variable, bus, period)));
+    addBranchFlow(model, period);
+    for (const { named, quantity, sign, value, perUnit } of limits) {
+      if (named.kind === 'voltage' && system.grid.parent[quantity[0].bus] < 0) continue;
+      const require = model.require(named.limit, [named.element, time], { ...named, period, perUnit });
+      if (sign > 0) require`${inModel(quantity)} <= ${value}`;
+      else require`${inModel(quantity)} >= ${value}`;
+    }
+    for (const [family, byId] of Object.entries(quantities)) {
+      for (const [id, quantity] of byId) model.sum(family, [id, time], inModel(quantity));
+    }
+    system.grid.feeders.forEach(([root], feeder) => {
+      const lossMw = inModel(feederLossMw(system.grid, feeder));
+      model.sum('lineLossMw', [time], lossMw);
+      addCost(model, period, [flowVariable(system, 'p', root, period), lossMw]);
+    });
+  });
+});
+
+/** The paper's total (Tables 1 and 3): the tariff on what the substations buy, and again on the losses. */
+export function addCost(model: Model, period: number, mw: Operand): void {
+  const { case: study, periodHours } = model.system;
+  model.sum('cost', [], linear`${study.profiles.series.tariff[period]} * 1000 * ${periodHours} * ${mw}`);
+}
+
+/**
+ * The branch-flow equations, for the branch from i to j, with w = v/τ² behind any tap:
+ *
+ *     P = pⱼ + Σ P(children) + r·l        wⱼ = wᵢ − 2(r·P + x·Q) + (r² + x²)·l
+ *     Q = qⱼ + Σ Q(children) + x·l        l·wᵢ = P² + Q²
+ */
+function addBranchFlow(model: RelaxedModel, period: number): void {
+  const { case: study, grid, baseLoads, times: names } = model.system;
+  const buses = study.buses.map(({ id }, bus) => {
+    const at = [id, names[period]];
+    const held = grid.parent[bus] < 0 ? study.substations[grid.feederOf[bus]].voltagePu ** 2 : undefined;
+    const [P, Q] = ['P', 'Q'].map((family) => model.variable(family, at, { min: -Infinity }));
+    const [v, l] = [model.variable('v', at, { min: held, max: held }), model.variable('l', at, { max: held && 0 })];
+    return { id, at, P, Q, v, l, children: [] as { P: Variable; Q: Variable }[] };
+  });
+  buses.forEach((own, bus) => buses[grid.parent[bus]]?.children.push(own));
+  buses.forEach(({ id, at, P, Q, v, l, children }, bus) => {
+    const [r, x, g, b] = [grid.r[bus], grid.x[bus], grid.g[bus], grid.b[bus]];
+    const [p, q] = addToBus(model, id, period);
+    const [load, reactiveLoad] = [baseLoads[period].pMw[bus], baseLoads[period].qMvar[bus]];
+    model.require(
+      'active balance',
+      at,
+    )`${P} = ${load} + ${p} + ${g} * ${v} + ${children.map((child) => child.P)} + ${r} * ${l}`;
+    model.require(
+      'reactive balance',
+      at,
+    )`${Q} = ${reactiveLoad} + ${q} - ${b} * ${v} + ${children.map((child) => child.Q)} + ${x} * ${l}`;
+    if (grid.parent[bus] < 0) return;
+    const wi = times(1 / grid.parentTapSquared[bus], buses[grid.parent[bus]].v);
+    model.require(
+      'voltage drop',
+      at,
+    )`${v} / ${grid.ownTapSquared[bus]} = ${wi} - 2 * (${r} * ${P} + ${x} * ${Q}) + ${r * r + x * x} * ${l}`;
+    const { tangents, cuts } = model.approximation;
+    addCone(model, at, { P, Q, l, v: wi }, tangents[period][bus]);
+    if (cuts) addLinearCut(model, at, l, cuts.caps[period][bus], cuts.vehiclesPerMw * r);
+  });
+}

@@ -1,0 +1,154 @@
+import type { Pricing } from '../case/types.js';
+import { satisfaction, type StationOffer } from '../fleet/choice.js';
+import type { System } from './system.js';
+
+/** Something for each choice of a station by a trip, at `trip · stations + station`. */
+export type ByChoice<T extends Float64Array | Uint8Array = Float64Array> = T;
+
+/**
+ * One period's prices by station, as fractions of their bounds' widths. Both are high where a driver is worse off:
+ * `charge` counts up from the lowest charging price, `discharge` down from the highest discharging price.
+ */
+export interface PriceLevels {
+  readonly charge: Float64Array;
+  readonly discharge: Float64Array;
+}
+
+const ROUNDING = 1e-11;
+
+/** Which switches of station prices can buy (§2.2). With λ ≥ λmin solved for the price gain, each is a difference constraint. */
+export class PriceRules {
+  private readonly system: System;
+  private readonly stations: number;
+  /** The least price gain that buys each choice: −Infinity for staying, Infinity if it is out of range. */
+  private readonly neededGain: ByChoice;
+  /** 1, or 0 for a price whose bounds coincide. */
+  private readonly chargeRoom: number;
+  private readonly dischargeRoom: number;
+
+  constructor(system: System) {
+    const { stations, pricing } = system.case;
+    this.system = system;
+    this.stations = stations.length;
+    this.chargeRoom = Number(pricing !== undefined && pricing.charge[1] > pricing.charge[0]);
+    this.dischargeRoom = Number(pricing !== undefined && pricing.discharge[1] > pricing.discharge[0]);
+    this.neededGain = Float64Array.from(
+      system.trips.flatMap(({ station: preferred, mode, km, pair }) =>
+        stations.map((_, station) => {
+          if (station === preferred) return -Infinity;
+          if (!pricing || pair[station] < 0) return Infinity;
+          const offer = (at: number): StationOffer => ({
+            ...stations[at],
+            km: km[at],
+            chargePrice: 0,
+            dischargePrice: 0,
+          });
+          const missing = 2 * (pricing.satisfactionMin - satisfaction(pricing, mode, offer(preferred), offer(station)));
+          return pricing.weights.price > 0
+            ? missing / pricing.weights.price
+            : missing <= ROUNDING
+              ? -Infinity
+              : Infinity;
+        }),
+      ),
+    );
+  }
+
+  /** 1 for each choice that some prices would buy. No one set of prices need buy them all. */
+  possible(): ByChoice<Uint8Array> {
+    return this.choicesWhere(({ mode }) =>
+      mode === 'v2g' ? (this.chargeRoom + this.dischargeRoom) / 2 : this.chargeRoom,
+    );
+  }
+
+  /** 1 for each choice that these prices buy. */
+  bought({ charge, discharge }: PriceLevels): ByChoice<Uint8Array> {
+    return this.choicesWhere(({ mode, station: from }, to) => {
+      const chargeGain = charge[from] - charge[to];
+      return mode === 'v2g' ? (chargeGain + discharge[from] - discharge[to]) / 2 : chargeGain;
+    });
+  }
+
+  /** Prices that buy the choices in the order given, leaving out each that conflicts with those before it. */
+  choose(ranked: readonly number[]): PriceLevels {
+    const { stations, chargeRoom, dischargeRoom, neededGain } = this;
+    const { trips } = this.system;
+    // With the discharge level following the charge level, a V2G driver's gain is this multiple of the others'.
+    const v2gFactor = (1 + dischargeRoom) / 2;
+    const charges = new DifferenceSystem(new Float64Array(stations), new Float64Array(stations).fill(chargeRoom));
+    const granted: number[] = [];
+    const refused: number[] = [];
+    for (const choice of ranked) {
+      const { mode, station: from } = trips[Math.floor(choice / stations)];
+      const fits = charges.require(from, choice % stations, neededGain[choice] / (mode === 'v2g' ? v2gFactor : 1));
+      if (mode === 'v2g') (fits ? granted : refused).push(choice);
+    }
+    // V2G drivers see the sum of both levels, so the discharge price can buy some more of their switches.
+    const charge = charges.centre();
+    const sums = new DifferenceSystem(
+      charge,
+      charge.map((level) => level + dischargeRoom),
+    );
+    for (const choice of [...granted, ...refused]) {
+      sums.require(trips[Math.floor(choice / stations)].station, choice % stations, 2 * neededGain[choice]);
+    }
+    return { charge, discharge: sums.centre().map((level, station) => level - charge[station]) };
+  }
+
+  private choicesWhere(gain: (trip: System['trips'][number], station: number) => number): ByChoice<Uint8Array> {
+    const choices = new Uint8Array(this.neededGain.length);
+    this.system.trips.forEach((trip, index) => {
+      for (let station = 0, choice = index * this.stations; station < this.stations; station++, choice++) {
+        choices[choice] = gain(trip, station) >= this.neededGain[choice] - 50 * ROUNDING ? 1 : 0;
+      }
+    });
+    return choices;
+  }
+}
+
+/** A level as a price. */
+export function priceOf(pricing: Pricing, side: keyof PriceLevels, level: number): number {
+  const [min, max] = pricing[side];
+  const step = Math.min(1, Math.max(0, level)) * (max - min);
+  return side === 'charge' ? Math.min(max, min + step) : Math.max(min, max - step);
+}
+
+/** A price as a level. */
+export function levelOf(pricing: Pricing, side: keyof PriceLevels, price: number): number {
+  const [min, max] = pricing[side];
+  return max > min ? Math.min(1, Math.max(0, (side === 'charge' ? price - min : max - price) / (max - min))) : 0;
+}
+
+/** Constraints level[a] − level[b] ≥ gap on bounded levels, kept as the least difference that each pair must have. */
+class DifferenceSystem {
+  private readonly least: Float64Array[];
+
+  constructor(lower: Float64Array, upper: Float64Array) {
+    // One more level, held at 0, turns the bounds into differences.
+    const [low, high] = [
+      [...lower, 0],
+      [...upper, 0],
+    ];
+    this.least = low.map((from, a) => Float64Array.from(high, (to, b) => (a === b ? 0 : from - to)));
+  }
+
+  /** Adds the constraint, unless no levels would meet it with the others. */
+  require(a: number, b: number, gap: number): boolean {
+    const { least } = this;
+    if (least[a][b] >= gap) return true;
+    if (least[b][a] + gap > ROUNDING) return false;
+    const fromB = least[b];
+    for (const row of least) {
+      const toB = row[a] + Math.min(gap, -fromB[a]);
+      if (toB <= row[b]) continue;
+      for (let k = 0; k < row.length; k++) row[k] = Math.max(row[k], toB + fromB[k]);
+    }
+    return true;
+  }
+
+  /** Half-way between the lowest and the highest solution. */
+  centre(): Float64Array {
+    const zero = this.least.length - 1;
+    return Float64Array.from({ length: zero }, (_, a) => (this.least[a][zero] - this.least[zero][a]) / 2);
+  }
+}

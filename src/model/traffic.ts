@@ -1,0 +1,180 @@
+import { InputError } from '../errors.js';
+import { linear, times, type Expression, type Variable } from '../lp/algebra.js';
+import { isCongestible } from '../traffic/network.js';
+import { modifyDemand, zeros } from '../traffic/residuals.js';
+import type { LinkVariables, Path, RelaxedModel } from './approximation.js';
+import { roadLimitAt } from './limits.js';
+import { section, THOUSAND } from './model.js';
+import { addEnvelope, type Box } from './relaxations.js';
+import { otherDepartures } from './system.js';
+
+/** The paths of an exact equilibrium agree in time only to its gap. */
+const EQUAL_MINUTES = 1e-4;
+
+/** One period's traffic. It holds the links that have a watched limit, and those on which drivers' choices turn. */
+interface Period {
+  readonly model: RelaxedModel;
+  readonly period: number;
+  readonly time: string;
+  readonly links: ReadonlyMap<number, LinkVariables>;
+}
+
+/** Semi-dynamic traffic (§2) at user equilibrium, within the road limits (§6.3). */
+export const addTraffic = section('traffic', (model: RelaxedModel) => {
+  if (model.departures.length === 0) throw new InputError('Traffic needs the demand: call addDemand first.');
+  const { system, approximation } = model;
+  const rates = modifiedDemand(model);
+  system.times.forEach((time, period) => {
+    if (approximation.watched[period].size === 0) return;
+    const links = new Map(linksOf(model, period).map((link) => [link, addLink(model, period, link)]));
+    const here = { model, period, time, links };
+    const pathFlows = addPathFlows(here, rates[period]);
+    if (approximation.choosesPaths) addComplementarity(here, pathFlows);
+    else addEqualTimes(here);
+    system.roadLimits.all.forEach(({ link }, index) => {
+      if (approximation.watched[period].has(index) || links.has(link!)) addRoadLimit(here, index);
+    });
+  });
+});
+
+/**
+ * The modified demand as a rate, by period and pair: qmod[t] = q[t] + ½ r[t−1] − ½ r[t] with r = qmod·u/Δt, which is
+ * linear at given trip times u. Fuel traffic grows with N; background traffic does not.
+ */
+function modifiedDemand({ system, approximation, departures, vehicles: N }: RelaxedModel): Expression[][][] {
+  const { periods, pairs, periodHours } = system;
+  const others = zeros(periods, pairs.length);
+  modifyDemand(otherDepartures(system, 1), approximation.flows.minutes, system.case.periodMinutes, others);
+  const rates = others.map((byPair) =>
+    pairs.map(({ kind }, pair) =>
+      byPair[pair] > 0 ? [times(byPair[pair] / periodHours, kind === 'fuel' ? N : 1)] : [],
+    ),
+  );
+  for (const { trip, station, vehicles, passage } of departures) {
+    for (const { period, assigned } of passage)
+      rates[period][trip.pair[station]].push(times(assigned / periodHours, vehicles));
+  }
+  return rates;
+}
+
+/** The link's load x / capacity, within its box, and the stand-in ω for its power. */
+function addLink(model: RelaxedModel, period: number, link: number): LinkVariables {
+  const { id, power } = model.system.roads.links[link];
+  const [at, box] = [[id, model.system.times[period]], model.approximation.boxes[period][link]];
+  const load = model.variable('load', at, box);
+  return model.links[model.links.push({ period, link, load, powered: addEnvelope(model, at, load, box, power) }) - 1];
+}
+
+/** Σ f = qmod/Δt for each pair, and x = Σ f·δ for each link. Gives the flows f, by pair and path. */
+function addPathFlows({ model, period, time, links }: Period, rates: readonly Expression[][]): Variable[][] {
+  const { roads } = model.system;
+  const crossing = new Map([...links.keys()].map((link) => [link, [] as Variable[]]));
+  const flows = model.approximation.paths[period].map((paths, pair) => {
+    if (rates[pair].length === 0 || !paths.some((path) => path.some((link) => links.has(link)))) return [];
+    const f = paths.map((path) => {
+      const flow = model.variable('pathFlow', [model.system.pairs[pair].label, pathName(model, path), time], {
+        scale: THOUSAND,
+      });
+      for (const link of path) crossing.get(link)?.push(flow);
+      return flow;
+    });
+    model.require('assignment', [model.system.pairs[pair].label, time])`${f} = ${rates[pair]}`;
+    return f;
+  });
+  for (const [link, { load }] of links) {
+    model.require('link flow', [
+      roads.links[link].id,
+      time,
+    ])`${roads.capacityPerHour[link]} * ${load} = ${crossing.get(link)!}`;
+  }
+  return flows;
+}
+
+/** Wardrop's principle where the paths in use are known: they all take the same time. */
+function addEqualTimes(here: Period): void {
+  const { model, period, time } = here;
+  const seen = new Set<string>();
+  for (const [first, ...others] of model.approximation.paths[period]) {
+    for (const path of others) {
+      const sides = [without(path, first), without(first, path)];
+      const at = sides.map((side) => pathName(model, side)).sort();
+      if (seen.has(at.join())) continue;
+      seen.add(at.join());
+      const [own, other] = sides.map((side) => minutesOf(here, side));
+      model.require('equal times', [...at, time])`${-EQUAL_MINUTES} <= ${own} - ${other} <= ${EQUAL_MINUTES}`;
+    }
+  }
+}
+
+/** Wardrop's principle in full, 0 ≤ f ⊥ c − u ≥ 0, with a binary z for each path. */
+function addComplementarity(here: Period, pathFlows: readonly (readonly Variable[])[]): void {
+  const { model, period, time } = here;
+  const { capacityPerHour, fixedCost, delayAtCapacity, power } = model.system.roads;
+  const [boxes, paths] = [model.approximation.boxes[period], model.approximation.paths[period]];
+  const minutesAt = (path: Path, side: keyof Box): number =>
+    path.reduce(
+      (sum, a) => sum + fixedCost[a] + (delayAtCapacity[a] && delayAtCapacity[a] * boxes[a][side] ** power[a]),
+      0,
+    );
+  pathFlows.forEach((flows, pair) => {
+    if (flows.length < 2) return;
+    const soonest = Math.min(...paths[pair].map((path) => minutesAt(path, 'min')));
+    const u = model.variable('tripMinutes', [model.system.pairs[pair].label, time], { min: soonest });
+    paths[pair].forEach((path, k) => {
+      const at = [model.system.pairs[pair].label, pathName(model, path), time];
+      const [z, c] = [model.variable('isUsed', at, { max: 1, integer: true }), minutesOf(here, path)];
+      const mostFlow = Math.min(1e6, ...path.map((a) => boxes[a].max * capacityPerHour[a]));
+      model.require('flow if used', at)`${flows[k]} <= ${mostFlow} * ${z}`;
+      model.require('no faster path', at)`${c} >= ${u} - ${EQUAL_MINUTES}`;
+      model.require('fastest if used', at)`${c} - ${u} <= ${minutesAt(path, 'max') - soonest} * (1 - ${z})`;
+    });
+  });
+}
+
+/** TTI ≤ its limit. For a link that is x ≤ capacity·((TTImax − 1)/b)^(1/power). */
+function addRoadLimit(here: Period, index: number): void {
+  const { model, period, time, links } = here;
+  const { roadLimits, roads, traffic } = model.system;
+  const { link, pair, element, unit } = roadLimits.all[index];
+  const tag = roadLimitAt(model.system, index, period);
+  if (link !== undefined) {
+    const [x, perUnit] = [
+      times(roads.capacityPerHour[link], links.get(link)!.load),
+      roadLimits.levelPerIndex(index, period),
+    ];
+    model.require('road limit', [element, time], { ...tag, perUnit })`${x} <= ${roadLimits.maxLevel[period][index]}`;
+  } else {
+    const [u, free] = [minutesOf(here, model.approximation.paths[period][pair!][0]), traffic.day!.freeMinutes[pair!]];
+    model.require('trip limit', [element, time], {
+      ...tag,
+      perUnit: 1 / unit,
+    })`${u} / ${free} <= ${roadLimits.maxIndex[period][index]}`;
+  }
+}
+
+/** c = Σ t₀·(1 + b·ω). */
+function minutesOf({ model, links }: Period, path: Path): Expression {
+  const { fixedCost, delayAtCapacity } = model.system.roads;
+  return linear`${path.map((a) => linear`${fixedCost[a]} + ${delayAtCapacity[a]} * ${links.get(a)?.powered ?? 0}`)}`;
+}
+
+function linksOf({ system, approximation }: RelaxedModel, period: number): number[] {
+  const paths = approximation.paths[period];
+  const limited = [...approximation.watched[period]].flatMap((index) => {
+    const { link, pair } = system.roadLimits.all[index];
+    return link ?? paths[pair!][0];
+  });
+  const deciding = approximation.choosesPaths
+    ? paths.flat(2)
+    : paths.flatMap(([first, ...others]) =>
+        others.flatMap((path) => [...without(path, first), ...without(first, path)]),
+      );
+  return [...new Set([...limited, ...deciding])]
+    .filter((link) => isCongestible(system.roads.links[link]))
+    .sort((a, b) => a - b);
+}
+
+const without = (path: Path, other: Path): number[] => path.filter((link) => !other.includes(link));
+
+const pathName = ({ system }: RelaxedModel, path: Path): string =>
+  path.map((link) => system.roads.links[link].id).join(' ');

@@ -1,0 +1,79 @@
+import { THOUSAND } from '../../model/model.js';
+import { MASTER } from '../tuning.js';
+import type { FleetColumns } from './fleet-columns.js';
+import type { Layout } from './layout.js';
+import type { Master } from './master.js';
+import type { SopColumns } from './sop-columns.js';
+
+/** Is told each time that the duals enter their running mean, and when that mean is the best so far. */
+export interface DualWatcher {
+  blend(memory: number): void;
+  keep(): void;
+}
+
+interface Parts {
+  readonly problem: { readonly layout: Layout };
+  readonly master: Master;
+  readonly fleet: FleetColumns;
+  readonly sops: SopColumns;
+  readonly vehicles: number;
+  readonly ceiling: number;
+  readonly maximisesN: boolean;
+}
+
+/** The column generation of one search: smoothed duals, new columns, and the Lagrangian bound on the objective. */
+export class ColumnGeneration {
+  /** The dual prices that gave the best bound: a better guide than the last ones. */
+  steadiest?: Float64Array;
+  private readonly prices: Float64Array;
+  private objective: number = 0;
+  private bound: number = -Infinity;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly watcher?: DualWatcher,
+  ) {
+    this.prices = new Float64Array(parts.problem.layout.count);
+  }
+
+  restart(): void {
+    this.bound = -Infinity;
+  }
+
+  /** `close` if no columns can improve the objective by more than `allowance`. */
+  addColumns(allowance: number): 'close' | 'added' {
+    const { prices, watcher } = this;
+    const { master, fleet, sops, vehicles, ceiling, maximisesN } = this.parts;
+    const thousands = Math.max(vehicles, 1) / THOUSAND;
+    const isFresh = this.bound === -Infinity || this.sizeOf(prices) > MASTER.staleSize * this.sizeOf(master.dualPrices);
+    // If the smoothed duals find nothing that pays, the master's own are tried.
+    for (const memory of isFresh ? [0] : [MASTER.smoothing, 0]) {
+      if (master.objective - this.bound <= allowance) break;
+      for (let k = 0; k < prices.length; k++) prices[k] = memory * prices[k] + (1 - memory) * master.dualPrices[k];
+      this.objective = memory * this.objective + (1 - memory) * master.objective;
+      const columns = fleet.propose(prices, (MASTER.leastGain * allowance) / thousands);
+      const points = sops.propose(prices, MASTER.leastGain * allowance);
+      const rest = this.objective - points.gain;
+      // The fleet's gain is for each vehicle of the best solution, whose N is its own objective unless it has a ceiling.
+      const bound = Math.max(
+        rest - (ceiling / THOUSAND) * columns.gain,
+        maximisesN && columns.gain < 1 && rest <= 0 ? rest / (1 - columns.gain) : -Infinity,
+      );
+      watcher?.blend(memory);
+      if (bound > this.bound) {
+        this.bound = bound;
+        this.steadiest = prices.slice();
+        watcher?.keep();
+      }
+      if (columns.added + points.added > 0 && master.objective - this.bound > allowance) return 'added';
+    }
+    return 'close';
+  }
+
+  private sizeOf(prices: Float64Array): number {
+    const { drawMw, chargersInUse } = this.parts.problem.layout;
+    let squares = 0;
+    for (let k = drawMw; k < chargersInUse; k++) squares += prices[k] ** 2;
+    return Math.sqrt(squares);
+  }
+}

@@ -1,0 +1,80 @@
+import { PriceRules } from '../../model/prices.js';
+import { periodAfter } from '../../model/system.js';
+import type { Plan, Replay } from '../../result/types.js';
+import { replay } from '../../verify/replay.js';
+import { driverPlan } from '../pattern.js';
+import { fits, loadRoads } from '../road-fit.js';
+import { unlessStalled } from '../run.js';
+import { FINISH } from '../tuning.js';
+import type { Decomposition } from './decomposition.js';
+import { finish, wholeVehicles, type Candidate } from './finish.js';
+
+/**
+ * The last stage of both methods: a plan for a candidate, and its replay. While a plan stalls or fails, N is scaled
+ * back, at worst to the day with no EVs.
+ */
+export async function verifiedPlan(
+  parts: Decomposition,
+  best: Candidate,
+  leastCost: boolean,
+): Promise<{ plan: Plan; replayed: Replay }> {
+  const { system, run, problem } = parts;
+  const isThrifty = leastCost && run.secondsLeft > 0;
+  run.begin('cost');
+  run.report(`operating ${wholeVehicles(best.vehicles)} EVs${isThrifty ? ' at least cost' : ''}`, best.vehicles);
+  let { vehicles } = best;
+  for (const cut of [0, ...FINISH.scaleBacks]) {
+    const fewer = cut === 0 ? best : { ...best, vehicles: Math.max(0, vehicles * (1 - cut) - 1) };
+    const attempt = (): Promise<Plan> =>
+      cut === 0 && isThrifty ? cheapestPlan(parts, best) : finish(parts, fewer, !isThrifty);
+    const plan = await unlessStalled(attempt, run);
+    if (!plan) continue;
+    run.begin('replay');
+    const replayed = replay(system.case, plan, problem.constraints);
+    if (replayed.verified) return { plan, replayed };
+    run.report(`scaling back: ${replayed.violations[0].message}`);
+    ({ vehicles } = plan);
+  }
+  const { pattern, flows } = loadRoads(system, best.behaviour.pattern, 0, 1e-10);
+  const drivers = driverPlan(system, { vehicles: 0, pattern, levels: best.levels }, flows);
+  const plan = { ...drivers, schedules: [], pools: [], ...problem.empty.setPoints };
+  return { plan, replayed: replay(system.case, plan, problem.constraints) };
+}
+
+/**
+ * Holds N and the prices, and chooses switches, schedules and set-points again for the least total cost. Drivers' choices
+ * stay where the roads are full: nearly any change there would overload them.
+ */
+async function cheapestPlan(parts: Decomposition, best: Candidate): Promise<Plan> {
+  const { system, fleet, roads, sops, run } = parts;
+  const vehicles = wholeVehicles(best.vehicles);
+  parts.minimiseCost();
+  const canMove = system.case.pricing !== undefined || system.case.fleet.demandFlexibility !== 0;
+  if (!canMove || vehicles === 0) return finish(parts, best, false);
+  const { levels, flows } = loadRoads(system, best.behaviour.pattern, vehicles, 1e-8);
+  const { maxLevel, emptyLevels } = system.roadLimits;
+  const isFull = levels.map((byLimit, t) =>
+    byLimit.some((level, k) => level - emptyLevels[t][k] > FINISH.fullRoads * (maxLevel[t][k] - emptyLevels[t][k])),
+  );
+  const rules = new PriceRules(system);
+  fleet.allow(best.levels.map((each) => rules.bought(each)));
+  if (fleet.isFrozen || isFull.includes(true)) {
+    const feeding = Array.from({ length: 1 + FINISH.feedingPeriods }, (_, later) => later);
+    roads.clear();
+    fleet.restart(best.behaviour, (period) => feeding.some((later) => isFull[periodAfter(system, period, later)]));
+    fleet.setTraffic(flows);
+  } else fleet.offer(best.behaviour);
+  parts.limitVehicles(vehicles);
+  for (let pass = 0; pass < FINISH.costPasses && run.secondsLeft > 0 && !fleet.isFrozen; pass++) {
+    await parts.converge({ gap: FINISH.gap, excess: 5 * FINISH.rounding });
+    const state = loadRoads(system, fleet.pattern(), vehicles, 1e-8);
+    if (fits(state)) {
+      const plan = await finish(parts, { ...best, behaviour: fleet.behaviour(), sops: sops.plan() }, true);
+      if (plan.vehicles === vehicles) return plan;
+      break;
+    }
+    fleet.setTraffic(state.flows);
+    roads.linearise(state, 5 * FINISH.rounding);
+  }
+  return finish(parts, best, false);
+}

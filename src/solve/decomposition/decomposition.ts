@@ -1,0 +1,226 @@
+import { InputError, SolverError } from '../../errors.js';
+import { sum } from '../../fleet/demand.js';
+import { LinearProgram, loadSolver } from '../../lp/program.js';
+import { MOST_VEHICLES } from '../../model/demand.js';
+import type { LimitValue } from '../../model/limits.js';
+import { THOUSAND } from '../../model/model.js';
+import type { System } from '../../model/system.js';
+import { preferredPattern } from '../pattern.js';
+import type { Problem } from '../problem.js';
+import type { Run } from '../run.js';
+import { FINISH, MASTER } from '../tuning.js';
+import { ColumnGeneration, type DualWatcher } from './column-generation.js';
+import { ConstraintCuts } from './constraint-cuts.js';
+import { FleetColumns, type Behaviour } from './fleet-columns.js';
+import { GridCuts } from './grid-cuts.js';
+import { Master, type Column } from './master.js';
+import { ModelRows } from './model-rows.js';
+import { RoadCuts } from './road-cuts.js';
+import { SopColumns } from './sop-columns.js';
+import { StationChoices } from './station-choices.js';
+
+export interface Precision {
+  /** How far from the best the objective may stay, as a fraction. */
+  readonly gap: number;
+  /** By what fraction a grid limit may stay broken. */
+  readonly excess: number;
+  /** Stop as soon as N is at its ceiling, whatever the cost. */
+  readonly feasibleWillDo?: boolean;
+}
+
+/** Runs work on a new decomposition, and frees the solver's memory afterwards. */
+export async function decompose<T>(problem: Problem, run: Run, work: (parts: Decomposition) => Promise<T>): Promise<T> {
+  const lp = new LinearProgram(await loadSolver(), MASTER.highs);
+  try {
+    return await work(new Decomposition(problem, lp, run));
+  } finally {
+    lp.dispose();
+  }
+}
+
+/** The master and its parts, for fixed travel times and allowed switches: columns in, cuts in, until neither helps. */
+export class Decomposition {
+  readonly system: System;
+  readonly master: Master;
+  readonly grid: GridCuts;
+  readonly constraints: ConstraintCuts;
+  readonly sops: SopColumns;
+  readonly modelRows: ModelRows;
+  readonly roads: RoadCuts;
+  readonly choices: StationChoices;
+  readonly fleet: FleetColumns;
+  /** The most that N may be. */
+  ceiling: number = MOST_VEHICLES;
+  private readonly vehiclesColumn: Column;
+  private readonly excessColumn: Column;
+  /** The day's cost with no EVs, in MWh at the mean tariff. Absent while N is maximised. */
+  private baseCostMwh?: number;
+
+  constructor(
+    readonly problem: Problem,
+    lp: LinearProgram,
+    readonly run: Run,
+  ) {
+    const { system, layout, empty } = problem;
+    const master = (this.master = new Master(lp, layout.count));
+    this.system = system;
+    this.grid = new GridCuts(system, layout, master);
+    this.constraints = new ConstraintCuts(problem, this.grid);
+    this.sops = new SopColumns(system, layout, master);
+    this.modelRows = new ModelRows(layout, master);
+    this.roads = new RoadCuts(system, layout, master);
+    this.choices = new StationChoices(system, layout);
+    this.fleet = new FleetColumns(system, layout, master, this.choices);
+    master.costs[layout.vehicles] = -1;
+    // N starts low and may grow fourfold a round, so that the first cuts are taken near the limits.
+    this.vehiclesColumn = master.addColumn({ indices: [layout.vehicles], values: [1] }, { upper: 1, keep: true });
+    this.excessColumn = master.addColumn(
+      { indices: [layout.excess], values: [1] },
+      { upper: empty.excess, keep: true },
+    );
+    this.sops.adopt(empty.setPoints.sops);
+    this.fleet.setTraffic(system.emptyFlows);
+  }
+
+  get vehicles(): number {
+    return this.master.values[this.problem.layout.vehicles] * THOUSAND;
+  }
+
+  /** By what fraction the master breaks limits, which it does only where it has no other solution. */
+  get excess(): number {
+    return this.excessColumn.value;
+  }
+
+  get maximisesN(): boolean {
+    return this.baseCostMwh === undefined;
+  }
+
+  /** Nobody switches station. */
+  get preferred(): Behaviour {
+    return { pattern: preferredPattern(this.system), schedules: this.choices.schedules };
+  }
+
+  /** Keeps N at or below this. */
+  limitVehicles(vehicles: number): void {
+    this.ceiling = vehicles;
+    this.master.setUpper(this.vehiclesColumn, vehicles / THOUSAND);
+  }
+
+  /** From now on the objective is purchase plus loss cost, in which each loss counts twice. */
+  minimiseCost(): void {
+    const {
+      master,
+      system,
+      problem: { layout },
+    } = this;
+    const { case: study, periods, periodHours } = system;
+    const { tariff } = study.profiles.series;
+    const mean = sum(tariff.map(Math.abs)) / periods;
+    const perMw = tariff.map((price) => (mean > 0 ? price / mean : 1) * periodHours);
+    perMw.forEach((price, period) => {
+      for (const { index, factor, isReactive } of layout.loads[period].flat())
+        master.costs[index] += isReactive ? 0 : factor * price;
+      // A negative tariff would reward losses, which is not convex; they are then left unpriced.
+      const perLoss = Math.max(2 * price, 1e-3);
+      study.sops.forEach((_, sop) => (master.costs[layout.sopLossMw + sop * periods + period] = perLoss - price));
+      study.substations.forEach((_, feeder) => {
+        const index = layout.lineLossMw + feeder * periods + period;
+        master.costs[index] = perLoss;
+        master.addColumn({ indices: [index], values: [1] }, { keep: true });
+      });
+    });
+    master.costs[layout.vehicles] = -FINISH.vehicleWorthMwh;
+    master.costs[layout.excess] *= FINISH.vehicleWorthMwh;
+    master.rebuild();
+    this.grid.withLosses = true;
+    this.baseCostMwh = sum(system.baseLoads.map(({ pMw }, period) => Math.abs(sum(pMw) * perMw[period])));
+  }
+
+  /** Lets the limits give a little, inside the replay's tolerance, rather than lose a vehicle to rounding. */
+  allowRounding(): void {
+    const { master, problem } = this;
+    master.costs[problem.layout.excess] = this.baseCostMwh === undefined ? 1e-3 : 10 * this.baseCostMwh + 1;
+    master.setUpper(this.excessColumn, Math.max(problem.empty.excess, FINISH.excess));
+    master.rebuild();
+  }
+
+  /** Ends on a solution that breaks no limit but the roads'. Gives false if it stopped short of the gap. */
+  async converge({ gap, excess, feasibleWillDo }: Precision, watcher?: DualWatcher): Promise<boolean> {
+    const { master, run } = this;
+    const generation = new ColumnGeneration(this, watcher);
+    for (let round = 0; round < 2 * MASTER.maxRounds; round++) {
+      await run.breathe();
+      this.solve('primal');
+      const isLate = round >= MASTER.maxRounds || run.secondsLeft <= 0;
+      const isEnough = (): boolean => feasibleWillDo === true && this.isAtCeiling;
+      const separate = (): boolean => this.separate(excess, isLate || isEnough() ? Infinity : gap);
+      const wasBroken = separate();
+      if (wasBroken) this.solve('dual');
+      if (this.growVehicles()) {
+        generation.restart();
+        continue;
+      }
+      const isClose = isEnough() || (!isLate && generation.addColumns(gap * this.scale) === 'close');
+      if ((isClose || isLate) && !(wasBroken && separate())) {
+        this.choices.setPrices(generation.steadiest ?? master.dualPrices.slice());
+        return isClose;
+      }
+      // Rows that come and go could cycle, so a long search keeps them.
+      master.prune(MASTER.columnLife, round < MASTER.maxRounds / 4 ? MASTER.rowLife : Infinity);
+    }
+    throw new SolverError('The cuts on the grid limits did not settle.');
+  }
+
+  limitValues(): LimitValue[] {
+    return [this.grid, this.sops, this.modelRows, this.roads, this.constraints].flatMap((part) => part.limitValues());
+  }
+
+  /** The size of the objective, against which gaps are measured. */
+  private get scale(): number {
+    const thousands = Math.max(this.vehicles, 1) / THOUSAND;
+    if (this.baseCostMwh === undefined) return thousands;
+    if (!this.isAtCeiling) return (thousands * FINISH.vehicleWorthMwh) / 100;
+    return this.baseCostMwh + (thousands * this.system.case.fleet.batteryKwh) / 2;
+  }
+
+  private get isAtCeiling(): boolean {
+    return this.vehicles >= this.ceiling * (1 - 1e-6) && this.excess <= FINISH.excess;
+  }
+
+  private separate(excess: number, gap: number): boolean {
+    const { values } = this.master;
+    const { added, unseenLossMw } = this.grid.separate(values, excess);
+    const unseenCost = 2 * unseenLossMw * this.system.periodHours;
+    return (
+      added + this.modelRows.separate(values) + this.constraints.separate(values, excess) > 0 ||
+      unseenCost > gap * this.scale
+    );
+  }
+
+  private solve(algorithm: 'primal' | 'dual'): void {
+    const {
+      master,
+      problem: { layout },
+    } = this;
+    if (master.solve(algorithm)) return;
+    // A user's constraint, or a tangent that has yet to move, can exclude all that the columns so far can do.
+    master.costs[layout.excess] = -1e5 * master.costs[layout.vehicles];
+    master.setUpper(this.excessColumn, Infinity);
+    master.rebuild();
+    if (!master.solve('dual')) throw new SolverError('HiGHS found no solution to a programme that has one.');
+  }
+
+  private growVehicles(): boolean {
+    const most = this.vehiclesColumn.upper * THOUSAND;
+    if (this.vehicles < most * (1 - 1e-9) || most >= this.ceiling * (1 - 1e-9)) return false;
+    this.master.setUpper(this.vehiclesColumn, Math.min(4 * most, this.ceiling) / THOUSAND);
+    return true;
+  }
+}
+
+export function nothingLimits(): InputError {
+  return new InputError(
+    'Nothing in this case limits the number of EVs. Give a substation a p_max_mw, a line a max_amps, ' +
+      'a station a max_kw or chargers, or a road a finite capacity.',
+  );
+}

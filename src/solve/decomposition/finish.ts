@@ -1,0 +1,95 @@
+import { SolverError } from '../../errors.js';
+import { devicePlan } from '../../model/devices.js';
+import type { PriceLevels } from '../../model/prices.js';
+import type { Plan, VehicleSchedule } from '../../result/types.js';
+import { passageOf, carryOf } from '../../traffic/residuals.js';
+import type { DayFlows } from '../../traffic/day.js';
+import { NEGLIGIBLE_VEHICLES } from '../../verify/charging.js';
+import { driverPlan } from '../pattern.js';
+import { fits, loadRoads, scaleBack } from '../road-fit.js';
+import { FINISH } from '../tuning.js';
+import type { Decomposition } from './decomposition.js';
+import type { Behaviour } from './fleet-columns.js';
+
+/** A point that the roads carry and whose switches the prices buy. */
+export interface Candidate {
+  readonly vehicles: number;
+  readonly behaviour: Behaviour;
+  readonly levels: readonly PriceLevels[];
+  readonly sops: Plan['sops'];
+}
+
+export const wholeVehicles = (vehicles: number): number => Math.floor(vehicles * (1 + FINISH.rounding));
+
+/**
+ * Makes an exact plan of a candidate. Its choice of stations is frozen, so that one tight equilibrium holds for all
+ * that follows; schedules and set-points are optimised at that equilibrium, and N falls until everything fits.
+ */
+export async function finish(parts: Decomposition, candidate: Candidate, feasibleWillDo: boolean): Promise<Plan> {
+  const { system, fleet, roads, grid, sops, modelRows, constraints, problem } = parts;
+  const precision = { gap: FINISH.gap, excess: FINISH.rounding, feasibleWillDo };
+  let { behaviour } = candidate;
+  parts.allowRounding();
+  roads.clear();
+  sops.adopt(candidate.sops);
+  fleet.restart(behaviour, () => true);
+  let vehicles = wholeVehicles(candidate.vehicles);
+  for (let attempt = 0; attempt < 60; attempt++) {
+    const state = loadRoads(system, behaviour.pattern, vehicles, 1e-10);
+    if (!fits(state) && vehicles > 0) {
+      vehicles = Math.min(vehicles - 1, wholeVehicles(scaleBack(system, state, 1e-9, 1e-5).vehicles));
+      continue;
+    }
+    fleet.setTraffic(state.flows);
+    parts.limitVehicles(vehicles);
+    await parts.converge(precision);
+    // A user's rule between stations can rest on the pattern so finely that exact traffic upsets it at any N.
+    const isUpset = parts.vehicles < (1 - FINISH.gap) * vehicles - 1 || parts.excess > FINISH.excess;
+    if (isUpset && problem.constraints.length > 0 && attempt < 5) {
+      fleet.restart(behaviour);
+      fleet.holdNear(behaviour, FINISH.leeway);
+      fleet.setTraffic(state.flows);
+      await parts.converge({ ...precision, feasibleWillDo: true });
+      fleet.restart((behaviour = fleet.behaviour()), () => true);
+    } else if (wholeVehicles(parts.vehicles) >= vehicles) {
+      const breaks = (values: Float64Array): boolean =>
+        grid.separate(values, 2 * FINISH.rounding).added + constraints.separate(values, 2 * FINISH.rounding) > 0;
+      if (sops.settleLosses(breaks)) continue;
+      return {
+        ...driverPlan(system, { vehicles, pattern: behaviour.pattern, levels: candidate.levels }, state.flows),
+        schedules: schedulesOf(parts, fleet.behaviour(), state.flows),
+        pools: modelRows.poolSchedules(parts.vehicles > 0 ? vehicles / parts.vehicles : 0),
+        sops: sops.plan(),
+        ...devicePlan(system, modelRows.seriesOf),
+      };
+    }
+    vehicles = Math.min(vehicles, wholeVehicles(parts.vehicles));
+  }
+  throw new SolverError('The plan did not settle on a whole number of vehicles.');
+}
+
+/** A schedule for each origin, cohort and period in which vehicles arrive. */
+function schedulesOf(
+  { system, choices, vehicles }: Decomposition,
+  { pattern, schedules }: Behaviour,
+  { minutes }: DayFlows,
+): VehicleSchedule[] {
+  const { case: study, periods, trips } = system;
+  const found = new Map<string, VehicleSchedule>();
+  for (let choice = 0; choice < choices.count; choice++) {
+    const [journey, { origin }] = [choices.journey(choice), trips[Math.floor(choice / choices.stations)]];
+    const { charging, mode, station, index } = journey.cohort;
+    if (charging !== 'scheduled' || mode === 'fixed') continue;
+    const carry = (period: number): number => carryOf(minutes[period][journey.pair], study.periodMinutes);
+    pattern.forEach((parts, start) => {
+      const tail = NEGLIGIBLE_VEHICLES / (100 * choices.stations * vehicles * parts[choice]);
+      for (const { period } of tail < 1 ? passageOf(carry, start, periods, tail) : []) {
+        const key = `${journey.pair} ${index} ${period}`;
+        if (found.has(key)) continue;
+        const powers = choices.journeys.schedule(schedules, journey, period);
+        found.set(key, { origin, station: study.stations[station].id, mode, arrivalPeriod: period, ...powers });
+      }
+    });
+  }
+  return [...found.values()];
+}

@@ -1,0 +1,199 @@
+import { VoltageCollapseError } from '../../errors.js';
+import { emptyFlow, loadSensitivity, solveFeeder, valueOf } from '../../grid/branch-flow.js';
+import type { BranchFlow, BusLoads, Quantity } from '../../grid/branch-flow.js';
+import { feederLossMw, scaled } from '../../grid/quantities.js';
+import { gridLimits, type GridLimit } from '../../model/grid-limits.js';
+import type { LimitValue } from '../../model/limits.js';
+import { limitValueOf } from '../../model/model.js';
+import type { System } from '../../model/system.js';
+import type { Layout } from './layout.js';
+import { dot, type Entries, type Master, type Row } from './master.js';
+
+/** quantity ≈ constant + terms · variables, and whether that never overstates it. */
+export interface Tangent {
+  readonly terms: Entries;
+  readonly constant: number;
+  readonly isLowerBound: boolean;
+}
+
+export interface Cut {
+  readonly row: Row;
+  readonly tangent: Tangent;
+  /** The row is the tangent over this. */
+  readonly norm: number;
+  /** The change of the quantity that breaks its limit by 100%. */
+  readonly scale: number;
+}
+
+export interface GridCut extends Cut {
+  readonly limit: GridLimit;
+  readonly period: number;
+}
+
+/** The grid as the master sees it: tangents to the exact power flow, added where a limit is broken. */
+export class GridCuts {
+  /** Whether to bound each feeder's line losses from below as well, for the cost stage. */
+  withLosses: boolean = false;
+  /** Whether to add only cuts that hold at every AC solution, for the upper bound. */
+  provenOnly: boolean = false;
+  readonly flow: BranchFlow;
+  /** By feeder, in groups of one kind. */
+  private readonly limits: GridLimit[][][];
+  private readonly loads: BusLoads;
+  /** By feeder and period. */
+  private readonly cuts: GridCut[][];
+
+  constructor(
+    private readonly system: System,
+    private readonly layout: Layout,
+    private readonly master: Master,
+  ) {
+    const { case: study, grid, periods } = system;
+    const groups = grid.feeders.map(() => new Map<string, GridLimit[]>());
+    for (const limit of gridLimits(system)) {
+      const own = groups[this.feederOf(limit.quantity)];
+      if (!own.get(limit.named.limit)?.push(limit)) own.set(limit.named.limit, [limit]);
+    }
+    this.limits = groups.map((own) => [...own.values()]);
+    this.flow = emptyFlow(grid);
+    this.loads = { pMw: new Float64Array(study.buses.length), qMvar: new Float64Array(study.buses.length) };
+    this.cuts = Array.from({ length: grid.feeders.length * periods }, () => []);
+  }
+
+  get live(): GridCut[] {
+    return this.cuts.flat().filter(({ row }) => !row.removed);
+  }
+
+  feederOf(quantity: Quantity): number {
+    return this.system.grid.feederOf[quantity[0].bus];
+  }
+
+  allowedExcess(values: Float64Array, tolerance: number): number {
+    return tolerance + values[this.layout.excess];
+  }
+
+  /**
+   * Runs the power flow at `values` and cuts that point off wherever it breaks a limit by more than `tolerance`.
+   * Gives the number of new rows, the largest excess, and the line losses that the master does not yet see.
+   */
+  separate(values: Float64Array, tolerance: number): { added: number; excess: number; unseenLossMw: number } {
+    const found = { added: 0, excess: 0, unseenLossMw: 0 };
+    const { periods, grid } = this.system;
+    for (let feeder = 0; feeder < grid.feeders.length; feeder++) {
+      for (let period = 0; period < periods; period++) {
+        const isExact = this.solveAt(values, feeder, period);
+        const slot = feeder * periods + period;
+        const cuts = (this.cuts[slot] = this.cuts[slot].filter(({ row }) => !row.removed));
+        const wanted = new Set<GridLimit>();
+        for (const group of this.limits[feeder]) {
+          const { limit, excess } = worstOf(group, this.flow);
+          found.excess = Math.max(found.excess, excess);
+          if (excess > this.allowedExcess(values, tolerance)) wanted.add(limit);
+        }
+        for (const cut of isExact ? cuts : []) {
+          const { sign, quantity } = cut.limit;
+          if (this.dropIfOverstated(cut, values, sign * valueOf(quantity, this.flow), tolerance)) wanted.add(cut.limit);
+        }
+        for (const limit of wanted) {
+          const { quantity, sign, value, scale } = limit;
+          const cut = this.addCut(this.tangent(scaled(quantity, sign), feeder, period), sign * value, scale);
+          if (cut) found.added += Math.sign(cuts.push({ ...cut, limit, period }));
+        }
+        if (this.withLosses) found.unseenLossMw += this.boundLoss(values, feeder, period);
+      }
+    }
+    return found;
+  }
+
+  /** The tangent to a limit that is not convex cuts too much away far from its own point, so it must move along. */
+  dropIfOverstated({ tangent, row, scale }: Cut, values: Float64Array, exact: number, tolerance: number): boolean {
+    if (tangent.isLowerBound || row.dual === 0) return false;
+    return (row.removed = tangent.constant + dot(tangent.terms, values) - exact > 2 * tolerance * scale);
+  }
+
+  /** Requires tangent ≤ most. */
+  addCut(tangent: Tangent, most: number, scale: number): Cut | undefined {
+    if (this.provenOnly && !tangent.isLowerBound) return undefined;
+    const { indices, values } = tangent.terms;
+    const norm = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 1e-6 * scale);
+    const terms = {
+      indices: [...indices, this.layout.excess],
+      values: [...values, -scale].map((value) => value / norm),
+    };
+    return { row: this.master.addRow(terms, { upper: (most - tangent.constant) / norm }), tangent, norm, scale };
+  }
+
+  /** The master's duals on the grid limits, while it maximises N. */
+  limitValues(): LimitValue[] {
+    return this.live.flatMap(({ limit: { named, perUnit }, period, row, norm }) =>
+      limitValueOf({ ...named, period, perUnit }, row.dual / norm),
+    );
+  }
+
+  /** Solves into `flow`. Past voltage collapse it settles for a smaller load that still breaks a limit, and says false. */
+  solveAt(values: Float64Array, feeder: number, period: number): boolean {
+    const { system, loads } = this;
+    const base = system.baseLoads[period];
+    const solve = (scale: number): boolean => {
+      for (const bus of system.grid.feeders[feeder]) {
+        loads.pMw[bus] = scale * base.pMw[bus];
+        loads.qMvar[bus] = scale * base.qMvar[bus];
+      }
+      for (const { index, bus, factor, isReactive } of this.layout.loads[period][feeder]) {
+        (isReactive ? loads.qMvar : loads.pMw)[bus] += scale * factor * values[index];
+      }
+      return solveFeeder(system.grid, feeder, loads, this.flow);
+    };
+    if (solve(1)) return true;
+    for (let low = 0, high = 1, step = 0; step < 60; step++) {
+      const scale = (low + high) / 2;
+      if (!solve(scale)) high = scale;
+      else if (this.limits[feeder].some((group) => worstOf(group, this.flow).excess > 0.01 && growsWithLoad(group)))
+        return false;
+      else low = scale;
+    }
+    throw new VoltageCollapseError(system.case.substations[feeder].bus, { period, time: system.times[period] });
+  }
+
+  /** At the last `solveAt`. */
+  tangent(quantity: Quantity, feeder: number, period: number): Tangent {
+    const { system, loads } = this;
+    const { byMw, byMvar, isLowerBound } = loadSensitivity(system.grid, this.flow, quantity);
+    const base = system.baseLoads[period];
+    let constant = valueOf(quantity, this.flow);
+    for (const bus of system.grid.feeders[feeder]) {
+      constant += byMw[bus] * (base.pMw[bus] - loads.pMw[bus]) + byMvar[bus] * (base.qMvar[bus] - loads.qMvar[bus]);
+    }
+    const own = this.layout.loads[period][feeder];
+    const values = own.map(({ bus, factor, isReactive }) => factor * (isReactive ? byMvar : byMw)[bus]);
+    return { terms: { indices: own.map(({ index }) => index), values }, constant, isLowerBound };
+  }
+
+  /** Adds a tangent where the master understates the feeder's losses, and gives the understatement. */
+  private boundLoss(values: Float64Array, feeder: number, period: number): number {
+    const index = this.layout.lineLossMw + feeder * this.system.periods + period;
+    const quantity = feederLossMw(this.system.grid, feeder);
+    const lossMw = valueOf(quantity, this.flow);
+    if (lossMw - values[index] <= Math.max(2e-3 * lossMw, 1e-6)) return 0;
+    const { terms, constant } = this.tangent(quantity, feeder, period);
+    this.master.addRow({ indices: [...terms.indices, index], values: [...terms.values, -1] }, { upper: -constant });
+    return lossMw - values[index];
+  }
+}
+
+function growsWithLoad([{ named, sign }]: readonly GridLimit[]): boolean {
+  return named.kind !== 'substation' || sign > 0;
+}
+
+/** The limit of the group that is nearest to breaking or most broken, and by what fraction. */
+function worstOf(group: readonly GridLimit[], flow: BranchFlow): { limit: GridLimit; excess: number } {
+  let [limit, excess] = [group[0], -Infinity];
+  for (const other of group) {
+    const over = (other.sign * (valueOf(other.quantity, flow) - other.value)) / other.scale;
+    if (over > excess) {
+      limit = other;
+      excess = over;
+    }
+  }
+  return { limit, excess };
+}

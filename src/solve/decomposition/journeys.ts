@@ -1,0 +1,209 @@
+import { needKwh, type ChargingSchedule } from '../../fleet/charging.js';
+import { pluggedPeriods, type Cohort } from '../../model/cohorts.js';
+import type { System } from '../../model/system.js';
+import type { DayFlows } from '../../traffic/day.js';
+import { carryOf, departureCosts, passageOf, type Passage } from '../../traffic/residuals.js';
+import type { Pattern } from '../pattern.js';
+import type { Layout } from './layout.js';
+import type { Accumulator } from './master.js';
+import {
+  needLattices,
+  type CheapestSchedules,
+  type MeanSchedules,
+  type NeedLattice,
+  type Schedules,
+} from './schedules.js';
+
+/** Vehicles that drive by one OD pair to join one cohort. */
+export interface Journey {
+  readonly pair: number;
+  readonly cohort: Cohort;
+}
+
+/** What a departing EV adds to the master's variables at fixed travel times, and so what it costs at their dual prices. */
+export class Journeys {
+  readonly lattices: readonly NeedLattice[];
+  readonly scheduleCount: number;
+  /** By EV pair, then period. */
+  private readonly carry: Float64Array;
+  private readonly needKwh: Float64Array;
+  private passages: (readonly Passage[])[] = [];
+  private tail: number = 0;
+  /** By station, then period. Summing draws here first spares the sparse sums most of their work. */
+  private readonly drawMw: Float64Array;
+  private readonly drawnAt: Set<number> = new Set();
+  private readonly arrivalCosts: Float64Array;
+  private readonly assignmentCosts: Float64Array;
+
+  constructor(
+    private readonly system: System,
+    private readonly layout: Layout,
+  ) {
+    const { case: study, evPairCount, periods } = system;
+    ({ lattices: this.lattices, count: this.scheduleCount } = needLattices(system));
+    [this.carry, this.needKwh] = [0, 1].map(() => new Float64Array(evPairCount * periods));
+    [this.arrivalCosts, this.assignmentCosts] = [0, 1].map(() => new Float64Array(periods));
+    this.drawMw = new Float64Array(study.stations.length * periods);
+  }
+
+  setTraffic({ minutes, km }: DayFlows): void {
+    const { case: study, pairs, evPairCount, periods } = this.system;
+    for (let pair = 0, at = 0; pair < evPairCount; pair++) {
+      for (let period = 0; period < periods; period++, at++) {
+        this.carry[at] = carryOf(minutes[period][pair], study.periodMinutes);
+        this.needKwh[at] = needKwh(pairs[pair].fleet!, km[period][pair]);
+      }
+    }
+    this.passages = [];
+  }
+
+  /** Departures are followed until this part of them is left. */
+  setTail(tail: number): void {
+    [this.tail, this.passages] = [tail, []];
+  }
+
+  passage(pair: number, period: number): readonly Passage[] {
+    const { periods } = this.system;
+    return (this.passages[pair * periods + period] ??= passageOf(
+      (t) => this.carry[pair * periods + t],
+      period,
+      periods,
+      this.tail,
+    ));
+  }
+
+  /** By about what fraction the fleet's draw would move if these flows replaced the present ones. */
+  driftTo({ minutes, km }: DayFlows, pattern: Pattern): number {
+    const { case: study, trips, periods } = this.system;
+    const stations = study.stations.length;
+    let drift = 0;
+    pattern.forEach((parts, period) => {
+      for (let choice = 0; choice < parts.length; choice++) {
+        if (parts[choice] === 0) continue;
+        const trip = trips[Math.floor(choice / stations)];
+        const [pair, { fleet, gainKwh }] = [trip.pair[choice % stations], trip.cohort[choice % stations]];
+        const need = needKwh(fleet, km[period][pair]);
+        const more = need - this.needKwh[pair * periods + period];
+        // A vehicle that arrives a period later moves one period's energy, out of its whole need.
+        const later = carryOf(minutes[period][pair], study.periodMinutes) - this.carry[pair * periods + period];
+        drift += (parts[choice] * (Math.abs(more) + 2 * Math.abs(later) * Math.min(need, gainKwh))) / (need || 1);
+      }
+    });
+    return drift;
+  }
+
+  /** Adds the entries of `vehicles` that leave in `start`. Their draw follows with `addDraws`. */
+  add(sums: Accumulator, schedules: Schedules, { pair, cohort }: Journey, start: number, vehicles: number): void {
+    const { layout, drawMw } = this;
+    const { periods, periodHours, case: study } = this.system;
+    const { station, charging, index, fleet } = cohort;
+    const [first, lattice, pool] = [station * periods, this.lattices[index], layout.pools[index]];
+    const countsChargers = study.stations[station].chargers !== undefined;
+    this.drawnAt.add(station);
+    for (const { period, assigned, arriving: part } of this.passage(pair, start)) {
+      const arriving = vehicles * part;
+      const need = this.needKwh[pair * periods + period];
+      sums.add(layout.assignedPerHour + pair * periods + period, (vehicles * assigned) / periodHours);
+      const length = charging === 'fixed' || countsChargers ? pluggedPeriods(cohort, need) : 0;
+      for (let left = length, t = period; left > 0; left--, t = t + 1 === periods ? 0 : t + 1) {
+        const plugged = left < 1 ? arriving * left : arriving;
+        if (charging === 'fixed') drawMw[first + t] += plugged * fleet.chargerKw;
+        if (countsChargers) sums.add(layout.chargersInUse + first + t, plugged);
+      }
+      if (pool) {
+        sums.add(pool.arrivals + period, arriving);
+        sums.add(pool.needMwh + period, arriving * need);
+      } else if (charging === 'scheduled') {
+        const schedule = lattice.below(period, need);
+        const low = schedules.find(lattice, schedule);
+        const high = schedules.find(lattice, schedule + 1);
+        const above = arriving * lattice.weightAbove(need);
+        const { data } = schedules;
+        for (let k = 0, t = period; k < cohort.stay; k++, t = t + 1 === periods ? 0 : t + 1)
+          drawMw[first + t] += (arriving - above) * data[low + k] + above * data[high + k];
+      }
+    }
+  }
+
+  /** Adds the draw of all that has been added since the last call. */
+  addDraws(sums: Accumulator): void {
+    const {
+      drawMw,
+      system: { periods },
+    } = this;
+    for (const station of this.drawnAt) {
+      for (let at = station * periods; at < (station + 1) * periods; at++) {
+        if (drawMw[at] !== 0) sums.add(this.layout.drawMw + at, drawMw[at]);
+        drawMw[at] = 0;
+      }
+    }
+    this.drawnAt.clear();
+  }
+
+  /** Writes what one vehicle costs at `prices`, by the period in which it leaves. */
+  price(prices: Float64Array, schedules: CheapestSchedules, { pair, cohort }: Journey, costs: Float64Array): void {
+    const { arrivalCosts, assignmentCosts, carry } = this;
+    const { periods, periodHours } = this.system;
+    const [own, lattice] = [pair * periods, this.lattices[cohort.index]];
+    for (let t = 0; t < periods; t++) {
+      const need = this.needKwh[own + t];
+      assignmentCosts[t] = prices[this.layout.assignedPerHour + own + t] / periodHours;
+      arrivalCosts[t] = unscheduledCost(this.system, this.layout, prices, cohort, t, need);
+      if (cohort.charging !== 'scheduled') continue;
+      const schedule = lattice.below(t, need);
+      const low = schedules.cost(lattice, schedule);
+      arrivalCosts[t] += low + lattice.weightAbove(need) * (schedules.cost(lattice, schedule + 1) - low);
+    }
+    departureCosts(arrivalCosts, assignmentCosts, (t) => carry[own + t], costs);
+  }
+
+  /** Enters in `mean` what these vehicles do under `schedules`. */
+  addToMean(
+    mean: MeanSchedules,
+    schedules: Schedules,
+    { pair, cohort }: Journey,
+    start: number,
+    vehicles: number,
+  ): void {
+    const lattice = this.lattices[cohort.index];
+    for (const { period, arriving } of cohort.charging === 'scheduled' ? this.passage(pair, start) : []) {
+      const need = this.needKwh[pair * this.system.periods + period];
+      const [schedule, above] = [lattice.below(period, need), lattice.weightAbove(need)];
+      mean.add(lattice, schedule, vehicles * arriving * (1 - above), schedules);
+      mean.add(lattice, schedule + 1, vehicles * arriving * above, schedules);
+    }
+  }
+
+  /** The schedule of one vehicle that arrives in `period`. */
+  schedule(schedules: Schedules, { pair, cohort: { index, stay } }: Journey, period: number): ChargingSchedule {
+    const [lattice, need] = [this.lattices[index], this.needKwh[pair * this.system.periods + period]];
+    const [low, high] = [0, 1].map((up) => schedules.find(lattice, lattice.below(period, need) + up));
+    const [{ data }, above] = [schedules, lattice.weightAbove(need)];
+    const mean = (k: number): number => data[low + k] + above * (data[high + k] - data[low + k]);
+    const series = (kw: (k: number) => number): number[] =>
+      Array.from({ length: stay }, (_, k) => Math.max(0, Math.round(kw(k) * 1e9) / 1e9));
+    return { chargeKw: series((k) => mean(k) + mean(stay + k)), dischargeKw: series((k) => mean(stay + k)) };
+  }
+}
+
+/** What an arriving vehicle costs at `prices`, but for a schedule of its own: its charger, fixed charging or its part of a pool. */
+export function unscheduledCost(
+  system: System,
+  layout: Layout,
+  prices: Float64Array,
+  cohort: Cohort,
+  period: number,
+  need: number,
+): number {
+  const { periods } = system;
+  const { station, charging, fleet, index } = cohort;
+  const pool = layout.pools[index];
+  const kw = charging === 'fixed' ? fleet.chargerKw : 0;
+  let cost = pool ? prices[pool.arrivals + period] + need * prices[pool.needMwh + period] : 0;
+  if (kw === 0 && system.case.stations[station].chargers === undefined) return cost;
+  for (let left = pluggedPeriods(cohort, need), t = period; left > 0; left--, t = t + 1 === periods ? 0 : t + 1) {
+    const at = station * periods + t;
+    cost += (left < 1 ? left : 1) * (kw * prices[layout.drawMw + at] + prices[layout.chargersInUse + at]);
+  }
+  return cost;
+}

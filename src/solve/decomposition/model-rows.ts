@@ -1,0 +1,90 @@
+import { nameOf } from '../../lp/algebra.js';
+import type { SeriesOf } from '../../model/devices.js';
+import type { LimitValue } from '../../model/limits.js';
+import { limitValueOf, type FlatRow, type LimitTag } from '../../model/model.js';
+import type { PoolSchedule } from '../../result/types.js';
+import type { Layout } from './layout.js';
+import { dot, type Column, type Master, type Row } from './master.js';
+
+/** The part of the master that comes from the model as it stands: stations, pools and devices. */
+export class ModelRows {
+  private readonly columns: Column[];
+  /** An inequality enters the master only once it is broken, unless a load would have no bound without it. */
+  private readonly rows: { readonly flat: FlatRow; readonly limit?: LimitTag; row?: Row }[];
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly master: Master,
+  ) {
+    this.columns = layout.own.map(({ index, min = 0, max = Infinity, scale = 1 }) =>
+      master.addColumn({ indices: [index], values: [1] }, { lower: min / scale, upper: max / scale, keep: true }),
+    );
+    this.rows = [...layout.model.rows.values()].map((row) => ({ flat: layout.model.flatRow(row), limit: row.limit }));
+    const loads = new Set(layout.loads.flat(2).map(({ index }) => index));
+    const unbounded = new Set(
+      layout.own.flatMap(({ index, max }) => (max === undefined && loads.has(index) ? index : [])),
+    );
+    for (const each of this.rows) {
+      const { lower, upper, indices } = each.flat;
+      if (lower === upper || indices.some((index) => unbounded.has(index)))
+        each.row = master.addRow(each.flat, { ...each.flat, keep: true });
+    }
+  }
+
+  /** Those that are in the master. */
+  get live(): Row[] {
+    return this.rows.flatMap(({ row }) => (row?.removed === false ? row : []));
+  }
+
+  separate(values: Float64Array): number {
+    let added = 0;
+    for (const each of this.rows) {
+      if (each.row?.removed === false) continue;
+      const { flat, limit } = each;
+      const value = dot(flat, values);
+      if (value <= flat.upper + 1e-10 && value >= flat.lower - 1e-10) continue;
+      each.row = this.master.addRow(flat, { ...flat, keep: !limit });
+      added++;
+    }
+    return added;
+  }
+
+  /** What looser limits would bring, while the master maximises N. */
+  limitValues(): LimitValue[] {
+    const ofRows = this.rows.flatMap(({ limit, row, flat }) =>
+      row?.removed === false ? limitValueOf(limit, row.dual / flat.norm) : [],
+    );
+    const ofBounds = this.layout.own.flatMap(({ atMin, atMax, scale = 1 }, k) => {
+      const { reducedCost } = this.columns[k];
+      return limitValueOf(reducedCost > 0 ? atMin : atMax, reducedCost / scale);
+    });
+    return [...ofRows, ...ofBounds];
+  }
+
+  readonly seriesOf: SeriesOf = (family, ...at) =>
+    this.layout.model.system.times.map((time) => {
+      const { index, scale = 1 } = this.layout.model.variables.get(nameOf(family, [...at, time])) ?? {};
+      return index === undefined ? 0 : this.master.values[index] * scale + 0;
+    });
+
+  /** `scale` takes the master's rounding out of N. */
+  poolSchedules(scale: number): PoolSchedule[] {
+    const { case: study, cohorts, periods } = this.layout.model.system;
+    return cohorts.flatMap(({ index, station, mode, at, stay, fleet }) => {
+      const pool = this.layout.pools[index];
+      if (!pool || mode === 'fixed') return [];
+      const series = (family: string): number[] => this.seriesOf(family, ...at).map((value) => value * scale);
+      let staying = 0;
+      for (let ago = 0; ago < stay - 1; ago++)
+        staying += this.master.values[pool.arrivals + periods - 1 - (ago % periods)];
+      const startKwh = 1000 * scale * staying * fleet.socMin * fleet.batteryKwh + series('poolKwh').at(-1)!;
+      return {
+        station: study.stations[station].id,
+        mode,
+        startKwh,
+        chargeKw: series('chargeKw'),
+        dischargeKw: series('dischargeKw'),
+      };
+    });
+  }
+}

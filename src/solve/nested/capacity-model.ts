@@ -1,0 +1,118 @@
+import { InfeasibleError, SolverError } from '../../errors.js';
+import { times } from '../../lp/algebra.js';
+import { LinearProgram, loadSolver, type LpSolution } from '../../lp/program.js';
+import type { Approximation, RelaxedModel } from '../../model/approximation.js';
+import { addConstraint, constraintWriter, type NestedModel } from '../../model/constraints.js';
+import { addVehicles } from '../../model/demand.js';
+import { Model } from '../../model/model.js';
+import type { PriceLevels } from '../../model/prices.js';
+import type { Constraint, NestedIteration } from '../../result/types.js';
+import type { Prepared } from '../prepare.js';
+import { Solution } from './point.js';
+
+/** The paper's model of a case, to which sections, variables and rows are added, and which can be solved. */
+export interface CapacityModel extends RelaxedModel, NestedModel {
+  /** @internal */
+  readonly prepared: Prepared;
+  /** @internal */
+  readonly approximation: Tightening;
+  /** @internal Those made with `constrain`, which a plan also keeps. */
+  readonly constraints: Constraint[];
+  /** Solves the linear model as it stands. Throws an `InfeasibleError` if it has no solution. */
+  solve(): Promise<Point>;
+}
+
+/** An approximation, and what the algorithm remembers of how it got there. */
+export interface Tightening extends Approximation {
+  /** The N of the equilibrium in `flows`. */
+  readonly vehicles: number;
+  /** The prices that decide `open`. Absent while every possible switch is allowed. */
+  readonly levels?: readonly PriceLevels[];
+  readonly layer: NestedIteration['layer'];
+  readonly history: readonly NestedIteration[];
+  /** The dual values before ITLC began, whose cuts take them over from the limits. */
+  readonly binding?: Point['binding'];
+  /** How often exact traffic has refused a point whose envelopes were tight. */
+  readonly refusals: number;
+  /** What to try if this has no solution. */
+  readonly looser?: () => Tightening;
+}
+
+/** A solution of a {@link CapacityModel}. */
+export type Point = Solution<CapacityModel>;
+
+export class TimeLimitError extends SolverError {}
+
+export function newModel(prepared: Prepared, approximation: Tightening): CapacityModel {
+  const { system } = prepared.problem;
+  const writer = constraintWriter(system, (constraint) =>
+    model.change((each) => keep(each as CapacityModel, constraint)),
+  );
+  const own = { prepared, approximation, departures: [], links: [], constraints: [], solve: () => solveModel(model) };
+  const model: CapacityModel = Object.assign(new Model(system), writer, own);
+  addVehicles(model);
+  model.sum('penalty');
+  model.steps.length = 0;
+  return model;
+}
+
+export function keep(model: CapacityModel, constraint: Constraint): void {
+  model.constraints.push(constraint);
+  addConstraint(model, constraint);
+}
+
+/** The same sections, variables and rows, round another approximation. */
+export function rebuilt({ prepared, steps }: CapacityModel, approximation: Tightening): CapacityModel {
+  const model = newModel(prepared, approximation);
+  for (const step of steps) model.change(step);
+  return model;
+}
+
+/** By interior point. Binaries are then fixed, so that the solution has duals. */
+async function solveModel(model: CapacityModel): Promise<Point> {
+  const { run } = model.prepared;
+  const { history, looser } = model.approximation;
+  await run.breathe();
+  const startMs = performance.now();
+  const { sense, expression } = model.objective;
+  const unit = model.flatten(expression).values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+  const objective = model.flatten([times(sense, expression), { name: 'penalty' }]);
+  const costs = new Float64Array(model.variables.size);
+  objective.indices.forEach((index, k) => (costs[index] = objective.values[k] / unit));
+  const rows = [...model.rows.values()].map((row) => model.flatRow(row));
+  const solver = await loadSolver();
+  const solveWith = (fixed?: Float64Array): LpSolution => {
+    const lp = new LinearProgram(solver, { mip_rel_gap: 1e-4, mip_lp_solver: 'ipm' });
+    try {
+      for (const { index, min = 0, max = Infinity, scale = 1, integer } of model.variables.values()) {
+        const [size, value] = [scale, integer && fixed ? Math.round(fixed[index]) : undefined];
+        lp.addColumn({
+          cost: costs[index],
+          lower: value ?? min / size,
+          upper: value ?? max / size,
+          integer: integer && !fixed,
+        });
+      }
+      for (const row of rows) lp.addRow(row.lower, row.upper, row);
+      // The first iteration is always completed.
+      return lp.solve({
+        algorithm: isMixed && !fixed ? 'dual' : 'interior-point',
+        seconds: history.length > 0 ? run.secondsLeft : Infinity,
+      });
+    } finally {
+      lp.dispose();
+    }
+  };
+  const isMixed = [...model.variables.values()].some(({ integer }) => integer);
+  const first = solveWith();
+  const solution = isMixed && first.status === 'optimal' ? solveWith(first.columnValues) : first;
+  if (solution.status === 'optimal') {
+    const rowDuals = solution.rowDuals.map((dual, row) => dual / rows[row].norm);
+    return new Solution(model, { ...solution, rowDuals }, sense * unit, (performance.now() - startMs) / 1000);
+  }
+  if (solution.status === 'time-limit') throw new TimeLimitError('The time limit has passed.');
+  if (solution.status === 'unbounded')
+    throw new SolverError('The objective has no limit in this model. Bound its variables.');
+  if (looser) return rebuilt(model, looser()).solve();
+  throw new InfeasibleError('No point keeps all the rows of this model.', { kind: 'constraint', element: 'model' });
+}

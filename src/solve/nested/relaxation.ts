@@ -1,0 +1,99 @@
+import type { Case, Settings } from '../../case/types.js';
+import { InfeasibleError } from '../../errors.js';
+import { MOST_VEHICLES } from '../../model/demand.js';
+import { PriceRules } from '../../model/prices.js';
+import { nothingLimits } from '../decomposition/decomposition.js';
+import { preferredPattern } from '../pattern.js';
+import { prepare, type Prepared } from '../prepare.js';
+import { unmetConstraints, type Problem } from '../problem.js';
+import type { RunOptions } from '../run.js';
+import { allPaths } from './all-paths.js';
+import { anchorAt } from './anchor.js';
+import { wholeBoxes } from './boxes.js';
+import { newModel, rebuilt, type CapacityModel, type Point, type Tightening } from './capacity-model.js';
+import { firstFacets } from './facets.js';
+import { follow, priced, promising, watchedAt } from './follow.js';
+import { fitsRoads } from './layers.js';
+import { nestedSettings, type NestedOptions } from './options.js';
+
+/** The roads of a new model are those of at most this many EVs. */
+const MANY_VEHICLES = 1e6;
+const MOST_TRIALS = 3;
+
+/**
+ * An empty model of a case: it has N, which it maximises. Add sections to it, and solve.
+ * Its trip times and paths are those of the most EVs that the roads carry, and every switch that some prices would buy is open.
+ */
+export async function createModel(study: Case, options: Settings & RunOptions = {}): Promise<CapacityModel> {
+  return emptyModel(await prepare(study, { ...options, method: 'nested' }));
+}
+
+export function emptyModel(prepared: Prepared): CapacityModel {
+  return newModel(prepared, untightened(prepared.problem, MANY_VEHICLES));
+}
+
+/**
+ * The first iteration of the paper's algorithm, with whole boxes and no cuts. Trial solves find the roads that fill up
+ * and the prices, which the model needs to be whole.
+ */
+export async function solveRelaxation(model: CapacityModel, options: NestedOptions = {}): Promise<Point> {
+  const settings = nestedSettings(options);
+  const { problem, run } = model.prepared;
+  const { system } = problem;
+  const empty = untightened(problem, 0);
+  const paths = settings.bigM && system.traffic.day && allPaths(system);
+  const start = paths ? { ...empty, choosesPaths: true, paths: system.times.map(() => paths) } : empty;
+  const solved = (approximation: Tightening): Promise<Point | undefined> =>
+    rebuilt(model, approximation)
+      .solve()
+      .catch((error) => (error instanceof InfeasibleError ? undefined : Promise.reject(error)));
+  run.report('finding the busy roads and the prices');
+  let trial = await solved(start);
+  if (!trial) throw unmetConstraints(model.constraints, true);
+  const count = ({ watched }: Tightening): number => watched.reduce((sum, { size }) => sum + size, 0);
+  for (let round = 0; round < MOST_TRIALS && !fitsRoads(trial, settings.envelopeTolerance); round++) {
+    const next = follow(trial, settings);
+    if (count(next) === count(trial.model.approximation)) break;
+    trial = (await solved(next)) ?? trial;
+  }
+  if (trial.carriedVehicles > 0.999 * MOST_VEHICLES) throw nothingLimits();
+  const whole = { ...follow(trial, settings), ...priced(trial) };
+  const isCalm = trial.vehicles >= 1 && fitsRoads(trial, settings.envelopeTolerance);
+  // The paths of a full road need not all be of use to the few EVs that these prices may leave. Those of no EVs are.
+  const { flows, vehicles, watched } = start;
+  const looser = (): Tightening => ({
+    ...whole,
+    flows,
+    vehicles,
+    paths: start.paths,
+    looser: () => ({ ...whole, watched }),
+  });
+  const first = await solved(
+    isCalm
+      ? { ...whole, open: promising(trial, whole.open), looser: () => ({ ...whole, looser }) }
+      : { ...whole, looser },
+  );
+  if (!first) throw unmetConstraints(model.constraints, false);
+  return first;
+}
+
+/** Round the equilibrium of at most `most` EVs that all go to their preferred station. */
+function untightened(problem: Problem, most: number): Tightening {
+  const { system } = problem;
+  const anchor = anchorAt(system, preferredPattern(system), most);
+  const none = system.times.map(() => new Set<number>());
+  const possible = new PriceRules(system).possible();
+  return {
+    ...firstFacets(problem),
+    flows: anchor.flows,
+    vehicles: anchor.vehicles,
+    paths: anchor.paths,
+    choosesPaths: false,
+    watched: most > 0 ? watchedAt(system, none, anchor, 3 * anchor.vehicles) : none,
+    boxes: wholeBoxes(system),
+    open: system.times.map(() => possible),
+    layer: 'relaxation',
+    history: [],
+    refusals: 0,
+  };
+}

@@ -1,0 +1,53 @@
+import type { Settings } from '../case/types.js';
+import { InputError } from '../errors.js';
+import type { Constraints } from '../model/constraints.js';
+import type { Plan, Result } from '../result/types.js';
+import type { NestedOptions } from './nested/options.js';
+import type { RunOptions } from './run.js';
+
+export interface FastOptions {
+  /**
+   * A plan for a neighbouring setting of the same case. The search starts from its prices, and if the
+   * plan verifies here, the capacity is not below its own.
+   */
+  readonly start?: Plan;
+  /** False stops at the first plan that hosts the capacity, whatever it costs. */
+  readonly leastCost?: boolean;
+}
+
+export interface SolveOptions extends Settings, RunOptions, FastOptions {
+  /** `fast` (the default), or `nested`, the paper's algorithm. */
+  readonly method?: Result['method'];
+  readonly nested?: NestedOptions;
+  /** Linear constraints of your own: a function that writes them, or those of an earlier result. */
+  readonly constraints?: Constraints;
+  /** False skips the upper bound. */
+  readonly upperBound?: boolean;
+}
+
+const NOT_SETTINGS = [
+  'method',
+  'nested',
+  'constraints',
+  'upperBound',
+  'start',
+  'leastCost',
+  'onProgress',
+  'signal',
+  'timeLimitSeconds',
+] satisfies (keyof SolveOptions)[];
+
+/** The options that vary the case. A misspelt option stays among them, so that `varyCase` names it. */
+export function settingsIn(options: SolveOptions): Settings {
+  const isSetting = ([name, value]: [string, unknown]): boolean =>
+    value !== undefined && !(NOT_SETTINGS as string[]).includes(name);
+  return Object.fromEntries(Object.entries(options).filter(isSetting));
+}
+
+export function checkSolveOptions({ method = 'fast', nested, timeLimitSeconds }: SolveOptions): void {
+  if (method !== 'fast' && method !== 'nested') throw new InputError(`The method is fast or nested, not "${method}".`);
+  if (nested && method !== 'nested') throw new InputError('Options of the nested method need the method "nested".');
+  if (timeLimitSeconds !== undefined && !(timeLimitSeconds > 0)) {
+    throw new InputError(`The time limit must be a number of seconds above 0, not ${timeLimitSeconds}.`);
+  }
+}

@@ -1,0 +1,30 @@
+import { InfeasibleError, SolverError } from '../errors.js';
+import type { DevicePlan } from '../model/devices.js';
+import type { System } from '../model/system.js';
+import type { Constraint, Plan } from '../result/types.js';
+import type { Layout } from './decomposition/layout.js';
+
+/** What is to be solved, checked and found feasible with no EVs. */
+export interface Problem {
+  readonly system: System;
+  readonly constraints: readonly Constraint[];
+  readonly layout: Layout;
+  readonly empty: EmptyDay;
+}
+
+/** A feasible day with no EVs. */
+export interface EmptyDay {
+  readonly setPoints: DevicePlan & Pick<Plan, 'sops'>;
+  /** The fraction by which it still breaks a grid limit, far inside the replay's tolerance. */
+  readonly excess: number;
+}
+
+/** Only a programme that leaves out roads and prices proves that constraints cannot be met. */
+export function unmetConstraints(constraints: readonly Constraint[], isProven: boolean): Error {
+  const names = [...new Set(constraints.map(({ name }) => name))];
+  const element = names.slice(0, 3).join(', ') + (names.length > 3 ? ', …' : '');
+  const demands = `both the case's limits and your constraints (${element})`;
+  return isProven
+    ? new InfeasibleError(`No number of EVs meets ${demands}.`, { kind: 'constraint', element })
+    : new SolverError(`With roads and prices counted, no solution was found that meets ${demands}.`);
+}

@@ -1,0 +1,100 @@
+/*
+ * Every tuned number of the decomposition and of the fast method. None of them decides whether a plan is feasible, which
+ * only the replay does. They trade time against the last fraction of a percent. Gaps and tolerances are fractions.
+ */
+
+/** Column generation and cuts, at fixed travel times. */
+export const MASTER = {
+  /** The rows are scaled already, and HiGHS's own scaling, led by tiny coefficients, takes a third more pivots. */
+  highs: { presolve: 'off', simplex_scale_strategy: 0 },
+  /** After this many rounds no more columns are sought. */
+  maxRounds: 400,
+  /** For how many solves an unused column and a slack row stay. */
+  columnLife: 8,
+  rowLife: 16,
+  /** Smaller blocks give sparser columns and fewer rounds, but more rows. */
+  stationsPerBlock: 6,
+  /** Columns are priced at a running mean of the duals, which swing from round to round. This is the old mean's weight. */
+  smoothing: 0.6,
+  /** The mean is dropped once it is this many times the size of the duals, as it is after a new cut has moved them far. */
+  staleSize: 1.5,
+  /** A column must gain this part of the allowed gap to be worth the pivots that it causes. */
+  leastGain: 0.01,
+  /** The largest step between two levels of need that have schedules of their own. */
+  needStepKwh: 1.75,
+  /** Departures are followed until this part is left on the road. A pool's final account must balance more finely. */
+  tail: { search: 1e-4, final: 1e-6, finalPooled: 1e-9 },
+} as const;
+
+export const ROADS = {
+  /** Levels may pass their limits by this much, a fifth of the replay's tolerance. */
+  overload: 2e-5,
+  /** A limit gets a row before it is broken, once EVs have used this part of the room that it leaves them. */
+  watchedRoom: 0.7,
+  /** It must also be at this part of its level. */
+  watchedLevel: 0.8,
+  /** The equilibrium is first linearised at a demand that is at most this much too large for the roads. */
+  slack: 0.1,
+} as const;
+
+/** The passes of the fast method. */
+export const SEARCH = {
+  /** The part of N to which the master, the equilibrium and the prices must agree. */
+  tolerance: 2e-4,
+  /** The master's gap in the first pass, and while prices are still being chosen. */
+  firstGap: 1e-2,
+  pricingGap: 3e-3,
+  /** While the roads carry this much less than the master thinks, its switches say little about the prices needed. */
+  roadsUnsettled: 0.05,
+  maxPasses: 80,
+  /** Passes without a better point after which the search is cycling: widely, or within `narrowCycle` of the best. */
+  patience: 12,
+  narrowPatience: 4,
+  narrowCycle: 5e-3,
+  /** The factor on the trust region in each pass. */
+  stepShrinkage: 0.6,
+  /** If the prices or the roads cost more of N than this, the search starts again. */
+  restartLoss: 0.02,
+  /** Where roads limit N, it starts again from rows taken at this multiple of the best demand. */
+  jump: 1.5,
+  maxJumps: 2,
+} as const;
+
+/** The choice of prices. Penalties are in vehicles of N for each vehicle on a switch that is not bought. */
+export const PRICES = {
+  firstPenalty: 0.04,
+  penaltyGrowth: 3,
+  /** Prices that are given to start from stand, unless a switch gains more than this. */
+  warmPenalty: 1,
+  /** From here on such switches are forbidden. */
+  lastPenalty: 1e3,
+  /** For each search in turn: the part of the penalty at which a switch in use is valued. None is best on every case. */
+  useWeights: [0.5, 1.5, 0.2],
+  /** The gain of a switch that is not in use counts for this part: others may serve the trip nearly as well. */
+  unusedWeight: 0.1,
+  /** How many of a period's unbought switches are each tried at the head of the list. */
+  tries: 8,
+  /** A period whose prices lose less than this part of N is not worth those tries. */
+  smallLoss: 2e-5,
+} as const;
+
+/** From the best point to a verified plan of least cost. */
+export const FINISH = {
+  /** The gap to which the cost is minimised. */
+  gap: 5e-4,
+  /** What rounding may take from a whole number of vehicles, and what a limit may be broken by. */
+  rounding: 2e-6,
+  /** What a limit may give rather than lose a vehicle: two fifths of the replay's tolerance. */
+  excess: 4e-5,
+  /** A thousand vehicles are worth this many MWh, so that none is given up to save cost. */
+  vehicleWorthMwh: 1e4,
+  /** Passes in which drivers' choices may change to save cost. */
+  costPasses: 3,
+  /** Their choices stay in a period whose roads are this full, and in the periods that feed it. */
+  fullRoads: 0.9,
+  feedingPeriods: 2,
+  /** The part of all drivers who may still change station if exact traffic upsets a user's constraint. */
+  leeway: 0.02,
+  /** By what fractions N is cut, in turn, while its plan stalls or fails the replay. */
+  scaleBacks: [1e-4, 1e-3, 1e-2, 0.1, 0.5],
+} as const;

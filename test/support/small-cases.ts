@@ -1,0 +1,89 @@
+import { defineCase, type CaseInput } from '../../src/case/define.js';
+import type { Case } from '../../src/case/types.js';
+import type { NestedOptions } from '../../src/solve/nested/options.js';
+import { solve, type SolveOptions } from '../../src/solve/solve.js';
+
+export const flat = (value: number) => new Array<number>(6).fill(value);
+
+export const FLEET: CaseInput['fleet'] = {
+  batteryKwh: 60,
+  kwhPerKm: 0.15,
+  socStart: 0.45,
+  socMin: 0.1,
+  socTarget: 0.9,
+  socMax: 1,
+  chargerKw: 30,
+  chargeEfficiency: 0.95,
+  dischargeEfficiency: 0.95,
+  dwellHours: 3,
+  modes: { fixed: 1 },
+};
+
+/** Six hours with 4 MW to spare, and EVs that take 28.5 / 0.95 = 30 kWh each: 800 of them. */
+export function small(changes: Partial<CaseInput> = {}): Case {
+  return defineCase({
+    periodMinutes: 60,
+    grid: { baseKv: 10, voltageMin: 0.9, voltageMax: 1.06 },
+    roads: { ttiMax: 1.5, fuelPerEv: 0 },
+    fleet: FLEET,
+    buses: [
+      { id: 1, pMw: 6, qMvar: 0 },
+      { id: 2, pMw: 0, qMvar: 0 },
+    ],
+    lines: [{ from: 1, to: 2, rOhm: 1, xOhm: 1 }],
+    substations: [{ bus: 1, voltagePu: 1.05, pMaxMw: 10 }],
+    links: [{ from: 1, to: 2, km: 10, minutes: 10, capacityPerHour: 1e5 }],
+    stations: [{ id: 'A', node: 2, bus: 1 }],
+    evTrips: [{ origin: 1, station: 'A', share: 1 }],
+    profiles: { series: { load: flat(1), ev: flat(1), tariff: flat(0.6) } },
+    ...changes,
+  });
+}
+
+/** The faster route reaches a TTI of 1.5 at 15 minutes, and the slower one then takes as long. */
+export function twoRoutes(power = 4): { study: Case; capacity: number } {
+  const links = [
+    { from: 1, to: 2, km: 10, minutes: 10, capacityPerHour: 15, power },
+    { from: 1, to: 2, km: 10, minutes: 12, capacityPerHour: 40, power },
+  ];
+  const perHour = 15 * (0.5 / 0.15) ** (1 / power) + 40 * (0.25 / 0.15) ** (1 / power);
+  return { study: small({ links }), capacity: 6 * perHour };
+}
+
+/** Two feeders with an SOP, a generator, two routes and all three modes. A peak leaves the other hours slack. */
+export const mixed = (): Case =>
+  small({
+    fleet: { ...FLEET, chargerKw: 15, modes: { fixed: 2, adjustable: 1, v2g: 1 } },
+    buses: [
+      { id: 1, pMw: 0, qMvar: 0 },
+      { id: 2, pMw: 3, qMvar: 1 },
+      { id: 3, pMw: 0, qMvar: 0 },
+      { id: 4, pMw: 2, qMvar: 0.5 },
+    ],
+    lines: [
+      { from: 1, to: 2, rOhm: 0.5, xOhm: 0.7 },
+      { from: 4, to: 3, rOhm: 0.6, xOhm: 0.6 },
+    ],
+    substations: [1, 3].map((bus) => ({ bus, voltagePu: 1.05, pMaxMw: 4 })),
+    sops: [{ from: 2, to: 4, mva: 0.5 }],
+    generators: [{ bus: 4, pMw: 0.3 }],
+    links: [
+      { from: 1, to: 2, km: 10, minutes: 10, capacityPerHour: 40 },
+      { from: 1, to: 2, km: 12, minutes: 11, capacityPerHour: 60 },
+      { from: 1, to: 3, km: 25, minutes: 20, capacityPerHour: 400 },
+      { from: 4, to: 2, km: 80, minutes: 50, capacityPerHour: 400 },
+    ],
+    stations: [
+      { id: 'A', node: 2, bus: 2 },
+      { id: 'B', node: 3, bus: 4 },
+    ],
+    evTrips: [
+      { origin: 1, station: 'A', share: 3 },
+      { origin: 1, station: 'B', share: 1 },
+      { origin: 4, station: 'A', share: 0.5 },
+    ],
+    profiles: { series: { load: [0.4, 0.4, 0.7, 1, 0.8, 0.5], ev: [1, 1, 3, 4, 2, 1], tariff: [3, 3, 6, 9, 6, 3] } },
+  });
+
+export const nested = (study: Case, options: NestedOptions = {}, settings: SolveOptions = {}) =>
+  solve(study, { ...settings, method: 'nested', nested: options, upperBound: false });
