@@ -13,7 +13,7 @@ import { readRows, type Row } from './rows.js';
 import { CASE_SETTINGS } from './setting-fields.js';
 import { readSettings, type Tree } from './settings.js';
 import { nearest, quote } from './spelling.js';
-import { TABLE_NAMES, type TableName } from './tables.js';
+import { TABLE_NAMES, TABLES, type TableName } from './tables.js';
 import type { Case } from './types.js';
 
 export type { CaseInput } from './input.js';
@@ -48,7 +48,7 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
 
   tables.links = tables.links.flatMap((road) => directions(road, report));
   tables.nodes = usedNodes(tables.nodes, tables.links, report);
-  for (const name of ['lines', 'sops', 'links', 'generators'] as const) {
+  for (const name of TABLE_NAMES.filter((name) => TABLES[name].derivesIds)) {
     const unique = uniqueNamer();
     for (const row of tables[name]) row.id = unique(String(row.bus ?? `${row.from}-${row.to}`));
   }
@@ -72,7 +72,9 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
     name: 'case',
     ...settings,
     grid: settings.grid ?? {},
-    ...tables,
+    ...Object.fromEntries(
+      Object.entries(tables).filter(([name, rows]) => rows.length > 0 || !TABLES[name as TableName].absentIfEmpty),
+    ),
     profiles,
   } as unknown as Case;
   const elements = (['buses', 'links', 'evTrips', 'fuelTrips', 'background'] as const).reduce(

@@ -34,6 +34,7 @@ export const FRACTION: Field = {
   ratio: true,
   ifLarge: 'is it in percent? Give a fraction, as in 0.45',
 };
+export const EFFICIENCY: Field = { ...FRACTION, above: 0 };
 export const PER_UNIT: Field = {
   ...AMOUNT,
   max: 5,

@@ -1,5 +1,6 @@
 import type {
   BackgroundTrip,
+  Battery,
   Bus,
   Case,
   EvTrip,
@@ -27,7 +28,7 @@ export type Given<T, Optional extends keyof T = never> = {
 
 /**
  * A case as code gives it to `defineCase`: a {@link Case}, less whatever has a default or can be derived.
- * The ids of lines, links, SOPs and generators are always derived from their ends.
+ * The ids of lines, links, SOPs, generators and batteries are always derived from their ends.
  */
 export interface CaseInput extends Partial<Pick<Case, 'format' | 'name' | 'description' | 'currency'>> {
   readonly periodMinutes: number;
@@ -43,6 +44,7 @@ export interface CaseInput extends Partial<Pick<Case, 'format' | 'name' | 'descr
   readonly substations: readonly Given<Substation>[];
   readonly sops?: readonly Given<Sop, 'id' | 'loss'>[];
   readonly generators?: readonly Given<Generator, 'id'>[];
+  readonly storage?: readonly Given<Battery, 'id' | 'chargeEfficiency' | 'dischargeEfficiency'>[];
   /** Only needed for positions and end-only nodes. */
   readonly nodes?: readonly Given<RoadNode>[];
   /** A `twoWay` road becomes two links. */

@@ -34,7 +34,7 @@ export function columnReader(
 /** Checks each cell of a table and fills in the defaults. Faulty cells become placeholders. */
 export function readRows(name: TableName, input: unknown, report: Report): Row[] {
   if (report.unreadable.has(name)) return [];
-  const { columns, required, limit } = TABLES[name];
+  const { columns, required, limit, derivesIds } = TABLES[name];
   const given = input ?? [];
   if (!Array.isArray(given) || (required && given.length === 0)) {
     report.error(report.inTable(name), Array.isArray(given) ? 'needs at least one row' : 'must be a list of rows');
@@ -43,10 +43,7 @@ export function readRows(name: TableName, input: unknown, report: Report): Row[]
   }
   enforceLimit(limit, given.length, report.inTable(name).file);
   const readers = Object.entries(columns).map(([key, field]) => [key, columnReader(name, key, field, report)] as const);
-  const seenKeys = new Set([
-    ...Object.keys(columns),
-    ...(['lines', 'links', 'sops', 'generators'].includes(name) ? ['id'] : []),
-  ]);
+  const seenKeys = new Set([...Object.keys(columns), ...(derivesIds ? ['id'] : [])]);
   const rows: Row[] = [];
   for (const [index, record] of given.entries()) {
     if (!isRecord(record)) {

@@ -1,4 +1,4 @@
-import { AMOUNT, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, TTI, type Field } from './fields.js';
+import { AMOUNT, EFFICIENCY, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, TTI, type Field } from './fields.js';
 import { MODES } from './types.js';
 
 export interface Setting extends Field {
@@ -33,7 +33,6 @@ const bounds = (about: string): Group => ({
 
 const TEXT: Field = { kind: 'text' };
 const WEIGHT: Field = { ...AMOUNT, ratio: true };
-const EFFICIENCY: Field = { ...FRACTION, above: 0 };
 const CHOICE_WEIGHT: Field = { ...WEIGHT, usual: [0, 2], ifLarge: FRACTION.ifLarge };
 
 const SCALES = {

@@ -1,4 +1,4 @@
-import { AMOUNT, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, TTI, type Field } from './fields.js';
+import { AMOUNT, EFFICIENCY, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, TTI, type Field } from './fields.js';
 import type { LimitName } from './limits.js';
 import { MODES } from './types.js';
 
@@ -13,6 +13,10 @@ export interface Table {
   /** The name of the CSV file, less its extension, and of the sheet. */
   readonly file: string;
   readonly required?: boolean;
+  /** Without rows it is left out of a case, whose JSON is the key of its saved sweeps. */
+  readonly absentIfEmpty?: boolean;
+  /** Its rows get their ids from their bus or their ends. */
+  readonly derivesIds?: boolean;
   readonly limit: LimitName;
   readonly columns: Readonly<Record<string, Column>>;
 }
@@ -53,6 +57,7 @@ const SPECS = {
   },
   lines: {
     file: 'lines',
+    derivesIds: true,
     limit: 'buses',
     columns: {
       ...ENDS,
@@ -92,6 +97,7 @@ const SPECS = {
   },
   sops: {
     file: 'sops',
+    derivesIds: true,
     limit: 'buses',
     columns: {
       ...ENDS,
@@ -105,11 +111,25 @@ const SPECS = {
   },
   generators: {
     file: 'generators',
+    derivesIds: true,
     limit: 'buses',
     columns: {
       bus: id('bus'),
       pMw: required('p_mw', { ...MEGAWATTS, min: 0, usual: [0, 200] }),
       profile: optional('profile', { kind: 'id' }),
+    },
+  },
+  storage: {
+    file: 'storage',
+    absentIfEmpty: true,
+    derivesIds: true,
+    limit: 'buses',
+    columns: {
+      bus: id('bus'),
+      mw: required('mw', { ...MEGAWATTS, min: 0, usual: [0, 200] }),
+      mwh: required('mwh', { ...AMOUNT, usual: [0, 800], ifLarge: 'is it in kWh? Give MWh' }),
+      chargeEfficiency: optional('charge_efficiency', EFFICIENCY, 0.95),
+      dischargeEfficiency: optional('discharge_efficiency', EFFICIENCY, 0.95),
     },
   },
   nodes: {
@@ -119,6 +139,7 @@ const SPECS = {
   },
   links: {
     file: 'roads',
+    derivesIds: true,
     required: true,
     limit: 'links',
     columns: {

@@ -27,6 +27,8 @@ export interface GridData {
   readonly substations: readonly Substation[];
   readonly sops: readonly Sop[];
   readonly generators: readonly Generator[];
+  /** Absent if there is no battery. */
+  readonly storage?: readonly Battery[];
 }
 
 /** Defaults for the buses that do not state their own values. */
@@ -101,6 +103,18 @@ export interface Generator {
   readonly pMw: number;
   /** Absent: `pMw` is available all day. */
   readonly profile?: string;
+}
+
+/** A stationary battery at unity power factor. It holds 0 to `mwh`, and ends the day as it began. */
+export interface Battery {
+  /** Its bus; a second one there is `bus#2`. */
+  readonly id: string;
+  readonly bus: string;
+  /** The most that charge and discharge add up to, on the grid side. */
+  readonly mw: number;
+  readonly mwh: number;
+  readonly chargeEfficiency: number;
+  readonly dischargeEfficiency: number;
 }
 
 /** The road network of a case, which is also what a TNTP network file gives. */

@@ -61,7 +61,7 @@ async function create(path: string, content: string | Buffer): Promise<void> {
 
 /** A table with its required columns and those optional ones in which some row departs from the default. */
 function tablePage(c: Case, name: TableName): Page {
-  const records = c[name] as readonly object[] as Row[];
+  const records = (c[name] ?? []) as readonly object[] as Row[];
   const cell = (record: Row, key: string): CsvCell => {
     const lifted = (key === 'pMaxMw' || key === 'pMinMw') && record[key] === undefined;
     return lifted ? 'none' : (record[key] as CsvCell);

@@ -1,22 +1,53 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { defineCase } from '../../src/case/define.js';
 import { loadCase } from '../../src/case/load.js';
 import { readMatpower } from '../../src/case/matpower/index.js';
 import { readTntpNetwork, readTntpTrips } from '../../src/case/tntp.js';
+import type { Problem } from '../../src/errors.js';
 import { describeShared, shared } from '../support/needs.js';
 
+const CASES = Object.entries({
+  'by-hand-fleets': ['storage-energy', 'storage-losses'],
+  'by-hand-roads': ['already-congested', 'own-tti'],
+  'by-hand': [
+    'adjustable',
+    'chargers',
+    'current',
+    'delay',
+    'price-fails',
+    'price-moves',
+    'range',
+    'road',
+    'sop',
+    'substation',
+    'two-routes',
+    'v2g',
+    'voltage',
+  ],
+  '.': [
+    'caracas141-anaheim',
+    'caracas141-anaheim-rush',
+    'city-500',
+    'congested-24',
+    'feeder-56',
+    'ieee33-siouxfalls',
+    'ieee33-siouxfalls-rush',
+    'town-24',
+    'town-24-quarter-hours',
+    'village-288-periods',
+    'village-60-stations',
+  ],
+  detours: ['town-31', 'town-32', 'town-35', 'town-41', 'town-43'],
+}).flatMap(([folder, names]) => names.map((name) => `${folder}/${name}`));
+
 describeShared('the reference cases and public files', () => {
-  it('load, and come back from JSON unchanged', async () => {
-    const paths = readdirSync(shared('cases'), { recursive: true, encoding: 'utf8' }).filter((path) =>
-      path.endsWith('case.json'),
-    );
-    expect(paths.length).toBeGreaterThanOrEqual(20);
-    for (const path of paths) {
-      const c = await loadCase(shared(`cases/${path}`));
-      expect(defineCase(JSON.parse(JSON.stringify(c)))).toStrictEqual(c);
-    }
-  }, 30_000);
+  it.each(CASES)('load %s with no warning about its files, and get it back from JSON unchanged', async (name) => {
+    // A few have periods that are short for their trips, by design.
+    const onWarning = ({ message }: Problem) => expect(message).toMatch('the traffic model');
+    const study = await loadCase(shared(`cases/${name}`), { onWarning });
+    expect(defineCase(JSON.parse(JSON.stringify(study)))).toStrictEqual(study);
+  });
 
   it('have the buses and loads that MATPOWER finds', async () => {
     for (const line of readFileSync(shared('public/matpower/expected.csv'), 'utf8').trim().split('\n').slice(1)) {

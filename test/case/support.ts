@@ -1,9 +1,10 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
-import type { CaseInput } from '../../src/case/define.js';
-import { checkCase } from '../../src/case/load.js';
+import { afterAll, expect } from 'vitest';
+import { defineCase, type CaseInput } from '../../src/case/define.js';
+import { checkCase, loadCase } from '../../src/case/load.js';
+import { writeCase } from '../../src/case/write.js';
 import { describeProblem, InputError } from '../../src/errors.js';
 
 const root = mkdtempSync(join(tmpdir(), 'evhost-case-'));
@@ -164,3 +165,14 @@ Origin 1
 Origin 2
   10:30
 `;
+
+/** Loads a case, and makes sure that code, JSON, CSV files and a workbook all give it back unchanged. */
+export async function roundTrip(path: string) {
+  const study = await loadCase(path);
+  expect(defineCase(JSON.parse(JSON.stringify(study)))).toStrictEqual(study);
+  for (const copy of [scratch(), scratch('.xlsx')]) {
+    await writeCase(study, copy);
+    expect(await loadCase(copy)).toStrictEqual(study);
+  }
+  return study;
+}

@@ -52,7 +52,7 @@ export function checkReferences(c: Case, report: Report): void {
   const toSeries = referrer('profiles', new Set(Object.keys(c.profiles.series)), 'profile');
   distinct(c.substations, 'bus', 'substation at bus');
   toBuses([...c.lines, ...c.sops], 'from', 'to');
-  toBuses([...c.substations, ...c.generators, ...c.stations], 'bus');
+  toBuses([...c.substations, ...c.generators, ...(c.storage ?? []), ...c.stations], 'bus');
   toNodes(c.stations, 'node');
   toNodes(c.evTrips, 'origin');
   toNodes([...c.fuelTrips, ...c.background], 'origin', 'destination');

@@ -35,7 +35,7 @@ export function caseRows(c: Case, name: CaseTableName): Rows {
     const names = TABLE_NAMES.map((table) => TABLES[table].file).join(', ');
     throw new InputError(`A case has no table "${name}". It has ${names} and profiles.`);
   }
-  const items: readonly object[] = c[key];
+  const items: readonly object[] = c[key] ?? [];
   const columns = Object.entries(TABLES[key].columns).filter(
     ([field, { header, required }]) => header && (required || items.some((item) => field in item)),
   );
