@@ -56,8 +56,16 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
     if (substation.pMinMw !== undefined) delete substation.unlimitedExport;
     else if (!substation.unlimitedExport) substation.pMinMw = 0;
   }
+  const classed = tables.evTrips.filter((trip) => trip.class !== undefined);
+  if (classed.length > 0 && tables.vehicles.length === 0 && !report.unreadable.has('vehicles')) {
+    report.warn(
+      report.at(classed[0], 'class'),
+      `this column is ignored, because ${report.inTable('vehicles').file} lists no classes`,
+    );
+    for (const trip of classed) delete trip.class;
+  }
   const seriesNames = Object.keys(profiles.series);
-  const users = [...tables.buses, ...tables.generators].filter((row) => row.profile !== undefined);
+  const users = [...tables.buses, ...tables.generators, ...tables.vehicles].filter((row) => row.profile !== undefined);
   const seriesOf = new Map(
     [...new Set(users.map((row) => row.profile as string))].map((name) => [
       name,

@@ -17,9 +17,10 @@ import type {
   Sop,
   Station,
   Substation,
+  VehicleClass,
 } from './types.js';
 
-type IdKey = 'id' | 'from' | 'to' | 'bus' | 'node' | 'origin' | 'destination' | 'station';
+type IdKey = 'id' | 'from' | 'to' | 'bus' | 'node' | 'origin' | 'destination' | 'station' | 'class';
 
 /** A part of a case as code gives it: ids may be numbers, and the keys `Optional` may be left out. */
 export type Given<T, Optional extends keyof T = never> = {
@@ -49,6 +50,7 @@ export interface CaseInput extends Partial<Pick<Case, 'format' | 'name' | 'descr
   readonly nodes?: readonly Given<RoadNode>[];
   /** A `twoWay` road becomes two links. */
   readonly links: readonly (Given<RoadLink, 'id' | 'b' | 'power'> & { readonly twoWay?: boolean })[];
+  readonly vehicles?: readonly Given<VehicleClass>[];
   readonly stations: readonly Given<Station, 'waitMinutes' | 'quality'>[];
   readonly evTrips: readonly Given<EvTrip>[];
   readonly fuelTrips?: readonly Given<FuelTrip>[];

@@ -72,7 +72,7 @@ const ROADS = {
   ),
 };
 
-const FLEET = group(
+export const FLEET = group(
   'The vehicles and how they charge.',
   {
     batteryKwh: required(

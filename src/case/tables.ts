@@ -1,5 +1,6 @@
 import { AMOUNT, EFFICIENCY, FRACTION, KILOVOLTS, NUMBER, PER_UNIT, POSITIVE, TTI, type Field } from './fields.js';
 import type { LimitName } from './limits.js';
+import { FLEET } from './setting-fields.js';
 import { MODES } from './types.js';
 
 export interface Column extends Field {
@@ -28,6 +29,10 @@ const optional = (header: string, field: Field, fallback?: Field['fallback']): C
   fallback,
 });
 const id = (header: string): Column => required(header, { kind: 'id' });
+
+/** A column that may replace a setting of `fleet`, within the same bounds. */
+const asInFleet = (header: string, key: string): Column =>
+  optional(header, { ...(FLEET.members[key] as Field), required: false });
 
 const FLAG: Field = { kind: 'boolean' };
 const SHARE: Field = { ...AMOUNT, ratio: true };
@@ -154,6 +159,25 @@ const SPECS = {
       twoWay: optional('two_way', FLAG),
     },
   },
+  vehicles: {
+    file: 'vehicles',
+    absentIfEmpty: true,
+    limit: 'classes',
+    columns: {
+      id: id('class'),
+      share: required('share', SHARE),
+      batteryKwh: asInFleet('battery_kwh', 'batteryKwh'),
+      kwhPerKm: asInFleet('kwh_per_km', 'kwhPerKm'),
+      socStart: asInFleet('soc_start', 'socStart'),
+      socMin: asInFleet('soc_min', 'socMin'),
+      socTarget: asInFleet('soc_target', 'socTarget'),
+      socMax: asInFleet('soc_max', 'socMax'),
+      chargerKw: asInFleet('charger_kw', 'chargerKw'),
+      dwellHours: asInFleet('dwell_hours', 'dwellHours'),
+      ...Object.fromEntries(MODES.map((mode) => [mode, optional(mode, SHARE)])),
+      profile: optional('profile', { kind: 'id' }),
+    },
+  },
   stations: {
     file: 'stations',
     required: true,
@@ -164,6 +188,7 @@ const SPECS = {
       bus: id('bus'),
       chargers: optional('chargers', { ...AMOUNT, whole: true, unlimited: Infinity }),
       maxKw: optional('max_kw', { ...AMOUNT, unlimited: Infinity }),
+      chargerKw: { ...asInFleet('charger_kw', 'chargerKw'), unlimited: Infinity },
       waitMinutes: optional(
         'wait_minutes',
         { ...AMOUNT, usual: [0, 240], ifLarge: 'is it in seconds? Give minutes' },
@@ -181,6 +206,7 @@ const SPECS = {
       station: id('station'),
       share: required('share', SHARE),
       mode: optional('mode', { kind: 'choice', choices: MODES }),
+      class: optional('class', { kind: 'id' }),
     },
   },
   fuelTrips: { file: 'fuel_trips', limit: 'trips', columns: { ...JOURNEY, share: required('share', SHARE) } },

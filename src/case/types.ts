@@ -12,6 +12,8 @@ export interface Case extends GridData, RoadData {
   readonly fleet: Fleet;
   /** Without pricing nobody switches station. */
   readonly pricing?: Pricing;
+  /** Absent: all vehicles are as `fleet` says. */
+  readonly vehicles?: readonly VehicleClass[];
   readonly stations: readonly Station[];
   readonly evTrips: readonly EvTrip[];
   readonly fuelTrips: readonly FuelTrip[];
@@ -189,6 +191,27 @@ export interface Fleet {
   readonly demandFlexibility: number | 'free';
 }
 
+/** A kind of vehicle. Each value that is absent comes from `fleet`. */
+export interface VehicleClass {
+  readonly id: string;
+  /** Relative: the shares need not sum to 1. */
+  readonly share: number;
+  readonly batteryKwh?: number;
+  readonly kwhPerKm?: number;
+  readonly socStart?: number;
+  readonly socMin?: number;
+  readonly socTarget?: number;
+  readonly socMax?: number;
+  readonly chargerKw?: number;
+  readonly dwellHours?: number;
+  /** With `adjustable` and `v2g`, the relative shares of the modes. */
+  readonly fixed?: number;
+  readonly adjustable?: number;
+  readonly v2g?: number;
+  /** The series of {@link Profiles} by which it departs. Absent: `ev`. */
+  readonly profile?: string;
+}
+
 export interface Pricing {
   /** [min, max], in currency a kWh. */
   readonly charge: readonly [number, number];
@@ -205,6 +228,8 @@ export interface Station {
   readonly bus: string;
   readonly chargers?: number;
   readonly maxKw?: number;
+  /** A vehicle charges and discharges at up to the lower of this and its own `chargerKw`. */
+  readonly chargerKw?: number;
   readonly waitMinutes: number;
   readonly quality: number;
 }
@@ -216,6 +241,8 @@ export interface EvTrip {
   readonly share: number;
   /** Absent: split by `fleet.modes`. */
   readonly mode?: Mode;
+  /** Absent: made by every class that has no trips of its own. */
+  readonly class?: string;
 }
 
 export interface FuelTrip {

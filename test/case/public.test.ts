@@ -8,7 +8,15 @@ import type { Problem } from '../../src/errors.js';
 import { describeShared, shared } from '../support/needs.js';
 
 const CASES = Object.entries({
-  'by-hand-fleets': ['storage-energy', 'storage-losses'],
+  'by-hand-fleets': [
+    'class-dwell',
+    'class-hours',
+    'class-trips',
+    'station-charger',
+    'storage-energy',
+    'storage-losses',
+    'two-classes',
+  ],
   'by-hand-roads': ['already-congested', 'own-tti'],
   'by-hand': [
     'adjustable',

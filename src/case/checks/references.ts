@@ -57,7 +57,8 @@ export function checkReferences(c: Case, report: Report): void {
   toNodes(c.evTrips, 'origin');
   toNodes([...c.fuelTrips, ...c.background], 'origin', 'destination');
   toStations(c.evTrips, 'station');
-  toSeries([...c.buses, ...c.generators], 'profile');
+  referrer('vehicles', distinct(c.vehicles ?? [], 'id', 'class'), 'class')(c.evTrips, 'class');
+  toSeries([...c.buses, ...c.generators, ...(c.vehicles ?? [])], 'profile');
 
   for (const row of [...c.sops, ...c.links]) {
     if (row.from === row.to && row.to !== '')

@@ -1,9 +1,10 @@
+import { classesOf } from '../classes.js';
 import { enforceLimit } from '../limits.js';
 import type { Report } from '../report.js';
 import { leastCosts } from '../road-graph.js';
 import { quote, rounded } from '../spelling.js';
 import type { Case, EvTrip } from '../types.js';
-import { hasDeadline } from './fleet.js';
+import { energyChecker } from './classes.js';
 
 interface Journey {
   readonly row: object;
@@ -21,6 +22,7 @@ export function checkRoads(c: Case, report: Report): void {
   enforceLimit('originLinks', byOrigin.size * c.links.length);
   const [minutesFrom, kmFrom] = [leastCosts(c, 'minutes'), leastCosts(c, 'km')];
   const zones = c.nodes.some((node) => node.endOnly) ? ', and that no path crosses an end-only node' : '';
+  const checkEnergy = energyChecker(c, report);
   const long: { row: object; takes: string }[] = [];
 
   for (const [origin, journeys] of byOrigin) {
@@ -37,7 +39,7 @@ export function checkRoads(c: Case, report: Report): void {
         );
         continue;
       }
-      if (ev) checkEnergy(c, ev, (kmTo ??= kmFrom(origin))(destination), trip(), report);
+      if (ev) checkEnergy(ev, (kmTo ??= kmFrom(origin))(destination), trip());
       if (!c.roads.traffic || !(minutes > c.periodMinutes + ROUNDING)) continue;
       const takes = `the trip ${trip()} takes ${rounded(minutes)} minutes on empty roads`;
       if (minutes <= 2 * c.periodMinutes + ROUNDING) long.push({ row, takes });
@@ -65,32 +67,14 @@ function journeysByOrigin(c: Case): Map<string, Journey[]> {
     if (nodes.has(origin) && nodes.has(journey.destination) && !byOrigin.get(origin)?.push(journey))
       byOrigin.set(origin, [journey]);
   };
+  const made = new Set(classesOf(c).flatMap(({ trips }) => trips));
   for (const row of c.evTrips)
-    if (row.share !== 0) add(row.origin, { row, destination: stationNodes.get(row.station) ?? '', ev: row });
+    if (row.share !== 0 && made.has(row))
+      add(row.origin, { row, destination: stationNodes.get(row.station) ?? '', ev: row });
   for (const row of c.fuelTrips)
     if (row.share !== 0 && c.roads.fuelPerEv !== 0) add(row.origin, { row, destination: row.destination });
   for (const row of c.background) if (row.vehiclesPerHour !== 0) add(row.origin, { row, destination: row.destination });
   return byOrigin;
-}
-
-function checkEnergy({ fleet }: Case, trip: EvTrip, km: number, journey: string, report: Report): void {
-  const drivingKwh = km * fleet.kwhPerKm;
-  const spareKwh = (fleet.socStart - fleet.socMin) * fleet.batteryKwh;
-  if (spareKwh >= 0 && drivingKwh > spareKwh + ROUNDING) {
-    report.error(
-      report.at(trip),
-      `unreachable: the shortest way ${journey} is ${rounded(km)} km, but the range from socStart down to socMin is ${rounded(spareKwh / fleet.kwhPerKm)} km`,
-    );
-    return;
-  }
-  const needKwh = (fleet.socTarget - fleet.socStart) * fleet.batteryKwh + drivingKwh;
-  const stayKwh = fleet.chargerKw * fleet.chargeEfficiency * fleet.dwellHours;
-  if (hasDeadline(trip, fleet) && needKwh > stayKwh + ROUNDING) {
-    report.error(
-      report.at(trip),
-      `the need of ${rounded(needKwh)} kWh after the trip ${journey} cannot be charged within the stay: ${fleet.dwellHours} hours at ${fleet.chargerKw} kW store ${rounded(stayKwh)} kWh. Raise fleet.dwellHours or fleet.chargerKw, or lower fleet.socTarget`,
-    );
-  }
 }
 
 /** The median speed shows a wrong unit of time or length, whatever odd connectors a network has. */

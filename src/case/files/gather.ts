@@ -36,7 +36,7 @@ export function gatherTables(
         report.warn({ file: store.nameOf(table) }, `this table is ignored, because ${elsewhere.get(name)} gives it`);
     } else if (store.has(table) || (needed && !optional.includes(name))) read(name, table);
   }
-  const users = ['buses', 'generators'].flatMap((name) => found.get(name)?.records ?? []);
+  const users = ['buses', 'generators', 'vehicles'].flatMap((name) => found.get(name)?.records ?? []);
   const wanted = new Set(
     users.filter(({ profile }) => !isBlank(profile)).map(({ profile }) => plainName(String(profile))),
   );
@@ -61,7 +61,7 @@ function shareNumberStyles(files: readonly Records[]): void {
   }
 }
 
-/** A further column is a series if a bus or generator uses it or it holds only numbers; otherwise it is a remark. */
+/** A further column is a series if a bus, generator or class uses it or it holds only numbers; otherwise it is a remark. */
 function toProfiles(
   { file, records, extras, style }: Records,
   inUse: (header: string) => boolean,
