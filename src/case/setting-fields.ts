@@ -60,6 +60,10 @@ const GRID = {
 
 const ROADS = {
   ttiMax: required(TTI, 'Highest ratio of travel time to free-flow time, for roads that give none.'),
+  ttiOf: optional(
+    { kind: 'choice', choices: ['link', 'trip', 'network'] },
+    'What the index is taken of: each link (the default), each trip, or the whole network.',
+  ),
   ttiAllowance: optional(
     { ...WEIGHT, usual: [0, 1], ifLarge: FRACTION.ifLarge },
     'What is congested already may get worse by this fraction of its index with no EVs.',

@@ -152,6 +152,8 @@ export interface RoadLink {
 
 export interface RoadSettings {
   readonly ttiMax: number;
+  /** What the index is taken of: each link, each trip of the case, or the whole network. Absent: `link`. */
+  readonly ttiOf?: 'link' | 'trip' | 'network';
   /** Each limit becomes at least 1 + this times the index that it has, in that period, with no EVs. */
   readonly ttiAllowance?: number;
   readonly fuelPerEv: number;

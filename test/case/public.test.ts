@@ -17,7 +17,7 @@ const CASES = Object.entries({
     'storage-losses',
     'two-classes',
   ],
-  'by-hand-roads': ['already-congested', 'own-tti'],
+  'by-hand-roads': ['already-congested', 'network-tti', 'own-tti', 'trip-tti'],
   'by-hand': [
     'adjustable',
     'chargers',

@@ -63,7 +63,9 @@ function checkFuelTrips({ profiles, fuelTrips, roads }: Case, report: Report): v
 
 /** Only the evident cases; the optimiser finds the rest. */
 function isUnlimited(c: Case): boolean {
-  if (c.roads.traffic && c.links.some((link) => link.minutes > 0 && link.b > 0 && link.power > 0)) return false;
+  const { traffic, ttiOf = 'link' } = c.roads;
+  const limited = c.links.filter((link) => ttiOf !== 'link' || link.ttiMax !== 'none');
+  if (traffic && limited.some((link) => link.minutes > 0 && link.b > 0 && link.power > 0)) return false;
   const boundless = new Set(c.substations.filter(({ pMaxMw }) => pMaxMw === undefined).map(({ bus }) => bus));
   return c.stations.every(
     (station) => boundless.has(station.bus) && station.chargers === undefined && station.maxKw === undefined,

@@ -18,6 +18,13 @@ const ROUNDING = 1e-9;
 export function checkRoads(c: Case, report: Report): void {
   if (report.unreadable.has('links')) return;
   checkSpeeds(c, report);
+  const { ttiOf } = c.roads;
+  const ownLimit = ttiOf && ttiOf !== 'link' && c.links.find((link) => link.ttiMax !== undefined);
+  if (ownLimit)
+    report.warn(
+      report.at(ownLimit, 'ttiMax'),
+      `this column is ignored, because roads.ttiOf is "${ttiOf}": a road's own limit counts only for "link"`,
+    );
   const byOrigin = journeysByOrigin(c);
   enforceLimit('originLinks', byOrigin.size * c.links.length);
   const [minutesFrom, kmFrom] = [leastCosts(c, 'minutes'), leastCosts(c, 'km')];
