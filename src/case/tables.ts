@@ -122,6 +122,8 @@ const SPECS = {
       bus: id('bus'),
       pMw: required('p_mw', { ...MEGAWATTS, min: 0, usual: [0, 200] }),
       profile: optional('profile', { kind: 'id' }),
+      qMinMvar: optional('q_min_mvar', MEGAVARS),
+      qMaxMvar: optional('q_max_mvar', MEGAVARS),
     },
   },
   storage: {

@@ -97,7 +97,7 @@ export interface Sop {
   readonly loss: number;
 }
 
-/** Runs at unity power factor, between 0 and `pMw` times its profile. */
+/** Runs between 0 and `pMw` times its profile, at unity power factor unless it has a reactive range. */
 export interface Generator {
   /** Its bus; a second one there is `bus#2`. */
   readonly id: string;
@@ -105,6 +105,9 @@ export interface Generator {
   readonly pMw: number;
   /** Absent: `pMw` is available all day. */
   readonly profile?: string;
+  /** The reactive power that it may inject in any period. Absent: 0. */
+  readonly qMinMvar?: number;
+  readonly qMaxMvar?: number;
 }
 
 /** A stationary battery at unity power factor. It holds 0 to `mwh`, and ends the day as it began. */

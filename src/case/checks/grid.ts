@@ -35,6 +35,10 @@ export function checkGrid(c: Case, report: Report): void {
     ordered(report.at(substation, 'pMinMw'), 'active power', substation.pMinMw, substation.pMaxMw);
     ordered(report.at(substation, 'qMinMvar'), 'reactive power', substation.qMinMvar, substation.qMaxMvar);
   }
+  for (const generator of c.generators) {
+    const place = report.at(generator, generator.qMinMvar === undefined ? 'qMaxMvar' : 'qMinMvar');
+    ordered(place, 'reactive power', generator.qMinMvar ?? 0, generator.qMaxMvar ?? 0);
+  }
 
   const loadMw = c.buses.reduce((sum, bus) => sum + bus.pMw, 0);
   const supplyMw = c.substations.reduce((sum, { pMaxMw = Infinity }) => sum + pMaxMw, 0);
