@@ -15,6 +15,11 @@ export function describeProblem({ file, row, column, message }: Problem): string
   return place ? `${place}: ${message}` : message;
 }
 
+/** Where a warning goes if the caller has not said. */
+export function printWarning(warning: Problem): void {
+  console.warn(`warning: ${describeProblem(warning)}`);
+}
+
 /** Bad input or usage: exit status 2. */
 export class InputError extends Error {
   override readonly name: string = 'InputError';
@@ -23,7 +28,9 @@ export class InputError extends Error {
   constructor(problems: string | readonly Problem[]) {
     const list: readonly Problem[] =
       typeof problems === 'string' ? [{ severity: 'error', message: problems }] : problems;
-    super(list.map(describeProblem).join('\n'));
+    super(
+      list.map((problem) => (problem.severity === 'warning' ? 'warning: ' : '') + describeProblem(problem)).join('\n'),
+    );
     this.problems = list;
   }
 }

@@ -37,6 +37,7 @@ export type {
   TntpScales,
 } from './case/types.js';
 export { varyCase } from './case/vary.js';
+export { warningsOf } from './case/warnings.js';
 export { writeCase } from './case/write.js';
 
 // Grid

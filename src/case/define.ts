@@ -15,6 +15,7 @@ import { readSettings, type Tree } from './settings.js';
 import { nearest, quote } from './spelling.js';
 import { TABLE_NAMES, TABLES, type TableName } from './tables.js';
 import type { Case } from './types.js';
+import { rememberWarnings, warnOfUnknownOptions } from './warnings.js';
 
 export type { CaseInput } from './input.js';
 export type { CaseOptions } from './report.js';
@@ -26,15 +27,22 @@ export type { CaseOptions } from './report.js';
  */
 export function defineCase(input: CaseInput, options: CaseOptions = {}): Case {
   if (!isRecord(input)) throw new InputError('A case must be an object that holds its settings and tables.');
-  const report = new Report();
+  warnOfUnknownOptions('defineCase', options, ['onWarning'], options);
+  return checkedCase(input, new Report(), options);
+}
+
+/** {@link defineCase} with a report that may hold problems already. */
+export function checkedCase(input: CaseInput, report: Report, { onWarning }: CaseOptions): Case {
   const tableKeys = [...TABLE_NAMES, 'profiles'];
   const settings = Object.entries(input).filter(([key]) => {
     const table = Object.hasOwn(CASE_SETTINGS.members, key) ? undefined : nearest(key, tableKeys);
     if (table && table !== key) report.error({ column: key }, `unknown key; did you mean ${quote(table)}?`);
     return !table;
   });
-  const result = assembleCase(readSettings(CASE_SETTINGS, Object.fromEntries(settings), report), input, report);
-  report.conclude(options);
+  const result = assembleCase(readSettings(CASE_SETTINGS, Object.fromEntries(settings), report), { ...input }, report);
+  report.throwIfFailed();
+  // Nothing is printed here, since solves and sweeps define a case again for every variation.
+  for (const warning of rememberWarnings(result, report, input)) onWarning?.(warning);
   return result;
 }
 
@@ -58,7 +66,7 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
   }
   const classed = tables.evTrips.filter((trip) => trip.class !== undefined);
   if (classed.length > 0 && tables.vehicles.length === 0 && !report.unreadable.has('vehicles')) {
-    report.warn(
+    report.notice(
       report.at(classed[0], 'class'),
       `this column is ignored, because ${report.inTable('vehicles').file} lists no classes`,
     );
@@ -109,7 +117,7 @@ function usedNodes(listed: Row[], links: Row[], report: Report): Row[] {
   const touched = new Set(links.flatMap((link) => [link.from, link.to]));
   const nodes = listed.filter((node) => {
     if (!touched.has(node.id) && node.id !== '' && !report.unreadable.has('links')) {
-      report.warn(report.at(node, 'id'), `no road touches node ${quote(node.id)}, so it is left out`);
+      report.notice(report.at(node, 'id'), `no road touches node ${quote(node.id)}, so it is left out`);
     }
     return touched.has(node.id);
   });

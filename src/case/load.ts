@@ -1,7 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Problem } from '../errors.js';
+import { printWarning, type Problem } from '../errors.js';
 import { assembleCase } from './define.js';
 import { openFolder } from './files/folder.js';
 import { gatherTables } from './files/gather.js';
@@ -14,6 +14,7 @@ import { suggestion } from './spelling.js';
 import type { TableName } from './tables.js';
 import type { Case, GridSettings, Settings, TntpScales } from './types.js';
 import { applySettings, varyCase } from './vary.js';
+import { rememberWarnings, warnOfUnknownOptions } from './warnings.js';
 
 const BUNDLED = fileURLToPath(new URL('../../data/', import.meta.url));
 
@@ -27,11 +28,15 @@ export interface LoadOptions extends CaseOptions {
  * @throws InputError with every problem found.
  */
 export async function loadCase(pathOrName: string, options: LoadOptions = {}): Promise<Case> {
+  const { settings, onWarning = printWarning } = options;
+  warnOfUnknownOptions('loadCase', options, ['settings', 'onWarning'], options);
   const report = new Report();
-  const result = await readCase(pathOrName, report, options.settings).catch((error) => report.absorb(error));
-  report.conclude(options);
-  const sopMva = options.settings?.sopMva;
-  return sopMva === undefined ? result! : varyCase(result!, { sopMva });
+  const result = await readCase(pathOrName, report, settings).catch((error) => report.absorb(error));
+  report.throwIfFailed();
+  const warnings = rememberWarnings(result!, report);
+  if (settings?.sopMva !== undefined) return varyCase(result!, { sopMva: settings.sopMva }, { onWarning });
+  for (const warning of warnings) onWarning(warning);
+  return result!;
 }
 
 /** Every error and warning of a case, without solving it. The case is usable if none is an error. */
@@ -88,7 +93,7 @@ async function readCase(path: string, report: Report, variation: Settings = {}):
     report.error({ column: 'roads.tntpApplied' }, 'this is only a record, so setting it would change no road');
   }
   if (matpower && grid.baseKv !== undefined) {
-    report.warn(
+    report.notice(
       report.atSetting('grid.baseKv'),
       'this is ignored, because grid.matpower gives the voltage level of each bus',
     );

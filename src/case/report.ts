@@ -1,4 +1,4 @@
-import { InputError, type Problem } from '../errors.js';
+import { InputError, printWarning, type Problem } from '../errors.js';
 import type { NumberStyle } from './numbers.js';
 
 export type Place = Pick<Problem, 'file' | 'row' | 'column'>;
@@ -16,7 +16,10 @@ export interface Source {
 }
 
 export interface CaseOptions {
-  /** Called for each thing that is suspicious but does not stop the work. */
+  /**
+   * Called for each thing that is suspicious but does not stop the work. Without it, a function that reads files
+   * prints its warnings. Those of a case also stand in the `warnings` of its results.
+   */
   readonly onWarning?: (warning: Problem) => void;
 }
 
@@ -34,6 +37,8 @@ export class Report {
   readonly settingRows = new Map<string, number>();
   /** Settings whose value comes from a variation, not from the file. */
   readonly overridden = new Set<string>();
+  /** The warnings that came through {@link notice}. */
+  readonly notices = new Set<Problem>();
   private readonly records = new Map<object, readonly [table: string, index: number]>();
   private readonly listed = new Map<string, Problem>();
   private readonly counts = {
@@ -49,13 +54,20 @@ export class Report {
     this.add({ severity: 'warning', ...place, message });
   }
 
-  private add(problem: Problem): void {
+  /** Warns of something that leaves no trace in the case, so that no later check of the case would find it again. */
+  notice(place: Place, message: string): void {
+    const listed = this.add({ severity: 'warning', ...place, message });
+    if (listed) this.notices.add(listed);
+  }
+
+  private add(problem: Problem): Problem | undefined {
     const key = JSON.stringify(problem);
-    if (this.listed.has(key)) return;
+    if (this.listed.has(key)) return this.listed.get(key);
     const counts = this.counts[problem.severity];
     const count = (counts.get(problem.file) ?? 0) + 1;
     counts.set(problem.file, count);
     if (count <= MOST_PER_FILE) this.listed.set(key, JSON.parse(key) as Problem);
+    return this.listed.get(key);
   }
 
   /** Whether further errors in this file are only counted, so that a costly message is not worth making. */
@@ -127,10 +139,14 @@ export class Report {
     return problems;
   }
 
-  /** Throws all problems if any is an error: a warning about units often explains one. Otherwise passes them on. */
-  conclude({ onWarning }: CaseOptions = {}): void {
+  /** Throws the warnings too: one about units often explains an error. */
+  throwIfFailed(): void {
     if (this.failed) throw new InputError(this.problems);
-    for (const warning of this.problems) onWarning?.(warning);
+  }
+
+  conclude({ onWarning = printWarning }: CaseOptions = {}): void {
+    this.throwIfFailed();
+    for (const warning of this.problems) onWarning(warning);
   }
 }
 

@@ -1,11 +1,13 @@
 import { InputError } from '../errors.js';
-import { defineCase, type CaseInput, type CaseOptions } from './define.js';
-import { isBlank } from './fields.js';
+import { checkedCase, type CaseOptions } from './define.js';
+import { isBlank, readField } from './fields.js';
+import { Fault } from './numbers.js';
 import { Report } from './report.js';
 import { CASE_SETTINGS, FILE_SETTINGS, settingPaths, type Group } from './setting-fields.js';
 import { pathSuggestion, readSettings, setPath, type Tree } from './settings.js';
 import { quote, suggestion } from './spelling.js';
 import type { Case, Settings, Sop } from './types.js';
+import { warnOfUnknownOptions } from './warnings.js';
 
 const OPTIONS = ['tti', 'sopMva', 'traffic', 'pricing', 'balance', 'set'] satisfies (keyof Settings)[];
 
@@ -23,9 +25,10 @@ export function settingsOf(c: Case): Tree {
  * @throws InputError for an unknown path, or if the new case is not valid.
  */
 export function varyCase(c: Case, settings: Settings, options: CaseOptions = {}): Case {
+  warnOfUnknownOptions('varyCase', options, ['onWarning'], options);
   const report = new Report();
   const checked = readSettings(CASE_SETTINGS, applySettings(settingsOf(c), CASE_SETTINGS, settings, report), report);
-  report.conclude();
+  report.throwIfFailed();
   const next = { grid: {}, ...checked } as unknown as Case;
   const sops = settings.sopMva === undefined ? c.sops : scaledSops(c.sops, settings.sopMva);
   const varied: Case = {
@@ -36,7 +39,7 @@ export function varyCase(c: Case, settings: Settings, options: CaseOptions = {})
     buses: overriddenBuses(c, next),
     ...rescaledRoads(c, next),
   };
-  return defineCase(varied satisfies CaseInput, options);
+  return checkedCase(varied, report, options);
 }
 
 /** A copy of a tree of settings with a variation applied, but for `sopMva`. The values are not checked here. */
@@ -75,7 +78,11 @@ export function applySettings(original: Tree, root: Group, settings: Settings, r
       report.overridden.add(path);
     }
   }
-  if (pricing === false || tree.pricing === false) delete tree.pricing;
+  const priced = readField({ kind: 'boolean' }, pricing);
+  if (priced instanceof Fault) report.notice({ column: 'pricing' }, `this option is ignored: ${priced.message}`);
+  if (priced === true && !tree.pricing)
+    report.notice({ column: 'pricing' }, 'this option is ignored, because the case has no pricing to turn on');
+  if (priced === false || tree.pricing === false) delete tree.pricing;
   return tree;
 }
 

@@ -85,7 +85,8 @@ function report(error: unknown, status: number): void {
   const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
   const isExpected = status !== 1 || error instanceof SolverError || 'syscall' in Object(error);
   // Commander has already printed its own message.
-  if (!(error instanceof CommanderError)) console.error(isExpected ? message.replace(/^/gm, 'error: ') : stack);
+  if (!(error instanceof CommanderError))
+    console.error(isExpected ? message.replace(/^(?!warning: )/gm, 'error: ') : stack);
   if (status === 0 || !process.argv.includes('--json')) return;
   const problems = error instanceof InputError ? error.problems : undefined;
   const limit = error instanceof InfeasibleError ? error.limit : undefined;

@@ -3,8 +3,12 @@ import { loadCase } from '../case/load.js';
 import type { Case, Settings } from '../case/types.js';
 import { describeProblem } from '../errors.js';
 
+const printed = new Set<string>();
+
+/** A result repeats the warnings of its case, so each is printed only once. */
 export function warn(message: string): void {
-  console.error(`warning: ${message}`);
+  if (!printed.has(message)) console.error(`warning: ${message}`);
+  printed.add(message);
 }
 
 export function loadWithWarnings(path: string, settings: Settings = {}): Promise<Case> {

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from '../case/warnings.js';
 import { InputError } from '../errors.js';
 import { baseLoads, profileFactor, type ProfiledGrid } from './loads.js';
 import { buildGridNetwork } from './network.js';
@@ -8,7 +9,7 @@ export interface PowerFlowOptions {
   /** Scales loads and generators by their profiles in this period. Without it they stand at their table values. */
   readonly period?: number;
   /** Further loads, such as charging stations. */
-  readonly loads?: readonly { readonly bus: string; readonly pMw: number; readonly qMvar?: number }[];
+  readonly loads?: readonly { readonly bus: string | number; readonly pMw: number; readonly qMvar?: number }[];
   /** Set-points, positive into the bus. The `from` end supplies `toMw` and both losses. Other SOPs are idle. */
   readonly sops?: readonly {
     readonly id: string;
@@ -25,6 +26,10 @@ export interface PowerFlow extends GridState {
 /** The exact AC power flow of a case or a MATPOWER grid. It reports the state and enforces no limit. */
 export function powerFlow(grid: ProfiledGrid, options: PowerFlowOptions = {}): PowerFlow {
   const { period } = options;
+  warnOfUnknownOptions('powerFlow', options, ['period', 'loads', 'sops']);
+  for (const load of options.loads ?? []) warnOfUnknownOptions('a load of powerFlow', load, ['bus', 'pMw', 'qMvar']);
+  for (const sop of options.sops ?? [])
+    warnOfUnknownOptions('an SOP of powerFlow', sop, ['id', 'toMw', 'toMvar', 'fromMvar']);
   if (period !== undefined && grid.profiles?.times[period] === undefined) {
     const count = grid.profiles?.times.length;
     throw new InputError(`There is no period ${period}: ${count ? `give 0 to ${count - 1}` : 'a grid file has none'}.`);
@@ -38,7 +43,7 @@ export function powerFlow(grid: ProfiledGrid, options: PowerFlowOptions = {}): P
     loads.pMw[index] += pMw;
     loads.qMvar[index] += qMvar;
   };
-  for (const { bus, pMw, qMvar = 0 } of options.loads ?? []) add(bus, pMw, qMvar);
+  for (const { bus, pMw, qMvar = 0 } of options.loads ?? []) add(String(bus), pMw, qMvar);
   for (const { bus, pMw, profile } of grid.generators) add(bus, -pMw * profileFactor(grid, profile, period), 0);
   const unknown = options.sops?.find(({ id }) => !grid.sops.some((sop) => sop.id === id));
   if (unknown) throw new InputError(`The grid has no SOP "${unknown.id}".`);

@@ -1,4 +1,5 @@
 import type { RoadData } from '../case/types.js';
+import { warnOfUnknownOptions } from '../case/warnings.js';
 import { InputError, SolverError } from '../errors.js';
 import { TrafficDay } from './day.js';
 import { buildRoadNetwork, travelTimeIndex } from './network.js';
@@ -58,11 +59,9 @@ export interface DayPair extends TripEnds {
  * road at its end pass to the next. Throws an InputError for a trip that cannot be made or takes more than two periods,
  * and a SolverError if the gap is not reached.
  */
-export function assignDay(
-  roads: RoadData,
-  trips: readonly DayTrip[],
-  { periodMinutes, gap = 1e-10 }: AssignDayOptions,
-): DayAssignment {
+export function assignDay(roads: RoadData, trips: readonly DayTrip[], options: AssignDayOptions): DayAssignment {
+  const { periodMinutes, gap = 1e-10 } = options;
+  warnOfUnknownOptions('assignDay', options, ['periodMinutes', 'gap']);
   requireGap(gap);
   if (!(Number.isFinite(periodMinutes) && periodMinutes > 0))
     throw new InputError(`periodMinutes must be a number above 0, not ${periodMinutes}`);

@@ -1,4 +1,5 @@
 import type { RoadData } from '../case/types.js';
+import { warnOfUnknownOptions } from '../case/warnings.js';
 import { SolverError } from '../errors.js';
 import { Equilibrium, type WeightedPath } from './equilibrium.js';
 import {
@@ -81,6 +82,7 @@ const PATIENCE = 50;
  * Throws an InputError for a trip that cannot be made, and a SolverError if the gap is not reached.
  */
 export function assign(roads: RoadData, trips: readonly Trip[], options: AssignOptions = {}): Assignment {
+  warnOfUnknownOptions('assign', options, ['gap', 'tollWeight', 'distanceWeight', 'start', 'onProgress', 'signal']);
   const { pool, equilibrium, summary } = equilibrate(roads, trips, options);
   const minutes = new Float64Array(summary.links.map((link) => link.minutes));
   const pairs = trips.map((trip, pair) => {

@@ -15,11 +15,9 @@ export const describeTrip = ({ origin, destination }: TripEnds): string =>
 
 export function toPairs({ nodeIndex }: RoadNetwork, trips: readonly TripEnds[]): OdPair[] {
   const indexOf = (id: string, trip: TripEnds): number => {
-    const index = nodeIndex.get(id);
-    if (index !== undefined) return index;
-    const cause =
-      typeof id === 'string' ? `no road touches node "${id}"` : `node ids are text, so write "${id}" in quotes`;
-    throw new InputError(`${describeTrip(trip)}: ${cause}`);
+    const index = nodeIndex.get(String(id));
+    if (index === undefined) throw new InputError(`${describeTrip(trip)}: no road touches node "${id}"`);
+    return index;
   };
   return trips.map((trip) => {
     const { maxKm } = trip;

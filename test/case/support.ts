@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect } from 'vitest';
+import { afterAll, expect, vi } from 'vitest';
 import { defineCase, type CaseInput } from '../../src/case/define.js';
 import { checkCase, loadCase } from '../../src/case/load.js';
 import { writeCase } from '../../src/case/write.js';
@@ -175,4 +175,15 @@ export async function roundTrip(path: string) {
     expect(await loadCase(copy)).toStrictEqual(study);
   }
   return study;
+}
+
+/** What an action prints as warnings. */
+export async function printedBy(action: () => unknown) {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => undefined);
+  try {
+    await action();
+    return warn.mock.calls.map(String);
+  } finally {
+    warn.mockRestore();
+  }
 }

@@ -84,7 +84,7 @@ it('starts from an earlier result, reports progress and stops on a signal', () =
 
 it.each([
   [trip(1, { destination: 'x' }), 'no road touches node "x"'],
-  [trip(1, { destination: 7 }), 'node ids are text'],
+  [trip(1, { destination: 7 }), 'no road touches node "7"'],
   [trip(1, { origin: 'b', destination: 'a' }), 'no road leads from "b" to "a"'],
   [trip(1, { maxKm: 4 }), 'is 5 km, beyond the range of 4 km'],
   [trip(1, { maxKm: NaN }), 'maxKm'],

@@ -152,6 +152,20 @@ describe('printed tables', () => {
   });
 });
 
+it('hands danfojs NaN for a missing number, since it would count null as 0', () => {
+  class DataFrame {
+    constructor(readonly data: unknown) {}
+  }
+  const table = tables.from([
+    { id: 'a', mw: 1 },
+    { id: null, mw: null },
+  ]);
+  expect(toDanfo(table, { DataFrame }).data).toEqual([
+    ['a', 1],
+    [null, NaN],
+  ]);
+});
+
 const DANFO = new URL('../../notebooks/node_modules/danfojs/package.json', import.meta.url);
 describeNeeding('danfojs (npm run notebooks installs it)', existsSync(DANFO), 'toDanfo', () => {
   it('gives a frame that computes, and keeps ids as text', () => {
@@ -161,7 +175,7 @@ describeNeeding('danfojs (npm run notebooks installs it)', existsSync(DANFO), 't
     expect(frame.shape).toEqual([9, 7]);
     expect(frame.column('bus').unique().values).toEqual(['1', '01', '__proto__']);
     expect(frame.column('voltage_pu').min()).toBe(0.96);
-    expect(toDanfo(tables.lines(result), danfo)).toHaveProperty('values.3.7', null);
+    expect(toDanfo(tables.lines(result), danfo)).toHaveProperty('values.3.7', NaN);
     expect(toDanfo(tables.pools(result), danfo)).toHaveProperty('columns', tables.pools(result).columnNames());
   });
 });

@@ -23,7 +23,8 @@ export function gatherTables(
     });
     if (records) found.set(name, records);
     else if (records === undefined) report.unreadable.add(name);
-    else report.warn({ file: store.nameOf(table) }, 'it is empty, without even a header, so the case has no such rows');
+    else
+      report.notice({ file: store.nameOf(table) }, 'it is empty, without even a header, so the case has no such rows');
   };
 
   for (const name of TABLE_NAMES) {
@@ -33,7 +34,7 @@ export function gatherTables(
     const needed = name === 'lines' ? (found.get('buses')?.rows.length ?? 0) > 1 : table.required;
     if (elsewhere.has(name)) {
       if (store.has(table))
-        report.warn({ file: store.nameOf(table) }, `this table is ignored, because ${elsewhere.get(name)} gives it`);
+        report.notice({ file: store.nameOf(table) }, `this table is ignored, because ${elsewhere.get(name)} gives it`);
     } else if (store.has(table) || (needed && !optional.includes(name))) read(name, table);
   }
   const users = ['buses', 'generators', 'vehicles'].flatMap((name) => found.get(name)?.records ?? []);

@@ -86,7 +86,8 @@ function checkHeader(
           `unknown column; did you mean ${quote(meant)}?${unit} If it is something else, give it a less similar name`,
         );
         absent.delete(meant);
-      } else if (longer) report.warn(here, `this column is ignored; if it is meant as ${quote(longer[0])}, name it so`);
+      } else if (longer)
+        report.notice(here, `this column is ignored; if it is meant as ${quote(longer[0])}, name it so`);
     }
   }
   for (const [header, column] of absent) {

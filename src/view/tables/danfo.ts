@@ -19,5 +19,8 @@ export function toDanfo<Frame>(
   if (!danfo?.DataFrame) throw new TypeError("toDanfo(table, danfo) needs danfojs: import * as danfo from 'danfojs'.");
   const columns = table.columnNames();
   const { rows } = rowsOfObjects(table.objects() as object[], columns);
-  return new danfo.DataFrame(rows, { columns, dtypes: columns.map((_, j) => dtype(rows.map((row) => row[j]))) });
+  const dtypes = columns.map((_, j) => dtype(rows.map((row) => row[j])));
+  // danfojs would count a null as 0.
+  const data = rows.map((row) => row.map((value, j) => (value === null && dtypes[j] === 'float32' ? NaN : value)));
+  return new danfo.DataFrame(data, { columns, dtypes });
 }
