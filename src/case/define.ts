@@ -7,6 +7,7 @@ import { isRecord } from './fields.js';
 import { uniqueNamer } from './ids.js';
 import type { CaseInput } from './input.js';
 import { enforceLimit } from './limits.js';
+import { dropRoads, expectsRoads, NO_ROADS, tableOf } from './no-roads.js';
 import { checkSeriesNames, findSeries, readProfiles } from './profiles.js';
 import { Report, type CaseOptions } from './report.js';
 import { readRows, type Row } from './rows.js';
@@ -48,12 +49,18 @@ export function checkedCase(input: CaseInput, report: Report, { onWarning }: Cas
 
 /** Joins checked settings and unchecked tables. The result is a valid case only if the report then has no error. */
 export function assembleCase(settings: Tree, input: Tree, report: Report): Case {
-  const tables = Object.fromEntries(TABLE_NAMES.map((name) => [name, readRows(name, input[name], report)])) as Record<
-    TableName,
-    Row[]
-  >;
+  const withRoads = expectsRoads(settings.roads, report.unreadable.has('links') || input.links);
+  if (withRoads && !settings.roads && !report.failed)
+    report.error(
+      report.atSetting('roads'),
+      'is missing, but the case has roads: give an object with ttiMax and fuelPerEv',
+    );
+  const tables = Object.fromEntries(
+    TABLE_NAMES.map((name) => [name, readRows(name, tableOf(name, withRoads), input[name], report)]),
+  ) as Record<TableName, Row[]>;
   const profiles = readProfiles(input.profiles, settings.periodMinutes as number, report);
 
+  if (!withRoads) dropRoads(tables, report);
   tables.links = tables.links.flatMap((road) => directions(road, report));
   tables.nodes = usedNodes(tables.nodes, tables.links, report);
   for (const name of TABLE_NAMES.filter((name) => TABLES[name].derivesIds)) {
@@ -88,6 +95,7 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
     name: 'case',
     ...settings,
     grid: settings.grid ?? {},
+    roads: settings.roads ?? NO_ROADS,
     ...Object.fromEntries(
       Object.entries(tables).filter(([name, rows]) => rows.length > 0 || !TABLES[name as TableName].absentIfEmpty),
     ),

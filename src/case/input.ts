@@ -34,7 +34,8 @@ export type Given<T, Optional extends keyof T = never> = {
 export interface CaseInput extends Partial<Pick<Case, 'format' | 'name' | 'description' | 'currency'>> {
   readonly periodMinutes: number;
   readonly grid?: GridSettings;
-  readonly roads: Given<RoadSettings, 'traffic'>;
+  /** Without it and `links` the case is a study of the grid alone. */
+  readonly roads?: Given<RoadSettings, 'traffic'>;
   readonly fleet: Given<Omit<Fleet, 'modes'>, 'balance' | 'demandFlexibility'> & {
     readonly modes: Readonly<Partial<Record<Mode, number>>>;
   };
@@ -49,10 +50,11 @@ export interface CaseInput extends Partial<Pick<Case, 'format' | 'name' | 'descr
   /** Only needed for positions and end-only nodes. */
   readonly nodes?: readonly Given<RoadNode>[];
   /** A `twoWay` road becomes two links. */
-  readonly links: readonly (Given<RoadLink, 'id' | 'b' | 'power'> & { readonly twoWay?: boolean })[];
+  readonly links?: readonly (Given<RoadLink, 'id' | 'b' | 'power'> & { readonly twoWay?: boolean })[];
   readonly vehicles?: readonly Given<VehicleClass>[];
-  readonly stations: readonly Given<Station, 'waitMinutes' | 'quality'>[];
-  readonly evTrips: readonly Given<EvTrip>[];
+  readonly stations: readonly Given<Station, 'node' | 'waitMinutes' | 'quality'>[];
+  /** Without roads it may be left out, and the stations then have equal shares. */
+  readonly evTrips?: readonly Given<EvTrip, 'origin'>[];
   readonly fuelTrips?: readonly Given<FuelTrip>[];
   readonly background?: readonly Given<BackgroundTrip>[];
   /** `series` needs `load`, `ev` and `tariff`. Without `times` the first period starts at 00:00. */

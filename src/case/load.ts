@@ -7,11 +7,12 @@ import { openFolder } from './files/folder.js';
 import { gatherTables } from './files/gather.js';
 import { addMatpower, addTntp, type TntpFiles } from './files/linked.js';
 import type { Store } from './files/store.js';
+import { expectsRoads } from './no-roads.js';
 import { refuse, Report, REPORTED, type CaseOptions } from './report.js';
 import { FILE_SETTINGS } from './setting-fields.js';
 import { readSettings, type Tree } from './settings.js';
 import { suggestion } from './spelling.js';
-import type { TableName } from './tables.js';
+import { TABLES, type TableName } from './tables.js';
 import type { Case, GridSettings, Settings, TntpScales } from './types.js';
 import { applySettings, varyCase } from './vary.js';
 import { rememberWarnings, warnOfUnknownOptions } from './warnings.js';
@@ -74,10 +75,14 @@ async function readCase(path: string, report: Report, variation: Settings = {}):
   if (typeof path !== 'string' || path === '') refuse('case', undefined, 'give a path or the name of a bundled case');
   const store = await openStore(path, report);
   report.settingsFile = store.settingsFile;
-  const given = store.settings ? applySettings(store.settings, FILE_SETTINGS, variation, report) : REPORTED;
+  const withRoads = expectsRoads(store.settings?.roads, store.has(TABLES.links));
+  const given = store.settings ? applySettings(store.settings, FILE_SETTINGS, variation, withRoads, report) : REPORTED;
   const settings = readSettings(FILE_SETTINGS, given, report, store.settingsStyle);
   const { matpower, ...grid } = (settings.grid ?? {}) as GridSettings & { matpower?: string };
-  const { tntp, tntpApplied, ...roads } = settings.roads as Tree & { tntp?: TntpFiles; tntpApplied?: TntpScales };
+  const { tntp, tntpApplied, ...roads } = (settings.roads ?? {}) as Tree & {
+    tntp?: TntpFiles;
+    tntpApplied?: TntpScales;
+  };
 
   const elsewhere = new Map<TableName, string>();
   if (matpower) elsewhere.set('buses', 'grid.matpower').set('lines', 'grid.matpower');
@@ -85,10 +90,17 @@ async function readCase(path: string, report: Report, variation: Settings = {}):
   if (tntp?.trips) elsewhere.set('background', 'roads.tntp.trips');
   // With faulty settings it may be unknown which tables other files give, so their absence is not held against the case.
   const uncertain: TableName[] = report.failed ? ['buses', 'lines', 'substations', 'links'] : [];
-  const tables = gatherTables(store, elsewhere, matpower ? [...uncertain, 'substations'] : uncertain, report);
+  const tables = gatherTables(
+    store,
+    elsewhere,
+    matpower ? [...uncertain, 'substations'] : uncertain,
+    settings.roads,
+    report,
+  );
   if (matpower) await addMatpower(store.folder, matpower, grid, tables, report);
   if (tntp?.network) await addTntp(store.folder, tntp, tables, report);
-  for (const name of uncertain) if (!tables[name]) report.unreadable.add(name);
+  for (const name of uncertain)
+    if (!tables[name] && (name !== 'links' || withRoads || !store.settings)) report.unreadable.add(name);
   if (tntpApplied && [...report.overridden].some((key) => key.startsWith('roads.tntpApplied'))) {
     report.error({ column: 'roads.tntpApplied' }, 'this is only a record, so setting it would change no road');
   }
@@ -103,5 +115,9 @@ async function readCase(path: string, report: Report, variation: Settings = {}):
   if (tntp ?? tntpApplied) roads.tntp = { minutesPerTimeUnit, kmPerLengthUnit, capacityScale, tripScale };
   // Without settings, the defaults of the buses are unknown rather than missing.
   const defaults = store.settings ? grid : { baseKv: NaN, voltageMin: NaN, voltageMax: NaN };
-  return assembleCase({ name: store.name, ...settings, grid: defaults, roads }, tables, report);
+  return assembleCase(
+    { name: store.name, ...settings, grid: defaults, roads: settings.roads && roads },
+    tables,
+    report,
+  );
 }

@@ -165,7 +165,7 @@ function settings(grid: Group['members'], roads: Group['members']): Group {
       'Length of a period. The model is meant for 15 to 90.',
     ),
     grid: group('The distribution grid.', grid),
-    roads: group('The road network.', roads, true),
+    roads: group('The road network. Without it the case is a study of the grid alone.', roads),
     fleet: FLEET,
     pricing: PRICING,
   });

@@ -229,6 +229,7 @@ export interface Pricing {
 
 export interface Station {
   readonly id: string;
+  /** Empty in a case without roads. */
   readonly node: string;
   readonly bus: string;
   readonly chargers?: number;
@@ -240,6 +241,7 @@ export interface Station {
 }
 
 export interface EvTrip {
+  /** Empty in a case without roads. */
   readonly origin: string;
   /** The preferred station. */
   readonly station: string;

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { checkedCase, type CaseOptions } from './define.js';
 import { isBlank, readField } from './fields.js';
+import { hasRoads } from './no-roads.js';
 import { Fault } from './numbers.js';
 import { Report } from './report.js';
 import { CASE_SETTINGS, FILE_SETTINGS, settingPaths, type Group } from './setting-fields.js';
@@ -27,7 +28,11 @@ export function settingsOf(c: Case): Tree {
 export function varyCase(c: Case, settings: Settings, options: CaseOptions = {}): Case {
   warnOfUnknownOptions('varyCase', options, ['onWarning'], options);
   const report = new Report();
-  const checked = readSettings(CASE_SETTINGS, applySettings(settingsOf(c), CASE_SETTINGS, settings, report), report);
+  const checked = readSettings(
+    CASE_SETTINGS,
+    applySettings(settingsOf(c), CASE_SETTINGS, settings, hasRoads(c), report),
+    report,
+  );
   report.throwIfFailed();
   const next = { grid: {}, ...checked } as unknown as Case;
   const sops = settings.sopMva === undefined ? c.sops : scaledSops(c.sops, settings.sopMva);
@@ -43,7 +48,13 @@ export function varyCase(c: Case, settings: Settings, options: CaseOptions = {})
 }
 
 /** A copy of a tree of settings with a variation applied, but for `sopMva`. The values are not checked here. */
-export function applySettings(original: Tree, root: Group, settings: Settings, report: Report): Tree {
+export function applySettings(
+  original: Tree,
+  root: Group,
+  settings: Settings,
+  withRoads: boolean,
+  report: Report,
+): Tree {
   for (const key of Object.keys(settings)) {
     if (!(OPTIONS as string[]).includes(key))
       report.error({ column: key }, `unknown setting${suggestion(key, OPTIONS)}`);
@@ -67,6 +78,9 @@ export function applySettings(original: Tree, root: Group, settings: Settings, r
           ? 'cannot be varied once the files are read: edit case.json'
           : `unknown setting${pathSuggestion(given, root)}`,
       );
+    } else if (path.startsWith('roads') && !withRoads) {
+      if (path !== 'roads.traffic' || value !== false)
+        report.error(place, 'this case has no roads, so this would change nothing');
     } else if (path.startsWith('roads.tntp.') && !(original.roads as Tree | undefined)?.tntp) {
       report.error(place, 'the roads of this case are not read from a TNTP file');
     } else if (path.startsWith('pricing.') && !tree.pricing) {

@@ -3,12 +3,13 @@ import { dirname, join } from 'node:path';
 import { formatCsv, type CsvCell } from './csv-write.js';
 import { refuseFile } from './files/disk.js';
 import { SETTINGS_SHEET, tableStem } from './files/store.js';
+import { hasRoads, ROAD_TABLES, tableOf } from './no-roads.js';
 import { refuse } from './report.js';
 import type { Row } from './rows.js';
 import { FILE_SETTINGS, type Group } from './setting-fields.js';
 import type { Tree } from './settings.js';
 import { plainName } from './spelling.js';
-import { PROFILES, TABLE_NAMES, TABLES, type TableName } from './tables.js';
+import { ALL_TABLES, PROFILES, TABLE_NAMES, TABLES, type TableName } from './tables.js';
 import type { Case } from './types.js';
 import { settingsOf } from './vary.js';
 
@@ -25,8 +26,11 @@ interface Page {
  */
 export async function writeCase(c: Case, path: string): Promise<void> {
   const { tntp, ...roads } = c.roads;
-  const settings = { ...settingsOf(c), roads: { ...roads, tntpApplied: tntp } };
-  const pages = [...TABLE_NAMES.map((name) => tablePage(c, name)), profilesPage(c)];
+  const settings = { ...settingsOf(c), roads: hasRoads(c) ? { ...roads, tntpApplied: tntp } : undefined };
+  const pages = [
+    ...TABLE_NAMES.filter((name) => hasRoads(c) || !ROAD_TABLES.includes(name)).map((name) => tablePage(c, name)),
+    profilesPage(c),
+  ];
   if (/\.xlsx$/i.test(path)) {
     if (await lstat(path).catch(() => undefined)) refuseFile(path, { code: 'EEXIST' });
     const settingsPage = {
@@ -38,7 +42,7 @@ export async function writeCase(c: Case, path: string): Promise<void> {
     return;
   }
   // A table that this case does not have is in the way too: it would become part of the case.
-  const taken = new Set(pages.map(({ name }) => plainName(name)));
+  const taken = new Set(ALL_TABLES.map(({ file }) => plainName(file)));
   const inTheWay = (await readdir(path).catch(() => [])).filter(
     (name) => name.toLowerCase() === 'case.json' || taken.has(plainName(tableStem(name) ?? '')),
   );
@@ -66,7 +70,7 @@ function tablePage(c: Case, name: TableName): Page {
     const lifted = (key === 'pMaxMw' || key === 'pMinMw') && record[key] === undefined;
     return lifted ? 'none' : (record[key] as CsvCell);
   };
-  const columns = Object.entries(TABLES[name].columns).filter(
+  const columns = Object.entries(tableOf(name, hasRoads(c)).columns).filter(
     ([key, { header, required, requiredInFiles, fallback }]) =>
       header &&
       (required ||

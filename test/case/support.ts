@@ -95,6 +95,15 @@ export const INPUT = {
 /** New content, a replacement `[old, new]`, or `null` to leave the file out. */
 export type Changes = Record<string, string | Uint8Array | [string, string] | null>;
 
+/** Makes the case a study of its grid alone. */
+export const NO_ROADS: Changes = {
+  'case.json': JSON.stringify({ ...SETTINGS, roads: undefined }),
+  'roads.csv': null,
+  'fuel_trips.csv': null,
+  'ev_trips.csv': null,
+  'stations.csv': 'station,bus\nEast,2\nWest,4\n',
+};
+
 export function folderWith(changes: Changes = {}) {
   const folder = scratch();
   mkdirSync(folder);

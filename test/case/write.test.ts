@@ -113,7 +113,7 @@ it('writes no text that a spreadsheet would run', () => {
 it('ships the current JSON Schema', () => {
   const shipped = readFileSync(new URL('../../data/case.schema.json', import.meta.url), 'utf8');
   expect(JSON.parse(shipped), 'run scripts/write-case-schema.ts').toEqual(JSON.parse(formatCaseSchema()));
-  expect(JSON.parse(shipped).required).toEqual(['periodMinutes', 'roads', 'fleet']);
+  expect(JSON.parse(shipped).required).toEqual(['periodMinutes', 'fleet']);
 });
 
 describe('a workbook made by hand', () => {

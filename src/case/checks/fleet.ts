@@ -1,4 +1,5 @@
 import { classesOf } from '../classes.js';
+import { hasRoads } from '../no-roads.js';
 import type { Report } from '../report.js';
 import { rounded } from '../spelling.js';
 import type { Case } from '../types.js';
@@ -7,7 +8,7 @@ import { checkClasses, sumsToZero } from './classes.js';
 /** The settings against each other, and the demand. */
 export function checkFleet(c: Case, report: Report): void {
   const { periodMinutes } = c;
-  if (periodMinutes < 15 || periodMinutes > 90) {
+  if (hasRoads(c) && (periodMinutes < 15 || periodMinutes > 90)) {
     const unit = periodMinutes <= 2 ? ': is it in hours? Give minutes' : '';
     report.warn(
       report.atSetting('periodMinutes'),

@@ -1,5 +1,6 @@
 import { classesOf } from '../classes.js';
 import { enforceLimit } from '../limits.js';
+import { hasRoads } from '../no-roads.js';
 import type { Report } from '../report.js';
 import { leastCosts } from '../road-graph.js';
 import { quote, rounded } from '../spelling.js';
@@ -17,6 +18,8 @@ const ROUNDING = 1e-9;
 /** Every trip must be possible: connected, within range, short enough for the periods, and chargeable in its stay. */
 export function checkRoads(c: Case, report: Report): void {
   if (report.unreadable.has('links')) return;
+  const checkEnergy = energyChecker(c, report);
+  if (!hasRoads(c)) return c.evTrips.forEach((trip) => checkEnergy(trip, 0, `to station ${quote(trip.station)}`));
   checkSpeeds(c, report);
   const { ttiOf } = c.roads;
   const ownLimit = ttiOf && ttiOf !== 'link' && c.links.find((link) => link.ttiMax !== undefined);
@@ -29,7 +32,6 @@ export function checkRoads(c: Case, report: Report): void {
   enforceLimit('originLinks', byOrigin.size * c.links.length);
   const [minutesFrom, kmFrom] = [leastCosts(c, 'minutes'), leastCosts(c, 'km')];
   const zones = c.nodes.some((node) => node.endOnly) ? ', and that no path crosses an end-only node' : '';
-  const checkEnergy = energyChecker(c, report);
   const long: { row: object; takes: string }[] = [];
 
   for (const [origin, journeys] of byOrigin) {

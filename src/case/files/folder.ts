@@ -7,7 +7,7 @@ import { parseCsv } from './csv.js';
 import { readBytes, readText, refuseFile } from './disk.js';
 import { decodeText, isGbk } from './encoding.js';
 import { parseSettingsJson } from './json.js';
-import { matchTables, tableStem, type Store } from './store.js';
+import { adviceIfMissing, matchTables, tableStem, type Store } from './store.js';
 
 /** Opens a case that is a settings file with CSV files beside it. */
 export async function openFolder(settingsPath: string, report: Report): Promise<Store> {
@@ -41,7 +41,8 @@ export async function openFolder(settingsPath: string, report: Report): Promise<
     nameOf: (table) => files.get(table)?.file ?? `${table.file}.csv`,
     sheet(table) {
       const [file, content] = [files.get(table)?.file, bytes.get(table)];
-      if (file === undefined) refuse(`${table.file}.csv`, undefined, `this file is missing from ${folder}`);
+      if (file === undefined)
+        refuse(`${table.file}.csv`, undefined, `this file is missing from ${folder}${adviceIfMissing(table)}`);
       return content && parseCsv(decodeText(content, file, besideGbk), file, table);
     },
   };

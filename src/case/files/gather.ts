@@ -1,4 +1,5 @@
 import { isBlank, readField } from '../fields.js';
+import { expectsRoads, tableOf } from '../no-roads.js';
 import { Fault } from '../numbers.js';
 import { NAMED_SERIES } from '../profiles.js';
 import type { Report } from '../report.js';
@@ -13,35 +14,43 @@ export function gatherTables(
   store: Store,
   elsewhere: ReadonlyMap<TableName, string>,
   optional: readonly TableName[],
+  roadSettings: unknown,
   report: Report,
 ): Tree {
   const found = new Map<string, Records>();
-  const read = (name: string, table: Table, inUse?: (header: string) => boolean): void => {
+  const read = (name: TableName | 'profiles', table: Table, inUse?: (header: string) => boolean): void => {
     const records = report.attempt(() => {
-      const sheet = store.sheet(table);
+      const sheet = store.sheet(name === 'profiles' ? PROFILES : TABLES[name]);
       return sheet && (sheet.rows.length > 0 || table.required ? readRecords(sheet, table, report, inUse) : null);
     });
     if (records) found.set(name, records);
     else if (records === undefined) report.unreadable.add(name);
     else
-      report.notice({ file: store.nameOf(table) }, 'it is empty, without even a header, so the case has no such rows');
+      report.notice(
+        { file: report.inTable(name).file },
+        'it is empty, without even a header, so the case has no such rows',
+      );
   };
 
   for (const name of TABLE_NAMES) {
     const table = TABLES[name];
+    const wanted = tableOf(
+      name,
+      expectsRoads(roadSettings, report.unreadable.has('links') || found.get('links')?.rows),
+    );
     report.sources.set(name, { file: store.nameOf(table) });
     // A grid may be single buses with no line, but more often the file has been forgotten.
-    const needed = name === 'lines' ? (found.get('buses')?.rows.length ?? 0) > 1 : table.required;
+    const needed = name === 'lines' ? (found.get('buses')?.rows.length ?? 0) > 1 : wanted.required;
     if (elsewhere.has(name)) {
       if (store.has(table))
         report.notice({ file: store.nameOf(table) }, `this table is ignored, because ${elsewhere.get(name)} gives it`);
-    } else if (store.has(table) || (needed && !optional.includes(name))) read(name, table);
+    } else if (store.has(table) || (needed && !optional.includes(name))) read(name, wanted);
   }
   const users = ['buses', 'generators', 'vehicles'].flatMap((name) => found.get(name)?.records ?? []);
-  const wanted = new Set(
+  const named = new Set(
     users.filter(({ profile }) => !isBlank(profile)).map(({ profile }) => plainName(String(profile))),
   );
-  const inUse = (header: string): boolean => wanted.has(plainName(header));
+  const inUse = (header: string): boolean => named.has(plainName(header));
   read('profiles', PROFILES, inUse);
 
   shareNumberStyles([...found.values()]);

@@ -2,7 +2,7 @@ import type { NumberStyle } from '../numbers.js';
 import type { Report } from '../report.js';
 import type { Tree } from '../settings.js';
 import { nearest, plainName, quote } from '../spelling.js';
-import { ALL_TABLES, type Table } from '../tables.js';
+import { ALL_TABLES, TABLES, type Table } from '../tables.js';
 import type { Sheet } from './sheet.js';
 
 /** Where a case is kept: a folder or a workbook. */
@@ -25,6 +25,9 @@ export const SETTINGS_SHEET = 'settings';
 /** The name of a file that could be a table, less its extension, which Windows often doubles. */
 export const tableStem = (file: string): string | undefined =>
   /^([^.~].*?)(?:\.(?:csv|tsv|txt)){1,2}$/i.exec(file)?.[1];
+
+export const adviceIfMissing = (table: Table): string =>
+  table === TABLES.links ? '. For a study of the grid alone, remove the settings under "roads"' : '';
 
 interface Entry {
   readonly file: string;

@@ -10,7 +10,7 @@ import { plainName } from '../spelling.js';
 import type { Table } from '../tables.js';
 import { readBytes } from './disk.js';
 import { readRecords, type Sheet } from './sheet.js';
-import { matchTables, SETTINGS_SHEET, type Store } from './store.js';
+import { adviceIfMissing, matchTables, SETTINGS_SHEET, type Store } from './store.js';
 import { vetWorkbook } from './xlsx-archive.js';
 
 const SETTINGS_TABLE: Table = {
@@ -47,7 +47,8 @@ export async function openWorkbook(path: string, report: Report): Promise<Store>
     settingsStyle: inferStyle(settingsSheet.rows.flatMap(({ cells }) => cells)),
     has: (table) => tables.has(table),
     nameOf: (table) => tables.get(table)?.file ?? sheetName(table.file),
-    sheet: (table) => tables.get(table) ?? refuse(sheetName(table.file), undefined, 'this sheet is missing'),
+    sheet: (table) =>
+      tables.get(table) ?? refuse(sheetName(table.file), undefined, `this sheet is missing${adviceIfMissing(table)}`),
   };
 }
 
