@@ -9,6 +9,7 @@ export type { Given } from './case/input.js';
 export { LIMITS } from './case/limits.js';
 export { checkCase, loadCase, type LoadOptions } from './case/load.js';
 export { parseMatpower, readMatpower } from './case/matpower/index.js';
+export { parsePandapower, readPandapower } from './case/pandapower/index.js';
 export { parseTntpNetwork, parseTntpTrips, readTntpNetwork, readTntpTrips } from './case/tntp.js';
 export { MODES } from './case/types.js';
 export type {

@@ -3,6 +3,7 @@ import { checkFleet } from './checks/fleet.js';
 import { checkGrid } from './checks/grid.js';
 import { checkReferences } from './checks/references.js';
 import { checkRoads } from './checks/roads.js';
+import { withoutSpareBuses } from './checks/topology.js';
 import { isRecord } from './fields.js';
 import { uniqueNamer } from './ids.js';
 import type { CaseInput } from './input.js';
@@ -71,6 +72,7 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
     if (substation.pMinMw !== undefined) delete substation.unlimitedExport;
     else if (!substation.unlimitedExport) substation.pMinMw = 0;
   }
+  Object.assign(tables, withoutSpareBuses(tables as unknown as Case, report));
   const classed = tables.evTrips.filter((trip) => trip.class !== undefined);
   if (classed.length > 0 && tables.vehicles.length === 0 && !report.unreadable.has('vehicles')) {
     report.notice(

@@ -5,8 +5,9 @@ import { printWarning, type Problem } from '../errors.js';
 import { assembleCase } from './define.js';
 import { openFolder } from './files/folder.js';
 import { gatherTables } from './files/gather.js';
-import { addMatpower, addTntp, type TntpFiles } from './files/linked.js';
+import { addGridFile, addTntp, type TntpFiles } from './files/linked.js';
 import type { Store } from './files/store.js';
+import { gridFormatOf, type GridFormat } from './grid-formats.js';
 import { expectsRoads } from './no-roads.js';
 import { refuse, Report, REPORTED, type CaseOptions } from './report.js';
 import { FILE_SETTINGS } from './setting-fields.js';
@@ -50,6 +51,12 @@ export async function checkCase(pathOrName: string): Promise<Problem[]> {
 async function openStore(path: string, report: Report): Promise<Store> {
   const info = await stat(path).catch(() => undefined);
   if (info?.isFile()) {
+    if (await gridFormatOf(path))
+      refuse(
+        path,
+        undefined,
+        `this is a grid, and a case also needs charging stations. To make one, run: evhost init my-study --grid ${path} --stations BUS,BUS`,
+      );
     if (/\.json$/i.test(path)) return openFolder(path, report);
     if (/\.xls[xm]$/i.test(path)) return (await import('./files/workbook.js')).openWorkbook(path, report);
     refuse(path, undefined, 'this is not a case: give a folder, its case.json or an .xlsx workbook');
@@ -62,6 +69,8 @@ async function openStore(path: string, report: Report): Promise<Store> {
   if (bundled.includes(path)) return openFolder(join(BUNDLED, path, 'case.json'), report);
   const workbooks = names.filter((name) => /^[^.~].*\.xlsx$/i.test(name));
   if (workbooks.length === 1) return openStore(join(path, workbooks[0]), report);
+  // A folder that `evhost init` wrote has its case one level down.
+  if (names.includes('case')) return openStore(join(path, 'case'), report);
   refuse(
     path,
     undefined,
@@ -78,14 +87,17 @@ async function readCase(path: string, report: Report, variation: Settings = {}):
   const withRoads = expectsRoads(store.settings?.roads, store.has(TABLES.links));
   const given = store.settings ? applySettings(store.settings, FILE_SETTINGS, variation, withRoads, report) : REPORTED;
   const settings = readSettings(FILE_SETTINGS, given, report, store.settingsStyle);
-  const { matpower, ...grid } = (settings.grid ?? {}) as GridSettings & { matpower?: string };
+  const { matpower, pandapower, ...grid } = (settings.grid ?? {}) as GridSettings & Partial<Record<GridFormat, string>>;
+  const [format, gridFile] = matpower ? (['matpower', matpower] as const) : (['pandapower', pandapower] as const);
+  if (matpower && pandapower)
+    report.error(report.atSetting('grid.pandapower'), 'grid.matpower gives the grid already: remove one of the two');
   const { tntp, tntpApplied, ...roads } = (settings.roads ?? {}) as Tree & {
     tntp?: TntpFiles;
     tntpApplied?: TntpScales;
   };
 
   const elsewhere = new Map<TableName, string>();
-  if (matpower) elsewhere.set('buses', 'grid.matpower').set('lines', 'grid.matpower');
+  if (gridFile) elsewhere.set('buses', `grid.${format}`).set('lines', `grid.${format}`);
   if (tntp?.network) elsewhere.set('links', 'roads.tntp.network');
   if (tntp?.trips) elsewhere.set('background', 'roads.tntp.trips');
   // With faulty settings it may be unknown which tables other files give, so their absence is not held against the case.
@@ -93,21 +105,21 @@ async function readCase(path: string, report: Report, variation: Settings = {}):
   const tables = gatherTables(
     store,
     elsewhere,
-    matpower ? [...uncertain, 'substations'] : uncertain,
+    gridFile ? [...uncertain, 'substations'] : uncertain,
     settings.roads,
     report,
   );
-  if (matpower) await addMatpower(store.folder, matpower, grid, tables, report);
+  if (gridFile) await addGridFile(store.folder, format, gridFile, grid, tables, report);
   if (tntp?.network) await addTntp(store.folder, tntp, tables, report);
   for (const name of uncertain)
     if (!tables[name] && (name !== 'links' || withRoads || !store.settings)) report.unreadable.add(name);
   if (tntpApplied && [...report.overridden].some((key) => key.startsWith('roads.tntpApplied'))) {
     report.error({ column: 'roads.tntpApplied' }, 'this is only a record, so setting it would change no road');
   }
-  if (matpower && grid.baseKv !== undefined) {
+  if (gridFile && grid.baseKv !== undefined) {
     report.notice(
       report.atSetting('grid.baseKv'),
-      'this is ignored, because grid.matpower gives the voltage level of each bus',
+      `this is ignored, because grid.${format} gives the voltage level of each bus`,
     );
   }
 

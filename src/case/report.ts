@@ -3,6 +3,9 @@ import type { NumberStyle } from './numbers.js';
 
 export type Place = Pick<Problem, 'file' | 'row' | 'column'>;
 
+/** Where a record of a grid file stands, and what that file calls its keys. */
+export type Origin = Place & { readonly columns?: Readonly<Record<string, string>> };
+
 /** Where a table came from, so that a problem found later can point into the file. */
 export interface Source {
   readonly file: string;
@@ -12,7 +15,7 @@ export interface Source {
   readonly columns?: Readonly<Record<string, string>>;
   readonly style?: NumberStyle;
   /** Where the records after the last of `rows` came from. */
-  readonly continued?: { readonly file: string; readonly rows: readonly number[] };
+  readonly continued?: readonly Origin[];
 }
 
 export interface CaseOptions {
@@ -108,13 +111,12 @@ export class Report {
   }
 
   inTable(table: string, index?: number, key?: string): Place {
-    const { file = table, rows, columns = {}, continued } = this.sources.get(table) ?? {};
-    if (continued && rows && index !== undefined && index >= rows.length) {
-      return { file: continued.file, row: continued.rows[index - rows.length], column: key };
-    }
+    const source = this.sources.get(table);
+    const origin = index === undefined ? undefined : source?.continued?.[index - (source.rows?.length ?? 0)];
+    const { file = table, columns = {} } = origin ?? source ?? {};
     return {
       file,
-      row: index === undefined ? undefined : (rows?.[index] ?? index + 1),
+      row: index === undefined ? undefined : (origin?.row ?? source?.rows?.[index] ?? index + 1),
       column: key !== undefined && Object.hasOwn(columns, key) ? columns[key] : key,
     };
   }

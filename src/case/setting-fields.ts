@@ -50,11 +50,11 @@ const GRID = {
   baseKv: optional(KILOVOLTS, 'Line-to-line voltage in kV, for buses that give none.'),
   voltageMin: optional(
     PER_UNIT,
-    'Lowest voltage in per unit, for buses that give none. Replaces the limits of a MATPOWER file.',
+    'Lowest voltage in per unit, for buses that give none. Replaces the limits of a grid file.',
   ),
   voltageMax: optional(
     PER_UNIT,
-    'Highest voltage in per unit, for buses that give none. Replaces the limits of a MATPOWER file.',
+    'Highest voltage in per unit, for buses that give none. Replaces the limits of a grid file.',
   ),
 };
 
@@ -176,7 +176,11 @@ export const CASE_SETTINGS = settings(GRID, { ...ROADS, tntp: APPLIED_SCALES });
 
 /** The settings as `case.json` holds them: they may also name other files. */
 export const FILE_SETTINGS = settings(
-  { matpower: optional(TEXT, 'Path of a MATPOWER file that gives the buses, lines and substations.'), ...GRID },
+  {
+    matpower: optional(TEXT, 'Path of a MATPOWER file that gives the buses, lines and substations.'),
+    pandapower: optional(TEXT, "Path of a file from pandapower's to_json that gives the buses, lines and substations."),
+    ...GRID,
+  },
   {
     ...ROADS,
     tntp: group('Takes the roads from TNTP files.', {

@@ -56,6 +56,7 @@ const SPECS = {
       vMinPu: optional('v_min', PER_UNIT),
       vMaxPu: optional('v_max', PER_UNIT),
       shuntMw: optional('shunt_mw', MEGAWATTS),
+      shuntLossMw: optional('shunt_loss_mw', MEGAWATTS),
       shuntMvar: optional('shunt_mvar', MEGAVARS),
       ...POSITION,
     },
@@ -124,6 +125,7 @@ const SPECS = {
       profile: optional('profile', { kind: 'id' }),
       qMinMvar: optional('q_min_mvar', MEGAVARS),
       qMaxMvar: optional('q_max_mvar', MEGAVARS),
+      voltagePu: optional('voltage_pu', { ...PER_UNIT, above: 0 }),
     },
   },
   storage: {
@@ -137,6 +139,7 @@ const SPECS = {
       mwh: required('mwh', { ...AMOUNT, usual: [0, 800], ifLarge: 'is it in kWh? Give MWh' }),
       chargeEfficiency: optional('charge_efficiency', EFFICIENCY, 0.95),
       dischargeEfficiency: optional('discharge_efficiency', EFFICIENCY, 0.95),
+      powerFlowMw: optional('power_flow_mw', MEGAWATTS),
     },
   },
   nodes: {

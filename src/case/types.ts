@@ -21,7 +21,7 @@ export interface Case extends GridData, RoadData {
   readonly profiles: Profiles;
 }
 
-/** The electrical part of a case, which is also what a MATPOWER file gives. */
+/** The electrical part of a case, which is also what a MATPOWER or pandapower file gives. */
 export interface GridData {
   readonly grid: GridSettings;
   readonly buses: readonly Bus[];
@@ -52,6 +52,8 @@ export interface Bus {
   readonly vMaxPu?: number;
   /** Drawn at 1 p.u. (MATPOWER's Gs). */
   readonly shuntMw?: number;
+  /** The part of `shuntMw` that lines and transformers lose, as in their iron. A power flow counts it as a loss. */
+  readonly shuntLossMw?: number;
   /** Injected at 1 p.u. (MATPOWER's Bs). */
   readonly shuntMvar?: number;
   readonly x?: number;
@@ -60,7 +62,7 @@ export interface Bus {
 
 /** A line or transformer. Ohms, siemens and amperes refer to the voltage level of the `to` bus. */
 export interface Line {
-  /** `from-to`. */
+  /** `from-to`; a parallel one is `from-to#2`. */
   readonly id: string;
   readonly from: string;
   readonly to: string;
@@ -108,6 +110,8 @@ export interface Generator {
   /** The reactive power that it may inject in any period. Absent: 0. */
   readonly qMinMvar?: number;
   readonly qMaxMvar?: number;
+  /** The voltage that it holds in a power flow. A solve chooses its reactive power instead. */
+  readonly voltagePu?: number;
 }
 
 /** A stationary battery at unity power factor. It holds 0 to `mwh`, and ends the day as it began. */
@@ -120,6 +124,8 @@ export interface Battery {
   readonly mwh: number;
   readonly chargeEfficiency: number;
   readonly dischargeEfficiency: number;
+  /** What it draws in a power flow of the table values. A solve chooses its power instead. */
+  readonly powerFlowMw?: number;
 }
 
 /** The road network of a case, which is also what a TNTP network file gives. */

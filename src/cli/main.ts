@@ -61,7 +61,7 @@ command('check', 'list every problem of a case, without solving it', () => impor
 );
 
 command('powerflow', 'run the exact AC power flow of a grid', () => import('./powerflow.js'))
-  .argument('<grid>', `a MATPOWER .m file, or ${CASE}`)
+  .argument('<grid>', `a MATPOWER .m file, a pandapower .json file, or ${CASE}`)
   .option('--period <time>', 'use the loads at this time of day, such as 19:00, instead of the table values');
 
 command('assign', 'find the user equilibrium of a TNTP network', () => import('./assign.js'))

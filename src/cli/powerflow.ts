@@ -1,18 +1,18 @@
-import { readMatpower } from '../case/matpower/index.js';
+import { gridFormatOf, readGridFile } from '../case/grid-formats.js';
 import { InputError } from '../errors.js';
 import { powerFlow, type PowerFlow } from '../grid/power-flow.js';
 import { columns, loadWithWarnings } from './terminal.js';
 
 /** `evhost powerflow` */
 export async function run(path: string, flags: { json?: boolean; period?: string }): Promise<void> {
-  const study = /\.m$/i.test(path) ? undefined : await loadWithWarnings(path);
+  const study = (await gridFormatOf(path)) ? undefined : await loadWithWarnings(path);
   const times = study?.profiles.times ?? [];
   const period = flags.period === undefined ? undefined : times.indexOf(flags.period.padStart(5, '0'));
   if (period === -1) {
-    const choice = study ? `give one from ${times[0]} to ${times.at(-1)}` : 'a MATPOWER file has no periods';
+    const choice = study ? `give one from ${times[0]} to ${times.at(-1)}` : 'a grid file has no periods';
     throw new InputError(`--period: no period starts at "${flags.period}": ${choice}.`);
   }
-  const flow = powerFlow(study ?? (await readMatpower(path)), { period });
+  const flow = powerFlow(study ?? (await readGridFile(path)).data, { period });
   console.log(flags.json ? JSON.stringify(flow, null, 2) : summary(flow));
 }
 

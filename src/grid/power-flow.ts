@@ -4,6 +4,7 @@ import { baseLoads, profileFactor, type ProfiledGrid } from './loads.js';
 import { buildGridNetwork } from './network.js';
 import { otherEndMw, sopLossMw, type SopPoint } from './sop.js';
 import { solveGrid, type GridState } from './state.js';
+import { holdVoltages } from './voltage-control.js';
 
 export interface PowerFlowOptions {
   /** Scales loads and generators by their profiles in this period. Without it they stand at their table values. */
@@ -20,10 +21,12 @@ export interface PowerFlowOptions {
 }
 
 export interface PowerFlow extends GridState {
+  /** In lines and transformers, iron losses included. */
+  readonly lossMw: number;
   readonly sops: readonly (SopPoint & { readonly id: string; readonly lossMw: number })[];
 }
 
-/** The exact AC power flow of a case or a MATPOWER grid. It reports the state and enforces no limit. */
+/** The exact AC power flow of a case or a grid file. It reports the state and enforces no limit. */
 export function powerFlow(grid: ProfiledGrid, options: PowerFlowOptions = {}): PowerFlow {
   const { period } = options;
   warnOfUnknownOptions('powerFlow', options, ['period', 'loads', 'sops']);
@@ -44,7 +47,9 @@ export function powerFlow(grid: ProfiledGrid, options: PowerFlowOptions = {}): P
     loads.qMvar[index] += qMvar;
   };
   for (const { bus, pMw, qMvar = 0 } of options.loads ?? []) add(String(bus), pMw, qMvar);
-  for (const { bus, pMw, profile } of grid.generators) add(bus, -pMw * profileFactor(grid, profile, period), 0);
+  for (const { bus, pMw, profile, qMinMvar = 0, qMaxMvar = 0 } of grid.generators)
+    add(bus, -pMw * profileFactor(grid, profile, period), -Math.min(Math.max(0, qMinMvar), qMaxMvar));
+  if (period === undefined) for (const { bus, powerFlowMw = 0 } of grid.storage ?? []) add(bus, powerFlowMw, 0);
   const unknown = options.sops?.find(({ id }) => !grid.sops.some((sop) => sop.id === id));
   if (unknown) throw new InputError(`The grid has no SOP "${unknown.id}".`);
   const sops = grid.sops.map((sop) => {
@@ -54,5 +59,11 @@ export function powerFlow(grid: ProfiledGrid, options: PowerFlowOptions = {}): P
     add(sop.to, -toMw, -toMvar);
     return { id: sop.id, ...point, lossMw: sopLossMw(sop, point) };
   });
-  return { ...solveGrid(network, loads), sops };
+  holdVoltages(network, loads);
+  const state = solveGrid(network, loads);
+  const shuntLossMw = grid.buses.reduce(
+    (sum, bus, k) => sum + (bus.shuntLossMw ?? 0) * state.buses[k].voltagePu ** 2,
+    0,
+  );
+  return { ...state, lossMw: state.lossMw + shuntLossMw, sops };
 }

@@ -24,7 +24,7 @@ export function groupBuses<L extends Pick<Line, 'from' | 'to'>>(
   return groupOf;
 }
 
-function listed(ids: readonly string[], separator = ', '): string {
+export function listed(ids: readonly string[], separator = ', '): string {
   return ids.length <= 12 ? ids.join(separator) : `${ids.slice(0, 10).join(separator)} and ${ids.length - 10} more`;
 }
 
@@ -47,6 +47,56 @@ function route(lines: readonly Line[], from: string, to: string): string[] {
   return buses;
 }
 
+/** The same for both directions. */
+export const pairOf = (from: string, to: string): string => JSON.stringify([from, to].sort());
+
+/** One line for each pair of buses. Parallel circuits are no loop, unless their ratios drive a current round them. */
+function firstCircuits(lines: readonly Line[], report: Report): Line[] {
+  const first = new Map<string, Line>();
+  for (const line of lines) {
+    const twin = first.get(pairOf(line.from, line.to)) ?? line;
+    first.set(pairOf(line.from, line.to), twin);
+    const [tap, twinTap] = [line.tap ?? 1, twin.tap ?? 1];
+    const isReversed = line.from !== twin.from;
+    const otherTap = Math.abs(tap - twinTap) > 1e-9 || (isReversed && Math.abs(tap - 1) > 1e-9);
+    const otherShift = Math.abs((line.shiftDeg ?? 0) - (isReversed ? -1 : 1) * (twin.shiftDeg ?? 0)) > 1e-9;
+    if (otherTap || otherShift)
+      report.error(
+        report.at(line, otherTap ? 'tap' : 'shiftDeg'),
+        `line ${line.id} is parallel to ${twin.id} but has another ${otherTap ? 'ratio' : 'phase shift'}, so a current would circle between them. Give both the same, at the same end, or open one`,
+      );
+  }
+  return [...first.values()];
+}
+
+/** Leaves out the buses that have no supply and need none, such as a spare bay behind an open switch. */
+export function withoutSpareBuses(
+  grid: Omit<GridData, 'grid'> & { readonly stations?: readonly { readonly bus: string }[] },
+  report: Report,
+): Pick<GridData, 'buses' | 'lines'> {
+  const { buses, lines, substations, generators, sops, storage = [], stations = [] } = grid;
+  if (report.unreadable.size > 0) return { buses, lines };
+  const known = new Set(buses.map(({ id }) => id));
+  const groupOf = groupBuses(lines);
+  const needed = new Set(
+    [
+      ...buses.filter(({ pMw, qMvar }) => pMw !== 0 || qMvar !== 0).map(({ id }) => id),
+      ...[...substations, ...generators, ...storage, ...stations].map(({ bus }) => bus),
+      ...sops.flatMap(({ from, to }) => [from, to]),
+      // A line to an unknown bus stays, to be reported.
+      ...lines.flatMap(({ from, to }) => [from, to]).filter((id) => !known.has(id)),
+    ].map(groupOf),
+  );
+  const isSpare = (bus: string): boolean => !needed.has(groupOf(bus));
+  const spare = buses.filter(({ id }) => isSpare(id));
+  if (spare.length > 0)
+    report.notice(
+      report.at(spare[0]),
+      `left out, with no load and no line to a substation: ${spare.length > 1 ? 'buses' : 'bus'} ${listed(spare.map(({ id }) => quote(id)))}`,
+    );
+  return { buses: buses.filter(({ id }) => !isSpare(id)), lines: lines.filter(({ from }) => !isSpare(from)) };
+}
+
 /** The grid must be one tree for each substation. */
 export function checkTopology(
   { buses, lines, substations }: Pick<GridData, 'buses' | 'lines' | 'substations'>,
@@ -54,7 +104,10 @@ export function checkTopology(
 ): void {
   if (report.unreadable.has('buses') || report.unreadable.has('lines')) return;
   const known = new Set(buses.map((bus) => bus.id).filter((id) => id !== ''));
-  const sound = lines.filter((line) => known.has(line.from) && known.has(line.to));
+  const sound = firstCircuits(
+    lines.filter((line) => known.has(line.from) && known.has(line.to)),
+    report,
+  );
   // Tracing a route takes a pass over the grid, so only the first few faults get one.
   let traces = 20;
   const trace = (within: number, from: string, to: string): string =>

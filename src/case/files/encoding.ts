@@ -66,6 +66,16 @@ function decodePatched(bytes: Uint8Array): string | undefined {
 
 /** Decodes UTF-8, UTF-16, GBK or Windows-1252, and turns every line ending into a line feed. */
 export function decodeText(bytes: Uint8Array, file: string, besideGbk = false): string {
+  if (
+    Buffer.from(bytes.subarray(0, 20))
+      .toString('latin1')
+      .match(/^MATLAB \d\.\d MAT-file/)
+  )
+    refuse(
+      file,
+      undefined,
+      "a binary .mat file is not read. In MATPOWER, run savecase('grid.m', loadcase('grid.mat')). From pandapower, save the network with to_json",
+    );
   const declared = utf16Order(bytes) ?? (hasUtf8Mark(bytes) ? 'utf-8' : undefined);
   let text = decodeStrictly(bytes, declared ?? 'utf-8');
   if (!declared) text ??= decodePatched(bytes);

@@ -1,9 +1,9 @@
 import { InputError } from '../../errors.js';
 import { cleanText } from '../files/encoding.js';
-import { uniqueNamer } from '../ids.js';
+import { GridFile, ifFinite, toSubstation, unlessZero, voltageControl } from '../grid-file.js';
 import { enforceLimit } from '../limits.js';
-import { refuse, Report } from '../report.js';
-import type { Bus, Generator, GridData, Line, Substation } from '../types.js';
+import { refuse, Report, type Origin } from '../report.js';
+import type { Bus, Line } from '../types.js';
 import { BRANCH, BUS, GEN } from './columns.js';
 import { interpret } from './interpret.js';
 import { sizeOf, widthOf, type Matrix } from './matrix.js';
@@ -18,6 +18,19 @@ const GEN_COLUMNS = ['GEN_BUS', 'PG', 'QG', 'QMAX', 'QMIN', 'VG', 'GEN_STATUS', 
 const BRANCH_COLUMNS = ['F_BUS', 'T_BUS', 'BR_R', 'BR_X', 'BR_B', 'RATE_A', 'TAP', 'SHIFT', 'BR_STATUS'] as const;
 const MAY_BE_INFINITE = ['QMAX', 'QMIN', 'PMAX', 'PMIN', 'RATE_A'];
 const NEVER_NEGATIVE = ['BASE_KV', 'VMAX', 'VMIN', 'VG', 'RATE_A', 'TAP'];
+/** MATPOWER's names for the keys that a check of the case may point at. */
+const COLUMN_NAMES = {
+  baseKv: 'BASE_KV',
+  vMinPu: 'VMIN',
+  vMaxPu: 'VMAX',
+  voltagePu: 'VG',
+  pMinMw: 'PMIN',
+  pMaxMw: 'PMAX',
+  qMinMvar: 'QMIN',
+  qMaxMvar: 'QMAX',
+  tap: 'TAP',
+  shiftDeg: 'SHIFT',
+};
 
 /** The rows of a matrix, with the columns that evhost uses under MATPOWER's names. */
 function entries<Name extends string>(
@@ -47,15 +60,14 @@ function entries<Name extends string>(
   });
 }
 
-const unlessZero = (key: string, value: number): object => (value === 0 ? {} : { [key]: value });
-const ifFinite = (key: string, value: number): object => (Number.isFinite(value) ? { [key]: value } : {});
 const total = (generators: readonly GenEntry[], column: keyof GenEntry): number =>
   generators.reduce((sum, generator) => sum + generator[column], 0);
 /** A file with no voltage levels is purely per unit, so any level gives the same power flow. */
 const kilovolts = (bus: BusEntry): number => bus.BASE_KV || 1;
 
-function toBus(bus: BusEntry, isSubstation: boolean, generators: readonly GenEntry[]): Bus {
-  // A Generator runs at unity power factor and never consumes, so the rest of a fixed injection joins the load.
+function toBus(bus: BusEntry, type: number, generators: readonly GenEntry[]): Bus {
+  const isSubstation = type === BUS.REF;
+  // A Generator never consumes and has no fixed reactive power, so those parts of an injection join the load.
   const fixed = isSubstation ? [] : generators;
   const consumedMw = -total(
     fixed.filter(({ PG }) => PG < 0),
@@ -64,26 +76,13 @@ function toBus(bus: BusEntry, isSubstation: boolean, generators: readonly GenEnt
   return {
     id: String(bus.BUS_I),
     pMw: bus.PD + consumedMw,
-    qMvar: bus.QD - total(fixed, 'QG'),
+    qMvar: bus.QD - (type === BUS.PQ ? total(fixed, 'QG') : 0),
     profile: 'load',
     baseKv: kilovolts(bus),
     // Equal limits at a slack bus only restate its set-point, and would forbid overriding it.
     ...(isSubstation && bus.VMIN === bus.VMAX ? {} : { vMinPu: bus.VMIN, vMaxPu: bus.VMAX }),
     ...unlessZero('shuntMw', bus.GS),
     ...unlessZero('shuntMvar', bus.BS),
-  };
-}
-
-function toSubstation(bus: string, generators: readonly GenEntry[]): Substation {
-  const pMinMw = total(generators, 'PMIN');
-  return {
-    bus,
-    // As in MATPOWER, the last generator of a bus sets its voltage.
-    voltagePu: generators[generators.length - 1].VG,
-    ...ifFinite('pMaxMw', total(generators, 'PMAX')),
-    ...(Number.isFinite(pMinMw) ? { pMinMw } : { unlimitedExport: true }),
-    ...ifFinite('qMinMvar', total(generators, 'QMIN')),
-    ...ifFinite('qMaxMvar', total(generators, 'QMAX')),
   };
 }
 
@@ -101,15 +100,8 @@ function toLine(branch: BranchEntry, kv: number, baseMva: number): Omit<Line, 'i
   };
 }
 
-/**
- * The grid of a MATPOWER file in physical units, and the line on which each element stands.
- * Unusable numbers throw; what leaves the rest readable goes to `report`. The topology is not checked here.
- */
-export function convertMatpower(
-  text: string,
-  file: string,
-  report: Report,
-): { data: GridData; lineOf: Map<object, number> } {
+/** Unusable numbers throw; what leaves the rest readable goes to `report`. */
+export function convertMatpower(text: string, file: string, report: Report): GridFile {
   const field = interpret(cleanText(text), file);
   const cells = new Report();
   const busEntries = entries(field('bus'), 'bus', BUS, BUS_COLUMNS, file, cells);
@@ -153,48 +145,43 @@ export function convertMatpower(
   }
   if (cells.failed) throw new InputError(cells.problems);
 
-  const data = {
-    grid: {},
-    buses: [] as Bus[],
-    lines: [] as Line[],
-    substations: [] as Substation[],
-    sops: [],
-    generators: [] as Generator[],
-  };
-  const lineOf = new Map<object, number>();
-  const add = <T extends object>(table: T[], element: T, line: number): void => {
-    table.push(element);
-    lineOf.set(element, line);
-  };
-  const [lineId, generatorId] = [uniqueNamer(), uniqueNamer()];
+  const grid = new GridFile();
+  const at = ({ line }: { line: number }): Origin => ({ file, row: line, columns: COLUMN_NAMES });
   for (const bus of busEntries.filter(({ BUS_TYPE }) => BUS_TYPE !== BUS.NONE)) {
     const [id, generators] = [String(bus.BUS_I), running.get(bus.BUS_I) ?? []];
-    // As in MATPOWER, a bus with no running generator is a load bus whatever its type.
+    // As in MATPOWER, a bus with no running generator is a load bus whatever its type, and the last one sets the voltage.
     const type = generators.length > 0 ? bus.BUS_TYPE : BUS.PQ;
-    add(data.buses, toBus(bus, type === BUS.REF, generators), bus.line);
-    if (type === BUS.REF) {
-      add(data.substations, toSubstation(id, generators), generators[0].line);
-      if (generators.some(({ VG }) => VG === 0))
-        report.error({ file, row: generators[0].line, column: 'VG' }, 'the voltage of a slack bus must be positive');
-    } else if (type === BUS.PV) {
+    const voltagePu = generators.at(-1)?.VG ?? 1;
+    grid.add(grid.buses, toBus(bus, type, generators), at(bus));
+    if (type !== BUS.PQ && generators.some(({ VG }) => VG === 0))
       report.error(
-        { file, row: generators[0].line },
-        `the generator at bus ${id} is voltage-controlled (a PV bus, type 2), which evhost does not model. Make the bus type 1 to run it at its given power`,
+        { file, row: generators[0].line, column: 'VG' },
+        'the voltage of a slack or PV bus must be positive',
       );
-    } else {
-      for (const { PG, line } of generators)
-        if (PG > 0) add(data.generators, { id: generatorId(id), bus: id, pMw: PG }, line);
+    if (type === BUS.REF) {
+      const limits = (['PMIN', 'PMAX', 'QMIN', 'QMAX'] as const).map((column) => total(generators, column));
+      grid.add(grid.substations, toSubstation(id, voltagePu, limits), at(generators[0]));
+      continue;
+    }
+    for (const generator of generators.filter(({ PG }) => PG > 0 || type === BUS.PV)) {
+      const control = type === BUS.PV && voltageControl(voltagePu, generator.QMIN, generator.QMAX);
+      const pMw = Math.max(generator.PG, 0);
+      grid.add(grid.generators, { id: grid.ids.generator(id), bus: id, pMw, ...control }, at(generator));
     }
   }
+  if (grid.substations.length === 0)
+    refuse(file, undefined, 'there is no supply: no slack bus (type 3) has a generator in service');
   for (const branch of branches) {
     const line = toLine(branch, kilovolts(busOf.get(branch.T_BUS)!), baseMva);
-    add(data.lines, { id: lineId(`${line.from}-${line.to}`), ...line }, branch.line);
+    grid.add(grid.lines, { id: grid.ids.line(`${line.from}-${line.to}`), ...line }, at(branch));
   }
+  for (const { F_BUS, T_BUS, BR_STATUS } of branchEntries)
+    if (BR_STATUS === 0) grid.ties.push({ from: String(F_BUS), to: String(T_BUS) });
   const dcLines = field('dcline');
   if (dcLines?.rows.some((row) => row[2] > 0))
     report.error(
       { file, row: dcLines.lines?.[0] },
       'DC lines are not read: remove mpc.dcline, and give each as an SOP',
     );
-  return { data, lineOf };
+  return grid;
 }

@@ -1,9 +1,12 @@
 import { LIMITS } from '../limits.js';
 import { quote } from '../spelling.js';
 import { INDEX_FUNCTIONS } from './columns.js';
+import { FUNCTIONS } from './functions.js';
 import {
   assign,
+  assignCells,
   build,
+  cellsOf,
   combine,
   map,
   MatrixError,
@@ -13,6 +16,7 @@ import {
   scalar,
   sizeOf,
   transpose,
+  vectorLike,
   widthOf,
   type Matrix,
 } from './matrix.js';
@@ -24,9 +28,8 @@ type Value = Matrix | 'text';
 const CONSTANTS = new Map(
   Object.entries({ pi: Math.PI, Inf: Infinity, inf: Infinity, NaN: NaN, nan: NaN, true: 1, false: 0 }),
 );
-const { sqrt, abs, sin, cos, tan, asin, acos, atan, exp, log, log10, floor, ceil } = Math;
-const FUNCTIONS = new Map(Object.entries({ sqrt, abs, sin, cos, tan, asin, acos, atan, exp, log, log10, floor, ceil }));
 const KEYWORDS = ['if', 'for', 'while', 'switch', 'try', 'function', 'global'];
+const COMPARISONS = ['==', '~=', '!=', '<', '<=', '>', '>='];
 const DEEPEST = 50;
 /** Bounds the time and memory that a short file can ask for. */
 const MOST_WORK = 2 * LIMITS.cells;
@@ -100,25 +103,35 @@ class Interpreter {
     } else if (tokens.skip('[')) {
       const names = this.names(']');
       tokens.expect('=');
-      const values = Object.values(
-        INDEX_FUNCTIONS.get(tokens.current.text) ?? tokens.unexpected([...INDEX_FUNCTIONS.keys()].join(' or ')),
-      );
-      if (names.length > values.length) tokens.fail(`${tokens.current.text} gives only ${values.length} values`);
-      tokens.take();
-      if (tokens.skip('(')) tokens.expect(')');
+      const called = tokens.current.text;
+      const values = tokens.is('size') ? cellsOf(this.numeric(this.primary())) : this.indexValues();
+      if (names.length > values.length) tokens.fail(`${called} gives only ${values.length} values`);
       for (const [index, name] of names.entries()) variables.set(name, scalar(values[index]));
     } else {
       const name = this.dottedName();
       const target = tokens.is('(')
         ? this.numeric(variables.get(name) ?? tokens.fail(`${quote(name)} is not a known matrix`))
         : undefined;
-      const cells = target && this.subscripts(target);
+      const [rows, columns] = target ? this.subscripts(target, true) : [];
       tokens.expect('=');
       if (name === this.output) tokens.fail(`${name} can only be set field by field`);
       const value = this.expression();
-      this.spend(target ? target.rows.length + cells![0].length * Math.max(widthOf(target), cells![1].length) : 0);
-      variables.set(name, cells ? assign(target, ...cells, this.numeric(value)) : value);
+      if (!target) return void variables.set(name, value);
+      this.spend(target.rows.length + rows.length * (columns ? Math.max(widthOf(target), columns.length) : 1));
+      const changed = columns
+        ? assign(target, rows, columns, this.numeric(value))
+        : assignCells(target, rows, this.numeric(value));
+      variables.set(name, widthOf(changed) > widthOf(target) ? this.counted(changed) : changed);
     }
+  }
+
+  private indexValues(): number[] {
+    const { tokens } = this;
+    const numbers =
+      INDEX_FUNCTIONS.get(tokens.current.text) ?? tokens.unexpected([...INDEX_FUNCTIONS.keys()].join(' or '));
+    tokens.take();
+    if (tokens.skip('(')) tokens.expect(')');
+    return Object.values(numbers);
   }
 
   private spend(cells: number): void {
@@ -146,19 +159,42 @@ class Interpreter {
     return result;
   }
 
-  private subscripts(matrix: Matrix): [number[], number[]] {
-    const subscript = (extent: number, close: string): number[] => {
-      const given = this.tokens.skip(':')
+  /** One subscript counts cells column by column; two give rows and columns. */
+  private subscripts(matrix: Matrix, mayGrow = false): number[][] {
+    const { tokens } = this;
+    tokens.expect('(');
+    const extents = tokens.commaFollows() ? [matrix.rows.length, widthOf(matrix)] : [sizeOf(matrix)];
+    if (extents.length === 1) this.counted(matrix);
+    return extents.map((extent, at) => {
+      const given = tokens.skip(':')
         ? range(1, 1, extent)
         : this.numeric(this.nested(false, extent, () => this.expression()));
-      this.tokens.expect(close);
-      return offsets(this.counted(given), extent);
-    };
-    this.tokens.expect('(');
-    return [subscript(matrix.rows.length, ','), subscript(widthOf(matrix), ')')];
+      tokens.expect(at < extents.length - 1 ? ',' : ')');
+      return offsets(this.counted(given), extent, mayGrow);
+    });
+  }
+
+  private part(matrix: Matrix): Matrix {
+    const isColumn = this.tokens.isWholeColumn();
+    const [rows, columns] = this.subscripts(matrix);
+    if (!columns) {
+      const cells = cellsOf(matrix);
+      return vectorLike(
+        isColumn ? { rows: [] } : matrix,
+        rows.map((at) => cells[at]),
+      );
+    }
+    const part = build(rows.length, columns.length, (row, column) => matrix.rows[rows[row]][columns[column]]);
+    return { ...part, lines: matrix.lines && rows.map((row) => matrix.lines![row]), isLogical: matrix.isLogical };
   }
 
   private expression(): Value {
+    const comparison = (): Value => this.chain(COMPARISONS, this.series(), () => this.series());
+    const both = (): Value => this.chain(['&'], comparison(), comparison);
+    return this.chain(['|'], both(), both);
+  }
+
+  private series(): Value {
     const parts = [this.sum()];
     while (parts.length < 3 && this.tokens.skip(':')) parts.push(this.sum());
     if (parts.length === 1) return parts[0];
@@ -187,6 +223,10 @@ class Interpreter {
   }
 
   private signed(operand: () => Value): Value {
+    if (this.tokens.skip('~', '!')) {
+      const value = this.nested(this.inBrackets, this.extent, () => this.signed(operand));
+      return this.counted(combine('==', this.numeric(value), scalar(0)));
+    }
     let sign = 1;
     while (this.tokens.is('+', '-')) if (this.tokens.take().text === '-') sign = -sign;
     return sign > 0 ? operand() : this.counted(map(this.numeric(operand()), (value) => -value));
@@ -208,6 +248,15 @@ class Interpreter {
     return value;
   }
 
+  private arguments(): Matrix[] {
+    const values = [];
+    this.tokens.expect('(');
+    do values.push(this.numeric(this.nested(false, this.extent, () => this.expression())));
+    while (this.tokens.skip(','));
+    this.tokens.expect(')');
+    return values;
+  }
+
   private primary(): Value {
     const { tokens } = this;
     const { kind, text } = tokens.current;
@@ -223,16 +272,11 @@ class Interpreter {
     const called = tokens.is('(') && !(this.inBrackets && tokens.current.spaceBefore);
     const [variable, apply, constant] = [this.variables.get(name), FUNCTIONS.get(name), CONSTANTS.get(name)];
     if (variable && !called) return variable;
-    if (variable) {
-      const matrix = this.numeric(variable);
-      const [rows, columns] = this.subscripts(matrix);
-      const part = build(rows.length, columns.length, (row, column) => matrix.rows[rows[row]][columns[column]]);
-      return this.counted({ ...part, lines: matrix.lines && rows.map((row) => matrix.lines![row]) });
-    }
-    if (apply && called) return this.counted(map(this.numeric(this.parenthesised()), apply));
+    if (variable) return this.counted(this.part(this.numeric(variable)));
+    if (apply && called) return this.counted(apply(...this.arguments()));
     return constant === undefined
       ? tokens.fail(`${quote(name)} is not a known variable or function`, line)
-      : scalar(constant);
+      : { ...scalar(constant), isLogical: name === 'true' || name === 'false' };
   }
 
   /** A matrix in square brackets, or a cell array in braces. */
@@ -240,7 +284,7 @@ class Interpreter {
     const { tokens } = this;
     const opening = tokens.take();
     const close = opening.text === '[' ? ']' : '}';
-    const matrix = { rows: [] as number[][], lines: [] as number[] };
+    const matrix = { rows: [] as number[][], lines: [] as number[], isLogical: true };
     let isText = close === '}';
     for (this.skipBlank(); !tokens.skip(close); this.skipBlank()) {
       const { line } = tokens.current;
@@ -254,6 +298,7 @@ class Interpreter {
           tokens.unexpected('a space between cells');
       }
       if (isText || blocks.length === 0) continue;
+      matrix.isLogical &&= blocks.every(({ isLogical }) => isLogical);
       if (blocks.some(({ rows }) => rows.length !== blocks[0].rows.length))
         tokens.fail('the parts of this row differ in height', line);
       for (const index of blocks[0].rows.keys()) {

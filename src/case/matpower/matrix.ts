@@ -4,6 +4,8 @@ export interface Matrix {
   readonly rows: number[][];
   /** The line of the file on which each row was written. */
   readonly lines?: number[];
+  /** The result of a comparison, which as a subscript picks the places where it is true. */
+  readonly isLogical?: boolean;
 }
 
 /** A fault in a computation; the interpreter adds the line. */
@@ -24,11 +26,18 @@ export function build(height: number, width: number, cell: (row: number, column:
 }
 
 export const map = (matrix: Matrix, apply: (value: number) => number): Matrix => ({
-  ...matrix,
+  lines: matrix.lines,
   rows: matrix.rows.map((row) => row.map((value) => apply(value))),
 });
-export const transpose = (matrix: Matrix): Matrix =>
-  build(widthOf(matrix), matrix.rows.length, (row, column) => matrix.rows[column][row]);
+export const transpose = (matrix: Matrix): Matrix => ({
+  ...build(widthOf(matrix), matrix.rows.length, (row, column) => matrix.rows[column][row]),
+  isLogical: matrix.isLogical,
+});
+/** The cells column by column, as one subscript counts them. */
+export const cellsOf = (matrix: Matrix): number[] => transpose(matrix).rows.flat();
+/** The cells as a row if the model is one, and otherwise as a column. */
+export const vectorLike = (model: Matrix, cells: number[]): Matrix =>
+  model.rows.length === 1 && cells.length > 0 ? { rows: [cells] } : build(cells.length, 1, (row) => cells[row]);
 
 export function onlyValue(matrix: Matrix): number {
   if (sizeOf(matrix) !== 1) throw new MatrixError(`a single number is needed, not a ${shapeOf(matrix)} matrix`);
@@ -51,6 +60,18 @@ const OPERATIONS: Readonly<Record<string, (a: number, b: number) => number>> = {
   '^': (a, b) => a ** b,
 };
 
+const TESTS: Readonly<Record<string, (a: number, b: number) => boolean>> = {
+  '==': (a, b) => a === b,
+  '~=': (a, b) => a !== b,
+  '!=': (a, b) => a !== b,
+  '<': (a, b) => a < b,
+  '<=': (a, b) => a <= b,
+  '>': (a, b) => a > b,
+  '>=': (a, b) => a >= b,
+  '&': (a, b) => a !== 0 && b !== 0,
+  '|': (a, b) => a !== 0 || b !== 0,
+};
+
 /** Cell-by-cell arithmetic. `*`, `/` and `^` are refused where MATLAB would do matrix algebra. */
 export function combine(operator: string, a: Matrix, b: Matrix): Matrix {
   const [aSingle, bSingle] = [sizeOf(a) === 1, sizeOf(b) === 1];
@@ -67,25 +88,40 @@ export function combine(operator: string, a: Matrix, b: Matrix): Matrix {
   };
   const at = ({ rows }: Matrix, row: number, column: number): number =>
     rows[row % rows.length][column % rows[0].length];
-  const apply = OPERATIONS[operator.replace('.', '')];
-  return build(extent(a.rows.length, b.rows.length), extent(widthOf(a), widthOf(b)), (row, column) =>
-    apply(at(a, row, column), at(b, row, column)),
+  const apply = TESTS[operator] ?? OPERATIONS[operator.replace('.', '')];
+  const result = build(extent(a.rows.length, b.rows.length), extent(widthOf(a), widthOf(b)), (row, column) =>
+    Number(apply(at(a, row, column), at(b, row, column))),
   );
+  return { ...result, isLogical: operator in TESTS };
 }
 
-/** Turns subscripts, which count from 1, into offsets. */
-export function offsets(subscripts: Matrix, extent: number): number[] {
-  return transpose(subscripts)
-    .rows.flat()
-    .map((subscript) => {
-      if (!Number.isInteger(subscript) || subscript < 1 || subscript > extent)
-        throw new MatrixError(`the index ${subscript} is outside 1 to ${extent}`);
-      return subscript - 1;
-    });
+/** The places of the cells that are not 0, counted from 1. */
+export const find = (matrix: Matrix): number[] => cellsOf(matrix).flatMap((cell, at) => (cell === 0 ? [] : [at + 1]));
+
+/** Turns subscripts, which count from 1, into offsets. With `mayGrow` they may go on past the end, without a gap. */
+export function offsets(subscripts: Matrix, extent: number, mayGrow = false): number[] {
+  let last = extent;
+  return (subscripts.isLogical ? find(subscripts) : cellsOf(subscripts)).map((subscript) => {
+    if (mayGrow && subscript === last + 1) last++;
+    if (!Number.isInteger(subscript) || subscript < 1 || subscript > last)
+      throw new MatrixError(`the index ${subscript} is outside 1 to ${extent}`);
+    return subscript - 1;
+  });
 }
 
-/** `target(rows, columns) = value`, where an empty value deletes whole rows. */
+/** `target(places) = value`, with one subscript. */
+export function assignCells(target: Matrix, places: number[], value: Matrix): Matrix {
+  const height = target.rows.length;
+  if (height <= 1) return assign(target, [0], places, value);
+  if (widthOf(target) === 1) return assign(target, places, [0], value);
+  const cells = assign({ rows: [cellsOf(target)] }, [0], places, value).rows.flat();
+  if (cells.length !== sizeOf(target)) throw new MatrixError('one subscript cannot change the size of a matrix');
+  return { ...target, ...build(height, widthOf(target), (row, column) => cells[column * height + row]) };
+}
+
+/** `target(rows, columns) = value`, where an empty value deletes whole rows. New cells that are not set are 0. */
 export function assign(target: Matrix, rows: number[], columns: number[], value: Matrix): Matrix {
+  if (rows.length * columns.length === 0 && sizeOf(value) <= 1) return target;
   if (sizeOf(value) === 0 && new Set(columns).size === widthOf(target)) {
     const deleted = new Set(rows);
     return {
@@ -105,10 +141,16 @@ export function assign(target: Matrix, rows: number[], columns: number[], value:
     columns.length,
     (row, column) => cells[(row * columns.length + column) % cells.length],
   );
-  const result = { ...target, rows: [...target.rows] };
+  const extent = (indices: number[], least: number): number =>
+    indices.reduce((most, at) => Math.max(most, at + 1), least);
+  const [height, width] = [extent(rows, target.rows.length), extent(columns, widthOf(target))];
+  const grown =
+    width > widthOf(target) ? build(height, width, (row, column) => target.rows[row]?.[column] ?? 0) : target;
+  const result = { rows: [...grown.rows], lines: target.lines && [...target.lines] };
   for (const [i, values] of source.rows.entries()) {
-    const changed = (result.rows[rows[i]] = [...result.rows[rows[i]]]);
+    const changed = (result.rows[rows[i]] = [...(result.rows[rows[i]] ?? Array<number>(width).fill(0))]);
     for (const [j, column] of columns.entries()) changed[column] = values[j];
+    if (result.lines && value.lines) result.lines[rows[i]] ??= value.lines[i];
   }
   return result;
 }

@@ -15,7 +15,7 @@ const SPACE = /[^\S\n]+|[%#].*|\.\.\..*\n?/y;
 const NUMBER = /(?:\d+(?:\.(?![*/^']|\.\.)\d*)?|\.\d+)(?:[ed][+-]?\d+)?/iy;
 const NAME = /[a-z]\w*/iy;
 const TEXT = /(?:'[^'\n]*')+|(?:"[^"\n]*")+/y;
-const MARK = /\.[*/^']|[^]/y;
+const MARK = /\.[*/^']|[=~!<>]=|[^]/y;
 
 /** Blanks the lines from `%{` to `%}`. */
 function withoutBlockComments(source: string, file: string): string {
@@ -75,6 +75,21 @@ export class Tokens {
       spaceAfter: /\s/.test(this.source[this.position] ?? ''),
     };
     return previous;
+  }
+
+  /** Whether the parentheses that were just opened hold a comma of their own. */
+  commaFollows(): boolean {
+    const ahead: Tokens = Object.assign(Object.create(Tokens.prototype), this);
+    for (let depth = 0; depth >= 0 && ahead.current.kind !== 'end'; ahead.take()) {
+      if (depth === 0 && ahead.is(',')) return true;
+      depth += ahead.is('(', '[', '{') ? 1 : ahead.is(')', ']', '}') ? -1 : 0;
+    }
+    return false;
+  }
+
+  /** Whether `(:)` starts here. */
+  isWholeColumn(): boolean {
+    return /^\s*:\s*\)/.test(this.source.slice(this.position, this.position + 20));
   }
 
   is(...texts: string[]): boolean {

@@ -1,0 +1,38 @@
+import { InputError } from '../../errors.js';
+import { isRecord } from '../fields.js';
+import { cleanText } from '../files/encoding.js';
+import { GridFile } from '../grid-file.js';
+import { enforceLimit } from '../limits.js';
+import { refuse, Report } from '../report.js';
+import { Busbars } from './buses.js';
+import { addDevices } from './devices.js';
+import { Frames } from './frames.js';
+import { reportLeftOut } from './left-out.js';
+import { addLines } from './lines.js';
+
+/** Unusable cells throw; what leaves the rest readable goes to `report`. */
+export function convertPandapower(text: string, file: string, report: Report, series?: readonly string[]): GridFile {
+  const cells = new Report();
+  const frames = new Frames(cleanText(text), file, cells);
+  const { f_hz: given } = frames.members;
+  const hertz = Number(isRecord(given) ? given._object : given);
+  if (!(hertz > 0 && hertz < 1e6)) cells.error({ file, column: 'f_hz' }, 'must be the frequency, such as 50');
+
+  const grid = new GridFile();
+  const busbars = new Busbars(frames);
+  reportLeftOut(frames, file, report);
+  addLines(frames, busbars, hertz, grid);
+  addDevices(frames, busbars, grid, report, series);
+  const supplies = new Set(grid.substations.map(({ bus }) => bus));
+  for (const busbar of busbars.live) grid.add(grid.buses, busbar.toBus(supplies.has(busbar.id)), busbar.element.place);
+  if (cells.failed) throw new InputError(cells.problems);
+
+  for (const [element, origin] of grid.origins) {
+    if (Object.values(element).some((value) => typeof value === 'number' && !(Math.abs(value) <= 1e30)))
+      refuse(origin.file!, origin.row, 'its values, or those of an element connected to it, give no usable number');
+  }
+  enforceLimit('buses', grid.lines.length, file);
+  if (supplies.size === 0)
+    refuse(file, undefined, 'there is no supply: no ext_grid, and no gen that is a slack, is in service');
+  return grid;
+}

@@ -1,0 +1,71 @@
+import { listed } from '../checks/topology.js';
+import { isRecord } from '../fields.js';
+import type { Report } from '../report.js';
+import type { Element, Frames } from './frames.js';
+
+const READ = ['bus', 'line', 'trafo', 'switch', 'load', 'sgen', 'gen', 'shunt', 'storage', 'ext_grid'];
+/** Results, and tables that have no bearing on a power flow. */
+const NO_BEARING = /^_|^res_|_geodata$|_cost$|characteristic|^(measurement|group|substation)$/;
+/** The elements that the model cannot hold, with what could stand in for them. */
+const REFUSED = new Map([
+  ['trafo3w', 'two-winding transformers'],
+  ['impedance', 'a line'],
+  ['dcline', 'an SOP in sops.csv'],
+  ['ward', 'a load and a shunt'],
+  ['xward', 'a load, a shunt and a generator'],
+  ['motor', 'a load'],
+  ['asymmetric_load', 'a balanced load'],
+  ['asymmetric_sgen', 'a balanced sgen'],
+  ['svc', 'a gen with no active power'],
+  ['ssc', 'a gen with no active power'],
+  ['tcsc', 'a line'],
+  ['vsc', 'an SOP in sops.csv'],
+]);
+const IGNORED_COLUMNS = {
+  load: {
+    columns: ['z', 'i', 'z_p', 'i_p', 'z_q', 'i_q'].map((part) => `const_${part}_percent`),
+    instead: 'loads draw the same power at any voltage',
+  },
+  trafo: {
+    columns: ['tap_dependency_table', 'tap_dependent_impedance'],
+    instead: 'the impedance and ratio follow from the other columns',
+  },
+  shunt: { columns: ['step_dependency_table'], instead: 'every step is as large as the first' },
+  gen: { columns: ['reactive_capability_curve'], instead: 'the range is min_q_mvar to max_q_mvar' },
+  ext_grid: { columns: ['va_degree'], instead: 'angles count from 0 at each substation' },
+};
+
+const indices = (rows: readonly Element[]): string => listed(rows.map(({ index }) => String(index)));
+
+/** Names whatever is in service in a network and does not reach the grid. */
+export function reportLeftOut(frames: Frames, file: string, report: Report): void {
+  for (const table of frames.names) {
+    if (READ.includes(table) || NO_BEARING.test(table) || !frames.isFilled(table)) continue;
+    const [place, standIn] = [{ file: frames.nameOf(table) }, REFUSED.get(table)];
+    const rows = standIn || table === 'controller' ? frames.rows(table).filter((row) => row.inService) : undefined;
+    if (!rows) report.notice(place, 'this table is ignored');
+    else if (rows.length === 0) continue;
+    else if (standIn)
+      report.error(
+        place,
+        `evhost does not model this element, but ${table} ${indices(rows)} is in service. Replace it by ${standIn}, or take it out of service`,
+      );
+    else report.notice(place, `controller ${indices(rows)} is not run: taps and powers stay as they are saved`);
+  }
+  for (const [table, { columns, instead }] of Object.entries(IGNORED_COLUMNS)) {
+    const live = frames.rows(table).filter((row) => row.inService);
+    for (const column of columns) {
+      const rows = live.filter((row) => row.cell(column));
+      if (rows.length > 0)
+        report.notice(
+          { file: frames.nameOf(table), column },
+          `this is ignored for ${table} ${indices(rows)}: ${instead}`,
+        );
+    }
+  }
+  for (const column of ['user_pf_options', 'profiles']) {
+    const value = frames.members[column];
+    if (isRecord(value) && !frames.names.includes(column) && Object.keys(value).length > 0)
+      report.notice({ file, column }, `these are ignored: ${listed(Object.keys(value))}`);
+  }
+}
