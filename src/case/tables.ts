@@ -159,7 +159,7 @@ const SPECS = {
       capacityPerHour: required('capacity', POSITIVE),
       b: optional('b', SHARE, 0.15),
       power: optional('power', AMOUNT, 4),
-      toll: optional('toll', AMOUNT),
+      toll: optional('toll', NUMBER),
       ttiMax: optional('tti_max', { ...TTI, choices: ['none'] }),
       twoWay: optional('two_way', FLAG),
     },

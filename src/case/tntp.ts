@@ -1,66 +1,15 @@
+import { printWarning } from '../errors.js';
 import { readText } from './files/disk.js';
-import { cleanText } from './files/encoding.js';
 import { uniqueNamer } from './ids.js';
 import { enforceLimit } from './limits.js';
-import { PLAIN_NUMBER } from './numbers.js';
-import { refuse, Report } from './report.js';
+import { refuse, type CaseOptions } from './report.js';
 import { quote } from './spelling.js';
+import { linkCells } from './tntp-columns.js';
+import { cellsOf, TntpFile, type CostWeights } from './tntp-file.js';
 import type { BackgroundTrip, RoadData, RoadLink, RoadNode, TntpScales } from './types.js';
+import { warnOfUnknownOptions } from './warnings.js';
 
-/** A TNTP file: `<KEY> value` lines, then data, with comments after `~`. */
-class TntpFile {
-  readonly report = new Report();
-  private readonly metadata = new Map<string, { text: string; row: number }>();
-  readonly lines: { text: string; row: number }[] = [];
-
-  constructor(
-    content: string,
-    readonly file: string,
-  ) {
-    for (const [index, whole] of cleanText(content).split('\n').entries()) {
-      const comment = whole.indexOf('~');
-      const text = (comment < 0 ? whole : whole.slice(0, comment)).trim();
-      const tag = text.startsWith('<') ? /^<([^>]*)>(.*)$/.exec(text) : null;
-      if (!tag) {
-        if (text !== '' && text !== ';') this.lines.push({ text, row: index + 1 });
-        continue;
-      }
-      const key = tag[1].trim().toUpperCase().replace(/\s+/g, ' ');
-      this.metadata.set(key, { text: tag[2].trim(), row: index + 1 });
-      // Words above the end of the metadata are a title.
-      if (key === 'END OF METADATA' && !this.lines.some((line) => /^(\d+\s+\d+\s|origin\s*\d)/i.test(line.text)))
-        this.lines.length = 0;
-    }
-  }
-
-  /** The number that the metadata gives for a key. */
-  stated(key: string): number | undefined {
-    const entry = this.metadata.get(key);
-    return entry?.text ? this.number(entry.text, entry.row, `<${key}>`) : undefined;
-  }
-
-  number(text: string | undefined, row: number, column: string, min = 0): number {
-    const value = text !== undefined && PLAIN_NUMBER.test(text) ? Number(text) : NaN;
-    if (value >= min && Math.abs(value) <= 1e30) return value === 0 ? 0 : value;
-    const hint = text?.includes(',') ? ': TNTP files have a decimal point and no thousands separator' : '';
-    const cause = !text
-      ? 'a number is missing'
-      : value < min
-        ? `must not be negative, but is ${value}`
-        : `${quote(text)} is not a usable number${hint}`;
-    this.report.error({ file: this.file, row, column }, cause);
-    return NaN;
-  }
-
-  node(text: string | undefined, row: number, column: string): string {
-    const value = this.number(text, row, column);
-    if (!Number.isNaN(value) && !Number.isSafeInteger(value))
-      this.report.error({ file: this.file, row, column }, `${quote(text)} is not a node number`);
-    return String(value);
-  }
-}
-
-const cellsOf = (text: string): string[] => text.replaceAll(';', ' ').trim().split(/\s+/);
+const INFINITE = /^\+?inf(inity)?$/i;
 
 /**
  * Parses the text of a TNTP network file. Links keep the order of the file, and each scale is 1 unless given.
@@ -69,35 +18,31 @@ const cellsOf = (text: string): string[] => text.replaceAll(';', ' ').trim().spl
 export function parseTntpNetwork(
   text: string,
   fileName = 'network',
-  scales: Partial<TntpScales> = {},
+  options: Partial<TntpScales> & CaseOptions = {},
   rows: number[] = [],
 ): RoadData {
-  const { minutesPerTimeUnit = 1, kmPerLengthUnit = 1, capacityScale = 1 } = scales;
-  const file = new TntpFile(text, fileName);
+  const { minutesPerTimeUnit = 1, kmPerLengthUnit = 1, capacityScale = 1 } = options;
+  const known = ['minutesPerTimeUnit', 'kmPerLengthUnit', 'capacityScale', 'onWarning'];
+  warnOfUnknownOptions('reading a TNTP network', options, known, options);
+  const file = new TntpFile(text, fileName, ['FIRST THRU NODE', 'NUMBER OF LINKS']);
   if (/^origin/i.test(file.lines[0]?.text ?? ''))
     refuse(fileName, undefined, 'this is a trips file, but a network file is needed here');
-  if (/^(init|from|tail)/i.test(file.lines[0]?.text ?? '')) file.lines.shift();
-  if (file.lines.length === 0) refuse(fileName, undefined, 'there are no links: is this a TNTP network file?');
+  if (!file.lines.some(({ text }) => /^\d/.test(text)))
+    refuse(fileName, undefined, 'there are no links: is this a TNTP network file?');
   enforceLimit('links', file.lines.length, fileName);
 
   const unique = uniqueNamer();
   const touched = new Set<string>();
   const links: RoadLink[] = [];
-  for (const { text, row } of file.lines) {
-    const cells = cellsOf(text);
-    if (cells.length < 7 || /;\s*[^\s;]/.test(text)) {
-      file.report.error(
-        { file: fileName, row },
-        'each line must hold one link: init_node, term_node, capacity, length, free_flow_time, b and power, with spaces or tabs between',
-      );
+  for (const { cells, row } of linkCells(file)) {
+    const value = (column: keyof typeof cells, min?: number): number => file.number(cells[column], row, column, min);
+    const [from, to] = [file.node(cells.init_node, row, 'init_node'), file.node(cells.term_node, row, 'term_node')];
+    if (INFINITE.test(cells.free_flow_time ?? '')) {
+      file.report.warn({ file: fileName, row }, `link ${from}-${to} takes for ever, so it is left out as closed`);
       continue;
     }
-    const [from, to] = [file.node(cells[0], row, 'init_node'), file.node(cells[1], row, 'term_node')];
-    const capacity = file.number(cells[2], row, 'capacity');
-    const km = file.number(cells[3], row, 'length') * kmPerLengthUnit;
-    const time = file.number(cells[4], row, 'free_flow_time');
-    const [b, power] = [file.number(cells[5], row, 'b'), file.number(cells[6], row, 'power')];
-    const toll = cells.length > 8 ? file.number(cells[8], row, 'toll') : 0;
+    const [capacity, km, time] = [value('capacity'), value('length') * kmPerLengthUnit, value('free_flow_time')];
+    const [b, power, toll] = [value('b'), value('power'), cells.toll ? value('toll', -Infinity) : 0];
     if (capacity === 0 && time * b * power > 0)
       file.report.error(
         { file: fileName, row, column: 'capacity' },
@@ -127,16 +72,47 @@ export function parseTntpNetwork(
       `<NUMBER OF LINKS> is ${statedLinks}, but there are ${file.lines.length}. If the file is whole, correct that number`,
     );
   }
-  file.report.conclude();
+  const { tollWeight = 0, distanceWeight = 0 } = file.weights();
+  file.report.conclude(options);
   const nodes = [...touched]
     .sort((a, b) => Number(a) - Number(b))
     .map((id): RoadNode => (firstThrough > 1 && Number(id) < firstThrough ? { id, endOnly: true } : { id }));
-  return { nodes, links };
+  const weights = {
+    tollWeight: tollWeight * minutesPerTimeUnit,
+    distanceWeight: (distanceWeight * minutesPerTimeUnit) / kmPerLengthUnit,
+  };
+  return { nodes, links, ...(tollWeight + distanceWeight > 0 && { weights }) };
 }
 
 /** Parses the text of a TNTP trips file. Flows of 0 are left out. `rows` receives the line of each trip. */
-export function parseTntpTrips(text: string, fileName = 'trips', rows: number[] = []): BackgroundTrip[] {
-  const file = new TntpFile(text, fileName);
+export function parseTntpTrips(
+  text: string,
+  fileName = 'trips',
+  rows: number[] = [],
+  options: CaseOptions = {},
+): BackgroundTrip[] {
+  const { trips, weights } = parseTntpDemand(text, fileName, rows, options);
+  if (weights.tollWeight || weights.distanceWeight)
+    (options.onWarning ?? printWarning)({
+      severity: 'warning',
+      file: fileName,
+      message:
+        'its <TOLL FACTOR> and <DISTANCE FACTOR> are ignored. Only an assignment weighs them, as tollWeight and distanceWeight',
+    });
+  return trips;
+}
+
+/** The trips of a TNTP file, with the weights that it gives its drivers. */
+export function parseTntpDemand(
+  text: string,
+  fileName: string,
+  rows: number[] = [],
+  options: CaseOptions = {},
+): { trips: BackgroundTrip[]; weights: CostWeights } {
+  const file = new TntpFile(text, fileName, ['TOTAL OD FLOW', 'DEMAND MULTIPLIER']);
+  const multiplier = file.stated('DEMAND MULTIPLIER') ?? 1;
+  const pairs = new Set<string>();
+  let repeated = false;
   const trips: BackgroundTrip[] = [];
   let origin: string | undefined;
   let total = 0;
@@ -156,7 +132,18 @@ export function parseTntpTrips(text: string, fileName = 'trips', rows: number[] 
       const destination = file.node(words[at], row, 'destination');
       const vehiclesPerHour = file.number(words[at + 2], row, 'flow');
       if (!(vehiclesPerHour > 0)) continue;
-      enforceLimit('trips', trips.push({ origin, destination, vehiclesPerHour }), fileName);
+      enforceLimit(
+        'trips',
+        trips.push({ origin, destination, vehiclesPerHour: vehiclesPerHour * multiplier }),
+        fileName,
+      );
+      if (!repeated && pairs.add(`${origin} ${destination}`).size < trips.length) {
+        repeated = true;
+        file.report.warn(
+          { file: fileName, row },
+          `the trip from ${origin} to ${destination} stands here a second time, and such flows are added up. If the file holds several matrices, keep only one`,
+        );
+      }
       rows.push(row);
       total += vehiclesPerHour;
     }
@@ -170,12 +157,13 @@ export function parseTntpTrips(text: string, fileName = 'trips', rows: number[] 
       `<TOTAL OD FLOW> is ${stated}, but the flows add up to ${Number(total.toPrecision(10))}. If the file is whole, correct that number`,
     );
   }
-  file.report.conclude();
-  return trips;
+  const weights = file.weights();
+  file.report.conclude(options);
+  return { trips, weights };
 }
 
 /** Parses the text of a TNTP node file, which gives positions. */
-export function parseTntpNodes(text: string, fileName = 'nodes'): RoadNode[] {
+export function parseTntpNodes(text: string, fileName = 'nodes', options: CaseOptions = {}): RoadNode[] {
   const file = new TntpFile(text, fileName);
   if (/^[a-z]/i.test(file.lines[0]?.text ?? '')) file.lines.shift();
   if (file.lines.length === 0) refuse(fileName, undefined, 'there are no nodes: is this a TNTP node file?');
@@ -188,7 +176,7 @@ export function parseTntpNodes(text: string, fileName = 'nodes'): RoadNode[] {
       y: file.number(y, row, 'y', -Infinity),
     };
   });
-  file.report.conclude();
+  file.report.conclude(options);
   return nodes;
 }
 
@@ -196,14 +184,17 @@ export function parseTntpNodes(text: string, fileName = 'nodes'): RoadNode[] {
  * Reads a TNTP network file. Links keep the order of the file, and each scale is 1 unless given.
  * @throws InputError with the line of each fault.
  */
-export async function readTntpNetwork(path: string, scales: Partial<TntpScales> = {}): Promise<RoadData> {
-  return parseTntpNetwork(await readText(path), path, scales);
+export async function readTntpNetwork(
+  path: string,
+  options: Partial<TntpScales> & CaseOptions = {},
+): Promise<RoadData> {
+  return parseTntpNetwork(await readText(path), path, options);
 }
 
 /**
  * Reads a TNTP trips file. Flows of 0 are left out.
  * @throws InputError with the line of each fault.
  */
-export async function readTntpTrips(path: string): Promise<BackgroundTrip[]> {
-  return parseTntpTrips(await readText(path), path);
+export async function readTntpTrips(path: string, options: CaseOptions = {}): Promise<BackgroundTrip[]> {
+  return parseTntpTrips(await readText(path), path, [], options);
 }

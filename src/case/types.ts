@@ -2,7 +2,7 @@
  * A case is plain, frozen, JSON-safe data: the settings of `case.json` beside the tables.
  * Ids are labels. A limit that is absent is no limit.
  */
-export interface Case extends GridData, RoadData {
+export interface Case extends GridData, Omit<RoadData, 'weights'> {
   readonly format: 1;
   readonly name: string;
   readonly description: string;
@@ -133,6 +133,8 @@ export interface RoadData {
   /** Every node that a link touches. */
   readonly nodes: readonly RoadNode[];
   readonly links: readonly RoadLink[];
+  /** The minutes that a TNTP file adds for each unit of toll and each km. They count only in a steady assignment. */
+  readonly weights?: { readonly tollWeight?: number; readonly distanceWeight?: number };
 }
 
 export interface RoadNode {

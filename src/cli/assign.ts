@@ -1,6 +1,8 @@
-import { readTntpNetwork, readTntpTrips } from '../case/tntp.js';
+import { readText } from '../case/files/disk.js';
+import { parseTntpDemand, readTntpNetwork } from '../case/tntp.js';
 import { type Assignment, equilibrate } from '../traffic/assign.js';
 import type { CostWeights } from '../traffic/network.js';
+import { columns } from './terminal.js';
 
 export interface AssignFlags extends CostWeights {
   readonly gap?: number;
@@ -12,8 +14,9 @@ const LINKS_SHOWN = 10;
 /** `evhost assign`: the user equilibrium of a TNTP network and its trips. */
 export async function run(netPath: string, tripsPath: string, { json, ...options }: AssignFlags = {}): Promise<void> {
   const roads = await readTntpNetwork(netPath);
-  const trips = await readTntpTrips(tripsPath);
+  const { trips, weights } = parseTntpDemand(await readText(tripsPath), tripsPath);
   const { summary } = equilibrate(roads, trips, {
+    ...weights,
     ...options,
     onProgress: ({ iteration, gap }) => {
       if (process.stderr.isTTY) console.error(`iteration ${iteration}: gap ${gap.toExponential(1)}`);
@@ -28,7 +31,6 @@ function describe({ gap, objective, iterations, links }: Omit<Assignment, 'pairs
     ['link', 'flow', 'time', 'TTI'],
     ...worst.map(({ id, flow, minutes, tti }) => [id, flow.toFixed(1), minutes.toFixed(3), tti.toFixed(3)]),
   ];
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   return [
     `User equilibrium: relative gap ${gap.toExponential(1)} after iteration ${iterations}`,
     `Beckmann objective: ${objective.toPrecision(12)}`,
@@ -37,8 +39,6 @@ function describe({ gap, objective, iterations, links }: Omit<Assignment, 'pairs
     links.length > worst.length
       ? `The ${worst.length} most congested of ${links.length} links, in the units of the files (--json lists all):`
       : 'Links, most congested first, in the units of the files:',
-    ...rows.map(
-      (row) => `  ${row.map((cell, i) => (i ? cell.padStart(widths[i]) : cell.padEnd(widths[i]))).join('  ')}`,
-    ),
+    ...columns(rows),
   ].join('\n');
 }

@@ -76,7 +76,7 @@ export function assignDay(roads: RoadData, trips: readonly DayTrip[], options: A
   const demand = Array.from({ length: periods }, (_, t) => new Float64Array(trips.map((trip) => trip.vehicles[t])));
   const day = new TrafficDay(network, toPairs(network, trips), periods, periodMinutes).solve(demand, { gap });
 
-  const warnings: string[] = [];
+  const warnings = roads.weights ? ["the roads' weights of toll and distance are ignored: a day weighs only time"] : [];
   const { pair, period, minutes } = day.longestTrip;
   if (minutes > periodMinutes) {
     const fact = `${describeTrip(trips[pair])} takes ${+minutes.toPrecision(4)} minutes in period ${period + 1}`;

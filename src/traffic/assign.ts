@@ -109,7 +109,8 @@ export function equilibrate(
   const rates = trips.map((trip) => trip.vehiclesPerHour);
   const bad = rates.findIndex((rate) => !(Number.isFinite(rate) && rate >= 0));
   if (bad >= 0) requireNonNegative(`vehiclesPerHour of ${describeTrip(trips[bad])}`, rates[bad]);
-  const network = buildRoadNetwork(roads, options);
+  const { tollWeight = roads.weights?.tollWeight, distanceWeight = roads.weights?.distanceWeight } = options;
+  const network = buildRoadNetwork(roads, { tollWeight, distanceWeight });
   const pool = new PathPool(network, toPairs(network, trips));
   const swaps = new Swaps(pool.paths, network.links.length);
   const equilibrium = new Equilibrium(pool, swaps, pool.findCheapest(network.fixedCost));

@@ -163,7 +163,7 @@ export const NETWORK = `<NUMBER OF ZONES> 2
 ~ init term capacity length time b power speed toll type ;
 1 3 1000 4 5 0.15 4 0 0 1 ;
 3 2 800 6 0 0.5 1.5 0 2.5 1;
-3 2 600 7 8 0 0
+3 2 600 7 8 0 0 0 0 1
 2 10 900 1 2 0.15 4 0 0 1 ;
 `;
 

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { Problem } from '../../errors.js';
 import { groupBuses } from '../checks/topology.js';
 import { cleanId } from '../fields.js';
 import { GRID_FILE_TABLES } from '../grid-file.js';
@@ -94,16 +95,22 @@ export async function addTntp(folder: string, files: TntpFiles, tables: Tree, re
     kmPerLengthUnit: given.kmPerLengthUnit || 0,
     capacityScale: given.capacityScale || 1,
   };
+  const onWarning = ({ file, row, column, message }: Problem): void => report.notice({ file, row, column }, message);
   const linkRows: number[] = [];
   const roads = await readLinked(folder, network, 'roads.tntp.network', report, (text) =>
-    parseTntpNetwork(text, network, scales, linkRows),
+    parseTntpNetwork(text, network, { ...scales, onWarning }, linkRows),
   );
   report.sources.set('links', { file: network, rows: linkRows });
   if (!roads) report.unreadable.add('links');
   tables.links = roads?.links;
+  if (roads?.weights)
+    report.notice(
+      { file: network },
+      'its <TOLL FACTOR> and <DISTANCE FACTOR> are ignored: the drivers of a case weigh only time',
+    );
 
   const positions = nodes
-    ? await readLinked(folder, nodes, 'roads.tntp.nodes', report, (text) => parseTntpNodes(text, nodes))
+    ? await readLinked(folder, nodes, 'roads.tntp.nodes', report, (text) => parseTntpNodes(text, nodes, { onWarning }))
     : undefined;
   const positionOf = new Map(positions?.map((node) => [node.id, node]));
   const inNetwork = new Map(roads?.nodes.map((node) => [node.id, node]));
@@ -121,7 +128,7 @@ export async function addTntp(folder: string, files: TntpFiles, tables: Tree, re
   if (trips === undefined) return;
   const tripRows: number[] = [];
   const background = await readLinked(folder, trips, 'roads.tntp.trips', report, (text) =>
-    parseTntpTrips(text, trips, tripRows),
+    parseTntpTrips(text, trips, tripRows, { onWarning }),
   );
   report.sources.set('background', { file: trips, rows: tripRows });
   tables.background = background?.map((trip) => ({
