@@ -131,8 +131,21 @@ function usedNodes(listed: Row[], links: Row[], report: Report): Row[] {
     }
     return touched.has(node.id);
   });
-  for (const node of nodes) touched.delete(node.id);
-  return [...nodes, ...[...touched].map((id) => ({ id }))];
+  const known = new Set(nodes.map(({ id }) => id));
+  // A file that lists only the end-only nodes is not meant to be whole.
+  const isWhole = report.sources.get('nodes')?.rows && listed.some((node) => !node.endOnly || node.x !== undefined);
+  for (const [link, end] of links.flatMap((link) => ['from', 'to'].map((end) => [link, end] as const))) {
+    const id = link[end];
+    if (known.has(id)) continue;
+    known.add(id);
+    nodes.push(report.locateWith({ id }, link));
+    if (isWhole && id !== '')
+      report.notice(
+        report.at(link, end),
+        `node ${quote(id)} is not in ${report.inTable('nodes').file}, so it is a new one. Correct it, or add it there`,
+      );
+  }
+  return nodes;
 }
 
 function deepFreeze<T>(value: T): T {

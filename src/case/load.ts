@@ -116,6 +116,12 @@ async function readCase(path: string, report: Report, variation: Settings = {}):
   if (tntpApplied && [...report.overridden].some((key) => key.startsWith('roads.tntpApplied'))) {
     report.error({ column: 'roads.tntpApplied' }, 'this is only a record, so setting it would change no road');
   }
+  if (
+    roads.fuelPerEv === 0 &&
+    !report.overridden.has('roads.fuelPerEv') &&
+    (tables.fuelTrips as unknown[] | undefined)?.length
+  )
+    report.warn(report.inTable('fuelTrips'), 'this table is ignored, because roads.fuelPerEv is 0');
   if (gridFile && grid.baseKv !== undefined) {
     report.notice(
       report.atSetting('grid.baseKv'),

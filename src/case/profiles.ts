@@ -97,17 +97,22 @@ export function readProfiles(input: unknown, periodMinutes: number, report: Repo
   return { times: readTimes([...times], periodMinutes, report), series: Object.fromEntries(series) };
 }
 
-/** A misspelt `fuel` or `background` would otherwise pass for a further series, and the default would be used. */
+/** Reports the series that nothing uses. A misspelt `fuel` or `background` would otherwise pass for a further series, and the default would be used. */
 export function checkSeriesNames(input: unknown, used: ReadonlySet<string>, report: Report): void {
   if (report.unreadable.has('profiles')) return;
   const names = Object.keys((input as Profiles).series);
   const absent = STANDARD.filter((name) => !PROFILES.columns[name].required && !names.includes(name));
-  for (const name of names.filter((name) => !used.has(name))) {
+  for (const name of names.filter((name) => !used.has(name) && !STANDARD.includes(name))) {
     const meant = nearest(name, absent);
     if (meant)
       report.error(
         report.inTable('profiles', undefined, name),
         `nothing uses this series; did you mean ${quote(meant)}?`,
+      );
+    else if (report.unreadable.size === 0)
+      report.warn(
+        report.inTable('profiles', undefined, name),
+        'this series is ignored: no bus, generator or class names it as its profile',
       );
   }
 }

@@ -8,6 +8,8 @@ export interface Column extends Field {
   readonly header?: string;
   /** Files must fill it in although code need not. */
   readonly requiredInFiles?: boolean;
+  /** Only the proportions of its values matter, so a unit in its header changes nothing. */
+  readonly relative?: boolean;
 }
 
 export interface Table {
@@ -36,6 +38,7 @@ const asInFleet = (header: string, key: string): Column =>
 
 const FLAG: Field = { kind: 'boolean' };
 const SHARE: Field = { ...AMOUNT, ratio: true };
+const WEIGHT: Column = { ...SHARE, relative: true };
 const MEGAWATTS: Field = { ...NUMBER, usual: [0, 500], ifLarge: 'is it in kW? Give MW' };
 const MEGAVARS: Field = { ...MEGAWATTS, ifLarge: 'is it in kvar? Give Mvar' };
 const ENDS = { from: id('from'), to: id('to') };
@@ -170,7 +173,7 @@ const SPECS = {
     limit: 'classes',
     columns: {
       id: id('class'),
-      share: required('share', SHARE),
+      share: required('share', WEIGHT),
       batteryKwh: asInFleet('battery_kwh', 'batteryKwh'),
       kwhPerKm: asInFleet('kwh_per_km', 'kwhPerKm'),
       socStart: asInFleet('soc_start', 'socStart'),
@@ -209,12 +212,12 @@ const SPECS = {
     columns: {
       origin: id('origin'),
       station: id('station'),
-      share: required('share', SHARE),
+      share: required('share', WEIGHT),
       mode: optional('mode', { kind: 'choice', choices: MODES }),
       class: optional('class', { kind: 'id' }),
     },
   },
-  fuelTrips: { file: 'fuel_trips', limit: 'trips', columns: { ...JOURNEY, share: required('share', SHARE) } },
+  fuelTrips: { file: 'fuel_trips', limit: 'trips', columns: { ...JOURNEY, share: required('share', WEIGHT) } },
   background: {
     file: 'background',
     limit: 'trips',
@@ -237,8 +240,8 @@ export const PROFILES: Table = {
   columns: {
     time: required('time', { kind: 'text' }),
     load: required('load', FACTOR),
-    ev: required('ev', SHARE),
-    fuel: optional('fuel', SHARE),
+    ev: required('ev', WEIGHT),
+    fuel: optional('fuel', WEIGHT),
     background: optional('background', FACTOR, 1),
     tariff: required('tariff', NUMBER),
   },

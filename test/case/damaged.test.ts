@@ -1,14 +1,17 @@
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { defineCase } from '../../src/case/define.js';
 import { enforceLimit, LIMITS } from '../../src/case/limits.js';
 import { loadCase } from '../../src/case/load.js';
 import { parseMatpower } from '../../src/case/matpower/index.js';
+import { parsePandapower } from '../../src/case/pandapower/index.js';
 import { parseTntpNetwork, parseTntpTrips } from '../../src/case/tntp.js';
 import { InputError } from '../../src/errors.js';
-import { FILES, folderWith, INPUT, MATPOWER, NETWORK, problemsOf, refusal, TRIPS } from './support.js';
+import { FILES, folderWith, INPUT, MATPOWER, NETWORK, PANDAPOWER, problemsOf, refusal, TRIPS } from './support.js';
+
+vi.spyOn(console, 'warn').mockImplementation(() => undefined);
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 400);
 const debris = fc.constantFrom(
@@ -56,9 +59,10 @@ describe('damaged input', { timeout: 20_000 + 50 * RUNS }, () => {
   it.each<[string, string, (text: string) => unknown]>([
     [
       'MATPOWER',
-      `${MATPOWER}define_constants;\nmpc.bus(:, [PD QD]) = mpc.bus(1:end, [PD, QD]) / sqrt(2)^2;`,
+      `${MATPOWER}define_constants;\nmpc.bus(:, [PD QD]) = mpc.bus(1:end, [PD, QD]) / sqrt(2)^2;\nv = ones(size(mpc.bus, 1), 1); v(2) = 0; mpc.bus(v ~= 0 & v < 2, PD) = 1; mpc.gen(end + 1, :) = mpc.gen(1, :);`,
       parseMatpower,
     ],
+    ['pandapower', PANDAPOWER, parsePandapower],
     ['TNTP network', NETWORK, parseTntpNetwork],
     ['TNTP trips', TRIPS, parseTntpTrips],
   ])('as %s text gives an error or a sound result', async (_, text, parse) => {

@@ -68,7 +68,7 @@ describe('loadCase', () => {
         ...fleet({ chargerKw: -7 }),
         'buses.csv': ['1.234', 'x'],
         'stations.csv': ['c,4', 'c,9'],
-        'lines.csv': `${FILES['lines.csv']}2,1,1,1,\n`,
+        'lines.csv': `${FILES['lines.csv']}2,2,1,1,\n`,
       }),
     );
     expect(problems.map((problem) => problem.split(/[ ,]/)[1])).toEqual([
@@ -88,8 +88,8 @@ describe('loadCase', () => {
   it.each<[string, Changes, RegExp]>([
     [
       'a loop',
-      { 'lines.csv': `${FILES['lines.csv']}2,1,1,1,\n` },
-      /lines.csv, row 4: line 2-1 closes a loop through buses 2, 1/,
+      { 'buses.csv': `${FILES['buses.csv']}5,0,0\n`, 'lines.csv': `${FILES['lines.csv']}2,5,1,1,\n5,1,1,1,\n` },
+      /lines.csv, row 5: line 5-1 closes a loop through buses 5, 2, 1/,
     ],
     [
       'joined substations',
@@ -230,7 +230,7 @@ describe('loadCase', () => {
       'a station limit as the only limit',
       { ...UNLIMITED, 'stations.csv': 'station,node,bus,chargers\nEast,b,1,5\nWest,c,1,\n' },
     ],
-    ['other files', { 'notes.csv': 'x', 'results.csv': 'y', '._buses.csv': 'z' }],
+    ['other files', { 'notes.txt': 'x', '~$case.xlsx': 'y', '._buses.csv': 'z' }],
   ])('accepts %s', async (_, changes) => {
     expect(await problemsOf(folderWith(changes))).toEqual([]);
   });
@@ -253,7 +253,7 @@ describe('a case on MATPOWER and TNTP files', () => {
         ['buses', 'lines', 'substations', 'sops', 'roads', 'fuel_trips'].map((name) => [`${name}.csv`, null]),
       ),
       'feeder.m': MATPOWER,
-      'net.tntp': NETWORK,
+      'net.tntp': NETWORK.replace('2.5', '0'),
       'trips.tntp': TRIPS,
       'xy.tntp': 'Node X Y ;\n1 -5 6 ;\n99 0 0 ;',
       'stations.csv': 'station,node,bus\nS,2,7',
@@ -283,6 +283,22 @@ describe('a case on MATPOWER and TNTP files', () => {
     expect(c.substations.map(({ bus, pMaxMw }) => [bus, pMaxMw])).toEqual([
       ['1', 20],
       ['7', 4],
+    ]);
+  });
+
+  it.each<[string, RegExp]>([
+    ['mpc.gen(1, 4:5) = 0;', /^warning: .*row 10: .*no reactive power.*mpc.gen.*substations.csv/],
+    ['mpc.gen(1, 10) = 10;', /^warning: .*row 10: .*at least 10 MW.*mpc.gen.*substations.csv/],
+    ['mpc.bus(:, 13) = 0;', /^warning: .*row 6, VMIN: a floor of 0 p.u./],
+    ['mpc.bus(:, 12:13) = 0;', /^error: .*row 6, VMAX: bus "2" may have a voltage of at most 0/],
+    ['mpc.bus(:, 10) = mpc.bus(:, 10) / sqrt(3);', /^warning: .*row 5, BASE_KV: .*110 kV \/ √3/],
+    [
+      'mpc.bus(3, 2) = 2; mpc.gen(2, :) = [7 1 0 2 -1 1.01 100 1 4 0];',
+      /^warning: .*row 17, VG: only a power flow holds the 1.01 p.u. .*from -1 to 2 Mvar/,
+    ],
+  ])('doubts a grid file after %s', async (statement, message) => {
+    expect(await problemsOf(linked({}, { 'feeder.m': MATPOWER + statement }))).toEqual([
+      expect.stringMatching(message),
     ]);
   });
 

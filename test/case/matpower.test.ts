@@ -74,7 +74,10 @@ describe('parseMatpower', () => {
     ['mpc.branch(3, 11) = 1;', /row 15: line 1-7 closes a loop through buses 1, 2, 7/],
     ['mpc.branch(2, :) = [];', /row 7: bus "7" has no supply/],
     ['mpc.gen(1, 8) = 0;', /no slack bus/],
-    ['mpc.bus(3, 2) = 2; mpc.gen = [mpc.gen; 7 1 0 1 -1 1 100 1 4 0];', /bus 7 is voltage-controlled/],
+    ['mpc.branch(3, [2 11]) = [2 1];', /row 15, TAP: line 1-2#2 is parallel to 1-2 but has another ratio/],
+    ['mpc.branch(3, [2 9 11]) = [2 0.98 1];', /row 15, SHIFT: .*another phase shift/],
+    ['x = ones(1e5);', /limit/],
+    ['x = [1 2]; x(3, 1) = 1;', /index 3 is outside/],
   ])('refuses statement %#', (statement, message) => {
     expect(refusal(() => parseMatpower(MATPOWER + statement))).toMatch(message);
   });
@@ -99,6 +102,34 @@ it.each<[string, number[][]]>([
     ],
   ],
   ["5:-2:1; mpc.names = {'a;%'; 'it''s'};\n%{\nmpc.x = 0;\n%}", [[5, 3, 1]]],
+  [
+    '5 * ones(2, 1) + zeros(size([1 2]))',
+    [
+      [5, 5],
+      [5, 5],
+    ],
+  ],
+  ['[size([1 2 3], 2) size([1 2 3]) length([1; 2]) numel(ones(2))]', [[3, 1, 3, 2, 4]]],
+  ['[4 5 6]; mpc.x(2) = mpc.x(end) + mpc.x(1)', [[4, 10, 6]]],
+  ['[1 2; 3 4]; mpc.x(3) = 9; mpc.x = mpc.x(:)', [[1], [3], [9], [4]]],
+  [
+    '[1 2; 3 4]; mpc.x(end + 1, :) = [5 6]; mpc.x(1, 3) = 7',
+    [
+      [1, 2, 7],
+      [3, 4, 0],
+      [5, 6, 0],
+    ],
+  ],
+  [
+    '[1 2; 3 4; 5 6]; mpc.x(mpc.x(:, 1) > 1 & mpc.x(:, 2) ~= 6, 2) = 0',
+    [
+      [1, 2],
+      [3, 0],
+      [5, 6],
+    ],
+  ],
+  ['[1 2; 3 4]; on = mpc.x(:, 1) == 3; mpc.x(~on, :) = []; mpc.x(mpc.x(:, 1) < 0, 1) = 8', [[3, 4]]],
+  ['[7 8 9]; [m, n] = size(mpc.x); mpc.x = [mpc.x([true false true]) find(mpc.x >= 8 | 0) m n]', [[7, 9, 2, 3, 1, 3]]],
 ])('evaluates %s as MATLAB does', (expression, rows) => {
   expect(interpret(`mpc.x = ${expression}`, 'f')('x')?.rows).toEqual(rows);
 });

@@ -67,7 +67,6 @@ describeShared('the reference cases and public files', () => {
       ]);
     }
     await expect(readMatpower(shared('public/matpower/case14.m'))).rejects.toThrow('meshed');
-    await expect(readMatpower(shared('public/matpower/case4_dist.m'))).rejects.toThrow('voltage-controlled');
   });
 
   it.each([

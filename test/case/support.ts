@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, vi } from 'vitest';
@@ -196,3 +196,6 @@ export async function printedBy(action: () => unknown) {
     warn.mockRestore();
   }
 }
+
+/** A made-up network with every element that is read, as pandapower 3.5 saved it, less its empty tables. */
+export const PANDAPOWER = readFileSync(new URL('../fixtures/pandapower/village.json', import.meta.url), 'utf8');

@@ -195,6 +195,77 @@ describe('a workbook made by hand', () => {
     30_000,
   );
 
+  async function edited(change: Parameters<typeof workbook>[0], edit: (xml: string) => string) {
+    const path = await workbook(change);
+    writeFileSync(path, rezip(vetWorkbook(readFileSync(path), path), edit));
+    return path;
+  }
+
+  it('gives each merged cell the value that it shows', async () => {
+    const path = await workbook(({ lines, Settings }) => {
+      lines[1][4] = { value: 400, rowSpan: 2 };
+      Settings.splice(2, 0, [{ value: 'General', columnSpan: 2 }, null]);
+    });
+    expect((await loadCase(path)).lines.map(({ maxAmps }) => maxAmps)).toEqual([400, 400]);
+  });
+
+  it('reads a percentage once, and only where there is no unit', async () => {
+    const percent = (value: number) => ({ value, format: '0.0%' });
+    const path = await workbook(({ sops, stations }) => {
+      sops[0].push('Loss (%)');
+      sops[1].push(percent(0.02));
+      stations[1][3] = percent(0.25);
+    });
+    expect(await loadCase(path)).toStrictEqual(village);
+    expect(await problemsOf(await workbook(({ lines }) => (lines[1][3] = percent(0.04))))).toEqual([
+      expect.stringMatching(/^error: .*\[lines\], row 2, x_ohm: "4%" is a percentage/),
+    ]);
+  });
+
+  it('does not take the 0 that a script saved with a formula for its value', async () => {
+    const formula = (saved: number, flag: string) =>
+      edited(
+        () => undefined,
+        (xml) =>
+          xml
+            .replace('<v>1.234</v>', `<f>1234/1000</f><v>${saved}</v>`)
+            .replace('</workbook>', `<calcPr ${flag}/></workbook>`),
+      );
+    expect(await problemsOf(await formula(0, 'fullCalcOnLoad="1"'))).toEqual([
+      expect.stringMatching(/^error: .*\[buses\], row 3, p_mw: .*never calculated: open the workbook/),
+    ]);
+    expect(await loadCase(await formula(1.234, 'fullCalcOnLoad="1"'))).toStrictEqual(village);
+    expect((await loadCase(await formula(0, ''))).buses[1].pMw).toBe(0);
+  });
+
+  it('may have a chart sheet, and cells without an address', async () => {
+    const chart =
+      '<Relationship Id="c" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/chartsheet" Target="chartsheets/sheet1.xml"/>';
+    const path = await edited(
+      () => undefined,
+      (xml) =>
+        xml
+          .replace('<sheets>', '<sheets><sheet name="Chart1" sheetId="99" r:id="c"/>')
+          .replace('</Relationships>', `${chart}</Relationships>`)
+          .replace(/(<(?:c|row)) r="\w+"/g, '$1'),
+    );
+    expect(await loadCase(path)).toStrictEqual(village);
+  });
+
+  it('warns of a sheet of numbers that is no table, and refuses an error as an id', async () => {
+    const path = await edited(
+      (sheets) => {
+        sheets.Solar = [['bus'], [2]];
+        sheets.sops[1][0] = 987654;
+      },
+      (xml) => xml.replace('><v>987654', ' t="e"><v>#REF!'),
+    );
+    expect(await problemsOf(path)).toEqual([
+      expect.stringMatching(/^warning: .*\[Solar\]: this table is ignored/),
+      expect.stringMatching(/^error: .*\[sops\], row 2, from: "#REF!"/),
+    ]);
+  });
+
   it('is refused if it is cut off', async () => {
     const path = await workbook(() => undefined);
     writeFileSync(path, readFileSync(path).subarray(0, 3000));

@@ -10,7 +10,16 @@ const looseId = (id: string): string => plainName(id.replace(/[.,]0+$/, '')).rep
 export function checkReferences(c: Case, report: Report): void {
   function distinct<K extends string>(rows: readonly Record<K, string>[], key: K, noun: string): Set<string> {
     const first = new Map<string, object>();
+    const looks = new Map<string, string>();
     for (const row of rows) {
+      const look = row[key].normalize('NFKC').toLowerCase().replace(/\s+/g, ' ');
+      const twin = looks.get(look) ?? row[key];
+      looks.set(look, twin);
+      if (twin !== row[key])
+        report.warn(
+          report.at(row),
+          `${quote(row[key])} and ${quote(twin)} differ only in case, width or spaces, but each is a ${noun} of its own. If they are one, spell them alike`,
+        );
       const earlier = first.get(row[key]);
       if (!earlier) first.set(row[key], row);
       else if (row[key] !== '')

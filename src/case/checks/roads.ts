@@ -4,7 +4,7 @@ import { hasRoads } from '../no-roads.js';
 import type { Report } from '../report.js';
 import { leastCosts } from '../road-graph.js';
 import { quote, rounded } from '../spelling.js';
-import type { Case, EvTrip } from '../types.js';
+import type { Case, EvTrip, RoadLink } from '../types.js';
 import { energyChecker } from './classes.js';
 
 interface Journey {
@@ -21,6 +21,8 @@ export function checkRoads(c: Case, report: Report): void {
   const checkEnergy = energyChecker(c, report);
   if (!hasRoads(c)) return c.evTrips.forEach((trip) => checkEnergy(trip, 0, `to station ${quote(trip.station)}`));
   checkSpeeds(c, report);
+  const tolled = c.links.find((link) => link.toll);
+  if (tolled) report.warn(report.at(tolled, 'toll'), 'tolls are ignored: the drivers of a case weigh only time');
   const { ttiOf } = c.roads;
   const ownLimit = ttiOf && ttiOf !== 'link' && c.links.find((link) => link.ttiMax !== undefined);
   if (ownLimit)
@@ -86,13 +88,17 @@ function journeysByOrigin(c: Case): Map<string, Journey[]> {
   return byOrigin;
 }
 
-/** The median speed shows a wrong unit of time or length, whatever odd connectors a network has. */
-function checkSpeeds(c: Case, report: Report): void {
+export function typicalKmPerHour(links: readonly RoadLink[]): number | undefined {
   const speeds = Float64Array.from(
-    c.links.filter((link) => link.km > 0 && link.minutes > 0),
+    links.filter((link) => link.km > 0 && link.minutes > 0),
     (link) => (60 * link.km) / link.minutes,
   ).sort();
-  const kmPerHour = speeds[speeds.length >> 1];
+  return speeds[speeds.length >> 1];
+}
+
+/** The median speed shows a wrong unit of time or length, whatever odd connectors a network has. */
+function checkSpeeds(c: Case, report: Report): void {
+  const kmPerHour = typicalKmPerHour(c.links) ?? NaN;
   if (!(kmPerHour > 250 || kmPerHour < 3)) return;
   const cause =
     kmPerHour > 250 ? 'are the times in hours, or the lengths in metres or feet?' : 'are the times in seconds?';

@@ -9,7 +9,7 @@ import { findHeader, HEADER_ROWS, type Sheet } from './sheet.js';
 // `import` would first scan the package for its exports, which takes longer than reading a case.
 const papa = createRequire(import.meta.url)('papaparse') as typeof import('papaparse');
 
-const DELIMITERS = [',', ';', '\t', '|'];
+const DELIMITERS = [',', ';', '\t', '|', '，', '；'];
 
 function cleanCell(cell: string): string {
   // Quotes after a space, which the parser leaves in, and Excel's ="007" for keeping leading zeros.

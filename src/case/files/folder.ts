@@ -22,10 +22,11 @@ export async function openFolder(settingsPath: string, report: Report): Promise<
     }),
     report,
   );
-  for (const file of names.filter((name) => /\.(xlsx?|ods)$/i.test(name))) {
+  for (const file of names.filter((name) => /^[^.~].*\.(xls[xm]?|ods)$/i.test(name))) {
     const table = ALL_TABLES.find((known) => plainName(known.file) === plainName(parse(file).name));
     if (table && !files.has(table))
       report.error({ file }, `a table in a case folder must be a CSV file: save it as ${table.file}.csv`);
+    else report.notice({ file }, `this workbook is ignored: the case is ${settingsFile} with the CSV files beside it`);
   }
   const bytes = new Map<Table, Buffer | undefined>();
   for (const [table, { file }] of files)

@@ -6,6 +6,7 @@ import type { Report } from '../report.js';
 import type { Tree } from '../settings.js';
 import { plainName } from '../spelling.js';
 import { PROFILES, TABLE_NAMES, TABLES, type Table, type TableName } from '../tables.js';
+import { ignoredColumn } from './doubts.js';
 import { readRecords, type Records } from './sheet.js';
 import type { Store } from './store.js';
 
@@ -88,6 +89,11 @@ function toProfiles(
       report.error({ file, column: header }, 'this column appears twice: remove one');
     if (inUse(header) || cells.every((cell) => !(readField(NAMED_SERIES, cell, style) instanceof Fault)))
       series.set(header, cells);
+    else if (ignoredColumn(header, cells, new Map()))
+      report.notice(
+        { file, column: header },
+        'this column is ignored: no bus, generator or class names it as its profile',
+      );
   }
   return { times: column('time'), series: Object.fromEntries(series) };
 }

@@ -1,9 +1,12 @@
 import { isBlank } from '../fields.js';
-import { enforceLimit } from '../limits.js';
+import { enforceLimit, LIMITS } from '../limits.js';
 import { Fault, inferStyle, parseNumber, PLAIN_NUMBER, type NumberStyle } from '../numbers.js';
+import { NAMED_SERIES } from '../profiles.js';
 import { REPORTED, refuse, type Report } from '../report.js';
 import { nearest, plainName, quote } from '../spelling.js';
-import type { Column, Table } from '../tables.js';
+import { PROFILES, type Column, type Table } from '../tables.js';
+import { cellUnder, PERCENT, withMergesFilled } from './cells.js';
+import { doubtRows, ignoredColumn } from './doubts.js';
 
 /** The cells of a CSV file or a worksheet. Rows that are empty are left out. */
 export interface Sheet {
@@ -11,7 +14,11 @@ export interface Sheet {
   readonly rows: readonly { readonly line: number; readonly cells: readonly unknown[] }[];
   /** Absent for a worksheet. */
   readonly delimiter?: string;
+  readonly merges?: readonly Merge[];
 }
+
+/** Merged cells: their first and last line, and their first and last column counted from 0. */
+export type Merge = readonly [top: number, bottom: number, left: number, right: number];
 
 /** A sheet whose header has been matched to a table. */
 export interface Records {
@@ -43,7 +50,9 @@ function keyFinder(table: Table): (cell: unknown) => string | undefined {
     ]),
   );
   return (cell) =>
-    typeof cell === 'string' && cell.length < 100 && !PLAIN_NUMBER.test(cell) ? names.get(plainName(cell)) : undefined;
+    typeof cell === 'string' && cell.length < 100 && !PLAIN_NUMBER.test(cell)
+      ? names.get(plainName(cell.replace(PERCENT, '')).replace(/(ω|ohms)$/, 'ohm'))
+      : undefined;
 }
 
 /** The first of the rows that name the most columns, and how many that is. Whatever stands above it is a title. */
@@ -54,7 +63,7 @@ export function findHeader({ rows }: Sheet, table: Table): { index: number; matc
   return { index: matches.indexOf(most), matches: most };
 }
 
-/** Reports the columns that are missing, doubled or misspelt. `inUse` tells an extra column that has a purpose. */
+/** Reports the columns that are missing, doubled or misspelt, and returns those absent and those misspelt. `inUse` tells an extra column that has a purpose. */
 function checkHeader(
   headers: string[],
   keys: (string | undefined)[],
@@ -62,7 +71,8 @@ function checkHeader(
   place: { file: string; row: number },
   report: Report,
   inUse: (header: string) => boolean,
-): void {
+): { absent: Map<string, Column>; refused: Set<string> } {
+  const refused = new Set<string>();
   const absent = new Map(
     columnsOf(table)
       .filter(([key]) => !keys.includes(key))
@@ -74,9 +84,6 @@ function checkHeader(
       if (keys.indexOf(keys[index]) < index) report.error(here, 'this column appears twice: remove one');
     } else if (header !== '' && !inUse(header)) {
       const meant = nearest(header, absent.keys());
-      const longer = [...absent].find(
-        ([name, column]) => !isNeeded(column) && name.length > 3 && plainName(header).includes(plainName(name)),
-      );
       if (meant) {
         const unit = /^[pq]k(w|var)$|^kva$|^maxmw$/.test(plainName(header))
           ? ' Mind the unit: convert the values too.'
@@ -86,8 +93,8 @@ function checkHeader(
           `unknown column; did you mean ${quote(meant)}?${unit} If it is something else, give it a less similar name`,
         );
         absent.delete(meant);
-      } else if (longer)
-        report.notice(here, `this column is ignored; if it is meant as ${quote(longer[0])}, name it so`);
+        refused.add(header);
+      }
     }
   }
   for (const [header, column] of absent) {
@@ -97,6 +104,7 @@ function checkHeader(
         `this column is missing; the header has ${headers.filter(Boolean).slice(0, 20).map(quote).join(', ')}`,
       );
   }
+  return { absent, refused };
 }
 
 /** Finds the header of a sheet and turns the rows below it into records of unchecked cells. */
@@ -119,12 +127,19 @@ export function readRecords(
     );
   }
   const headers = sheet.rows[index].cells.map((cell) => String(cell ?? '').trim());
-  const body = sheet.rows.slice(index + 1);
+  const body = withMergesFilled(sheet.rows.slice(index + 1), sheet.merges ?? [], headers.length, file);
   enforceLimit('columns', headers.findLastIndex(Boolean) + 1, file);
   enforceLimit(table.limit, body.length, file);
   enforceLimit('cells', body.length * headers.filter(Boolean).length, file);
   const keys = headers.map(keyFinder(table));
-  checkHeader(headers, keys, table, { file, row: sheet.rows[index].line }, report, inUse);
+  const place = { file, row: sheet.rows[index].line };
+  const { absent, refused } = checkHeader(headers, keys, table, place, report, inUse);
+  doubtRows(
+    body,
+    keys.map((key) => (key === undefined ? undefined : table.columns[key])),
+    sheet,
+    report,
+  );
 
   const positions = columnsOf(table).map(([key, column]) => ({ key, column, position: keys.indexOf(key) }));
   const width = headers.findLastIndex(Boolean) + 1;
@@ -149,13 +164,26 @@ export function readRecords(
       else if (slipped && column.kind !== 'id') record[key] = REPORTED;
       else if (column.requiredInFiles && isBlank(cells[position]))
         record[key] = new Fault('a number is missing; write "none" if there is no limit');
-      else record[key] = cells[position];
+      else record[key] = cellUnder(headers[position], column, cells[position]);
     }
     return record;
   });
-  const extras = headers.flatMap((header, at) =>
-    header === '' || keys[at] ? [] : [{ header, cells: body.map(({ cells }) => cells[at]) }],
-  );
+  const extras: Records['extras'] = [];
+  // In a CSV file a number beyond the header is an error already.
+  const reach = delimiter === undefined ? headers.length : width;
+  for (const [at, header] of headers.slice(0, Math.min(reach, LIMITS.columns)).entries()) {
+    if (keys[at] || refused.has(header)) continue;
+    const cells = body.map(({ cells }) => cells[at]);
+    if (header !== '')
+      extras.push({
+        header,
+        cells: inUse(header) ? cells.map((cell) => cellUnder(header, NAMED_SERIES, cell)) : cells,
+      });
+    // A further column of the profiles may be a series, and is judged with them.
+    if (table === PROFILES && header !== '') continue;
+    const doubt = ignoredColumn(header, cells, absent);
+    if (doubt) report.notice({ ...place, column: header || `column ${at + 1}` }, doubt);
+  }
   const numbers = [
     ...positions
       .filter(({ column }) => column.kind === 'number')
@@ -171,6 +199,6 @@ export function readRecords(
     ),
     records,
     extras,
-    style: { ...inferStyle(numbers.flat()), commaSeparated: delimiter === ',' },
+    style: { ...inferStyle(numbers.flat()), commaSeparated: delimiter === ',' || delimiter === '，' },
   };
 }

@@ -33,6 +33,8 @@ interface Entry {
   readonly file: string;
   readonly stem: string;
   readonly onlyIfExact?: boolean;
+  /** It is known to hold no data. */
+  readonly isRemark?: boolean;
 }
 
 /** Finds each table among files or sheets. A near miss is an error, since an optional table would be lost silently. */
@@ -46,7 +48,7 @@ export function matchTables<E extends Entry>(entries: readonly E[], report: Repo
     return !table && !entry.onlyIfExact;
   });
   const absent = ALL_TABLES.filter((table) => !found.has(table)).map(({ file }) => file);
-  for (const { file, stem } of others) {
+  for (const { file, stem, isRemark } of others) {
     const meant = nearest(
       stem,
       absent.filter((name) => name[0] === plainName(stem)[0]),
@@ -56,6 +58,11 @@ export function matchTables<E extends Entry>(entries: readonly E[], report: Repo
         { file },
         `unknown table; did you mean ${quote(meant)}? If it is something else, give it a less similar name`,
       );
+    else if (!isRemark) {
+      const likely = absent.find((name) => plainName(stem).includes(plainName(name)));
+      const advice = likely ? `if it is meant as ${quote(likely)}, name it so` : 'a case has no table of this name';
+      report.notice({ file }, `this table is ignored: ${advice}`);
+    }
   }
   return found;
 }

@@ -9,7 +9,8 @@ import { pathSuggestion, setPath, type Tree } from '../settings.js';
 import { plainName } from '../spelling.js';
 import type { Table } from '../tables.js';
 import { readBytes } from './disk.js';
-import { readRecords, type Sheet } from './sheet.js';
+import { holdsValues } from './doubts.js';
+import { readRecords, type Merge, type Sheet } from './sheet.js';
 import { adviceIfMissing, matchTables, SETTINGS_SHEET, type Store } from './store.js';
 import { vetWorkbook } from './xlsx-archive.js';
 
@@ -26,7 +27,9 @@ const SETTINGS_TABLE: Table = {
 export async function openWorkbook(path: string, report: Report): Promise<Store> {
   const book = basename(path);
   const sheetName = (sheet: string): string => `${book} [${sheet}]`;
-  const sheets = (await readSheets(path)).map(({ sheet, data }) => ({
+  const sheets = (await readSheets(path)).map(({ sheet, data, merges }) => ({
+    merges,
+    isRemark: !data.some((cells) => cells.some((cell) => holdsValues([cell]))),
     stem: sheet.replace(/\.csv$/i, ''),
     file: sheetName(sheet),
     rows: data.map((cells, index) => ({ line: index + 1, cells })).filter(({ cells }) => !cells.every(isBlank)),
@@ -38,7 +41,10 @@ export async function openWorkbook(path: string, report: Report): Promise<Store>
       undefined,
       `there is no sheet named "${SETTINGS_SHEET}"; the sheets are ${sheets.map(({ stem }) => stem).join(', ')}`,
     );
-  const tables = matchTables(sheets, report);
+  const tables = matchTables(
+    sheets.filter((sheet) => sheet !== settingsSheet),
+    report,
+  );
   return {
     folder: dirname(path),
     name: parse(path).name,
@@ -52,10 +58,12 @@ export async function openWorkbook(path: string, report: Report): Promise<Store>
   };
 }
 
-async function readSheets(path: string): Promise<{ sheet: string; data: unknown[][] }[]> {
+async function readSheets(path: string): Promise<{ sheet: string; data: unknown[][]; merges: Merge[] }[]> {
   const bytes = await readBytes(path);
   try {
-    return await readExcelFile(vetWorkbook(bytes, path), { trim: false });
+    const merges = new Map<number, Merge[]>();
+    const sheets = await readExcelFile(vetWorkbook(bytes, path, merges), { trim: false });
+    return sheets.map((sheet, index) => ({ ...sheet, merges: merges.get(index) ?? [] }));
   } catch (error) {
     if (error instanceof InputError) throw error;
     const cause =

@@ -1,8 +1,18 @@
 import { inflateRawSync } from 'node:zlib';
 import { enforceLimit, LIMITS } from '../limits.js';
+import type { Merge } from './sheet.js';
+import {
+  attribute,
+  hasCalculatedFormula,
+  mergesOf,
+  percentStylesOf,
+  tagsOf,
+  withAddresses,
+  withCellsAsSeen,
+} from './xlsx-cells.js';
 
 const [ENTRY, DIRECTORY_ENTRY, DIRECTORY_END] = [0x04034b50, 0x02014b50, 0x06054b50];
-const LAST_SHEET_ROW = 2 ** 20;
+const BOOK = 'xl/workbook.xml';
 
 /** The XML parts of a zip archive. Unpacking stops at the limit, whatever sizes the archive claims. */
 function unpack(zip: Buffer, file: string): Map<string, Buffer> {
@@ -46,37 +56,41 @@ function pack(parts: Map<string, Buffer>): Buffer {
   return Buffer.concat([...chunks, end]);
 }
 
-/** The cells that a sheet takes once its gaps are filled in, as the reader does. */
-function filledArea(xml: string): number {
-  let [height, width] = [0, 0];
-  for (const [, letters, digits] of xml.matchAll(/<(?:\w+:)?(?:c|row)\s[^<>]*?(?<=\s)r=["']([A-Za-z]*)(\d+)/g)) {
-    const column = [...letters.toUpperCase()].reduce((number, letter) => number * 26 + letter.charCodeAt(0) - 64, 0);
-    if (Number(digits) > LAST_SHEET_ROW) return Infinity;
-    if (letters) [height, width] = [Math.max(height, Number(digits)), Math.max(width, column)];
-  }
-  return height * width;
-}
-
-/** The reader takes `#REF!` and a formula that was never calculated for empty cells, which would lift a limit silently. */
-function exposeFailedCells(xml: string): string {
-  return xml
-    .replace(/(<(?:\w+:)?c\s[^<>]*?)(?<=\s)t="e"/g, '$1t="str"')
-    .replace(
-      /<c r="(\w+)"(?![^<>]*t="str"[^<>]*><f[^<>]*(?:\/>|>[^<]*<\/f>)<v)[^<>]*><f[^<>]*(?:\/>|>[^<]*<\/f>)(?:<v ?\/>|<v><\/v>)?<\/c>/g,
-      '<c r="$1" t="str"><v>a formula that was never calculated</v></c>',
-    );
-}
-
-/** A workbook that is safe to hand to the reader: of bounded size, and with its failed cells visible. */
-export function vetWorkbook(zip: Buffer, file: string): Buffer {
+/**
+ * A workbook that is safe to hand to the reader: of bounded size, with only its worksheets, and with its cells as a
+ * person sees them. `merges` receives the merged cells of each worksheet, by position.
+ */
+export function vetWorkbook(zip: Buffer, file: string, merges = new Map<number, Merge[]>()): Buffer {
   const parts = unpack(zip, file);
+  const textOf = (name: string): string => parts.get(name)?.toString() ?? '';
+  const paths = new Map(
+    tagsOf(textOf('xl/_rels/workbook.xml.rels'), 'Relationship')
+      .filter((tag) => attribute(tag, 'Type')?.endsWith('/worksheet'))
+      .map((tag) => [attribute(tag, 'Id'), attribute(tag, 'Target')?.replace(/^\/|^/, (root) => (root ? '' : 'xl/'))]),
+  );
+  const sheetPaths: string[] = [];
+  const book = textOf(BOOK).replace(/<(?:\w+:)?sheet\s[^<>]*>(?:<\/(?:\w+:)?sheet>)?/g, (tag) => {
+    const path = paths.get(attribute(tag, '\\w+:id'));
+    return path && sheetPaths.push(path) ? tag : '';
+  });
+  parts.set(BOOK, Buffer.from(book));
+
+  // Each sheet is read in full, so one that is listed twice counts twice.
+  enforceLimit(
+    'unpackedWorkbookBytes',
+    sheetPaths.reduce((sum, path) => sum + (parts.get(path)?.length ?? 0), 0),
+    file,
+  );
+  const sheets = sheetPaths.map(textOf);
+  const percentStyles = percentStylesOf(textOf('xl/styles.xml'));
+  // A script that writes formulas saves each as 0, and asks the spreadsheet to calculate them on opening.
+  const zerosAreStale = /\sfullCalcOnLoad=["'](?:1|true)/.test(book) && !sheets.some(hasCalculatedFormula);
   let cells = 0;
-  for (const [name, content] of parts) {
-    if (!content.includes('sheetData')) continue;
-    // Cells that have only a format can reach to the far corner of a sheet.
-    const xml = exposeFailedCells(content.toString().replace(/<c r="[^<>]*\/>/g, ''));
-    enforceLimit('cells', (cells += filledArea(xml)), file);
-    parts.set(name, Buffer.from(xml));
+  for (const [index, xml] of sheets.entries()) {
+    const addressed = withAddresses(xml);
+    enforceLimit('cells', (cells += addressed.area), file);
+    parts.set(sheetPaths[index], Buffer.from(withCellsAsSeen(addressed.xml, percentStyles, zerosAreStale)));
+    merges.set(index, mergesOf(xml));
   }
   return pack(parts);
 }

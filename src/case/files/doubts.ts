@@ -1,0 +1,76 @@
+import { isBlank, readField } from '../fields.js';
+import { Fault, PLAIN_NUMBER } from '../numbers.js';
+import type { Report } from '../report.js';
+import { plainName, quote } from '../spelling.js';
+import type { Column } from '../tables.js';
+import type { Sheet } from './sheet.js';
+
+const REMARKS = /^(?:notes?|comments?|remarks?|name|label|description|备注|名称)$/;
+/** A number, with or without a short unit. */
+const QUANTITY = /^[+\-−]?[.,]?\d[\d.,' ]*(?:e[+-]?\d+)? ?[%\p{L}/]{0,5}$/iu;
+
+/** Whether most of these cells are numbers, yes or no, or one of `words`. */
+export function holdsValues(cells: readonly unknown[], words: readonly string[] = []): boolean {
+  const filled = cells.filter((cell) => !isBlank(cell)).slice(0, 1000);
+  const values = filled.filter((cell) => {
+    const text = String(cell).trim().normalize('NFKC').slice(0, 100);
+    return (
+      QUANTITY.test(text) || words.includes(plainName(text)) || !(readField({ kind: 'boolean' }, cell) instanceof Fault)
+    );
+  });
+  return filled.length > 0 && 2 * values.length >= filled.length;
+}
+
+/** The warning for a column that is not read, unless it holds only remarks or the row numbers that pandas and R write. */
+export function ignoredColumn(
+  header: string,
+  cells: readonly unknown[],
+  absent: ReadonlyMap<string, Column>,
+): string | undefined {
+  const name = plainName(header);
+  const optional = [...absent].filter(([, column]) => !column.required).map(([known]) => known);
+  const meant = optional.find((known) => known.length > 3 && name.includes(plainName(known)));
+  if (meant) return `this column is ignored; if it is meant as ${quote(meant)}, name it so`;
+  const countsRows =
+    /^(?:unnamed0)?$/.test(name) &&
+    [0, 1].some((first) => cells.every((cell, at) => String(cell) === String(at + first)));
+  const choices = [...absent.values()].flatMap((column) => column.choices ?? []);
+  if (countsRows || REMARKS.test(name) || !holdsValues(cells, choices)) return undefined;
+  return `this column is ignored${optional.length > 0 ? `. If it should count, name it one of ${optional.join(', ')}` : ''}`;
+}
+
+/** Warns of the first row that has lost a cell, and of each that looks commented out. */
+export function doubtRows(
+  rows: Sheet['rows'],
+  columns: readonly (Column | undefined)[],
+  { file, delimiter }: Sheet,
+  report: Report,
+): void {
+  const needed = columns.findLastIndex(Boolean) + 1;
+  const short = delimiter === undefined ? [] : rows.filter(({ cells }) => cells.length < needed);
+  if (short.length > 0) {
+    const [{ line, cells }] = short;
+    const advice = cells.some((cell) => /[，；]/.test(String(cell)))
+      ? 'It has a full-width comma or semicolon: use one separator throughout'
+      : 'If one is missing before the end, the rest are misread: write an empty cell for it';
+    const others = short.length > 1 ? ` (and ${short.length - 1} more rows are short)` : '';
+    report.notice(
+      { file, row: line },
+      `this row has ${cells.length} cells under ${columns.length} headers${others}. ${advice}`,
+    );
+  }
+
+  const first = columns.findIndex(Boolean);
+  if (columns[first]?.kind !== 'id') return;
+  const starts = rows.map(({ cells }) => String(cells[first] ?? '').trim());
+  // An id such as #1 is real, unless it stands among plain numbers.
+  const amongNumbers =
+    starts.some((text) => PLAIN_NUMBER.test(text)) && starts.every((text) => /^#?\s*\d+$/.test(text));
+  for (const [at, text] of starts.entries()) {
+    if (/^(?:#(?![\d#]|[A-Z/0]+[!?]|N\/A$)|##+[^#]|\/\/)/.test(text) || (amongNumbers && text.startsWith('#')))
+      report.notice(
+        { file, row: rows[at].line },
+        `${quote(text)} looks commented out, but a table has no comments and this row counts. Delete it if it should not`,
+      );
+  }
+}
