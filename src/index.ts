@@ -40,6 +40,7 @@ export type {
 export { varyCase } from './case/vary.js';
 export { warningsOf } from './case/warnings.js';
 export { writeCase } from './case/write.js';
+export { initCase, type InitialCase, type InitOptions } from './init/init-case.js';
 
 // Grid
 export { powerFlow, type PowerFlow, type PowerFlowOptions } from './grid/power-flow.js';

@@ -71,8 +71,15 @@ command('assign', 'find the user equilibrium of a TNTP network', () => import('.
   .option('--toll-weight <weight>', 'time for each unit of toll', numberFlag)
   .option('--distance-weight <weight>', 'time for each unit of length', numberFlag);
 
-command('init', 'write a starter case, a notebook and the kernel set-up', () => import('./init.js'))
+command('init', 'write a case round your own grid, or a starter case, with a notebook', () => import('./init.js'))
   .argument('<dir>', 'the folder to fill; no file in it is overwritten')
+  .option('--grid <file>', 'your grid: a MATPOWER .m file, or a pandapower .json file')
+  .option(
+    '--stations <bus,bus,...>',
+    "the buses of its charging stations; with roads, BUS@NODE also gives a station's node",
+  )
+  .option('--roads <net.tntp>', 'a road network')
+  .option('--trips <trips.tntp>', 'the traffic on it')
   .option('--xlsx', 'write the case as one workbook');
 
 function exitStatusOf(error: unknown): number {

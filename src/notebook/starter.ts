@@ -44,7 +44,8 @@ export function starterManifest(): string {
   return `${JSON.stringify({ private: true, scripts: SCRIPTS, dependencies }, null, 2)}\n`;
 }
 
-export const starterReadme = (casePath: string): string => `# A hosting capacity study
+/** `assumptions` are those of a case made round the user's own files. */
+export const starterReadme = (casePath: string, assumptions?: readonly string[]): string => `# A hosting capacity study
 
     npm install                  # once: evhost and the TypeScript kernel
     npm run lab                  # opens Jupyter; start with study.ipynb
@@ -52,9 +53,9 @@ export const starterReadme = (casePath: string): string => `# A hosting capacity
     npm run notebooks            # runs every notebook without Jupyter; add "-- --write" to keep the outputs
     npx evhost solve ${casePath.padEnd(11)} # the same answer from the command line
 
-\`${casePath}\` is a copy of the tutorial case. Replace its figures with your own, and run \`npx evhost check ${casePath}\`.
+\`${casePath}\` ${assumptions ? 'is made from your files. Replace what is assumed below with your own figures' : 'is a copy of the tutorial case. Replace its figures with your own'}, and run \`npx evhost check ${casePath}\`.
 \`${PACKED}\` is the version of evhost that this study uses. Keep it with the folder.
-`;
+${assumptions ? `\n## What was assumed\n\n${assumptions.map((assumption) => `- ${assumption}\n`).join('')}` : ''}`;
 
 export function starterNotebook(casePath: string): string {
   const text = (source: string): Cell => ({ cell_type: 'markdown', source });
@@ -64,10 +65,7 @@ export function starterNotebook(casePath: string): string {
       text(`# How many EVs can this grid host?\n\nThe case is in \`${casePath}\`. Edit it, then run the cells again.`),
       code("import { figures, loadCase, show, showProgress, solve, tables } from 'evhost';"),
       text('## Parameters'),
-      code(
-        `const casePath = '${casePath}';`,
-        'const otherTti = 1.2; // a second limit on travel time over free-flow time',
-      ),
+      code(`const casePath = '${casePath}';`, 'const otherChargerKw = 22; // a second power for the chargers'),
       text('## The case'),
       code('const study = await loadCase(casePath);', 'await show(study);'),
       text('## Its capacity, and what limits it'),
@@ -75,8 +73,8 @@ export function starterNotebook(casePath: string): string {
       code('await show(figures.stationPower(result));', 'await show(figures.substations(result));'),
       text('## A variation'),
       code(
-        'const variation = await solve(study, { tti: otherTti, onProgress: showProgress() });',
-        'const rows = [result, variation].map((r) => ({ tti_limit: r.case.roads.ttiMax, capacity_evs: r.capacity }));',
+        "const variation = await solve(study, { set: { 'fleet.chargerKw': otherChargerKw }, onProgress: showProgress() });",
+        'const rows = [result, variation].map((r) => ({ charger_kw: r.case.fleet.chargerKw, capacity_evs: r.capacity }));',
         'await show(tables.from(rows));',
       ),
     ],

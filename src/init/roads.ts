@@ -1,0 +1,162 @@
+import { typicalKmPerHour } from '../case/checks/roads.js';
+import { leastCosts } from '../case/road-graph.js';
+import { rounded } from '../case/spelling.js';
+import type { BackgroundTrip, EvTrip, RoadData, TntpScales } from '../case/types.js';
+import { InputError } from '../errors.js';
+import { equilibrate } from '../traffic/assign.js';
+import { FLEET } from './defaults.js';
+
+/** What a case needs beside its TNTP files. */
+export interface RoadFit {
+  readonly periodMinutes: number;
+  readonly settings: { readonly ttiMax: number; readonly ttiAllowance?: number; readonly fuelPerEv: number };
+  readonly scales: Omit<TntpScales, 'capacityScale'>;
+  /** For each station. */
+  readonly nodes: readonly string[];
+  readonly evTrips: readonly EvTrip[];
+  readonly assumptions: readonly string[];
+}
+
+const TTI_MAX = 1.5;
+const TTI_ALLOWANCE = 0.05;
+const ORIGINS_PER_STATION = 4;
+/** Half the range, and half an hour on empty roads, leave room for detours and jams. */
+const FARTHEST = { km: ((FLEET.socStart - FLEET.socMin) * FLEET.batteryKwh) / FLEET.kwhPerKm / 2, minutes: 30 };
+const UNITS = [
+  ['minutes and km', 1, 1],
+  ['minutes and feet', 1, 0.0003048],
+  ['minutes and metres', 1, 0.001],
+  ['hours and km', 60, 1],
+  ['seconds and metres', 1 / 60, 0.001],
+] as const;
+
+/** The files do not state their units, so those are taken that bring the typical road nearest to 50 km/h. */
+function guessUnits({ links }: RoadData): (typeof UNITS)[number] {
+  const speed = typicalKmPerHour(links) ?? 50;
+  const distance = ([, minutes, km]: (typeof UNITS)[number]): number => Math.abs(Math.log((speed * km) / minutes / 50));
+  return UNITS.reduce((best, units) => (distance(units) < distance(best) ? units : best));
+}
+
+/** The longest time that a trip takes, if the links take theirs. A trip with no way is left to the case's checks. */
+function longestMinutes(roads: RoadData, trips: readonly BackgroundTrip[]): number {
+  const minutesFrom = leastCosts(roads, 'minutes');
+  const searches = new Map<string, (node: string) => number>();
+  return trips.reduce((longest, { origin, destination }) => {
+    if (!searches.has(origin)) searches.set(origin, minutesFrom(origin));
+    return Math.max(longest, searches.get(origin)!(destination));
+  }, 0);
+}
+
+/** No trip may take over two periods: long trips get longer periods, and jams that cause it less traffic. */
+function fitTraffic(
+  roads: RoadData,
+  trips: readonly BackgroundTrip[],
+): { periodMinutes: number; tripScale: number; assumptions: string[] } {
+  if (trips.length === 0) return { periodMinutes: 60, tripScale: 1, assumptions: ['There is no traffic but the EVs.'] };
+  for (let tripScale = 1, periodMinutes = 0, allowed = 0; ; tripScale /= 2) {
+    const scaled = trips.map((trip) => ({ ...trip, vehiclesPerHour: tripScale * trip.vehiclesPerHour }));
+    const { links } = equilibrate(roads, scaled, { gap: 1e-3 }).summary;
+    if (tripScale === 1) {
+      const empty = longestMinutes(roads, trips);
+      periodMinutes = [60, 120].find((minutes) => empty <= 1.5 * minutes) ?? 240;
+      allowed = Math.max(1.5 * periodMinutes, 1.2 * empty);
+    }
+    const jammed = roads.links.map((link, k) => ({ ...link, minutes: links[k].minutes }));
+    if (longestMinutes({ ...roads, links: jammed }, trips) > allowed) continue;
+    const past = links.filter(({ tti }) => tti > TTI_MAX).length;
+    const assumptions = [
+      'The trips file gives the vehicles of the peak hour, at 08:00 and 17:00 (background in the profiles).',
+      ...(periodMinutes > 60 ? [`Periods are ${periodMinutes} minutes, since no trip may take more than two.`] : []),
+      ...(tripScale < 1
+        ? [
+            `That traffic is cut to ${rounded(100 * tripScale)}%, or jams would make trips too long for the periods (roads.tntp.tripScale).`,
+          ]
+        : []),
+      `${past} of the ${links.length} roads are past ${TTI_MAX} times their free-flow time with no EVs. Those past or near it may get ${100 * TTI_ALLOWANCE}% slower (roads.ttiAllowance).`,
+    ];
+    return { periodMinutes, tripScale, assumptions };
+  }
+}
+
+/** Makes a function that gives the origins from which EVs come to a node: those of most traffic, or else the nearest. */
+function originFinder(roads: RoadData, trips: readonly BackgroundTrip[]): (node: string) => [string, number][] {
+  const backwards = {
+    nodes: roads.nodes,
+    links: roads.links.map((link) => ({ ...link, from: link.to, to: link.from })),
+  };
+  const [minutesTo, kmTo] = [leastCosts(backwards, 'minutes'), leastCosts(backwards, 'km')];
+  return (node) => {
+    const [minutes, km] = [minutesTo(node), kmTo(node)];
+    const isNear = ([origin]: [string, number]): boolean =>
+      origin !== node && minutes(origin) <= FARTHEST.minutes && km(origin) <= FARTHEST.km;
+    const busiest = sumBy(
+      trips.filter(({ destination }) => destination === node),
+      'origin',
+    ).filter(isNear);
+    const nearest = roads.nodes
+      .map(({ id }): [string, number] => [id, 1])
+      .filter(isNear)
+      .sort(([a], [b]) => minutes(a) - minutes(b));
+    return [busiest, nearest, [[node, 1] as [string, number]]]
+      .find((list) => list.length > 0)!
+      .slice(0, ORIGINS_PER_STATION);
+  };
+}
+
+/** The vehicles of each origin or destination, most first. */
+function sumBy(trips: readonly BackgroundTrip[], key: 'origin' | 'destination'): [string, number][] {
+  const sums = new Map<string, number>();
+  for (const trip of trips) sums.set(trip[key], (sums.get(trip[key]) ?? 0) + trip.vehiclesPerHour);
+  return [...sums].sort(([, a], [, b]) => b - a);
+}
+
+/** Couples stations to roads that know nothing of them. A station without a node goes to a busy destination. */
+export function fitRoads(
+  asGiven: RoadData,
+  trips: readonly BackgroundTrip[],
+  stations: readonly { id: string; node?: string }[],
+): RoadFit {
+  const [units, minutesPerTimeUnit, kmPerLengthUnit] = guessUnits(asGiven);
+  const links = asGiven.links.map((link) => ({
+    ...link,
+    minutes: link.minutes * minutesPerTimeUnit,
+    km: link.km * kmPerLengthUnit,
+  }));
+  const roads = { nodes: asGiven.nodes, links };
+  const { periodMinutes, tripScale, assumptions } = fitTraffic(roads, trips);
+
+  const known = new Set(roads.nodes.map(({ id }) => id));
+  const unknown = stations.find(({ node }) => node !== undefined && !known.has(node));
+  if (unknown) throw new InputError(`stations: no road touches node "${unknown.node}".`);
+  const ends = links.map(({ from, to, capacityPerHour }) => ({
+    origin: from,
+    destination: to,
+    vehiclesPerHour: capacityPerHour,
+  }));
+  const ranked = sumBy(trips.length > 0 ? trips : ends, 'destination').map(([node]) => node);
+  const free = ranked.filter((node) => !stations.some((station) => station.node === node));
+  const unplaced = stations.filter(({ node }) => node === undefined);
+  const nodes = stations.map((station) => station.node ?? free[unplaced.indexOf(station) % free.length] ?? ranked[0]);
+  const originsOf = originFinder(roads, trips);
+  const evTrips = stations.flatMap(({ id }, k) => {
+    const origins = originsOf(nodes[k]);
+    const total = origins.reduce((sum, [, weight]) => sum + weight, 0);
+    return origins.map(([origin, weight]) => ({ origin, station: id, share: Number(rounded(weight / total)) }));
+  });
+
+  const places = unplaced.map((station) => `${station.id} at node ${nodes[stations.indexOf(station)]}`).join(', ');
+  return {
+    periodMinutes,
+    settings: { ttiMax: TTI_MAX, ...(trips.length > 0 && { ttiAllowance: TTI_ALLOWANCE }), fuelPerEv: 0 },
+    scales: { minutesPerTimeUnit, kmPerLengthUnit, tripScale },
+    nodes,
+    evTrips,
+    assumptions: [
+      `The road file is in ${units}, by which its typical road allows ${rounded(typicalKmPerHour(links) ?? 0)} km/h (roads.tntp).`,
+      `A road may take up to ${TTI_MAX} times its free-flow time (roads.ttiMax), and no other traffic grows with the EVs.`,
+      ...assumptions,
+      ...(places ? [`Stations stand where most traffic arrives: ${places}. To choose, give BUS@NODE.`] : []),
+      `Each station's EVs come from up to ${ORIGINS_PER_STATION} nodes nearby${trips.length > 0 ? ' that send it the most traffic' : ''} (ev_trips).`,
+    ],
+  };
+}
