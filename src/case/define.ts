@@ -37,6 +37,11 @@ export function defineCase(input: CaseInput, options: CaseOptions = {}): Case {
 export function checkedCase(input: CaseInput, report: Report, { onWarning }: CaseOptions): Case {
   const tableKeys = [...TABLE_NAMES, 'profiles'];
   const settings = Object.entries(input).filter(([key]) => {
+    // Roads from a TNTP file may be spread into a case, and bring these along.
+    if (key === 'weights') {
+      report.notice({ column: key }, 'these are ignored: the drivers of a case weigh only time');
+      return false;
+    }
     const table = Object.hasOwn(CASE_SETTINGS.members, key) ? undefined : nearest(key, tableKeys);
     if (table && table !== key) report.error({ column: key }, `unknown key; did you mean ${quote(table)}?`);
     return !table;

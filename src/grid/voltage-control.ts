@@ -35,7 +35,7 @@ function settle(network: GridNetwork, feeder: number, targets: ReadonlyMap<numbe
       const errors = buses.map((bus) => targets.get(bus)! - flow.v[bus]);
       if (errors.every((error) => Math.abs(error) < 1e-10)) return true;
       const slopes = buses.map((bus) => {
-        const { byMvar } = loadSensitivity(network, flow, { variable: 'v', bus, factor: 1 });
+        const { byMvar } = loadSensitivity(network, flow, [{ variable: 'v', bus, factor: 1 }]);
         return buses.map((other) => byMvar[other]);
       });
       change = step = solveLinear(slopes, errors);

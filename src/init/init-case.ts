@@ -137,10 +137,10 @@ async function draft(options: InitOptions): Promise<Omit<InitialCase, 'case'> & 
     resampled(hourly, periodMinutes),
   );
   const gridFit = fitGrid(data, load);
-  const solar = GRID_FORMATS[format](await readText(grid), grid, new Report(), ['pv']).generators.filter(
-    ({ profile }) => profile,
-  ).length;
-  const steady = data.generators.length - solar;
+  const { generators } = GRID_FORMATS[format](await readText(grid), grid, new Report(), ['pv', 'wp']);
+  const [solar, wind, steady] = ['pv', 'wp', undefined].map(
+    (name) => generators.filter(({ profile }) => profile === name).length,
+  );
 
   const positions = roads?.replace(/_net(?=\.tntp$)/i, '_node');
   const hasPositions = positions !== roads && (await lstat(positions!).catch(() => undefined));
@@ -178,16 +178,18 @@ async function draft(options: InitOptions): Promise<Omit<InitialCase, 'case'> & 
       tariff: TARIFF,
       background: trips === undefined ? undefined : background[t],
       pv: solar > 0 ? pv[t] : undefined,
+      wp: wind > 0 ? 0 : undefined,
     })),
   };
   for (const [name, rows] of Object.entries(tables)) if (rows.length > 0) files.set(`${name}.csv`, csvOf(rows));
 
   const assumptions = [
     ...gridFit.assumptions,
-    ...(solar > 0
-      ? [`${solar} PV generators follow a clear day, up to their power in the file (pv in the profiles).`]
+    ...(solar > 0 ? [`PV generators follow a clear day, up to their power in the file (pv in the profiles).`] : []),
+    ...(wind > 0 ? ['There is no wind (wp in the profiles).'] : []),
+    ...(steady > 0
+      ? [`${steady} of the ${generators.length} generators can give their power in the file at any time.`]
       : []),
-    ...(steady > 0 ? [`${steady} of the generators can give their power in the file at any time.`] : []),
     ...ASSUMPTIONS,
     ...(roadFit?.assumptions ?? ['There are no roads: EVs arrive when they would set out, and drive 0 km.']),
     ...(hasPositions ? [`The positions of the road nodes are those of ${basename(positions!)}.`] : []),

@@ -41,6 +41,7 @@ it.each<[Changes, RegExp]>([
     /^warning: roads.csv, row 4, to: node "d" is not in nodes.csv/,
   ],
   [station('#Depot'), /^warning: stations.csv, row 4: "#Depot" looks commented out/],
+  [{ 'vehicles.csv': 'class,share\ncar,3\nvan,1\nTotal,4' }, /^warning: vehicles.csv, row 4: "Total" looks like a sum/],
   [station('// Depot'), /^warning: stations.csv, row 4: .* looks commented out/],
   [withColumn('profiles.csv', 'solar', '0.5'), /^warning: profiles.csv, solar: this series is ignored/],
   [withColumn('roads.csv', 'toll', '2'), /^warning: roads.csv, row 2, toll: tolls are ignored/],

@@ -1,7 +1,11 @@
+import { writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { defineCase } from '../../src/case/define.js';
+import { warningsOf } from '../../src/case/warnings.js';
 import { parseTntpNetwork, parseTntpTrips } from '../../src/case/tntp.js';
 import { assign } from '../../src/traffic/assign.js';
-import { NETWORK, printedBy, refusal, TRIPS } from './support.js';
+import { evhost } from '../studies/support.js';
+import { INPUT, NETWORK, printedBy, refusal, scratch, TRIPS } from './support.js';
 
 it('reads links in order, with zones, tolls and parallel links', () => {
   const { nodes, links } = parseTntpNetwork(NETWORK);
@@ -90,4 +94,26 @@ it.each<[RegExp, string, string, number[]]>([
 ])('warns %s', async (message, network, tags, expected) => {
   const warnings = await printedBy(() => expect(flows(network, tags)).toEqual(expected));
   expect(warnings).toEqual([expect.stringMatching(message)]);
+});
+
+it('lets roads with weights be spread into a case, which says that it ignores them', () => {
+  const roads = parseTntpNetwork(twoRoutes('<TOLL FACTOR> 1'));
+  const [stations, evTrips] = [[{ id: 'S', node: 2, bus: 2 }], [{ origin: 1, station: 'S', share: 1 }]];
+  const study = defineCase({
+    ...INPUT,
+    ...roads,
+    stations,
+    evTrips,
+    fuelTrips: [{ origin: 1, destination: 2, share: 1 }],
+  });
+  expect(warningsOf(study)).toEqual([expect.stringMatching(/^weights: these are ignored/)]);
+});
+
+it('gives the command the weights of the trips file, unless a flag replaces them', () => {
+  const [network, trips] = [scratch('.tntp'), scratch('.tntp')];
+  writeFileSync(network, twoRoutes('', '1 10 1 1 0 20'));
+  writeFileSync(trips, '<TOLL FACTOR> 1\nOrigin 1\n2 : 100;');
+  const direct = (...flags: string[]) =>
+    JSON.parse(evhost('assign', network, trips, '--json', ...flags).stdout).links[0].flow;
+  expect([direct(), direct('--toll-weight', '0')]).toEqual([0, expect.closeTo(50, 6)]);
 });

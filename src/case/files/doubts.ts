@@ -6,6 +6,7 @@ import type { Column } from '../tables.js';
 import type { Sheet } from './sheet.js';
 
 const REMARKS = /^(?:notes?|comments?|remarks?|name|label|description|备注|名称)$/;
+const TOTALS = /^(?:(?:grand|sub)?totals?|sum|summe|gesamt|合计|总计)$/;
 /** A number, with or without a short unit. */
 const QUANTITY = /^[+\-−]?[.,]?\d[\d.,' ]*(?:e[+-]?\d+)? ?[%\p{L}/]{0,5}$/iu;
 
@@ -39,7 +40,7 @@ export function ignoredColumn(
   return `this column is ignored${optional.length > 0 ? `. If it should count, name it one of ${optional.join(', ')}` : ''}`;
 }
 
-/** Warns of the first row that has lost a cell, and of each that looks commented out. */
+/** Warns of the first row that has lost a cell, and of each that looks commented out or like a total. */
 export function doubtRows(
   rows: Sheet['rows'],
   columns: readonly (Column | undefined)[],
@@ -66,6 +67,11 @@ export function doubtRows(
   // An id such as #1 is real, unless it stands among plain numbers.
   const amongNumbers =
     starts.some((text) => PLAIN_NUMBER.test(text)) && starts.every((text) => /^#?\s*\d+$/.test(text));
+  if (TOTALS.test(plainName(starts.at(-1) ?? '')))
+    report.notice(
+      { file, row: rows.at(-1)!.line },
+      `${quote(starts.at(-1))} looks like a sum of the rows above, but counts as one more. Delete it if it should not`,
+    );
   for (const [at, text] of starts.entries()) {
     if (/^(?:#(?![\d#]|[A-Z/0]+[!?]|N\/A$)|##+[^#]|\/\/)/.test(text) || (amongNumbers && text.startsWith('#')))
       report.notice(

@@ -100,7 +100,11 @@ export class Frames {
       // Python writes NaN and Infinity, which JSON does not have.
       return JSON.parse(given.replace(/(?:NaN|-?Infinity)(?=\s*[,\]}])/g, 'null'));
     } catch (error) {
-      refuse(file, undefined, `not valid JSON, perhaps cut off: ${(error as Error).message}. ${SAVE_AGAIN}`);
+      refuse(
+        file,
+        undefined,
+        `not valid JSON, perhaps cut off: ${(error as Error).message.replace(/\s+/g, ' ')}. ${SAVE_AGAIN}`,
+      );
     }
   }
 }
