@@ -1,9 +1,10 @@
 import { typicalKmPerHour } from '../case/checks/roads.js';
 import { leastCosts } from '../case/road-graph.js';
 import { rounded } from '../case/spelling.js';
-import type { BackgroundTrip, EvTrip, RoadData, TntpScales } from '../case/types.js';
+import type { BackgroundTrip, EvTrip, RoadData, RoadLink, TntpScales } from '../case/types.js';
 import { InputError } from '../errors.js';
 import { equilibrate } from '../traffic/assign.js';
+import { linkMinutes } from '../traffic/network.js';
 import { FLEET } from './defaults.js';
 
 /** What a case needs beside its TNTP files. */
@@ -37,9 +38,16 @@ function guessUnits({ links }: RoadData): (typeof UNITS)[number] {
   return UNITS.reduce((best, units) => (distance(units) < distance(best) ? units : best));
 }
 
-/** The longest time that a trip takes, if the links take theirs. A trip with no way is left to the case's checks. */
-function longestMinutes(roads: RoadData, trips: readonly BackgroundTrip[]): number {
-  const minutesFrom = leastCosts(roads, 'minutes');
+/** The longest time that a trip takes, if the links take these. */
+function longestMinutes(
+  { nodes, links }: RoadData,
+  trips: readonly BackgroundTrip[],
+  minutesOf: (link: RoadLink, index: number) => number,
+): number {
+  const minutesFrom = leastCosts(
+    { nodes, links: links.map((link, k) => ({ ...link, minutes: minutesOf(link, k) })) },
+    'minutes',
+  );
   const searches = new Map<string, (node: string) => number>();
   return trips.reduce((longest, { origin, destination }) => {
     if (!searches.has(origin)) searches.set(origin, minutesFrom(origin));
@@ -53,16 +61,13 @@ function fitTraffic(
   trips: readonly BackgroundTrip[],
 ): { periodMinutes: number; tripScale: number; assumptions: string[] } {
   if (trips.length === 0) return { periodMinutes: 60, tripScale: 1, assumptions: ['There is no traffic but the EVs.'] };
-  for (let tripScale = 1, periodMinutes = 0, allowed = 0; ; tripScale /= 2) {
+  const emptyMinutes = longestMinutes(roads, trips, (link) => linkMinutes(link, 0));
+  const periodMinutes = [60, 120].find((minutes) => emptyMinutes <= 1.5 * minutes) ?? 240;
+  const allowedMinutes = Math.max(1.5 * periodMinutes, 1.2 * emptyMinutes);
+  for (let tripScale = 1; ; tripScale /= 2) {
     const scaled = trips.map((trip) => ({ ...trip, vehiclesPerHour: tripScale * trip.vehiclesPerHour }));
     const { links } = equilibrate(roads, scaled, { gap: 1e-3 }).summary;
-    if (tripScale === 1) {
-      const empty = longestMinutes(roads, trips);
-      periodMinutes = [60, 120].find((minutes) => empty <= 1.5 * minutes) ?? 240;
-      allowed = Math.max(1.5 * periodMinutes, 1.2 * empty);
-    }
-    const jammed = roads.links.map((link, k) => ({ ...link, minutes: links[k].minutes }));
-    if (longestMinutes({ ...roads, links: jammed }, trips) > allowed) continue;
+    if (longestMinutes(roads, trips, (_, k) => links[k].minutes) > allowedMinutes) continue;
     const past = links.filter(({ tti }) => tti > TTI_MAX).length;
     const assumptions = [
       'The trips file gives the vehicles of the peak hour, at 08:00 and 17:00 (background in the profiles).',
@@ -123,9 +128,11 @@ export function fitRoads(
     km: link.km * kmPerLengthUnit,
   }));
   const roads = { nodes: asGiven.nodes, links };
+  const known = new Set(roads.nodes.map(({ id }) => id));
+  const stray = trips.flatMap(({ origin, destination }) => [origin, destination]).find((node) => !known.has(node));
+  if (stray) throw new InputError(`trips: no road touches node "${stray}". Do the two files belong together?`);
   const { periodMinutes, tripScale, assumptions } = fitTraffic(roads, trips);
 
-  const known = new Set(roads.nodes.map(({ id }) => id));
   const unknown = stations.find(({ node }) => node !== undefined && !known.has(node));
   if (unknown) throw new InputError(`stations: no road touches node "${unknown.node}".`);
   const ends = links.map(({ from, to, capacityPerHour }) => ({

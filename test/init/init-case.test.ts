@@ -91,7 +91,26 @@ describe('initCase', { timeout: 30_000 }, () => {
     expect(study.roads.tntp?.tripScale).toBe(0.5);
   });
 
+  it('lengthens the periods for a trip that is slow even on empty roads', async () => {
+    // With a power of 0 the road always takes 60 · (1 + 1) minutes.
+    const slow = saved('1 3 1000 60 60 1 0\n3 2 1000 5 5 0.15 4', '.tntp');
+    const path = scratch();
+    const { case: study } = await initCase(path, {
+      grid: feeder(),
+      stations: [7],
+      roads: slow,
+      trips: tripsOf(50),
+      ...quiet,
+    });
+    expect([study.periodMinutes, study.profiles.times.length]).toEqual([120, 12]);
+    expect(await capacityAt(path)).toBeGreaterThan(0);
+  });
+
   it.each<[object, RegExp]>([
+    [
+      { roads, trips: saved('Origin 1\n8 : 5;', '.tntp') },
+      /no road touches node "8". Do the two files belong together/,
+    ],
     [{ stations: [] }, /stations: there are none.*largest loads are at 7,2/],
     [{ stations: [9] }, /has no bus "9"/],
     [{ stations: ['7@1'] }, /no roads are given/],
