@@ -15,6 +15,7 @@ export { MODES } from './case/types.js';
 export type {
   BackgroundTrip,
   Balance,
+  Battery,
   Bus,
   Case,
   EvTrip,
@@ -36,6 +37,7 @@ export type {
   Station,
   Substation,
   TntpScales,
+  VehicleClass,
 } from './case/types.js';
 export { varyCase } from './case/vary.js';
 export { warningsOf } from './case/warnings.js';

@@ -1,3 +1,4 @@
+import { warningsOf } from '../case/warnings.js';
 import { SolverError } from '../errors.js';
 import type { System } from '../model/system.js';
 import { isOnRoads } from '../result/describe.js';
@@ -33,7 +34,7 @@ export async function completeResult(prepared: Prepared, outcome: Outcome): Prom
     ...(gaps && { gaps, history }),
     costs,
     indices,
-    warnings: longTripWarnings(system, operation),
+    warnings: [...warningsOf(system.case), ...longTripWarnings(system, operation)],
     seconds: run.seconds,
     settings,
     ...(constraints.length > 0 && { constraints }),

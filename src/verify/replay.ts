@@ -37,12 +37,18 @@ export function replay(study: Case, plan: Plan, constraints: readonly Constraint
 const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
 /** The paper's total adds the loss cost to a purchase that already includes the losses (Tables 1 and 3). */
-function costsOf({ profiles, periodMinutes }: Case, { substations, lines, sops }: Operation): Costs {
+function costsOf(
+  { profiles, periodMinutes, buses: stated }: Case,
+  { substations, lines, sops, buses }: Operation,
+): Costs {
   const kwhPerMw = (1000 * periodMinutes) / 60;
   const priced = (mw: Series): number =>
     sum(mw.map((value, period) => value * kwhPerMw * profiles.series.tariff[period]));
   const purchase = sum(substations.map(({ pMw }) => priced(pMw)));
-  const loss = sum([...lines, ...sops].map(({ lossMw }) => priced(lossMw)));
+  const iron = buses.map(({ voltagePu }, k) => ({
+    lossMw: voltagePu.map((pu) => (stated[k].shuntLossMw ?? 0) * pu ** 2),
+  }));
+  const loss = sum([...lines, ...sops, ...iron].map(({ lossMw }) => priced(lossMw)));
   return { purchase, loss, total: purchase + loss };
 }
 
