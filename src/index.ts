@@ -87,6 +87,7 @@ export { startNested, type NestedSteps } from './solve/nested/steps.js';
 // Capacity
 export { describeBinding } from './result/describe.js';
 export type {
+  BatterySchedule,
   Binding,
   BusOperation,
   Constraint,

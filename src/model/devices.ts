@@ -1,14 +1,14 @@
 import { profileFactor } from '../grid/loads.js';
-import { times } from '../lp/algebra.js';
+import { linear, times } from '../lp/algebra.js';
 import type { Plan } from '../result/types.js';
 import { addToBus } from './grid.js';
-import { section, type Model } from './model.js';
+import { section, type LimitTag, type Model } from './model.js';
 import type { System } from './system.js';
 
 /** The solved values of `family[…at, time]` over the day. */
 export type SeriesOf = (family: string, ...at: string[]) => number[];
 
-export type DevicePlan = Pick<Plan, 'generators'>;
+export type DevicePlan = Pick<Plan, 'generators' | 'storage'>;
 
 /**
  * Equipment whose rules are linear. Both methods and the bound take its variables and rows as they stand, and find its
@@ -46,9 +46,45 @@ const generators: Device = {
   }),
 };
 
-const DEVICES: readonly Device[] = [generators];
+/** E[t] = E[t−1] + (η·charge − discharge/η)·Δt over the cyclic day, with 0 ≤ E ≤ `mwh` and charge + discharge ≤ `mw`. */
+const batteries: Device = {
+  add(model) {
+    const { case: study, times: names, periodHours } = model.system;
+    for (const { id, bus, mw, mwh, chargeEfficiency, dischargeEfficiency } of study.storage ?? []) {
+      const limitOf = (limit: 'mw' | 'mwh', period: number): LimitTag => ({
+        kind: 'battery',
+        element: id,
+        limit,
+        bound: { mw, mwh }[limit],
+        period,
+      });
+      const E = names.map((time, t) =>
+        model.variable('batteryMwh', [id, time], { max: mwh, atMax: limitOf('mwh', t) }),
+      );
+      names.forEach((time, t) => {
+        const [at, atMax] = [[id, time], limitOf('mw', t)];
+        const [charge, discharge] = ['batteryChargeMw', 'batteryDischargeMw'].map((name) =>
+          model.variable(name, at, { max: mw, atMax }),
+        );
+        const gained = linear`(${chargeEfficiency} * ${charge} - ${discharge} / ${dischargeEfficiency}) * ${periodHours}`;
+        model.require('battery balance', at)`${E[t]} = ${E.at(t - 1)!} + ${gained}`;
+        model.require('battery power', at, atMax)`${charge} + ${discharge} <= ${mw}`;
+        addToBus(model, bus, t, linear`${charge} - ${discharge}`);
+      });
+    }
+  },
+  plan({ case: study }, seriesOf) {
+    const storage = study.storage?.map(({ id }) => {
+      const [chargeMw, dischargeMw] = [seriesOf('batteryChargeMw', id), seriesOf('batteryDischargeMw', id)];
+      return { id, startMwh: seriesOf('batteryMwh', id).at(-1)!, chargeMw, dischargeMw };
+    });
+    return storage ? { storage } : {};
+  },
+};
 
-/** Generators, which the paper leaves out. */
+const DEVICES: readonly Device[] = [generators, batteries];
+
+/** Generators and stationary batteries, which the paper leaves out. */
 export const addDevices = section('devices', (model: Model) => DEVICES.forEach((device) => device.add(model)));
 
 export const devicePlan = (system: System, seriesOf: SeriesOf): DevicePlan =>

@@ -34,7 +34,7 @@ export interface Result {
 }
 
 export type LimitKind =
-  'substation' | 'voltage' | 'line' | 'sop' | 'generator' | 'road' | 'trip' | 'station' | 'constraint';
+  'substation' | 'voltage' | 'line' | 'sop' | 'generator' | 'battery' | 'road' | 'trip' | 'station' | 'constraint';
 
 /** A limit, by the name of the column or setting that states it. `collapse` stands in for a missing `v_min`. */
 export type LimitName =
@@ -48,6 +48,8 @@ export type LimitName =
   | 'max_amps'
   | 'mva'
   | 'p_mw'
+  | 'mw'
+  | 'mwh'
   | 'ttiMax'
   | 'tti_max'
   | 'ttiAllowance'
@@ -58,7 +60,7 @@ export type LimitName =
 
 export interface Binding {
   readonly kind: LimitKind;
-  /** The id of a bus (for `substation` and `voltage`), line, SOP, generator, road link or station, a trip's two nodes, or a constraint's name. */
+  /** The id of a bus (for `substation` and `voltage`), line, SOP, generator, battery, road link or station, a trip's two nodes, or a constraint's name. */
   readonly element: string;
   readonly limit: LimitName;
   /** The limit's value, in its own unit: the index for `ttiAllowance`, and two periods for `periodMinutes`. */
@@ -129,6 +131,17 @@ export interface Plan {
   /** In the order of the case's tables. */
   readonly sops: readonly SopSchedule[];
   readonly generators: readonly { readonly id: string; readonly pMw: Series }[];
+  /** Absent if the case has no battery. */
+  readonly storage?: readonly BatterySchedule[];
+}
+
+/** On the grid side. */
+export interface BatterySchedule {
+  readonly id: string;
+  /** Held at the start of the day, and again at its end. */
+  readonly startMwh: number;
+  readonly chargeMw: Series;
+  readonly dischargeMw: Series;
 }
 
 export interface TripDemand {

@@ -19,6 +19,31 @@ export function replayGenerators(study: Case, plan: Plan, inject: Inject, findin
   }
 }
 
+/** Follows each battery through a day that must end as it began. */
+export function replayBatteries(study: Case, plan: Plan, inject: Inject, findings: Findings): void {
+  for (const { id, bus, mw, mwh, chargeEfficiency, dischargeEfficiency } of study.storage ?? []) {
+    const { startMwh = 0, chargeMw = [], dischargeMw = [] } = plan.storage?.find((entry) => entry.id === id) ?? {};
+    let storedMwh = startMwh;
+    study.profiles.times.forEach((_, period) => {
+      const place = { kind: 'battery', element: id, period } as const;
+      const [charge, discharge] = [chargeMw[period] ?? 0, dischargeMw[period] ?? 0];
+      storedMwh += ((charge * chargeEfficiency - discharge / dischargeEfficiency) * study.periodMinutes) / 60;
+      findings.within(
+        place,
+        'the lower of charging and discharging in MW',
+        Math.min(charge, discharge),
+        0,
+        Infinity,
+        0.01,
+      );
+      findings.within(place, 'charging plus discharging in MW', charge + discharge, -Infinity, mw, 0.01);
+      findings.within(place, 'the stored energy in MWh', storedMwh, 0, mwh, 0.01);
+      inject(bus, period, discharge - charge, 0);
+    });
+    findings.within({ kind: 'battery', element: id }, "the day's gain in MWh", storedMwh - startMwh, 0, 0, 0.01);
+  }
+}
+
 /** P₁ + P₂ + loss₁ + loss₂ = 0 and P² + Q² ≤ S² at each end (§4.2). Gives each SOP's losses. */
 export function replaySops(
   study: Case,

@@ -44,6 +44,7 @@ export function checkEntries(study: Case, plan: Plan, findings: Findings): void 
   for (const [kind, entries, ids] of [
     ['sop', plan.sops, sops],
     ['generator', plan.generators, generators],
+    ['battery', plan.storage ?? [], among(study.storage ?? [])],
   ] as const) {
     check<{ id: string }>(
       kind,

@@ -3,7 +3,7 @@ import { VoltageCollapseError } from '../errors.js';
 import { buildGridNetwork } from '../grid/network.js';
 import { solveGrid } from '../grid/state.js';
 import type { Operation, Plan, StationOperation } from '../result/types.js';
-import { replayGenerators, replaySops, type Inject } from './devices.js';
+import { replayBatteries, replayGenerators, replaySops, type Inject } from './devices.js';
 import type { Findings } from './findings.js';
 import { checkPowerFlow } from './power-flow.js';
 
@@ -28,6 +28,7 @@ export function replayGrid(
   };
   study.stations.forEach(({ bus }, k) => stations[k].netKw.forEach((kw, period) => inject(bus, period, -kw / 1000, 0)));
   replayGenerators(study, plan, inject, findings);
+  replayBatteries(study, plan, inject, findings);
   const sops = replaySops(study, plan, inject, findings);
   const network = buildGridNetwork(study);
   const states = loads.map((own, period) => {

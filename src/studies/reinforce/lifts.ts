@@ -15,8 +15,8 @@ interface Loosening {
   readonly apply: (study: Case, lift: Lift) => Partial<Case>;
 }
 
-type Table = 'substations' | 'buses' | 'lines' | 'sops' | 'generators' | 'stations' | 'links';
-type Row<T extends Table> = Case[T][number];
+type Table = 'substations' | 'buses' | 'lines' | 'sops' | 'generators' | 'storage' | 'stations' | 'links';
+type Row<T extends Table> = NonNullable<Case[T]>[number];
 
 /** Changes the row that a lift names, or all rows. */
 const inRows =
@@ -56,6 +56,8 @@ const LOOSENINGS: Readonly<Record<Lift['limit'], Loosening>> = {
   max_amps: column('lines', 'maxAmps', 1, 10),
   mva: column('sops', 'mva', 1, 1),
   p_mw: column('generators', 'pMw', 1, 1),
+  mw: column('storage', 'mw', 1, 1),
+  mwh: column('storage', 'mwh', 1, 1),
   max_kw: column('stations', 'maxKw', 1, 100),
   chargers: { ...column('stations', 'chargers', 1, 10), unit: { name: 'charger', size: 1 } },
   capacity: column('links', 'capacityPerHour', 1, 0),

@@ -16,6 +16,7 @@ const NOTHING = 'No point of the sweep has a capacity.';
 const STYLES: Partial<Record<LimitKind | 'none', { symbol: string; colour: string }>> = {
   road: { symbol: 'circle', colour: COLOURS.red },
   constraint: { symbol: 'x', colour: COLOURS.grey },
+  battery: { symbol: 'hexagon', colour: COLOURS.green },
   trip: { symbol: 'triangle-right', colour: COLOURS.red },
   substation: { symbol: 'square', colour: COLOURS.blue },
   voltage: { symbol: 'diamond', colour: COLOURS.green },
