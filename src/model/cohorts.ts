@@ -1,13 +1,16 @@
+import { classesOf } from '../case/classes.js';
 import { MODES, type Case, type Fleet, type Mode } from '../case/types.js';
 import { dwellPeriods, periodGainKwh } from '../fleet/charging.js';
 
-/** The vehicles of one mode at one station. Whatever a solver knows of their charging, it reads here. */
+/** The vehicles of one class and mode at one station. Whatever a solver knows of their charging, it reads here. */
 export interface Cohort {
   readonly index: number;
   readonly station: number;
   readonly mode: Mode;
-  /** Its station and mode, for the names of variables and rows. */
+  readonly class?: string;
+  /** Its station, class and mode, for the names of variables and rows. */
   readonly at: readonly string[];
+  /** The class's values, with the lower of its own charger power and the station's. */
   readonly fleet: Fleet;
   /** How it charges: at once, from its station's pool, or by a schedule of its own. */
   readonly charging: 'fixed' | 'pooled' | 'scheduled';
@@ -19,14 +22,19 @@ export interface Cohort {
   readonly mostKwh: number;
 }
 
-export function cohortsOf({ stations, fleet, periodMinutes }: Case): Cohort[] {
-  const cohorts = stations.flatMap(({ id }, station) =>
-    MODES.map((mode): Omit<Cohort, 'index'> => {
-      const charging = mode === 'fixed' ? mode : fleet.balance === 'pooled' ? 'pooled' : 'scheduled';
-      const [stay, gainKwh] = [dwellPeriods(fleet, periodMinutes), periodGainKwh(fleet, periodMinutes)];
-      const mostKwh = charging === 'scheduled' ? stay * gainKwh * (1 + 1e-9) : Infinity;
-      return { station, mode, at: [id, mode], fleet, charging, stay, gainKwh, mostKwh };
-    }),
+export function cohortsOf(study: Case): Cohort[] {
+  const { stations, periodMinutes } = study;
+  const cohorts = classesOf(study).flatMap(({ id: name, fleet: own }) =>
+    stations.flatMap(({ id, chargerKw = Infinity }, station) =>
+      MODES.map((mode): Omit<Cohort, 'index'> => {
+        const fleet = { ...own, chargerKw: Math.min(own.chargerKw, chargerKw) };
+        const charging = mode === 'fixed' ? mode : fleet.balance === 'pooled' ? 'pooled' : 'scheduled';
+        const [stay, gainKwh] = [dwellPeriods(fleet, periodMinutes), periodGainKwh(fleet, periodMinutes)];
+        const mostKwh = charging === 'scheduled' ? stay * gainKwh * (1 + 1e-9) : Infinity;
+        const at = name === undefined ? [id, mode] : [id, name, mode];
+        return { station, mode, class: name, at, fleet, charging, stay, gainKwh, mostKwh };
+      }),
+    ),
   );
   return cohorts.map((cohort, index) => ({ ...cohort, index }));
 }

@@ -46,6 +46,7 @@ export interface Trip {
   /** The preferred station. */
   readonly station: number;
   readonly mode: Mode;
+  readonly class?: string;
   /** Its part of all EV trips, and of those that leave in each period. */
   readonly share: number;
   readonly parts: readonly number[];
@@ -61,6 +62,7 @@ export interface TrafficPair extends OdPair {
   readonly label: string;
   /** Of EVs. */
   readonly fleet?: Fleet;
+  readonly class?: string;
   /** By period: fuel vehicles for each EV of the day, or background vehicles. Empty for EVs. */
   readonly departures: readonly number[];
 }
@@ -113,7 +115,7 @@ export function otherDepartures(
   });
 }
 
-/** EVs get an OD pair for each origin and each station's node that its drivers could go to. */
+/** Each class gets an OD pair for each origin and each station's node that its drivers could go to. */
 function demandOf(study: Case, roads: RoadNetwork): Demand {
   const node = (id: string): number => roads.nodeIndex.get(id)!;
   const cohorts = cohortsOf(study);
@@ -123,22 +125,23 @@ function demandOf(study: Case, roads: RoadNetwork): Demand {
     const [origin, station] = [node(trip.origin), study.stations.findIndex(({ id }) => id === trip.station)];
     if (!kmFrom.has(origin)) kmFrom.set(origin, shortestPaths(roads, origin, roads.km).cost);
     const km = study.stations.map((each) => kmFrom.get(origin)![node(each.node)]);
-    const cohort = cohorts.filter(({ mode }) => mode === trip.mode);
+    const cohort = cohorts.filter((each) => each.mode === trip.mode && each.class === trip.class);
     const [{ fleet }] = cohort;
     const maxKm = rangeKm(fleet);
     const pair = study.stations.map((each, other) => {
       if (km[other] === Infinity || km[other] > maxKm || !(study.pricing || other === station)) return -1;
-      const [destination, key] = [node(each.node), `${origin} ${node(each.node)}`];
+      const [destination, key] = [node(each.node), `${origin} ${node(each.node)} ${trip.class}`];
       if (!pairIndex.has(key))
         pairIndex.set(
           key,
           pairs.push({
             kind: 'ev',
-            label: unique(`ev ${trip.origin} to ${each.node}`),
+            label: unique(`${trip.class ?? 'ev'} ${trip.origin} to ${each.node}`),
             origin,
             destination,
             maxKm,
             fleet,
+            class: trip.class,
             departures: [],
           }) - 1,
         );

@@ -144,7 +144,12 @@ export interface BatterySchedule {
   readonly dischargeMw: Series;
 }
 
-export interface TripDemand {
+interface OfClass {
+  /** The vehicle class of these EVs. Absent in a case without classes. */
+  readonly class?: string;
+}
+
+export interface TripDemand extends OfClass {
   readonly origin: string;
   readonly station: string;
   readonly mode: Mode;
@@ -157,7 +162,7 @@ export interface StationPrices {
   readonly discharge: Series;
 }
 
-export interface Transfer {
+export interface Transfer extends OfClass {
   readonly period: number;
   readonly origin: string;
   readonly mode: Mode;
@@ -167,7 +172,7 @@ export interface Transfer {
   readonly vehicles: number;
 }
 
-export interface EvRoute {
+export interface EvRoute extends OfClass {
   readonly period: number;
   readonly origin: string;
   /** A station's road node. */
@@ -179,7 +184,7 @@ export interface EvRoute {
 }
 
 /** What each vehicle of one group does, for each period of its stay. */
-export interface VehicleSchedule {
+export interface VehicleSchedule extends OfClass {
   readonly origin: string;
   readonly station: string;
   readonly mode: Exclude<Mode, 'fixed'>;
@@ -189,7 +194,7 @@ export interface VehicleSchedule {
 }
 
 /** What all vehicles of one mode at one station do together. */
-export interface PoolSchedule {
+export interface PoolSchedule extends OfClass {
   readonly station: string;
   readonly mode: Exclude<Mode, 'fixed'>;
   /** In the batteries of the vehicles that stay over from the last period to the first. */
@@ -229,7 +234,7 @@ export interface TtiOperation extends Pick<Binding, 'kind' | 'element'> {
 }
 
 /** An OD pair of road nodes that has traffic. Counts are vehicles in the period. */
-export interface PairOperation {
+export interface PairOperation extends OfClass {
   readonly kind: 'ev' | 'fuel' | 'background';
   readonly origin: string;
   readonly destination: string;

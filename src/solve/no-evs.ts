@@ -73,7 +73,7 @@ function checkTrips(system: System): void {
       if (part > 0 && flows.minutes[t][own] > 2 * study.periodMinutes) refuse(own, t, tooLong(flows.minutes[t][own]));
       if (part === 0 || need <= mostKwh) return;
       const cause = `needs ${need.toFixed(2)} kWh by its fastest route, but the stay can charge only ${mostKwh.toFixed(2)} kWh.`;
-      refuse(own, t, `${cause} Raise fleet.dwellHours or fleet.chargerKw.`);
+      refuse(own, t, `${cause} Lengthen the stay, or raise the charger power.`);
     });
   }
 }

@@ -1,3 +1,4 @@
+import { classTag } from '../fleet/demand.js';
 import type { DayFlows } from '../traffic/day.js';
 import { levelOf, priceOf, type ByChoice, type PriceLevels } from '../model/prices.js';
 import type { Plan, Transfer } from '../result/types.js';
@@ -37,16 +38,17 @@ export function driverPlan(
 ): Pick<Plan, 'vehicles' | 'demand' | 'prices' | 'transfers' | 'routes'> {
   const { stations, pricing } = system.case;
   const transfers: Transfer[] = [];
-  const demand = system.trips.map(({ origin, mode, station: preferred }, trip) => {
+  const demand = system.trips.map(({ origin, mode, class: name, station: preferred }, trip) => {
     const from = stations[preferred].id;
     const departures = pattern.map((parts, period) =>
       stations.reduce((total, { id: to }, station) => {
         const count = vehicles * parts[trip * stations.length + station];
-        if (count > 0 && station !== preferred) transfers.push({ period, origin, mode, from, to, vehicles: count });
+        if (count > 0 && station !== preferred)
+          transfers.push({ period, origin, mode, ...classTag(name), from, to, vehicles: count });
         return total + count;
       }, 0),
     );
-    return { origin, station: from, mode, vehicles: departures };
+    return { origin, station: from, mode, ...classTag(name), vehicles: departures };
   });
   const prices = stations.flatMap(({ id }, station) => {
     if (!pricing) return [];
@@ -63,7 +65,7 @@ export function driverPlan(
       const [origin, destination] = [nodeIds[ends.origin], nodeIds[ends.destination]];
       return traffic.day
         .routes(period, pair)
-        .map(({ links, share }) => ({ period, origin, destination, links, share }));
+        .map(({ links, share }) => ({ period, origin, destination, ...classTag(ends.class), links, share }));
     }),
   );
   return { vehicles, demand, prices, transfers: transfers.sort((a, b) => a.period - b.period), routes };

@@ -1,6 +1,7 @@
-import type { Case, Fleet, Mode, Station } from '../case/types.js';
+import { classesOf } from '../case/classes.js';
+import { MODES, type Case, type Fleet, type Mode, type Station } from '../case/types.js';
 import type { Plan, PoolSchedule, StationOperation, VehicleSchedule } from '../result/types.js';
-import { keyOf } from './demand.js';
+import { keyOf, nameOf } from './demand.js';
 import type { Findings } from './findings.js';
 import type { ArrivingStream } from './traffic.js';
 
@@ -10,7 +11,7 @@ type Flexible = Exclude<Mode, 'fixed'>;
 /** Fewer vehicles than this are the rounding tail of the residual flow, and need no schedule. */
 export const NEGLIGIBLE_VEHICLES = 1e-7;
 
-/** Vehicles at a station: their data, the length of a period and of a stay, and the station's running totals. */
+/** A class at a station: its data, the length of a period and of a stay, and the station's running totals. */
 interface Bay extends Fleet {
   readonly hours: number;
   readonly stay: number;
@@ -25,9 +26,11 @@ export function replayCharging(
   streams: readonly ArrivingStream[],
   findings: Findings,
 ): StationOperation[] {
-  const { fleet, periodMinutes, profiles } = study;
-  const zeros = (): number[] => profiles.times.map(() => 0);
-  const schedules = new Map(plan.schedules.map((s) => [keyOf(s.origin, s.station, s.mode, s.arrivalPeriod), s]));
+  const hours = study.periodMinutes / 60;
+  const zeros = (): number[] => study.profiles.times.map(() => 0);
+  const schedules = new Map(
+    plan.schedules.map((s) => [keyOf(s.origin, s.station, s.mode, s.class, s.arrivalPeriod), s]),
+  );
   return study.stations.map((station) => {
     const totals: Totals = {
       arrivals: zeros(),
@@ -38,31 +41,45 @@ export function replayCharging(
       netKw: zeros(),
       chargersInUse: zeros(),
     };
-    const hours = periodMinutes / 60;
-    const bay = { ...fleet, hours, stay: Math.max(1, Math.round(fleet.dwellHours / hours)), totals, findings };
-    const pools = { adjustable: { vehicles: zeros(), kwh: zeros() }, v2g: { vehicles: zeros(), kwh: zeros() } };
-    for (const { origin, mode, arrivals, km } of streams.filter((stream) => stream.station === station)) {
-      arrivals.forEach((vehicles, period) => {
-        const kwh = fleet.socStart * fleet.batteryKwh - fleet.kwhPerKm * km[period];
-        totals.arrivals[period] += vehicles;
-        if (mode === 'fixed') return chargeAtOnce(bay, period, vehicles, kwh);
-        for (let k = 0; k < bay.stay; k++) totals.chargersInUse[(period + k) % arrivals.length] += vehicles;
-        pools[mode].vehicles[period] += vehicles;
-        pools[mode].kwh[period] += vehicles * kwh;
-        if (fleet.balance === 'pooled' || vehicles < NEGLIGIBLE_VEHICLES) return;
-        const none = { origin, station: station.id, mode, arrivalPeriod: period, chargeKw: [], dischargeKw: [] };
-        followVehicle(bay, schedules.get(keyOf(origin, station.id, mode, period)) ?? none, vehicles, kwh);
-      });
+    const here = streams.filter((stream) => stream.station === station);
+    for (const { id: name, fleet } of classesOf(study)) {
+      const [chargerKw, stay] = [
+        Math.min(fleet.chargerKw, station.chargerKw ?? Infinity),
+        Math.round(fleet.dwellHours / hours),
+      ];
+      const bay = { ...fleet, chargerKw, hours, stay: Math.max(1, stay), totals, findings };
+      for (const mode of MODES) {
+        const arriving = { vehicles: zeros(), kwh: zeros() };
+        for (const { origin, arrivals, km } of here.filter((stream) => stream.class === name && stream.mode === mode)) {
+          arrivals.forEach((vehicles, period) => {
+            const kwh = fleet.socStart * fleet.batteryKwh - fleet.kwhPerKm * km[period];
+            totals.arrivals[period] += vehicles;
+            if (mode === 'fixed') return chargeAtOnce(bay, period, vehicles, kwh);
+            for (let k = 0; k < bay.stay; k++) totals.chargersInUse[(period + k) % arrivals.length] += vehicles;
+            arriving.vehicles[period] += vehicles;
+            arriving.kwh[period] += vehicles * kwh;
+            if (fleet.balance === 'pooled' || vehicles < NEGLIGIBLE_VEHICLES) return;
+            const none = {
+              origin,
+              station: station.id,
+              mode,
+              class: name,
+              arrivalPeriod: period,
+              chargeKw: [],
+              dischargeKw: [],
+            };
+            followVehicle(bay, schedules.get(keyOf(origin, station.id, mode, name, period)) ?? none, vehicles, kwh);
+          });
+        }
+        if (mode === 'fixed' || fleet.balance !== 'pooled') continue;
+        const none = { station: station.id, mode, class: name, startKwh: 0, chargeKw: zeros(), dischargeKw: zeros() };
+        const pool = plan.pools.find(
+          (entry) => entry.station === station.id && entry.mode === mode && entry.class === name,
+        );
+        followPool(bay, pool ?? none, arriving);
+      }
     }
-    for (const mode of fleet.balance === 'pooled' ? (['adjustable', 'v2g'] as const) : []) {
-      const none = { station: station.id, mode, startKwh: 0, chargeKw: zeros(), dischargeKw: zeros() };
-      followPool(
-        bay,
-        plan.pools.find((entry) => entry.station === station.id && entry.mode === mode) ?? none,
-        pools[mode],
-      );
-    }
-    checkStation(station, totals, fleet.chargerKw, findings);
+    checkStation(station, totals, study.fleet.chargerKw, findings);
     return { id: station.id, ...totals };
   });
 }
@@ -110,8 +127,8 @@ function gainKwh(
 
 function followVehicle(bay: Bay, schedule: VehicleSchedule, vehicles: number, arrivalKwh: number): void {
   const { batteryKwh, socMin, socMax, socTarget, stay, findings } = bay;
-  const { origin, station, mode, arrivalPeriod, chargeKw, dischargeKw } = schedule;
-  const place = { kind: 'schedule', element: `${origin}: ${station} (${mode})`, period: arrivalPeriod } as const;
+  const { station, mode, arrivalPeriod, chargeKw, dischargeKw } = schedule;
+  const place = { kind: 'schedule', element: nameOf(schedule, station), period: arrivalPeriod } as const;
   const check = findings.within.bind(findings, place);
   let kwh = arrivalKwh;
   for (let k = 0; k < stay; k++) {
@@ -129,7 +146,10 @@ function followVehicle(bay: Bay, schedule: VehicleSchedule, vehicles: number, ar
 function followPool(bay: Bay, pool: PoolSchedule, arriving: { vehicles: number[]; kwh: number[] }): void {
   const { batteryKwh, socMin, socMax, socTarget, stay, findings } = bay;
   const { station, mode, startKwh, chargeKw, dischargeKw } = pool;
-  const [element, periods] = [`${station} (${mode} pool)`, arriving.kwh.length];
+  const [element, periods] = [
+    `${station} (${pool.class === undefined ? '' : `${pool.class}, `}${mode} pool)`,
+    arriving.kwh.length,
+  ];
   const arrivedAgo = (period: number, ago: number): number => arriving.vehicles.at((period - ago) % periods)!;
   let kwh = startKwh;
   let neededKwh = 0;

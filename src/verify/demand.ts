@@ -1,18 +1,38 @@
-import { MODES, type Case, type Mode, type Pricing, type Station } from '../case/types.js';
+import { classesOf } from '../case/classes.js';
+import { MODES, type Case, type Fleet, type Mode, type Pricing, type Station } from '../case/types.js';
 import type { Plan } from '../result/types.js';
 import type { Findings } from './findings.js';
 import type { RouteFinder } from './routes.js';
 
-/** The EVs of one origin and mode that go to one station. */
-export interface Stream {
+/** Vehicles of one class and mode that set out from one node. */
+interface Group {
   readonly origin: string;
+  readonly class?: string;
+  readonly fleet: Fleet;
+  readonly mode: Mode;
+  readonly rangeKm: number;
+}
+
+/** The part of a group that goes to one station. */
+export interface Stream extends Group {
   readonly station: Station;
   /** The station's node. */
   readonly destination: string;
-  readonly mode: Mode;
-  readonly rangeKm: number;
   readonly departures: number[];
+  /** Whether a trip of the case prefers this station. */
+  isPreferred?: boolean;
 }
+
+interface Trip extends Group {
+  readonly station: string;
+  /** By period: its part of N, and the departures that the plan states. */
+  readonly parts: number[];
+  readonly vehicles: number[];
+}
+
+/** Such as "Homes: Mall (van, v2g)". */
+export const nameOf = (of: Pick<Group, 'origin' | 'class' | 'mode'>, stations: string): string =>
+  `${of.origin}: ${stations} (${of.class === undefined ? '' : `${of.class}, `}${of.mode})`;
 
 export const keyOf = (...parts: readonly unknown[]): string => JSON.stringify(parts);
 
@@ -23,22 +43,25 @@ export function normalised(values: readonly number[]): number[] {
 
 /** Checks demand, prices and transfers, and gives q = q° + transfers in − transfers out (§2.2). */
 export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findings: Findings): Stream[] {
-  const { pricing, fleet } = study;
+  const { pricing } = study;
   const stations = new Map(study.stations.map((station) => [station.id, station]));
-  const rangeKm = fleet.kwhPerKm > 0 ? ((fleet.socStart - fleet.socMin) * fleet.batteryKwh) / fleet.kwhPerKm : Infinity;
   const kmBetween = finder.leastCosts(study.links.map(({ km }) => km));
   const streams = new Map<string, Stream>();
-  const streamOf = (origin: string, station: Station, mode: Mode): Stream => {
-    const [key, departures] = [keyOf(origin, station.id, mode), study.profiles.times.map(() => 0)];
-    if (!streams.has(key)) streams.set(key, { origin, station, destination: station.node, mode, rangeKm, departures });
+  const streamOf = (group: Group, station: Station): Stream => {
+    const [key, departures] = [
+      keyOf(group.origin, station.id, group.mode, group.class),
+      study.profiles.times.map(() => 0),
+    ];
+    if (!streams.has(key)) streams.set(key, { ...group, station, destination: station.node, departures });
     return streams.get(key)!;
   };
   const staying = checkOriginalDemand(study, plan, findings);
   const priceAt = checkPrices(study, plan, findings);
-  for (const { period, origin, mode, from, to, vehicles } of plan.transfers) {
-    const place = { kind: 'transfer', element: `${origin}: ${from} to ${to} (${mode})`, period } as const;
-    const [trip, target] = [staying.get(keyOf(origin, from, mode)), stations.get(to)];
-    const km = trip && target ? kmBetween(origin, target.node, rangeKm) : Infinity;
+  for (const transfer of plan.transfers) {
+    const { period, origin, mode, from, to, vehicles } = transfer;
+    const place = { kind: 'transfer', element: nameOf(transfer, `${from} to ${to}`), period } as const;
+    const [trip, target] = [staying.get(keyOf(origin, from, mode, transfer.class)), stations.get(to)];
+    const km = trip && target ? kmBetween(origin, target.node, trip.rangeKm) : Infinity;
     if (!pricing) findings.add(place, 1, 'nobody switches station without pricing');
     else if (trip?.vehicles[period] === undefined) findings.add(place, 1, 'the case has no such trip');
     else if (km === Infinity) findings.add(place, 1, 'that station is unknown or out of range');
@@ -53,13 +76,14 @@ export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findi
         findings.add(place, pricing.satisfactionMin - level, cause);
       }
       trip.vehicles[period] -= vehicles;
-      const { departures } = streamOf(origin, target!, mode);
+      const { departures } = streamOf(trip, target!);
       if (vehicles > 0 && vehicles < Infinity) departures[period] += vehicles;
     }
   }
-  for (const { origin, station, mode, element, vehicles } of staying.values()) {
-    const { departures } = streamOf(origin, stations.get(station)!, mode);
-    vehicles.forEach((left, period) => {
+  for (const trip of staying.values()) {
+    const { departures } = Object.assign(streamOf(trip, stations.get(trip.station)!), { isPreferred: true });
+    const element = nameOf(trip, trip.station);
+    trip.vehicles.forEach((left, period) => {
       findings.within({ kind: 'transfer', element, period }, 'the number that stays', left, 0, Infinity, 1e-3);
       if (left > 0 && left < Infinity) departures[period] += left;
     });
@@ -67,43 +91,45 @@ export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findi
   return [...streams.values()];
 }
 
-interface Trip {
-  readonly origin: string;
-  readonly station: string;
-  readonly mode: Mode;
-  readonly element: string;
-  /** By period: its part of N, and the departures that the plan states. */
-  readonly parts: number[];
-  readonly vehicles: number[];
+/** The trips of the case, with q°[t] / N = class share · share · mode share · profile[t] (§4.1). */
+function tripsOf(study: Case): Map<string, Trip> {
+  const trips = new Map<string, Trip>();
+  for (const { id, share: classShare, fleet, profile, trips: rows } of classesOf(study)) {
+    const [pattern, modeShares] = [study.profiles.series[profile], MODES.map((mode) => fleet.modes[mode])].map(
+      normalised,
+    );
+    const rangeKm =
+      fleet.kwhPerKm > 0 ? ((fleet.socStart - fleet.socMin) * fleet.batteryKwh) / fleet.kwhPerKm : Infinity;
+    normalised(rows.map(({ share }) => share)).forEach((rowShare, row) =>
+      MODES.forEach((mode, k) => {
+        const { origin, station, mode: stated } = rows[row];
+        const [key, share] = [
+          keyOf(origin, station, mode, id),
+          classShare * rowShare * (stated ? Number(stated === mode) : modeShares[k]),
+        ];
+        const parts = pattern.map((part, t) => share * part + (trips.get(key)?.parts[t] ?? 0));
+        if (share > 0)
+          trips.set(key, { origin, station, mode, class: id, fleet, rangeKm, parts, vehicles: pattern.map(() => 0) });
+      }),
+    );
+  }
+  return trips;
 }
 
-/** q°[t] = N · share · mode share · ev[t], within the band, and Σ q° = N (§4.1). */
+/** Each q° lies within its band, and Σ q° = N. */
 function checkOriginalDemand(study: Case, plan: Plan, findings: Findings): Map<string, Trip> {
-  const { evTrips, fleet, profiles } = study;
-  const trips = new Map<string, Trip>();
-  const [pattern, modeShares] = [normalised(profiles.series.ev), normalised(MODES.map((mode) => fleet.modes[mode]))];
-  normalised(evTrips.map(({ share }) => share)).forEach((rowShare, row) =>
-    MODES.forEach((mode, k) => {
-      const { origin, station, mode: stated } = evTrips[row];
-      const [key, share] = [
-        keyOf(origin, station, mode),
-        rowShare * (stated ? Number(stated === mode) : modeShares[k]),
-      ];
-      const parts = pattern.map((part, t) => share * part + (trips.get(key)?.parts[t] ?? 0));
-      const element = `${origin}: ${station} (${mode})`;
-      if (share > 0) trips.set(key, { origin, station, mode, element, parts, vehicles: pattern.map(() => 0) });
-    }),
-  );
-  for (const { origin, station, mode, vehicles } of plan.demand) {
-    const stated = trips.get(keyOf(origin, station, mode))?.vehicles;
-    if (stated) stated.forEach((_, period) => (stated[period] += vehicles[period]));
-    else findings.add({ kind: 'demand', element: `${origin}: ${station} (${mode})` }, 1, 'the case has no such trip');
+  const trips = tripsOf(study);
+  for (const entry of plan.demand) {
+    const stated = trips.get(keyOf(entry.origin, entry.station, entry.mode, entry.class))?.vehicles;
+    if (stated) stated.forEach((_, period) => (stated[period] += entry.vehicles[period]));
+    else findings.add({ kind: 'demand', element: nameOf(entry, entry.station) }, 1, 'the case has no such trip');
   }
-  const band = fleet.demandFlexibility;
+  const band = study.fleet.demandFlexibility;
   let total = 0;
-  for (const { element, parts, vehicles } of trips.values()) {
-    vehicles.forEach((count, period) => {
-      const usual = plan.vehicles * parts[period];
+  for (const trip of trips.values()) {
+    const element = nameOf(trip, trip.station);
+    trip.vehicles.forEach((count, period) => {
+      const usual = plan.vehicles * trip.parts[period];
       const [min, max] = band === 'free' ? [0, Infinity] : [Math.max(0, 1 - band) * usual, (1 + band) * usual];
       findings.within({ kind: 'demand', element, period }, 'the number of departures', count, min, max, 1e-3);
       total += count;

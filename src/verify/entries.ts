@@ -22,18 +22,24 @@ export function checkEntries(study: Case, plan: Plan, findings: Findings): void 
   const among = (rows: readonly { readonly id: string }[]): Set<string> => new Set(rows.map(({ id }) => id));
   const [stations, sops, generators] = [study.stations, study.sops, study.generators].map(among);
   const origins = new Set(study.evTrips.map(({ origin }) => origin));
+  const classes = new Set(study.vehicles?.map(({ id }): string | undefined => id) ?? [undefined]);
   const isPooled = study.fleet.balance === 'pooled';
   check(
     'schedule',
     plan.schedules,
-    (s) => [s.origin, s.station, s.mode, study.profiles.times[s.arrivalPeriod]],
-    (s) => !isPooled && origins.has(s.origin) && stations.has(s.station) && s.arrivalPeriod in study.profiles.times,
+    (s) => [s.origin, s.station, s.class, s.mode, study.profiles.times[s.arrivalPeriod]],
+    (s) =>
+      !isPooled &&
+      classes.has(s.class) &&
+      origins.has(s.origin) &&
+      stations.has(s.station) &&
+      s.arrivalPeriod in study.profiles.times,
   );
   check(
     'schedule',
     plan.pools,
-    ({ station, mode }) => [station, `${mode} pool`],
-    ({ station }) => isPooled && stations.has(station),
+    (pool) => [pool.station, pool.class, `${pool.mode} pool`],
+    ({ station, class: name }) => isPooled && classes.has(name) && stations.has(station),
   );
   check(
     'price',

@@ -6,7 +6,7 @@ import type { Findings } from './findings.js';
 import { linkMinutes, type RouteFinder } from './routes.js';
 
 /** The traffic of one kind between two nodes. */
-export interface Pair extends Pick<PairOperation, 'kind' | 'origin' | 'destination'> {
+export interface Pair extends Pick<PairOperation, 'kind' | 'origin' | 'destination' | 'class'> {
   readonly rangeKm: number;
   /** Departures in each period. */
   readonly demand: number[];

@@ -22,10 +22,17 @@ export function replayTraffic(
   findings: Findings,
 ): { arriving: ArrivingStream[]; operation: TrafficOperation } {
   const evPairs = new Map<string, Pair>();
-  const keyOf = ({ origin, destination }: Pick<Pair, 'origin' | 'destination'>): string =>
-    JSON.stringify([origin, destination]);
-  for (const { origin, destination, rangeKm, departures } of streams) {
-    const pair = { kind: 'ev', origin, destination, rangeKm, demand: departures.map(() => 0) } satisfies Pair;
+  const keyOf = (of: Pick<Pair, 'origin' | 'destination' | 'class'>): string =>
+    JSON.stringify([of.origin, of.destination, of.class]);
+  for (const { origin, destination, class: name, rangeKm, departures } of streams) {
+    const pair = {
+      kind: 'ev',
+      origin,
+      destination,
+      class: name,
+      rangeKm,
+      demand: departures.map(() => 0),
+    } satisfies Pair;
     if (!evPairs.has(keyOf(pair))) evPairs.set(keyOf(pair), pair);
     departures.forEach((vehicles, period) => (evPairs.get(keyOf(pair))!.demand[period] += vehicles));
   }
@@ -57,7 +64,7 @@ export function replayTraffic(
       tti: flowPerHour.map((flow) => (study.roads.traffic ? linkTti(link, flow) : 1)),
     };
   });
-  const used = pairs.flatMap(({ kind, origin, destination, demand }, k) => {
+  const used = pairs.flatMap(({ kind, origin, destination, class: name, demand }, k) => {
     if (!demand.some((vehicles) => vehicles > 0)) return [];
     const [modified, minutes, km] = [day.modified[k], day.minutes[k], day.km[k]];
     const residual = residualsOf(study, demand, minutes);
@@ -65,6 +72,7 @@ export function replayTraffic(
       kind,
       origin,
       destination,
+      ...(name !== undefined && { class: name }),
       demand,
       modified,
       residual,

@@ -1,4 +1,5 @@
 import { SolverError } from '../../errors.js';
+import { classTag } from '../../fleet/demand.js';
 import { devicePlan } from '../../model/devices.js';
 import type { PriceLevels } from '../../model/prices.js';
 import type { Plan, VehicleSchedule } from '../../result/types.js';
@@ -87,7 +88,14 @@ function schedulesOf(
         const key = `${journey.pair} ${index} ${period}`;
         if (found.has(key)) continue;
         const powers = choices.journeys.schedule(schedules, journey, period);
-        found.set(key, { origin, station: study.stations[station].id, mode, arrivalPeriod: period, ...powers });
+        found.set(key, {
+          origin,
+          station: study.stations[station].id,
+          mode,
+          ...classTag(journey.cohort.class),
+          arrivalPeriod: period,
+          ...powers,
+        });
       }
     });
   }

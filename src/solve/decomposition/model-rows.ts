@@ -1,3 +1,4 @@
+import { classTag } from '../../fleet/demand.js';
 import { nameOf } from '../../lp/algebra.js';
 import type { SeriesOf } from '../../model/devices.js';
 import type { LimitValue } from '../../model/limits.js';
@@ -70,7 +71,7 @@ export class ModelRows {
   /** `scale` takes the master's rounding out of N. */
   poolSchedules(scale: number): PoolSchedule[] {
     const { case: study, cohorts, periods } = this.layout.model.system;
-    return cohorts.flatMap(({ index, station, mode, at, stay, fleet }) => {
+    return cohorts.flatMap(({ index, station, mode, class: name, at, stay, fleet }) => {
       const pool = this.layout.pools[index];
       if (!pool || mode === 'fixed') return [];
       const series = (family: string): number[] => this.seriesOf(family, ...at).map((value) => value * scale);
@@ -81,6 +82,7 @@ export class ModelRows {
       return {
         station: study.stations[station].id,
         mode,
+        ...classTag(name),
         startKwh,
         chargeKw: series('chargeKw'),
         dischargeKw: series('dischargeKw'),
