@@ -5,6 +5,7 @@ import {
   flowLimitPerHour,
   indexSlope,
   isCongestible,
+  linkMinutes,
   travelTimeIndex,
   type Curve,
   type RoadNetwork,
@@ -30,11 +31,16 @@ export interface RoadLimit {
   readonly gradient: (flows: DayFlows, period: number, day: TrafficDay) => Float64Array;
 }
 
+/** The case names the pairs of fuel and background traffic, and those of EVs to their preferred station. */
+type NamedPair = OdPair & { readonly isNamed: boolean };
+
 /** Makes the level of a trip grow about in proportion to the traffic, as that of a link does. */
 const TYPICAL_ROAD: Curve = { minutes: 1, capacityPerHour: 1000, b: 0.15, power: 4 };
 
 const levelOf = (index: number): number => flowLimitPerHour(TYPICAL_ROAD, Math.max(1, index));
 const levelSlope = (index: number): number => (index > 1 ? 1 / indexSlope(TYPICAL_ROAD, levelOf(index)) : 0);
+
+const INDICES = { link: linkLimits, trip: tripLimits, network: networkLimit };
 
 /** All limits on the traffic of a case, with the allowance for what is congested already. */
 export class RoadLimits {
@@ -51,12 +57,12 @@ export class RoadLimits {
   constructor(
     study: Case,
     roads: RoadNetwork,
-    pairs: readonly OdPair[],
+    pairs: readonly NamedPair[],
     freeMinutes: Float64Array | undefined,
     empty: DayFlows,
   ) {
     const { ttiAllowance } = study.roads;
-    const indices = freeMinutes ? linkLimits(study) : [];
+    const indices = freeMinutes ? INDICES[study.roads.ttiOf ?? 'link'](study, roads, pairs, freeMinutes) : [];
     this.all = [...indices, ...(freeMinutes ? durationLimits(study, roads, pairs, freeMinutes) : [])];
     this.emptyLevels = this.levels(empty);
     this.maxIndex = this.emptyLevels.map((levels) =>
@@ -102,14 +108,59 @@ function linkLimits({ links, roads }: Case): RoadLimit[] {
   });
 }
 
+/** u / u₀ ≤ TTImax, for each OD pair that the case names. */
+function tripLimits(
+  study: Case,
+  roads: RoadNetwork,
+  pairs: readonly NamedPair[],
+  freeMinutes: Float64Array,
+): RoadLimit[] {
+  return pairs.flatMap((ends, pair): RoadLimit[] => {
+    if (!ends.isNamed || freeMinutes[pair] === 0) return [];
+    return [
+      { ...tripIndex(roads, ends, pair, freeMinutes[pair]), name: 'ttiMax', stated: study.roads.ttiMax, unit: 1 },
+    ];
+  });
+}
+
+/** Σ x·t / Σ x·t₀ ≤ TTImax, over all links. */
+function networkLimit({ links, roads }: Case, { fixedCost }: RoadNetwork): RoadLimit[] {
+  const totals = (flows: Float64Array): { index: number; free: number } => {
+    const free = flows.reduce((sum, x, a) => sum + x * fixedCost[a], 0);
+    const spent = flows.reduce((sum, x, a) => sum + x * linkMinutes(links[a], x), 0);
+    return { index: free > 0 ? spent / free : 1, free };
+  };
+  const level: RoadLimit['level'] = ({ linkFlowPerHour }, period) => levelOf(totals(linkFlowPerHour[period]).index);
+  const gradient: RoadLimit['gradient'] = ({ linkFlowPerHour }, period) => {
+    const { index, free } = totals(linkFlowPerHour[period]);
+    return linkFlowPerHour[period].map((x, a) => {
+      const marginal = travelTimeIndex(links[a], x) + x * indexSlope(links[a], x);
+      return free > 0 ? (levelSlope(index) * fixedCost[a] * (marginal - index)) / free : 0;
+    });
+  };
+  return [
+    {
+      kind: 'network',
+      element: 'network',
+      name: 'ttiMax',
+      stated: roads.ttiMax,
+      unit: 1,
+      curve: TYPICAL_ROAD,
+      level,
+      gradient,
+    },
+  ];
+}
+
 /** u ≤ 2Δt wherever vehicles set out, since arrivals would otherwise go negative. */
 function durationLimits(
-  { periodMinutes, links, roads: { ttiMax, ttiAllowance } }: Case,
+  { periodMinutes, links, roads: { ttiMax, ttiAllowance, ttiOf = 'link' } }: Case,
   roads: RoadNetwork,
   pairs: readonly OdPair[],
   freeMinutes: Float64Array,
 ): RoadLimit[] {
-  const hasOneLimit = ttiAllowance === undefined && links.every((link) => link.ttiMax === undefined);
+  const hasOneLimit =
+    ttiOf === 'link' && ttiAllowance === undefined && links.every((link) => link.ttiMax === undefined);
   return pairs.flatMap((ends, pair): RoadLimit[] => {
     const [unit, stated] = [freeMinutes[pair], (2 * periodMinutes) / freeMinutes[pair]];
     if (unit === 0 || stated < 1 || (hasOneLimit && stated >= ttiMax)) return [];

@@ -60,6 +60,8 @@ export interface TrafficPair extends OdPair {
   readonly kind: 'ev' | 'fuel' | 'background';
   /** Unique, such as `fuel 3 to 7`. */
   readonly label: string;
+  /** False for EVs that no trip prefers to send this way. */
+  isNamed: boolean;
   /** Of EVs. */
   readonly fleet?: Fleet;
   readonly class?: string;
@@ -142,12 +144,14 @@ function demandOf(study: Case, roads: RoadNetwork): Demand {
             maxKm,
             fleet,
             class: trip.class,
+            isNamed: false,
             departures: [],
           }) - 1,
         );
       return pairIndex.get(key)!;
     });
     if (pair[station] < 0) throw new InputError(`Station ${trip.station} is out of reach from node ${trip.origin}.`);
+    pairs[pair[station]].isNamed = true;
     return { ...trip, parts, station, km, cohort, pair };
   });
   const evPairCount = pairs.length;
@@ -165,6 +169,7 @@ function demandOf(study: Case, roads: RoadNetwork): Demand {
         origin: node(row.origin),
         destination: node(row.destination),
         departures,
+        isNamed: true,
       });
   };
   const { fuel, background } = study.profiles.series;

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { linear, times, type Expression, type Variable } from '../lp/algebra.js';
+import { linear, nameOf, times, type Expression, type Operand, type Variable } from '../lp/algebra.js';
 import { isCongestible } from '../traffic/network.js';
 import { modifyDemand, zeros } from '../traffic/residuals.js';
 import type { LinkVariables, Path, RelaxedModel } from './approximation.js';
@@ -59,10 +59,12 @@ function modifiedDemand({ system, approximation, departures, vehicles: N }: Rela
 
 /** The link's load x / capacity, within its box, and the stand-in ω for its power. */
 function addLink(model: RelaxedModel, period: number, link: number): LinkVariables {
-  const { id, power } = model.system.roads.links[link];
-  const [at, box] = [[id, model.system.times[period]], model.approximation.boxes[period][link]];
+  const { links, power } = model.system.roads;
+  const [at, box] = [[links[link].id, model.system.times[period]], model.approximation.boxes[period][link]];
   const load = model.variable('load', at, box);
-  return model.links[model.links.push({ period, link, load, powered: addEnvelope(model, at, load, box, power) }) - 1];
+  const variables = { period, link, load, powered: addEnvelope(model, at, load, box, power[link]) };
+  if (isCongestible(links[link])) model.links.push(variables);
+  return variables;
 }
 
 /** Σ f = qmod/Δt for each pair, and x = Σ f·δ for each link. Gives the flows f, by pair and path. */
@@ -136,20 +138,49 @@ function addRoadLimit(here: Period, index: number): void {
   const { model, period, time, links } = here;
   const { roadLimits, roads, traffic } = model.system;
   const { link, pair, element, unit } = roadLimits.all[index];
-  const tag = roadLimitAt(model.system, index, period);
+  const [tag, most] = [roadLimitAt(model.system, index, period), roadLimits.maxIndex[period][index]];
+  const require = (perUnit: number): ReturnType<RelaxedModel['require']> =>
+    model.require('TTI limit', [element, time], { ...tag, perUnit });
   if (link !== undefined) {
-    const [x, perUnit] = [
-      times(roads.capacityPerHour[link], links.get(link)!.load),
-      roadLimits.levelPerIndex(index, period),
-    ];
-    model.require('road limit', [element, time], { ...tag, perUnit })`${x} <= ${roadLimits.maxLevel[period][index]}`;
+    const x = times(roads.capacityPerHour[link], links.get(link)!.load);
+    require(roadLimits.levelPerIndex(index, period))`${x} <= ${roadLimits.maxLevel[period][index]}`;
+  } else if (pair !== undefined) {
+    const u = model.approximation.choosesPaths
+      ? fastestMinutes(here, pair)
+      : minutesOf(here, model.approximation.paths[period][pair][0]);
+    require(1 / unit)`${u} / ${traffic.day!.freeMinutes[pair]} <= ${most}`;
   } else {
-    const [u, free] = [minutesOf(here, model.approximation.paths[period][pair!][0]), traffic.day!.freeMinutes[pair!]];
-    model.require('trip limit', [element, time], {
-      ...tag,
-      perUnit: 1 / unit,
-    })`${u} / ${free} <= ${roadLimits.maxIndex[period][index]}`;
+    const flows = model.approximation.flows.linkFlowPerHour[period];
+    const free = [...links.values()].map(({ link: a, load }) =>
+      times(roads.fixedCost[a] * roads.capacityPerHour[a], load),
+    );
+    require(
+      flows.reduce((sum, x, a) => sum + x * roads.fixedCost[a], 0),
+    )`${networkDelay(here)} <= ${most - 1} * ${free}`;
   }
+}
+
+/** Σ x·(t − t₀), in which the load has one more power than in a link's time. */
+function networkDelay({ model, period, time, links }: Period): Expression[] {
+  const { links: roads, delayAtCapacity, capacityPerHour, power } = model.system.roads;
+  return [...links.values()].flatMap(({ link: a, load }) => {
+    if (delayAtCapacity[a] === 0) return [];
+    const powered = addEnvelope(
+      model,
+      [roads[a].id, 'weighted', time],
+      load,
+      model.approximation.boxes[period][a],
+      power[a] + 1,
+    );
+    return times(delayAtCapacity[a] * capacityPerHour[a], powered);
+  });
+}
+
+/** Where binaries choose the paths, u is a variable of its own, unless the pair has one path or no traffic. */
+function fastestMinutes(here: Period, pair: number): Operand {
+  const { model, period, time } = here;
+  const u = { name: nameOf('tripMinutes', [model.system.pairs[pair].label, time]) };
+  return model.variables.has(u.name) ? u : minutesOf(here, model.approximation.paths[period][pair][0]);
 }
 
 /** c = Σ t₀·(1 + b·ω). */
@@ -162,16 +193,16 @@ function linksOf({ system, approximation }: RelaxedModel, period: number): numbe
   const paths = approximation.paths[period];
   const limited = [...approximation.watched[period]].flatMap((index) => {
     const { link, pair } = system.roadLimits.all[index];
-    return link ?? paths[pair!][0];
+    return link ?? (pair === undefined ? paths.flat(2) : paths[pair][0]);
   });
   const deciding = approximation.choosesPaths
     ? paths.flat(2)
     : paths.flatMap(([first, ...others]) =>
         others.flatMap((path) => [...without(path, first), ...without(first, path)]),
       );
-  return [...new Set([...limited, ...deciding])]
-    .filter((link) => isCongestible(system.roads.links[link]))
-    .sort((a, b) => a - b);
+  return [...new Set([...limited, ...deciding.filter((link) => isCongestible(system.roads.links[link]))])].sort(
+    (a, b) => a - b,
+  );
 }
 
 const without = (path: Path, other: Path): number[] => path.filter((link) => !other.includes(link));

@@ -10,6 +10,7 @@ export const ELEMENT_WORDING: Readonly<Record<LimitKind, string>> = {
   battery: 'Battery',
   road: 'Road',
   trip: 'Trip',
+  network: 'Road',
   station: 'Station',
   constraint: 'Constraint',
 };
@@ -37,7 +38,7 @@ export const LIMIT_WORDING: Readonly<Record<LimitName, { readonly limit: string;
 };
 
 /** Whether a limit of this kind is one on the traffic. */
-export const isOnRoads = ({ kind }: { readonly kind: string }): boolean => kind === 'road' || kind === 'trip';
+export const isOnRoads = ({ kind }: { readonly kind: string }): boolean => ['road', 'trip', 'network'].includes(kind);
 
 export function withUnit(value: number, limit: LimitName): string {
   return `${Number(value.toPrecision(5))} ${LIMIT_WORDING[limit].unit}`.trim();

@@ -34,7 +34,17 @@ export interface Result {
 }
 
 export type LimitKind =
-  'substation' | 'voltage' | 'line' | 'sop' | 'generator' | 'battery' | 'road' | 'trip' | 'station' | 'constraint';
+  | 'substation'
+  | 'voltage'
+  | 'line'
+  | 'sop'
+  | 'generator'
+  | 'battery'
+  | 'road'
+  | 'trip'
+  | 'network'
+  | 'station'
+  | 'constraint';
 
 /** A limit, by the name of the column or setting that states it. `collapse` stands in for a missing `v_min`. */
 export type LimitName =

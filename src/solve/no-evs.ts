@@ -38,7 +38,10 @@ function checkRoads(system: System): void {
   const { limit, period, tti, margin } = broken.reduce((a, b) => (b.margin > a.margin ? b : a));
   const { kind, element, bound } = roadLimitAt(system, limit, period);
   const noun = ELEMENT_WORDING[kind].toLowerCase();
-  const count = new Set(broken.map((each) => each.limit)).size;
+  const count = new Set(broken.map((each) => all[each.limit].element)).size;
+  const several = `${count} ${noun}s are past their limit. The worst, ${noun} ${element},`;
+  const subject =
+    count > 1 ? several : kind === 'network' ? 'the network' : `1 ${noun} is past its limit: ${noun} ${element}`;
   const highest = broken.reduce((most, each) => Math.max(most, each.tti), 1);
   const enough = Math.ceil(105 * highest) / 100;
   const ways = [
@@ -47,8 +50,7 @@ function checkRoads(system: System): void {
     kind === 'road' && `give ${count > 1 ? 'those roads' : 'it'} a tti_max of ${enough} or none in roads.csv`,
   ].filter(Boolean);
   throw new InfeasibleError(
-    `Even with no EVs, ${count > 1 ? `${count} ${noun}s are past their limit. The worst, ` : `1 ${noun} is past its limit: `}` +
-      `${noun} ${element}${count > 1 ? ',' : ''} has a travel time index of ${withUnit(tti, 'ttiMax')} at ` +
+    `Even with no EVs, ${subject} has a travel time index of ${withUnit(tti, 'ttiMax')} at ` +
       `${system.case.profiles.times[period]}, ${withUnit(margin, 'ttiMax')} above the limit of ${bound}. ` +
       `To study this case, ${ways.join('; or ')}.`,
     { kind, element, period, margin },

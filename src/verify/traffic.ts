@@ -3,7 +3,7 @@ import type { Operation, Plan, TtiOperation } from '../result/types.js';
 import { normalised, type Stream } from './demand.js';
 import { arrivalsOf, equilibriumOf, residualsOf, type Day, type Pair } from './equilibrium.js';
 import { TOLERANCE, type Findings } from './findings.js';
-import { hasTti, linkTti, type RouteFinder } from './routes.js';
+import { hasTti, linkMinutes, linkTti, type RouteFinder } from './routes.js';
 
 /** When the vehicles of a stream arrive, and how far they have driven. */
 export interface ArrivingStream extends Stream {
@@ -24,7 +24,7 @@ export function replayTraffic(
   const evPairs = new Map<string, Pair>();
   const keyOf = (of: Pick<Pair, 'origin' | 'destination' | 'class'>): string =>
     JSON.stringify([of.origin, of.destination, of.class]);
-  for (const { origin, destination, class: name, rangeKm, departures } of streams) {
+  for (const { origin, destination, class: name, rangeKm, departures, isPreferred } of streams) {
     const pair = {
       kind: 'ev',
       origin,
@@ -34,23 +34,27 @@ export function replayTraffic(
       demand: departures.map(() => 0),
     } satisfies Pair;
     if (!evPairs.has(keyOf(pair))) evPairs.set(keyOf(pair), pair);
+    evPairs.get(keyOf(pair))!.isNamed ||= isPreferred;
     departures.forEach((vehicles, period) => (evPairs.get(keyOf(pair))!.demand[period] += vehicles));
   }
   const pairs = [...evPairs.values(), ...otherPairs(study, plan.vehicles)];
   const pairIndex = new Map([...evPairs.keys()].map((key, index) => [key, index]));
   const routes = plan.routes.map((route) => ({ ...route, pair: pairIndex.get(keyOf(route)) ?? -1 }));
   const day = equilibriumOf(study, finder, pairs, routes, findings);
-  const ttis = limitedTtis(study, day);
+  const ttis = limitedTtis(study, finder, pairs, day);
   const { ttiAllowance } = study.roads;
   if (ttiAllowance !== undefined && ttis.length > 0) {
     const noEvs = pairs.map((pair) =>
       pair.kind === 'background' ? pair : { ...pair, demand: pair.demand.map(() => 0) },
     );
-    limitedTtis(study, equilibriumOf(study, finder, noEvs, [], findings)).forEach(({ tti }, k) => {
+    limitedTtis(study, finder, pairs, equilibriumOf(study, finder, noEvs, [], findings)).forEach(({ tti }, k) => {
       ttis[k] = { ...ttis[k], limit: ttis[k].limit.map((limit, t) => Math.max(limit, (1 + ttiAllowance) * tti[t])) };
     });
   }
-  for (const index of ttis) checkTti(index, findings);
+  // Several kinds of traffic may make the same trip.
+  const distinct =
+    study.roads.ttiOf === 'trip' ? [...new Map(ttis.map((index) => [JSON.stringify(index), index])).values()] : ttis;
+  for (const index of distinct) checkTti(index, findings);
   const arriving = streams.map((stream) => {
     const pair = pairIndex.get(keyOf(stream))!;
     const residuals = residualsOf(study, stream.departures, day.minutes[pair]);
@@ -81,7 +85,7 @@ export function replayTraffic(
       km,
     };
   });
-  return { arriving, operation: { equilibriumGap: day.gap, pairs: used, links, ttis } };
+  return { arriving, operation: { equilibriumGap: day.gap, pairs: used, links, ttis: distinct } };
 }
 
 /** Fuel vehicles grow with N, and background traffic does not. */
@@ -89,23 +93,60 @@ function otherPairs({ roads, fuelTrips, background, profiles, periodMinutes }: C
   const [shares, pattern] = [normalised(fuelTrips.map(({ share }) => share)), normalised(profiles.series.fuel)];
   const fuel = fuelTrips.flatMap(({ origin, destination }, k): Pair[] => {
     const demand = pattern.map((part) => roads.fuelPerEv * vehicles * shares[k] * part);
-    return roads.fuelPerEv * shares[k] > 0 ? [{ kind: 'fuel', origin, destination, rangeKm: Infinity, demand }] : [];
+    return roads.fuelPerEv * shares[k] > 0
+      ? [{ kind: 'fuel', origin, destination, rangeKm: Infinity, isNamed: true, demand }]
+      : [];
   });
   const others = background.flatMap(({ origin, destination, vehiclesPerHour }): Pair[] => {
     const demand = profiles.series.background.map((factor) => (vehiclesPerHour * factor * periodMinutes) / 60);
-    return vehiclesPerHour > 0 ? [{ kind: 'background', origin, destination, rangeKm: Infinity, demand }] : [];
+    return vehiclesPerHour > 0
+      ? [{ kind: 'background', origin, destination, rangeKm: Infinity, isNamed: true, demand }]
+      : [];
   });
   return [...fuel, ...others];
 }
 
 /** Each index that has a limit, with that limit before any allowance (§6.3). */
-function limitedTtis({ links, roads }: Case, day: Day): TtiOperation[] {
+function limitedTtis(
+  { links, roads, profiles }: Case,
+  finder: RouteFinder,
+  pairs: readonly Pair[],
+  day: Day,
+): TtiOperation[] {
+  const limited = (kind: TtiOperation['kind'], element: string, tti: number[], limit = roads.ttiMax): TtiOperation => {
+    return { kind, element, tti, limit: tti.map(() => limit) };
+  };
+  const freeMinutes = links.map((link) => linkMinutes(link, 0));
   if (!roads.traffic) return [];
+  if (roads.ttiOf === 'network') {
+    const total = (t: number, minutes: (link: number, flow: number) => number): number =>
+      day.flowPerHour.reduce((sum, flows, link) => sum + flows[t] * minutes(link, flows[t]), 0);
+    const tti = profiles.times.map(
+      (_, t) => total(t, (k, x) => linkMinutes(links[k], x)) / total(t, (k) => freeMinutes[k]) || 1,
+    );
+    return [limited('network', 'network', tti)];
+  }
+  if (roads.ttiOf === 'trip') {
+    const fastest = finder.leastCosts(freeMinutes);
+    return pairs.flatMap(({ origin, destination, rangeKm, isNamed }, k) => {
+      const free = fastest(origin, destination, rangeKm);
+      return isNamed && free > 0
+        ? limited(
+            'trip',
+            `${origin} to ${destination}`,
+            day.minutes[k].map((u) => u / free),
+          )
+        : [];
+    });
+  }
   return links.flatMap((link, k) => {
-    const { id: element, ttiMax = roads.ttiMax } = link;
-    if (ttiMax === 'none' || !hasTti(link)) return [];
-    const tti = day.flowPerHour[k].map((flow) => linkTti(link, flow));
-    return { kind: 'road', element, tti, limit: tti.map(() => ttiMax) };
+    if (link.ttiMax === 'none' || !hasTti(link)) return [];
+    return limited(
+      'road',
+      link.id,
+      day.flowPerHour[k].map((flow) => linkTti(link, flow)),
+      link.ttiMax,
+    );
   });
 }
 

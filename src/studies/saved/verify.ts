@@ -81,9 +81,11 @@ type Row = Record<string, Series>;
 const nameOf = (row: Record<string, unknown>): string =>
   String(row.id ?? row.element ?? `${row.origin} to ${row.destination} (${row.class ?? row.kind})`);
 
-/** Only the OD pairs have no table of the case to give them an order. */
+/** Only OD pairs and their indices have no table of the case to give them an order. */
 const inOrder = (table: string, rows: Row[]): Row[] =>
-  table === 'pairs' ? rows.toSorted((a, b) => Number(nameOf(a) > nameOf(b)) - Number(nameOf(a) < nameOf(b))) : rows;
+  table === 'pairs' || table === 'ttis'
+    ? rows.toSorted((a, b) => Number(nameOf(a) > nameOf(b)) - Number(nameOf(a) < nameOf(b)))
+    : rows;
 
 /** At most one violation for each quantity of each table: its worst value. */
 function misstatedPhysics(study: Case, stated: Operation, exact: Operation): Violation[] {

@@ -17,6 +17,7 @@ const STYLES: Partial<Record<LimitKind | 'none', { symbol: string; colour: strin
   road: { symbol: 'circle', colour: COLOURS.red },
   constraint: { symbol: 'x', colour: COLOURS.grey },
   battery: { symbol: 'hexagon', colour: COLOURS.green },
+  network: { symbol: 'triangle-left', colour: COLOURS.red },
   trip: { symbol: 'triangle-right', colour: COLOURS.red },
   substation: { symbol: 'square', colour: COLOURS.blue },
   voltage: { symbol: 'diamond', colour: COLOURS.green },
