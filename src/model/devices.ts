@@ -21,28 +21,43 @@ interface Device {
   plan(system: System, seriesOf: SeriesOf): Partial<DevicePlan>;
 }
 
-/** 0 ≤ P ≤ what is available. */
+/** 0 ≤ P ≤ what is available, and Q within the reactive range. */
 const generators: Device = {
   add(model) {
     const { case: study, times: names } = model.system;
-    for (const { id, bus, pMw, profile } of study.generators) {
+    for (const { id, bus, pMw, profile, qMinMvar = 0, qMaxMvar = 0 } of study.generators) {
       names.forEach((time, period) => {
         const available = profileFactor(study, profile, period);
-        const atMax = {
+        const limitOf = (limit: LimitTag['limit'], bound: number): LimitTag => ({
           kind: 'generator',
           element: id,
-          limit: 'p_mw',
-          bound: pMw,
+          limit,
+          bound,
           period,
-          perUnit: available,
-        } as const;
-        const P = model.variable('generatorMw', [id, time], { max: pMw * available, atMax });
-        addToBus(model, bus, period, times(-1, P));
+        });
+        const P = model.variable('generatorMw', [id, time], {
+          max: pMw * available,
+          atMax: { ...limitOf('p_mw', pMw), perUnit: available },
+        });
+        const range = {
+          min: qMinMvar,
+          max: qMaxMvar,
+          atMin: limitOf('q_min_mvar', qMinMvar),
+          atMax: limitOf('q_max_mvar', qMaxMvar),
+        };
+        const Q = qMinMvar || qMaxMvar ? model.variable('generatorMvar', [id, time], range) : 0;
+        addToBus(model, bus, period, times(-1, P), times(-1, Q));
       });
     }
   },
   plan: ({ case: study }, seriesOf) => ({
-    generators: study.generators.map(({ id }) => ({ id, pMw: seriesOf('generatorMw', id) })),
+    generators: study.generators.map(({ id, qMinMvar, qMaxMvar }) => {
+      return {
+        id,
+        pMw: seriesOf('generatorMw', id),
+        ...(qMinMvar || qMaxMvar ? { qMvar: seriesOf('generatorMvar', id) } : {}),
+      };
+    }),
   }),
 };
 

@@ -140,7 +140,8 @@ export interface Plan {
   readonly pools: readonly PoolSchedule[];
   /** In the order of the case's tables. */
   readonly sops: readonly SopSchedule[];
-  readonly generators: readonly { readonly id: string; readonly pMw: Series }[];
+  /** Only those with a reactive range have `qMvar`. */
+  readonly generators: readonly { readonly id: string; readonly pMw: Series; readonly qMvar?: Series }[];
   /** Absent if the case has no battery. */
   readonly storage?: readonly BatterySchedule[];
 }

@@ -5,16 +5,17 @@ import type { Findings } from './findings.js';
 /** Puts power into a bus in a period. */
 export type Inject = (bus: string, period: number, pMw: number, qMvar: number) => void;
 
-/** 0 ≤ P ≤ what is available. */
+/** 0 ≤ P ≤ what is available, and Q within the reactive range. */
 export function replayGenerators(study: Case, plan: Plan, inject: Inject, findings: Findings): void {
-  for (const { id, bus, pMw, profile } of study.generators) {
+  for (const { id, bus, pMw, profile, qMinMvar = 0, qMaxMvar = 0 } of study.generators) {
     const schedule = plan.generators.find((entry) => entry.id === id);
     study.profiles.times.forEach((_, period) => {
       const place = { kind: 'generator', element: id, period } as const;
-      const output = schedule?.pMw[period] ?? 0;
+      const [output, qMvar] = [schedule?.pMw[period] ?? 0, schedule?.qMvar?.[period] ?? 0];
       const available = pMw * (profile === undefined ? 1 : study.profiles.series[profile][period]);
       findings.within(place, 'the output in MW', output, 0, available, 0.01);
-      inject(bus, period, output, 0);
+      findings.within(place, 'the reactive power in Mvar', qMvar, qMinMvar, qMaxMvar, 0.01);
+      inject(bus, period, output, qMvar);
     });
   }
 }

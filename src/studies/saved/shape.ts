@@ -115,7 +115,7 @@ export function resultShape(study: Case): Shape {
       }),
       pools: rows({ station: text, mode: flexible, startKwh: number, ...all(series, 'chargeKw dischargeKw') }),
       sops: table(study.sops, 'fromMw fromMvar toMw toMvar'),
-      generators: table(study.generators, 'pMw'),
+      generators: table(study.generators, 'pMw', 'qMvar'),
       storage: or(undefined, rows({ id: text, startMwh: number, ...all(series, 'chargeMw dischargeMw') })),
     }),
     operation: record({
