@@ -15,6 +15,8 @@ export interface Result {
   readonly capacity: number;
   /** No plan hosts more than this. Null where it was not asked for, or the relaxation has no finite optimum. */
   readonly upperBound: number | null;
+  /** Only with the option `certify`: whether `upperBound` came within the gap that was asked for. */
+  readonly certified?: boolean;
   /** The plan kept every limit in the exact replay. */
   readonly verified: boolean;
   /** Anything but `converged` means that this is the best verified plan so far. */

@@ -21,6 +21,11 @@ export interface SolveOptions extends Settings, RunOptions, FastOptions {
   readonly nested?: NestedOptions;
   /** Linear constraints of your own: a function that writes them, or those of an earlier result. */
   readonly constraints?: Constraints;
+  /**
+   * Works on until `upperBound` is within this fraction of `capacity` (0.02 for `true`), or until the time limit, which
+   * is then 120 s unless given.
+   */
+  readonly certify?: boolean | number;
   /** False skips the upper bound. */
   readonly upperBound?: boolean;
 }
@@ -29,6 +34,7 @@ const NOT_SETTINGS = [
   'method',
   'nested',
   'constraints',
+  'certify',
   'upperBound',
   'start',
   'leastCost',
