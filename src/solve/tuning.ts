@@ -53,11 +53,30 @@ export const SEARCH = {
   narrowCycle: 5e-3,
   /** The factor on the trust region in each pass. */
   stepShrinkage: 0.6,
-  /** If the prices or the roads cost more of N than this, the search starts again. */
+  /** If the prices or the roads cost more of N than this, they are searched again. */
   restartLoss: 0.02,
-  /** Where roads limit N, it starts again from rows taken at this multiple of the best demand. */
-  jump: 1.5,
-  maxJumps: 2,
+} as const;
+
+/** The search of single periods, where roads limit N. */
+export const SPILL = {
+  /** Equilibria of one period, times the size of the network: about 6,000 for a town of 100 links. */
+  work: 2.4e7,
+  /** A period is done when this many starts in a row have found nothing better. */
+  agreement: 12,
+  /** Of N. */
+  precision: 4e-3,
+  leastGain: 3e-3,
+  /** The factor between two trials of N. A start's first trial is up to `reach` strides above the best. */
+  stride: 1.1,
+  reach: 4,
+  /** Stiff queues show far detours, and soft ones near gains. */
+  stiffnesses: [10, 100, 1],
+  /** Gradient steps for one trial, and how many in a row may fail to lower the strain by `leastRelief`. */
+  maxSteps: 40,
+  patience: 5,
+  leastRelief: 0.02,
+  /** How many of the switches that the prices fail to buy are each tried at the head of the list. */
+  priceTries: 4,
 } as const;
 
 /** The choice of prices. Penalties are in vehicles of N for each vehicle on a switch that is not bought. */

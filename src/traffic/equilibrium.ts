@@ -51,11 +51,12 @@ export class Equilibrium {
     private readonly pool: PathPool,
     private readonly swaps: Swaps,
     paths: Int32Array,
+    links: LinkState = new LinkState(pool.network),
   ) {
     const pairs = paths.length;
     this.rate = new Float64Array(pairs);
     this.leastCost = new Float64Array(pairs);
-    this.links = new LinkState(pool.network);
+    this.links = links;
     const first = new Int32Array(pairs + 1);
     for (let pair = 0; pair <= pairs; pair++) first[pair] = pair;
     this.table = { first, path: paths, share: new Float64Array(pairs).fill(1) };

@@ -65,10 +65,10 @@ export class PriceSearch {
     return true;
   }
 
-  /** Goes back to `levels`, with the switches that they do not buy at the first penalty. */
+  /** Goes back to `levels`, with the switches that they do not buy at a penalty that keeps them unless much is gained. */
   loosen(levels: readonly PriceLevels[]): void {
     this.levels = levels;
-    this.penalty = PRICES.firstPenalty;
+    this.penalty = PRICES.warmPenalty;
     this.apply();
   }
 

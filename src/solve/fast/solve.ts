@@ -13,6 +13,7 @@ import { loadRoads } from '../road-fit.js';
 import { unlessStalled, type Outcome, type Run } from '../run.js';
 import { FINISH, SEARCH } from '../tuning.js';
 import { PriceSearch } from './price-search.js';
+import { searchSpills } from './spill-search.js';
 import { Search, solveWithoutRoads, type Found } from './search.js';
 
 /**
@@ -67,15 +68,21 @@ async function bestOfRestarts(parts: Decomposition, prices: PriceSearch, isSolve
     if (other.vehicles > best.vehicles) best = other;
     if (agrees) break;
   }
-  const isHeldByRoads = (): boolean =>
-    best.vehicles >= 1 && best.vehicles < gridVehicles * (1 - SEARCH.restartLoss) && best.limits.some(isOnRoads);
-  for (let jump = 0; jump < SEARCH.maxJumps && isHeldByRoads() && run.secondsLeft > 0; jump++) {
+  // Only links have detours that drivers' choices can open.
+  for (let round = 0; round < 3 && system.case.pricing && best.limits.some(({ kind }) => kind === 'road'); round++) {
+    if (best.vehicles < 1 || best.vehicles > gridVehicles * (1 - SEARCH.restartLoss) || run.secondsLeft <= 0) break;
+    const proposal = await searchSpills(system, { ...best, pattern: best.behaviour.pattern }, gridVehicles, run);
+    if (!proposal) break;
+    const state = loadRoads(system, proposal.pattern, proposal.vehicles, 1e-6);
     roads.clear();
-    roads.linearise(loadRoads(system, best.behaviour.pattern, best.vehicles * SEARCH.jump, 1e-6), SEARCH.tolerance);
-    prices.loosen(best.levels);
+    roads.linearise(state, SEARCH.tolerance);
+    prices.loosen(proposal.levels);
+    parts.fleet.offer({ ...best.behaviour, pattern: proposal.pattern });
+    parts.fleet.setTraffic(state.flows);
     const other = await new Search(parts, prices).run();
     if (other.vehicles < best.vehicles * margin) break;
     best = other;
+    if (best.vehicles > proposal.vehicles * 0.99) break;
   }
   return best;
 }

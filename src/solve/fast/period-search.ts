@@ -1,0 +1,201 @@
+import type { ByChoice, PriceLevels, PriceRules } from '../../model/prices.js';
+import { periodAfter, type System } from '../../model/system.js';
+import { Strain } from '../../traffic/queueing.js';
+import { carryOf } from '../../traffic/residuals.js';
+import type { RoadState } from '../road-fit.js';
+import { SPILL } from '../tuning.js';
+
+/** Where each trip's drivers go in one period, as shares that sum to 1, and the N that its roads then carry. */
+export interface Split {
+  readonly shares: ByChoice;
+  readonly carried: number;
+}
+
+export interface PricedSplit extends Split {
+  readonly levels: PriceLevels;
+}
+
+/**
+ * The most EVs that one period's roads carry, over all choices of station. For a trial N it moves drivers down the
+ * gradient of the {@link Strain} until none is left, and it bisects on N. The periods that feed this one are taken to choose alike.
+ */
+export class PeriodSearch {
+  readonly strain: Strain;
+  private readonly stations: number;
+  /** By choice: the rate that all of a trip's drivers would make there, for each EV of the day. */
+  private readonly perVehicle: ByChoice;
+  private readonly pairOf: Int32Array;
+
+  constructor(
+    private readonly system: System,
+    private readonly rules: PriceRules,
+    /** Gives the travel times and the other traffic. */
+    private readonly around: RoadState,
+    private readonly period: number,
+  ) {
+    const { trips, roads, pairs, roadLimits, case: study, periodHours } = system;
+    const stations = (this.stations = study.stations.length);
+    this.strain = new Strain(roads, pairs, roadLimits.maxFlowPerHour[period]);
+    this.pairOf = Int32Array.from(trips.flatMap(({ pair }) => pair));
+    this.perVehicle = Float64Array.from(this.pairOf, (pair, choice) => {
+      let [entering, carry] = [0, 0];
+      for (let ago = 4; ago >= 0 && pair >= 0; ago--) {
+        const [t, first] = [periodAfter(system, period, -ago), choice - (choice % stations)];
+        entering = entering * carry + around.pattern[t].subarray(first, first + stations).reduce((a, b) => a + b);
+        carry = carryOf(around.flows.minutes[t][pair], study.periodMinutes);
+      }
+      return (entering * (1 - carry)) / periodHours;
+    });
+  }
+
+  load(shares: ByChoice, vehicles: number): number {
+    return this.strain.load(this.rates(shares, vehicles));
+  }
+
+  /** From `shares`, with the choices `allowed`, up to `enough` vehicles. The first trial is at `first`. */
+  climb(
+    shares: ByChoice,
+    allowed: ByChoice<Uint8Array>,
+    least: number,
+    first: number,
+    enough: number,
+    stiffness: number,
+  ): Split {
+    let best: Split = { shares, carried: 0 };
+    for (let [trial, high] = [first, Infinity]; ;) {
+      const relieved = this.relieve(shares, allowed, trial, stiffness);
+      const carried = this.carried((shares = relieved.shares), trial, relieved.load);
+      if (carried > best.carried) best = { shares, carried };
+      if (carried < trial * (1 - SPILL.precision)) high = trial;
+      const low = Math.max(least, best.carried);
+      if (low >= enough * (1 - SPILL.precision) || high <= low * (1 + 2 * SPILL.precision)) return best;
+      // Coming down in small steps keeps the detours that the larger demand has opened.
+      trial = Math.min(
+        enough,
+        high === Infinity ? low * SPILL.stride : Math.max(high / SPILL.stride, (low + high) / 2),
+      );
+    }
+  }
+
+  /**
+   * Prices that buy as much of a split as they can, and the best split under them. The switches that it uses come first,
+   * by size, unless one is put at the `head`. Those that would relieve the roads follow.
+   */
+  priced(
+    split: Split,
+    head: number | undefined,
+    least: number,
+    enough: number,
+  ): PricedSplit & { readonly lost: number[] } {
+    const { stations, perVehicle, pairOf } = this;
+    const possible = this.rules.possible();
+    const slopes = this.strain.at(
+      this.rates(split.shares, split.carried * SPILL.stride),
+      SPILL.stiffnesses[0],
+    ).perVehicle;
+    const gain = (choice: number): number => {
+      const first = choice - (choice % stations);
+      return slopes[pairOf[first + this.system.trips[first / stations].station]] - slopes[pairOf[choice]];
+    };
+    const size = (choice: number): number => split.shares[choice] * perVehicle[choice];
+    const choices = [...possible.keys()].filter((choice) => possible[choice]);
+    const used = choices
+      .filter((choice) => size(choice) > 0)
+      .sort((a, b) => size(b) * (Math.abs(gain(b)) + 1e-3) - size(a) * (Math.abs(gain(a)) + 1e-3));
+    const useful = choices.filter((choice) => size(choice) === 0).sort((a, b) => gain(b) - gain(a));
+    const levels = this.rules.choose([...(head === undefined ? [] : [head]), ...used, ...useful]);
+    const allowed = this.rules.bought(levels);
+    const lost = used.filter((choice) => !allowed[choice]);
+    if (lost.length === 0) return { ...split, levels, lost };
+    return {
+      ...this.climb(split.shares, allowed, least, Math.min(enough, split.carried), enough, SPILL.stiffnesses[0]),
+      levels,
+      lost,
+    };
+  }
+
+  /** Lowers the strain at one N by spectral projected gradients. */
+  private relieve(
+    start: ByChoice,
+    allowed: ByChoice<Uint8Array>,
+    vehicles: number,
+    stiffness: number,
+  ): { shares: ByChoice; load: number } {
+    const { perVehicle, pairOf } = this;
+    const at = (shares: ByChoice): ReturnType<Strain['at']> & { shares: ByChoice; slopes: ByChoice } => {
+      const found = this.strain.at(this.rates(shares, vehicles), stiffness);
+      return {
+        ...found,
+        shares,
+        slopes: shares.map((_, choice) => (allowed[choice] ? found.perVehicle[pairOf[choice]] : 0)),
+      };
+    };
+    let now = at(this.project(start, allowed));
+    let [best, stale] = [now, 0];
+    let step = 0.5 / now.slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 1e-9);
+    for (
+      let count = 0;
+      count < SPILL.maxSteps && stale < SPILL.patience && best.load > 1 + SPILL.precision / 4;
+      count++
+    ) {
+      const { shares, slopes } = now;
+      const next = at(
+        this.project(
+          shares.map((share, choice) => share - step * slopes[choice]),
+          allowed,
+        ),
+      );
+      let [moved, turned] = [0, 0];
+      next.shares.forEach((share, choice) => {
+        moved += perVehicle[choice] * (share - shares[choice]) ** 2;
+        turned += perVehicle[choice] * (share - shares[choice]) * (next.slopes[choice] - slopes[choice]);
+      });
+      if (moved < 1e-14) break;
+      stale = next.strain < best.strain * (1 - SPILL.leastRelief) ? 0 : stale + 1;
+      if (next.strain < best.strain) best = next;
+      step = turned > 0 ? Math.min(moved / turned, 10 * step) : 10 * step;
+      // A step may go uphill, but not far.
+      if (next.strain < 3 * best.strain) now = next;
+    }
+    return best;
+  }
+
+  /** The largest N up to `vehicles` at which these shares fit, given their `load` there. */
+  private carried(shares: ByChoice, vehicles: number, load: number): number {
+    let [low, high] = [0, vehicles];
+    for (let count = 0; load > 1 + SPILL.precision / 4 || count > 0; count++) {
+      if (count === 8 || high - low < SPILL.precision * high) return low;
+      const trial = low > 0 ? (low + high) / 2 : high / load ** (2 + 2 * count);
+      const found = this.load(shares, trial);
+      if (found <= 1 + SPILL.precision / 4) low = trial;
+      else [high, load] = [trial, found];
+    }
+    return vehicles;
+  }
+
+  /** The nearest shares that are allowed, at least 0, and sum to 1 for each trip. */
+  private project(values: ByChoice, allowed: ByChoice<Uint8Array>): ByChoice {
+    const shares = new Float64Array(values.length);
+    for (let first = 0; first < values.length; first += this.stations) {
+      const own: number[] = [];
+      for (let choice = first; choice < first + this.stations; choice++) if (allowed[choice]) own.push(choice);
+      own.sort((a, b) => values[b] - values[a]);
+      let [sum, count] = [0, 0];
+      for (const choice of own) if (count * values[choice] > sum - 1) [sum, count] = [sum + values[choice], count + 1];
+      for (const choice of own.slice(0, count)) shares[choice] = values[choice] - (sum - 1) / count;
+    }
+    return shares;
+  }
+
+  private rates(shares: ByChoice, vehicles: number): Float64Array {
+    const { system, around, period } = this;
+    const rates = around.flows.modified[period].map((modified, pair) => {
+      const { kind } = system.pairs[pair];
+      return (modified / system.periodHours) * (kind === 'ev' ? 0 : kind === 'fuel' ? vehicles / around.vehicles : 1);
+    });
+    shares.forEach(
+      (share, choice) => share > 0 && (rates[this.pairOf[choice]] += vehicles * share * this.perVehicle[choice]),
+    );
+    return rates;
+  }
+}

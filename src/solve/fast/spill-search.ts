@@ -1,0 +1,125 @@
+import { PriceRules, type ByChoice, type PriceLevels } from '../../model/prices.js';
+import { periodAfter, type System } from '../../model/system.js';
+import type { Pattern } from '../pattern.js';
+import { loadRoads } from '../road-fit.js';
+import type { Run } from '../run.js';
+import { SPILL } from '../tuning.js';
+import { PeriodSearch, type PricedSplit } from './period-search.js';
+
+/** Choices of station with their prices, and about the N that the roads carry with them. */
+export interface Proposal {
+  readonly pattern: Pattern;
+  readonly levels: readonly PriceLevels[];
+  readonly vehicles: number;
+}
+
+/**
+ * Better plans slow a full road's route elsewhere, so that other traffic spills off it. No tangent sees that before the spill
+ * begins, so each period that holds N down is searched as a whole, the tightest first. Gives nothing if none can gain.
+ * `hints` are further shares to start from.
+ */
+export async function searchSpills(
+  system: System,
+  from: Proposal,
+  most: number,
+  run: Run,
+  hints: readonly ByChoice[] = [],
+  effort = 1,
+): Promise<Proposal | undefined> {
+  const { trips, roads, pairs, roadLimits } = system;
+  const stations = system.case.stations.length;
+  const rules = new PriceRules(system);
+  const around = loadRoads(system, from.pattern, from.vehicles, 1e-6);
+  const totals = from.pattern.map((parts) =>
+    trips.map((_, trip) => parts.subarray(trip * stations, (trip + 1) * stations).reduce((a, b) => a + b)),
+  );
+  const sharesIn = (period: number): ByChoice =>
+    from.pattern[period].map((part, choice) => part / totals[period][Math.floor(choice / stations)] || 0);
+  const loadOf = (t: number): number =>
+    roadLimits.maxFlowPerHour[t].reduce(
+      (load, limit, a) => Math.max(load, around.flows.linkFlowPerHour[t][a] / limit || 0),
+      0,
+    );
+  const solves =
+    (effort * SPILL.work) / (new Set(pairs.map(({ origin }) => origin)).size * roads.links.length + 20 * pairs.length);
+  const found = new Map<number, PricedSplit>();
+  let [target, spent] = [most, 0];
+  for (const period of [...system.times.keys()].sort((a, b) => loadOf(b) - loadOf(a))) {
+    const search = new PeriodSearch(system, rules, around, period);
+    if (search.load(sharesIn(period), target) <= 1) continue;
+    const starts = [
+      ...hints,
+      ...[...found.values()]
+        .map(({ shares }) => shares)
+        .reverse()
+        .slice(0, 2),
+      sharesIn(period),
+    ];
+    // The first period decides most, and gets half of the work.
+    const budget = Math.max(0, solves - spent) / 2;
+    const split = await bestSplit(search, rules, starts, from.vehicles, target, budget, run);
+    spent += search.strain.solves;
+    if (!split || split.carried < from.vehicles * (1 + SPILL.leastGain)) return undefined;
+    found.set(period, split);
+    target = Math.min(target, split.carried);
+    run.report(
+      `searching the roads at ${system.times[period]}: they carry about ${Math.round(split.carried)} EVs`,
+      from.vehicles,
+    );
+  }
+  const splitIn = (period: number): PricedSplit | undefined =>
+    found.get(period) ?? found.get(periodAfter(system, period, 1));
+  return {
+    vehicles: target,
+    levels: from.levels.map((levels, period) => splitIn(period)?.levels ?? levels),
+    pattern: from.pattern.map(
+      (parts, period) =>
+        splitIn(period)?.shares.map((share, choice) => share * totals[period][Math.floor(choice / stations)]) ?? parts,
+    ),
+  };
+}
+
+/** Climbs from each start and then from seeded random ones, with queues of each stiffness in turn, while `budget` lasts. */
+async function bestSplit(
+  search: PeriodSearch,
+  rules: PriceRules,
+  starts: readonly ByChoice[],
+  least: number,
+  enough: number,
+  budget: number,
+  run: Run,
+): Promise<PricedSplit | undefined> {
+  const possible = rules.possible();
+  let best: PricedSplit | undefined;
+  let seed = 1;
+  const random = (): number => (seed = (seed * 48271) % 2147483647) / 2147483647;
+  const isDone = (): boolean =>
+    (best?.carried ?? 0) >= enough * (1 - SPILL.precision) || search.strain.solves > budget || run.secondsLeft <= 0;
+  for (let count = 0, agreeing = 0; count === 0 || (!isDone() && agreeing < SPILL.agreement); count++) {
+    await run.breathe();
+    const floor = Math.max(least, best?.carried ?? 0);
+    const start = starts[count] ?? Float64Array.from(possible, () => 3 * random());
+    const first = Math.min(enough, floor * SPILL.stride ** (1 + (count % SPILL.reach)));
+    const split = search.climb(
+      start,
+      possible,
+      floor,
+      first,
+      enough,
+      SPILL.stiffnesses[count % SPILL.stiffnesses.length],
+    );
+    const promises = (): boolean => split.carried > Math.max(least, best?.carried ?? 0) * (1 + SPILL.precision);
+    // Prices that cannot buy all of it are tried again, each time with one of the switches that they lost at their head.
+    for (
+      let tries = 0, lost: number[] = [];
+      tries <= SPILL.priceTries && promises() && (tries === 0 || !isDone());
+      tries++
+    ) {
+      const priced = search.priced(split, lost[Math.floor(random() ** 2 * lost.length)], floor, enough);
+      if (tries === 0) lost = priced.lost;
+      if (priced.carried > (best?.carried ?? 0)) best = priced;
+    }
+    agreeing = (best?.carried ?? 0) > floor * (1 + SPILL.precision) ? 0 : agreeing + 1;
+  }
+  return best;
+}
