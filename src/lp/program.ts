@@ -27,6 +27,14 @@ export interface LpSolution {
   readonly rowDuals: Float64Array;
 }
 
+export interface IntegerOutcome {
+  /** No solution has a lower objective. Infinity if there is none. */
+  readonly bound: number;
+  /** The best solution found. */
+  readonly values?: Float64Array;
+  readonly isFinished: boolean;
+}
+
 export interface Basis {
   readonly colStatus: Int32Array;
   readonly rowStatus: Int32Array;
@@ -97,6 +105,10 @@ export class LinearProgram {
     return this.rowCount++;
   }
 
+  setCost(column: number, cost: number): void {
+    this.flush().changeColCost(column, cost);
+  }
+
   setColumnBounds(column: number, lower: number, upper: number): void {
     this.flush().changeColBounds(column, lower, upper);
   }
@@ -160,6 +172,23 @@ export class LinearProgram {
     const { colValue, colDual, rowDual } = model.getSolution();
     const objective = model.getObjectiveValue();
     return { status, objective, columnValues: colValue, reducedCosts: colDual, rowDuals: rowDual };
+  }
+
+  branchAndBound(seconds: number): IntegerOutcome {
+    const model = this.flush();
+    const status = this.run('dual', seconds);
+    if (status !== 'optimal' && status !== 'time-limit')
+      return { bound: status === 'infeasible' ? Infinity : -Infinity, isFinished: true };
+    const info = (name: string): number => Number(model.info.get(name));
+    const values = info('primal_solution_status') === 2 ? model.getSolution().colValue : undefined;
+    // A programme with no integer column has no dual bound of this kind, and its optimum is its own.
+    const bound =
+      info('mip_node_count') >= 0
+        ? info('mip_dual_bound')
+        : status === 'optimal'
+          ? model.getObjectiveValue()
+          : -Infinity;
+    return { bound, values, isFinished: status === 'optimal' };
   }
 
   dispose(): void {

@@ -2,6 +2,7 @@ import { quote, suggestion } from '../case/spelling.js';
 import { InputError } from '../errors.js';
 import { expressionOf, formatExpression, formatRelation, nameOf, rangeOf, relationOf } from '../lp/algebra.js';
 import type { Expression, Operand, Relation, Variable } from '../lp/algebra.js';
+import type { LpColumn } from '../lp/program.js';
 import type { Limit, LimitValue } from './limits.js';
 import type { System } from './system.js';
 
@@ -183,6 +184,18 @@ export class Model {
     };
     add(expressionOf(operand), 1);
     return { indices: [...factors.keys()], values: [...factors.values()], constant };
+  }
+
+  /** @internal For the solver, with these costs by index. */
+  columns(costs: ArrayLike<number> = []): LpColumn[] {
+    return [...this.variables.values()].map(({ index, min = 0, max = Infinity, scale = 1, integer }) => {
+      return { cost: costs[index], lower: min / scale, upper: max / scale, integer };
+    });
+  }
+
+  /** @internal */
+  flatRows(): FlatRow[] {
+    return [...this.rows.values()].map((row) => this.flatRow(row));
   }
 
   /** @internal */

@@ -21,17 +21,16 @@ export class PriceRules {
   private readonly system: System;
   private readonly stations: number;
   /** The least price gain that buys each choice: −Infinity for staying, Infinity if it is out of range. */
-  private readonly neededGain: ByChoice;
+  readonly neededGain: ByChoice;
   /** 1, or 0 for a price whose bounds coincide. */
-  private readonly chargeRoom: number;
-  private readonly dischargeRoom: number;
+  readonly room: Readonly<Record<keyof PriceLevels, number>>;
 
   constructor(system: System) {
     const { stations, pricing } = system.case;
     this.system = system;
     this.stations = stations.length;
-    this.chargeRoom = Number(pricing !== undefined && pricing.charge[1] > pricing.charge[0]);
-    this.dischargeRoom = Number(pricing !== undefined && pricing.discharge[1] > pricing.discharge[0]);
+    const roomOf = ([min, max]: readonly number[] = [0, 0]): number => Number(max > min);
+    this.room = { charge: roomOf(pricing?.charge), discharge: roomOf(pricing?.discharge) };
     this.neededGain = Float64Array.from(
       system.trips.flatMap(({ station: preferred, mode, km, pair }) =>
         stations.map((_, station) => {
@@ -57,7 +56,7 @@ export class PriceRules {
   /** 1 for each choice that some prices would buy. No one set of prices need buy them all. */
   possible(): ByChoice<Uint8Array> {
     return this.choicesWhere(({ mode }) =>
-      mode === 'v2g' ? (this.chargeRoom + this.dischargeRoom) / 2 : this.chargeRoom,
+      mode === 'v2g' ? (this.room.charge + this.room.discharge) / 2 : this.room.charge,
     );
   }
 
@@ -71,7 +70,8 @@ export class PriceRules {
 
   /** Prices that buy the choices in the order given, leaving out each that conflicts with those before it. */
   choose(ranked: readonly number[]): PriceLevels {
-    const { stations, chargeRoom, dischargeRoom, neededGain } = this;
+    const { stations, neededGain } = this;
+    const { charge: chargeRoom, discharge: dischargeRoom } = this.room;
     const { trips } = this.system;
     // With the discharge level following the charge level, a V2G driver's gain is this multiple of the others'.
     const v2gFactor = (1 + dischargeRoom) / 2;
@@ -120,8 +120,8 @@ export function levelOf(pricing: Pricing, side: keyof PriceLevels, price: number
 }
 
 /** Constraints level[a] − level[b] ≥ gap on bounded levels, kept as the least difference that each pair must have. */
-class DifferenceSystem {
-  private readonly least: Float64Array[];
+export class DifferenceSystem {
+  private least: Float64Array[];
 
   constructor(lower: Float64Array, upper: Float64Array) {
     // One more level, held at 0, turns the bounds into differences.
@@ -130,6 +130,16 @@ class DifferenceSystem {
       [...upper, 0],
     ];
     this.least = low.map((from, a) => Float64Array.from(high, (to, b) => (a === b ? 0 : from - to)));
+  }
+
+  copy(): DifferenceSystem {
+    const none = new Float64Array(0);
+    return Object.assign(new DifferenceSystem(none, none), { least: this.least.map((row) => row.slice()) });
+  }
+
+  /** The least that level[a] − level[b] can be. */
+  leastDifference(a: number, b: number): number {
+    return this.least[a][b];
   }
 
   /** Adds the constraint, unless no levels would meet it with the others. */

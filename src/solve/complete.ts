@@ -1,5 +1,6 @@
 import { warningsOf } from '../case/warnings.js';
 import { SolverError } from '../errors.js';
+import type { ByChoice } from '../model/prices.js';
 import type { System } from '../model/system.js';
 import { isOnRoads } from '../result/describe.js';
 import type { Operation, Result } from '../result/types.js';
@@ -8,25 +9,34 @@ import { provenBound, type Multipliers } from './bound/certificate.js';
 import type { Prepared } from './prepare.js';
 import { unmetConstraints } from './problem.js';
 import type { Outcome } from './run.js';
+import { CERTIFY } from './tuning.js';
+
+/** Searches again from an outcome, and also from these shares of each trip by station. */
+type Improver = (outcome: Outcome, hints: readonly ByChoice[]) => Promise<Outcome>;
 
 /** Makes the result of a method's outcome. A plan that has failed the replay is never reported. */
-export async function completeResult(prepared: Prepared, outcome: Outcome): Promise<Result> {
+export async function completeResult(prepared: Prepared, found: Outcome, improve?: Improver): Promise<Result> {
   const { problem, run, options, settings } = prepared;
   const { system, constraints } = problem;
-  const { plan, replayed, status, binding, gaps, history } = outcome;
-  const { verified, violations, operation, costs, indices } = replayed;
+  const { violations } = found.replayed;
   run.begin('replay');
-  run.report('replaying the plan through exact traffic equilibrium and AC power flow', plan.vehicles);
+  run.report('replaying the plan through exact traffic equilibrium and AC power flow', found.plan.vehicles);
   await run.breathe();
   if (violations.some(({ kind }) => kind === 'constraint')) throw unmetConstraints(constraints, false);
-  if (!verified) {
+  if (violations.length > 0) {
     const first = violations.slice(0, 3).map(({ message }) => message);
-    throw new SolverError(`The plan for ${plan.vehicles} EVs failed its replay: ${first.join('; ')}.`);
+    throw new SolverError(`The plan for ${found.plan.vehicles} EVs failed its replay: ${first.join('; ')}.`);
   }
-  const upperBound = options.upperBound === false ? null : await boundOf(prepared, outcome);
+  const quick = options.upperBound === false ? Infinity : await boundOf(prepared, found);
+  const { outcome, bound, certified, notes } = options.certify
+    ? await certify(prepared, found, quick, improve)
+    : { outcome: found, bound: quick, certified: undefined, notes: [] };
+  const { plan, replayed, status, binding, gaps, history } = outcome;
+  const { verified, operation, costs, indices } = replayed;
   return {
     capacity: plan.vehicles,
-    upperBound,
+    upperBound: bound < Infinity ? Math.floor(bound) : null,
+    ...(certified !== undefined && { certified }),
     verified,
     method: options.method ?? 'fast',
     status,
@@ -34,7 +44,7 @@ export async function completeResult(prepared: Prepared, outcome: Outcome): Prom
     ...(gaps && { gaps, history }),
     costs,
     indices,
-    warnings: [...warningsOf(system.case), ...longTripWarnings(system, operation)],
+    warnings: [...warningsOf(system.case), ...longTripWarnings(system, operation), ...notes],
     seconds: run.seconds,
     settings,
     ...(constraints.length > 0 && { constraints }),
@@ -47,7 +57,7 @@ export async function completeResult(prepared: Prepared, outcome: Outcome): Prom
 /** A quick bound within this fraction of the capacity is not worth a solve of its own, which adds little but roads. */
 const CLOSE_BOUND = { roadsBind: 0.05, otherwise: 0.1 };
 
-async function boundOf({ problem, run }: Prepared, outcome: Outcome): Promise<number | null> {
+async function boundOf({ problem, run }: Prepared, outcome: Outcome): Promise<number> {
   const capacity = outcome.plan.vehicles;
   const close = CLOSE_BOUND[outcome.binding.some(isOnRoads) ? 'roadsBind' : 'otherwise'];
   run.begin('bound');
@@ -56,7 +66,51 @@ async function boundOf({ problem, run }: Prepared, outcome: Outcome): Promise<nu
   let bound = boundBy(outcome.multipliers);
   if (bound > capacity * (1 + close) && run.secondsLeft > 0)
     bound = Math.min(bound, boundBy(await relaxedMultipliers(problem, run)));
-  return bound < Infinity ? Math.floor(bound) : null;
+  return bound;
+}
+
+/** Closes the gap from both sides, and says why if it stays open. */
+async function certify(
+  { problem, run, options }: Prepared,
+  outcome: Outcome,
+  quick: number,
+  improve?: Improver,
+): Promise<{ outcome: Outcome; bound: number; certified: boolean; notes: string[] }> {
+  const { closeGap } = await import('./bound/certify.js');
+  const gap = typeof options.certify === 'number' ? options.certify : CERTIFY.gap;
+  const incumbent = {
+    capacity: () => outcome.plan.vehicles,
+    periods(): number[] {
+      const { ttis = [] } = outcome.replayed.operation;
+      const binds = outcome.binding.filter(isOnRoads).flatMap(({ periods }) => periods);
+      const fullness = problem.system.times.map((_, t) =>
+        ttis.reduce(
+          (most, { tti, limit }) => Math.max(most, (tti[t] - 1) / (limit[t] - 1) || 0),
+          Number(binds.includes(t)) * 2,
+        ),
+      );
+      return [...fullness.keys()].sort((a, b) => fullness[b] - fullness[a]);
+    },
+    async improve(hints: readonly ByChoice[]): Promise<void> {
+      const other = await improve?.(outcome, hints);
+      if (other?.replayed.verified && other.plan.vehicles > outcome.plan.vehicles) outcome = other;
+      run.begin('certify');
+    },
+  };
+  run.begin('certify');
+  const { bound, isTooLarge } = await closeGap(problem, run, incumbent, quick, gap);
+  const certified = Math.floor(bound) <= outcome.plan.vehicles * (1 + gap);
+  const cause = isTooLarge
+    ? 'This road network has too many paths to be bounded more tightly, so the quick bound stands'
+    : run.secondsLeft <= 0
+      ? 'The time limit came first; a longer one may prove more'
+      : 'No finer relaxation lowers the bound, and no better plan was found';
+  return {
+    outcome,
+    bound,
+    certified,
+    notes: certified ? [] : [`The capacity is not certified to ${Number((100 * gap).toPrecision(6))}%. ${cause}.`],
+  };
 }
 
 function longTripWarnings({ case: study }: System, { pairs }: Operation): string[] {

@@ -50,9 +50,19 @@ export function settingsIn(options: SolveOptions): Settings {
   return Object.fromEntries(Object.entries(options).filter(isSetting));
 }
 
-export function checkSolveOptions({ method = 'fast', nested, timeLimitSeconds }: SolveOptions): void {
+export function checkSolveOptions({
+  method = 'fast',
+  nested,
+  timeLimitSeconds,
+  certify = false,
+  upperBound,
+}: SolveOptions): void {
   if (method !== 'fast' && method !== 'nested') throw new InputError(`The method is fast or nested, not "${method}".`);
   if (nested && method !== 'nested') throw new InputError('Options of the nested method need the method "nested".');
+  if (typeof certify !== 'boolean' && !(certify > 0 && certify < 1)) {
+    throw new InputError(`The gap to certify must be a fraction above 0 and below 1 (0.02 is 2%), not ${certify}.`);
+  }
+  if (certify && upperBound === false) throw new InputError('A capacity cannot be certified without its upper bound.');
   if (timeLimitSeconds !== undefined && !(timeLimitSeconds > 0)) {
     throw new InputError(`The time limit must be a number of seconds above 0, not ${timeLimitSeconds}.`);
   }

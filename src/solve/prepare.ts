@@ -9,6 +9,7 @@ import { checkWithoutEvs } from './no-evs.js';
 import { checkSolveOptions, settingsIn, type SolveOptions } from './options.js';
 import type { Problem } from './problem.js';
 import { Run } from './run.js';
+import { CERTIFY } from './tuning.js';
 
 export interface Prepared {
   readonly problem: Problem;
@@ -22,7 +23,9 @@ export interface Prepared {
 export async function prepare(study: Case, options: SolveOptions): Promise<Prepared> {
   checkSolveOptions(options);
   if (!Array.isArray(study?.buses)) throw new InputError('Give a case, such as `await loadCase(path)`.');
-  const run = new Run(options);
+  const run = new Run(
+    options.certify ? { ...options, timeLimitSeconds: options.timeLimitSeconds ?? CERTIFY.seconds } : options,
+  );
   // The solver compiles on another thread meanwhile. A failure surfaces when it is awaited.
   loadSolver().catch(() => undefined);
   await run.breathe();

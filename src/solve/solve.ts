@@ -20,5 +20,8 @@ export async function solveRemembering(memo: FirstPassMemo, study: Case, options
   if (options.method === 'nested')
     return (await (await import('./nested/steps.js')).startNested(study, options)).finish();
   const prepared = await prepare(study, options);
-  return completeResult(prepared, await solveFast(prepared.problem, options, prepared.run, memo));
+  const { problem, run } = prepared;
+  return completeResult(prepared, await solveFast(problem, options, run, { memo }), ({ plan }, hints) =>
+    solveFast(problem, { ...options, start: plan }, run, { hints }),
+  );
 }

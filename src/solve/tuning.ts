@@ -61,6 +61,8 @@ export const SEARCH = {
 export const SPILL = {
   /** Equilibria of one period, times the size of the network: about 6,000 for a town of 100 links. */
   work: 2.4e7,
+  /** It is repeated if the whole day then falls short of what the periods promised. */
+  rounds: 3,
   /** A period is done when this many starts in a row have found nothing better. */
   agreement: 12,
   /** Of N. */
@@ -76,7 +78,11 @@ export const SPILL = {
   patience: 5,
   leastRelief: 0.02,
   /** How many of the switches that the prices fail to buy are each tried at the head of the list. */
-  priceTries: 4,
+  priceTries: 20,
+  /** The master comes to a proposal in at most this many steps, each moving a part of all trips and leaving a margin. */
+  steps: 8,
+  firstStep: 0.02,
+  margin: 5e-4,
 } as const;
 
 /** The choice of prices. Penalties are in vehicles of N for each vehicle on a switch that is not bought. */
@@ -116,4 +122,30 @@ export const FINISH = {
   leeway: 0.02,
   /** By what fractions N is cut, in turn, while its plan stalls or fails the replay. */
   scaleBacks: [1e-4, 1e-3, 1e-2, 0.1, 0.5],
+} as const;
+
+/** Closing the gap between the capacity and its bound. */
+export const CERTIFY = {
+  gap: 0.02,
+  seconds: 120,
+  /** A network with more OD pairs than this is not bounded path by path. */
+  mostPairs: 700,
+  /** Each is tried when the one before stalls: the ratio of a slice's ends, the error of link times, and whether prices count. */
+  levels: [
+    { width: 1.15, errorMinutes: 0.05, withPrices: false },
+    { width: 1.04, errorMinutes: 0.03, withPrices: false },
+    { width: 1.02, errorMinutes: 0.012, withPrices: false },
+    { width: 1.015, errorMinutes: 0.012, withPrices: true },
+    { width: 1.005, errorMinutes: 0.003, withPrices: true },
+  ],
+  /** How many periods are tried for a slice, and for how long at first. */
+  periods: 4,
+  firstSeconds: 4 as number,
+  /** The most rounds of probing for a period's flows. */
+  probes: 8,
+  milpGap: 3e-3,
+  /** The bound has stalled if it falls by less. */
+  leastFall: 3e-3,
+  /** The gap of the relaxed master. */
+  masterGap: 5e-4,
 } as const;

@@ -3,7 +3,7 @@ import { PriceRules } from '../../model/prices.js';
 import { decompose } from '../decomposition/decomposition.js';
 import type { Problem } from '../problem.js';
 import { unlessStalled, type Run } from '../run.js';
-import { MASTER } from '../tuning.js';
+import { CERTIFY, MASTER } from '../tuning.js';
 import type { Multipliers } from './certificate.js';
 import { ProvenMultipliers } from './multipliers.js';
 import { TollCuts } from './toll-cuts.js';
@@ -15,7 +15,7 @@ const MAX_PASSES = 25;
  * Multipliers from the relaxation in which every switch that some prices would buy is allowed, routes and travel times
  * are free within the road limits, and the grid keeps only cuts that hold at every AC solution.
  */
-export async function relaxedMultipliers(problem: Problem, run: Run): Promise<Multipliers | undefined> {
+export async function relaxedMultipliers(problem: Problem, run: Run, isFine = false): Promise<Multipliers | undefined> {
   const { system } = problem;
   const routingLp = new LinearProgram(await loadSolver(), MASTER.highs);
   return decompose(problem, run, async (parts) => {
@@ -30,8 +30,8 @@ export async function relaxedMultipliers(problem: Problem, run: Run): Promise<Mu
       for (let pass = 0, gap = 0.1; pass < MAX_PASSES && run.secondsLeft > 0; pass++) {
         await parts.converge({ gap, excess: gap / 50 }, multipliers);
         if (roads?.separate()) continue;
-        if (gap === FINAL_GAP) break;
-        gap = FINAL_GAP;
+        if (gap <= FINAL_GAP) break;
+        gap = isFine ? CERTIFY.masterGap : FINAL_GAP;
       }
     }, run);
     return multipliers.best;

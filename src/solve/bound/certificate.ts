@@ -9,6 +9,8 @@ import { TOLERANCE } from '../../verify/findings.js';
 import { unscheduledCost } from '../decomposition/journeys.js';
 import { cheapestPoint } from '../decomposition/sop-columns.js';
 import type { Problem } from '../problem.js';
+import { lossToPrices } from './price-conflicts.js';
+import type { PeriodRange } from './ranges.js';
 import { TripCosts } from './trip-costs.js';
 
 /** Multipliers of limits that every feasible plan keeps. Together they say: prices · variables + tolls · flows ≤ budget. */
@@ -23,13 +25,17 @@ export interface Multipliers {
 /**
  * The bound that multipliers prove. Every feasible plan pays at most their budget. It pays at least N times the least
  * that a vehicle can cost, plus the least for the background traffic, the SOPs and the devices. Nothing here depends
- * on how the multipliers were found.
+ * on how the multipliers were found. With `ranges` it is a bound on the plans that they describe.
  */
-export function provenBound(problem: Problem, { prices, tolls, budget: given }: Multipliers): number {
+export function provenBound(
+  problem: Problem,
+  { prices, tolls, budget: given }: Multipliers,
+  ranges?: readonly PeriodRange[],
+): number {
   const { system, layout } = problem;
   const { periods, pairs, roadLimits, case: study } = system;
-  const trips = new TripCosts(system, tolls);
-  let [budget, perVehicle] = [given, prices[layout.vehicles] + leastFleetCost(problem, prices, trips)];
+  const trips = new TripCosts(system, tolls, ranges);
+  let [budget, perVehicle] = [given, prices[layout.vehicles] + leastFleetCost(problem, prices, trips, ranges)];
   tolls.forEach((toll, at) => {
     const most = roadLimits.maxFlowPerHour[Math.floor(at / study.links.length)][at % study.links.length];
     if (toll > 0) budget += (toll * most * (1 + TOLERANCE)) / THOUSAND;
@@ -55,21 +61,44 @@ export function provenBound(problem: Problem, { prices, tolls, budget: given }: 
   return perVehicle > 1e-9 ? Math.max(0, budget / perVehicle) * THOUSAND : Infinity;
 }
 
-/** Each trip takes the cheapest station that some prices would buy, and demand moves as far as it may. */
-function leastFleetCost(problem: Problem, prices: Float64Array, costs: TripCosts): number {
-  const { case: study, periods, trips } = problem.system;
-  const possible = new PriceRules(problem.system).possible();
+/**
+ * Each trip takes the cheapest station that some prices would buy, and demand moves as far as it may. With `ranges`, what
+ * the conflicts between prices must cost is added.
+ */
+function leastFleetCost(
+  problem: Problem,
+  prices: Float64Array,
+  tripCosts: TripCosts,
+  ranges?: readonly PeriodRange[],
+): number {
+  const { system } = problem;
+  const { case: study, trips, times } = system;
+  const rules = new PriceRules(system);
+  const [possible, stations] = [rules.possible(), study.stations.length];
   const arrivalCosts = arrivalPricer(problem, prices);
   const known = new Map<string, Float64Array>();
-  const items = trips.flatMap((trip, index) => {
-    const least = new Float64Array(periods).fill(Infinity);
-    trip.pair.forEach((pair, station) => {
-      if (!possible[index * study.stations.length + station]) return;
-      const key = `${pair} ${trip.cohort[station].index}`;
-      if (!known.has(key)) known.set(key, costs.least(pair, arrivalCosts(trip.cohort[station], trip.km[station])));
-      known.get(key)!.forEach((cost, period) => (least[period] = Math.min(least[period], cost)));
-    });
-    return trip.parts.map((part, period) => ({ cost: least[period], band: demandBand(study.fleet, part) }));
+  const byChoice = Array.from(possible, (isPossible, choice) => {
+    const [trip, station] = [trips[Math.floor(choice / stations)], choice % stations];
+    const [pair, cohort] = [trip.pair[station], trip.cohort[station]];
+    const [key, km] = [`${pair} ${cohort.index}`, (t: number): number => ranges?.[t].leastKm[pair] ?? trip.km[station]];
+    if (isPossible && !known.has(key)) known.set(key, tripCosts.least(pair, arrivalCosts(cohort, km)));
+    return isPossible ? known.get(key) : undefined;
+  });
+  let conflicts = 0;
+  const items = times.flatMap((_, period) => {
+    const costs = byChoice.map((day) => day?.[period] ?? Infinity);
+    const bands = trips.map(({ parts }) => demandBand(study.fleet, parts[period]));
+    if (ranges && study.pricing)
+      conflicts += lossToPrices(
+        system,
+        rules,
+        costs,
+        bands.map(([least]) => least),
+      );
+    return bands.map((band, trip) => ({
+      band,
+      cost: Math.min(...costs.slice(trip * stations, (trip + 1) * stations)),
+    }));
   });
   let spare = items.reduce((left, { band }) => left - band[0], 1);
   return items
@@ -78,7 +107,7 @@ function leastFleetCost(problem: Problem, prices: Float64Array, costs: TripCosts
       const extra = Math.max(0, Math.min(spare, most - least));
       spare -= extra;
       return sum + cost * (least + extra);
-    }, 0);
+    }, conflicts);
 }
 
 /**
@@ -88,19 +117,19 @@ function leastFleetCost(problem: Problem, prices: Float64Array, costs: TripCosts
 function arrivalPricer(
   { system, layout }: Problem,
   prices: Float64Array,
-): (cohort: Cohort, km: number) => Float64Array {
+): (cohort: Cohort, km: (period: number) => number) => Float64Array {
   const positive = prices.map((price, k) =>
     k >= layout.drawMw && k < layout.chargersInUse ? Math.max(0, price) : price,
   );
   return (cohort, km) => {
     const { fleet, station, charging, stay, mode, index } = cohort;
-    const [first, pool, least] = [layout.drawMw + station * system.periods, layout.pools[index], needKwh(fleet, km)];
+    const [first, pool] = [layout.drawMw + station * system.periods, layout.pools[index]];
     const [draw, planner] = [
       positive.subarray(first, first + system.periods),
       new StayPlanner(fleet, system.periodHours, stay),
     ];
     return draw.map((_, arrival) => {
-      const need = pool && prices[pool.needMwh + arrival] < 0 ? largestNeedKwh(cohort) : least;
+      const need = pool && prices[pool.needMwh + arrival] < 0 ? largestNeedKwh(cohort) : needKwh(fleet, km(arrival));
       let cost = unscheduledCost(system, layout, positive, cohort, arrival, need);
       if (charging === 'scheduled') planner.plan(mode === 'v2g', need, draw, arrival);
       for (let k = 0; !pool && k < pluggedPeriods(cohort, largestNeedKwh(cohort)); k++) {

@@ -1,5 +1,6 @@
 import { carryOf, departureCosts } from '../../traffic/residuals.js';
 import type { System } from '../../model/system.js';
+import type { PeriodRange } from './ranges.js';
 import { RouteLimits } from './route-limits.js';
 
 /** The least that a trip can cost, over every route and every travel time that the TTI limit admits. */
@@ -13,6 +14,7 @@ export class TripCosts {
   constructor(
     private readonly system: System,
     tolls: Float64Array,
+    private readonly ranges?: readonly PeriodRange[],
   ) {
     const links = system.case.links.length;
     this.hasTolls = tolls.some((toll) => toll > 0);
@@ -25,11 +27,12 @@ export class TripCosts {
   /** By period of departure. The cost is linear in the carry ρ of each period, so one of its extremes is the least. */
   least(pair: number, arrivalCosts: Float64Array): Float64Array {
     const { case: study, periods, periodHours } = this.system;
-    const low = carryOf(this.routes.leastMinutes[pair], study.periodMinutes);
-    const high = carryOf(this.routes.mostMinutes[pair], study.periodMinutes);
+    const widest = [this.routes.leastMinutes[pair], this.routes.mostMinutes[pair]];
+    const carry = (t: number, isLargerCheaper: boolean): number =>
+      carryOf((this.ranges?.[t].minutes[pair] ?? widest)[Number(isLargerCheaper)], study.periodMinutes);
     const costs = new Float64Array(periods);
     const tolls = Float64Array.from(this.paid, (byPair) => byPair[pair] / periodHours);
-    departureCosts(arrivalCosts, tolls, (_, isLargerCheaper) => (isLargerCheaper ? high : low), costs);
+    departureCosts(arrivalCosts, tolls, carry, costs);
     return costs;
   }
 }

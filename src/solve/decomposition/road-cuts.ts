@@ -32,9 +32,9 @@ export class RoadCuts {
 
   /**
    * Linearises at the last equilibrium the limits that are near there or in `trial`.
-   * Older rows stay unless they overstate its levels.
+   * Older rows stay unless they overstate its levels. New ones leave the part `margin` of each limit free.
    */
-  linearise(state: RoadState, tolerance: number, trial: RoadState = state): void {
+  linearise(state: RoadState, tolerance: number, trial: RoadState = state, margin = 0): void {
     const { system, layout } = this;
     const { periods, periodHours, evPairCount, roadLimits } = system;
     const { vehicles, flows, levels } = state;
@@ -72,11 +72,12 @@ export class RoadCuts {
         if (
           over > (tolerance * most[limit]) / THOUSAND &&
           dot(terms, point) < Math.min(secant / 2, 5 * over) &&
-          vehicles > FEWEST_VEHICLES
+          vehicles > FEWEST_VEHICLES &&
+          margin === 0
         )
           return;
         // No EVs must stay a solution.
-        const upper = Math.max(0, dot(terms, point) - over);
+        const upper = Math.max(0, dot(terms, point) - over - (margin * most[limit]) / THOUSAND);
         this.cuts[period].push({ limit, row: this.master.addRow(terms, { upper, keep: true }) });
       });
     });

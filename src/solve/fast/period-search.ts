@@ -78,40 +78,61 @@ export class PeriodSearch {
   }
 
   /**
-   * Prices that buy as much of a split as they can, and the best split under them. The switches that it uses come first,
-   * by size, unless one is put at the `head`. Those that would relieve the roads follow.
+   * Prices for a split that was found with every switch allowed, and the best split under them. Prices buy switches in
+   * order of rank. One that they fail to buy is moved to the head of the list, and stays there if that lowers the strain.
    */
-  priced(
-    split: Split,
-    head: number | undefined,
-    least: number,
-    enough: number,
-  ): PricedSplit & { readonly lost: number[] } {
+  priced(split: Split, least: number, enough: number, random: () => number): PricedSplit {
+    const [stiffness] = SPILL.stiffnesses;
+    const under = (order: number[]): { order: number[]; levels: PriceLevels; allowed: ByChoice<Uint8Array> } => {
+      const levels = this.rules.choose(order);
+      return { order, levels, allowed: this.rules.bought(levels) };
+    };
+    let prices = under(this.ranked(split, random));
+    const lost = (): number[] => prices.order.filter((choice) => split.shares[choice] > 0 && !prices.allowed[choice]);
+    if (lost().length === 0) return { ...split, levels: prices.levels };
+    const climbed = (from: ByChoice, first: number): PricedSplit => {
+      return {
+        ...this.climb(from, prices.allowed, least, Math.min(enough, first), enough, stiffness),
+        levels: prices.levels,
+      };
+    };
+    let best = climbed(split.shares, split.carried);
+    const tried = new Set([prices.allowed.join('')]);
+    let strain: number | undefined;
+    for (let count = 0; count < SPILL.priceTries && best.carried < split.carried * (1 - SPILL.precision); count++) {
+      const trial = Math.max(least, best.carried) * (1 + 4 * SPILL.precision);
+      const other = under([
+        ...lost()
+          .slice(Math.floor(random() ** 2 * lost().length))
+          .slice(0, 1),
+        ...prices.order,
+      ]);
+      if (tried.size === tried.add(other.allowed.join('')).size) continue;
+      strain ??= this.relieve(split.shares, prices.allowed, trial, stiffness).strain;
+      const relieved = this.relieve(split.shares, other.allowed, trial, stiffness);
+      if (relieved.strain >= strain) continue;
+      [prices, strain] = [other, undefined];
+      const found = climbed(relieved.shares, trial);
+      if (found.carried > best.carried) best = found;
+    }
+    return best;
+  }
+
+  /** The switches in use, by about what they are worth, and then those that would relieve the roads most. */
+  private ranked({ shares, carried }: Split, random: () => number): number[] {
     const { stations, perVehicle, pairOf } = this;
     const possible = this.rules.possible();
-    const slopes = this.strain.at(
-      this.rates(split.shares, split.carried * SPILL.stride),
-      SPILL.stiffnesses[0],
-    ).perVehicle;
-    const gain = (choice: number): number => {
+    const slopes = this.strain.at(this.rates(shares, carried * SPILL.stride), SPILL.stiffnesses[0]).perVehicle;
+    const gains = shares.map((_, choice) => {
       const first = choice - (choice % stations);
       return slopes[pairOf[first + this.system.trips[first / stations].station]] - slopes[pairOf[choice]];
-    };
-    const size = (choice: number): number => split.shares[choice] * perVehicle[choice];
-    const choices = [...possible.keys()].filter((choice) => possible[choice]);
-    const used = choices
-      .filter((choice) => size(choice) > 0)
-      .sort((a, b) => size(b) * (Math.abs(gain(b)) + 1e-3) - size(a) * (Math.abs(gain(a)) + 1e-3));
-    const useful = choices.filter((choice) => size(choice) === 0).sort((a, b) => gain(b) - gain(a));
-    const levels = this.rules.choose([...(head === undefined ? [] : [head]), ...used, ...useful]);
-    const allowed = this.rules.bought(levels);
-    const lost = used.filter((choice) => !allowed[choice]);
-    if (lost.length === 0) return { ...split, levels, lost };
-    return {
-      ...this.climb(split.shares, allowed, least, Math.min(enough, split.carried), enough, SPILL.stiffnesses[0]),
-      levels,
-      lost,
-    };
+    });
+    const worth = shares.map(
+      (share, choice) => share * perVehicle[choice] * (Math.abs(gains[choice]) + 1e-3) * (0.5 + random()),
+    );
+    return [...possible.keys()]
+      .filter((choice) => possible[choice])
+      .sort((a, b) => worth[b] - worth[a] || gains[b] - gains[a]);
   }
 
   /** Lowers the strain at one N by spectral projected gradients. */
@@ -120,7 +141,7 @@ export class PeriodSearch {
     allowed: ByChoice<Uint8Array>,
     vehicles: number,
     stiffness: number,
-  ): { shares: ByChoice; load: number } {
+  ): { shares: ByChoice; strain: number; load: number } {
     const { perVehicle, pairOf } = this;
     const at = (shares: ByChoice): ReturnType<Strain['at']> & { shares: ByChoice; slopes: ByChoice } => {
       const found = this.strain.at(this.rates(shares, vehicles), stiffness);

@@ -66,7 +66,7 @@ export class PriceSearch {
   }
 
   /** Goes back to `levels`, with the switches that they do not buy at a penalty that keeps them unless much is gained. */
-  loosen(levels: readonly PriceLevels[]): void {
+  restartFrom(levels: readonly PriceLevels[]): void {
     this.levels = levels;
     this.penalty = PRICES.warmPenalty;
     this.apply();

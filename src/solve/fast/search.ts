@@ -3,12 +3,14 @@ import type { LimitValue } from '../../model/limits.js';
 import type { DualWatcher } from '../decomposition/column-generation.js';
 import { nothingLimits, type Decomposition } from '../decomposition/decomposition.js';
 import type { Candidate } from '../decomposition/finish.js';
+import type { Schedules } from '../decomposition/schedules.js';
 import type { Pattern } from '../pattern.js';
 import { unmetConstraints } from '../problem.js';
 import { FEWEST_VEHICLES, fits, loadRoads, scaleBack, type RoadState } from '../road-fit.js';
 import { unlessStalled } from '../run.js';
-import { ROADS, SEARCH } from '../tuning.js';
+import { ROADS, SEARCH, SPILL } from '../tuning.js';
 import type { PriceSearch } from './price-search.js';
+import type { Proposal } from './spill-search.js';
 
 export interface Incumbent extends Candidate {
   /** What the roads carry: more than `vehicles` if the travel times had not settled. */
@@ -48,6 +50,35 @@ export async function solveWithoutRoads(parts: Decomposition, watcher: DualWatch
 
 function solveMaster(parts: Decomposition, gap: number, watcher?: DualWatcher): Promise<boolean | undefined> {
   return unlessStalled(() => parts.converge({ gap, excess: Math.min(gap / 50, 1e-4) }, watcher), parts.run);
+}
+
+/**
+ * Brings the master to a point near a proposal that the roads carry. Where traffic spills, a link's flow hardly falls with N,
+ * so scaling a slight overload back would lose all that the proposal has gained. Small steps mend it instead.
+ */
+export async function approach(
+  parts: Decomposition,
+  prices: PriceSearch,
+  proposal: Proposal,
+  schedules: Schedules,
+): Promise<boolean> {
+  const { system, roads, fleet } = parts;
+  let [behaviour, state] = [
+    { pattern: proposal.pattern, schedules },
+    loadRoads(system, proposal.pattern, proposal.vehicles, 1e-7),
+  ];
+  roads.clear();
+  prices.enforce(proposal.levels);
+  for (let count = 0; count < SPILL.steps && (count === 0 || !fits(state)); count++) {
+    roads.linearise(state, 2 * SPILL.margin, state, SPILL.margin);
+    fleet.holdNear(behaviour, SPILL.firstStep * SEARCH.stepShrinkage ** count);
+    fleet.setTraffic(state.flows);
+    if ((await solveMaster(parts, SEARCH.pricingGap)) === undefined) return false;
+    behaviour = fleet.behaviour();
+    state = loadRoads(system, behaviour.pattern, Math.max(parts.vehicles, FEWEST_VEHICLES), 1e-7);
+  }
+  prices.restartFrom(proposal.levels);
+  return true;
 }
 
 /**

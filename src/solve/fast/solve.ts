@@ -1,4 +1,4 @@
-import { isOnRoads } from '../../result/describe.js';
+import type { ByChoice } from '../../model/prices.js';
 import { replay } from '../../verify/replay.js';
 import { gatherBinding } from '../binding.js';
 import { ProvenMultipliers } from '../bound/multipliers.js';
@@ -9,12 +9,11 @@ import type { SolutionLog } from '../decomposition/master.js';
 import type { FastOptions } from '../options.js';
 import { levelsOf } from '../pattern.js';
 import type { Problem } from '../problem.js';
-import { loadRoads } from '../road-fit.js';
 import { unlessStalled, type Outcome, type Run } from '../run.js';
-import { FINISH, SEARCH } from '../tuning.js';
+import { FINISH, SEARCH, SPILL } from '../tuning.js';
 import { PriceSearch } from './price-search.js';
 import { searchSpills } from './spill-search.js';
-import { Search, solveWithoutRoads, type Found } from './search.js';
+import { approach, Search, solveWithoutRoads, type Found } from './search.js';
 
 /**
  * The first pass has no road rows, so it is the same at every TTI limit, and it is half of a solve. A sweep keeps its LP
@@ -30,7 +29,7 @@ export function solveFast(
   problem: Problem,
   options: FastOptions,
   run: Run,
-  memo: FirstPassMemo = {},
+  { memo = {}, hints = [] }: { memo?: FirstPassMemo; hints?: readonly ByChoice[] },
 ): Promise<Outcome> {
   const { system, constraints } = problem;
   const { start, leastCost = true } = options;
@@ -47,7 +46,9 @@ export function solveFast(
         : JSON.stringify([{ ...system.case, roads }, constraints, system.emptyFlows.gap]);
     Object.assign(memo, { key, solutions: key && key === memo.key ? memo.solutions : [] });
     const isSolved = await parts.master.logged(memo.solutions!, () => solveWithoutRoads(parts, multipliers));
-    const best = await confirmVehicles(parts, await bestOfRestarts(parts, prices, isSolved === true));
+    const gridVehicles = parts.vehicles;
+    const local = await bestPrices(parts, prices, isSolved === true);
+    const best = await confirmVehicles(parts, await withSpills(parts, prices, local, gridVehicles, hints));
     let { plan, replayed } = await verifiedPlan(parts, best, leastCost);
     const isWhole = plan.vehicles >= (1 - SEARCH.narrowCycle) * best.vehicles - 1;
     const started = start && start.vehicles > plan.vehicles ? replay(system.case, start, constraints) : undefined;
@@ -57,32 +58,44 @@ export function solveFast(
   });
 }
 
-/** Neither the choice of prices nor the roads are convex, so a search that loses much to either is repeated. */
-async function bestOfRestarts(parts: Decomposition, prices: PriceSearch, isSolved: boolean): Promise<Found> {
-  const { system, roads, run, vehicles: gridVehicles } = parts;
-  const margin = 1 + 10 * SEARCH.tolerance;
+/** Two searches whose N differ by less than this factor have found the same point. */
+const SAME = 1 + 10 * SEARCH.tolerance;
+
+/** The choice of prices is combinatorial, so a search that loses much to it is repeated with other weights. */
+async function bestPrices(parts: Decomposition, prices: PriceSearch, isSolved: boolean): Promise<Found> {
   let best = await new Search(parts, prices).run(isSolved);
-  while (best.vehicles < best.mostCarried * (1 - SEARCH.restartLoss) && run.secondsLeft > 0 && prices.startAgain()) {
+  while (
+    best.vehicles < best.mostCarried * (1 - SEARCH.restartLoss) &&
+    parts.run.secondsLeft > 0 &&
+    prices.startAgain()
+  ) {
     const other = await new Search(parts, prices).run();
-    const agrees = other.vehicles < best.vehicles * margin && best.vehicles < other.vehicles * margin;
+    const agrees = other.vehicles < best.vehicles * SAME && best.vehicles < other.vehicles * SAME;
     if (other.vehicles > best.vehicles) best = other;
     if (agrees) break;
   }
-  // Only links have detours that drivers' choices can open.
-  for (let round = 0; round < 3 && system.case.pricing && best.limits.some(({ kind }) => kind === 'road'); round++) {
-    if (best.vehicles < 1 || best.vehicles > gridVehicles * (1 - SEARCH.restartLoss) || run.secondsLeft <= 0) break;
-    const proposal = await searchSpills(system, { ...best, pattern: best.behaviour.pattern }, gridVehicles, run);
+  return best;
+}
+
+/** Where links hold N well below what the grid hosts, the search goes on from the best that each period's roads can do. */
+async function withSpills(
+  parts: Decomposition,
+  prices: PriceSearch,
+  best: Found,
+  most: number,
+  hints: readonly ByChoice[],
+): Promise<Found> {
+  const { system, run } = parts;
+  for (let round = 0; round < SPILL.rounds && system.case.pricing && run.secondsLeft > 0; round++) {
+    const isHeld = best.vehicles < most * (1 - SEARCH.restartLoss) && best.limits.some(({ kind }) => kind === 'road');
+    const proposal =
+      isHeld && best.vehicles >= 1 && (await searchSpills(system, { ...best, ...best.behaviour }, most, run, hints));
     if (!proposal) break;
-    const state = loadRoads(system, proposal.pattern, proposal.vehicles, 1e-6);
-    roads.clear();
-    roads.linearise(state, SEARCH.tolerance);
-    prices.loosen(proposal.levels);
-    parts.fleet.offer({ ...best.behaviour, pattern: proposal.pattern });
-    parts.fleet.setTraffic(state.flows);
-    const other = await new Search(parts, prices).run();
-    if (other.vehicles < best.vehicles * margin) break;
+    const isSolved = await approach(parts, prices, proposal, best.behaviour.schedules);
+    const other = await new Search(parts, prices).run(isSolved);
+    if (other.vehicles < best.vehicles * SAME) break;
     best = other;
-    if (best.vehicles > proposal.vehicles * 0.99) break;
+    if (best.vehicles > proposal.vehicles * (1 - SEARCH.restartLoss / 2)) break;
   }
   return best;
 }

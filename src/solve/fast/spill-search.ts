@@ -24,7 +24,6 @@ export async function searchSpills(
   most: number,
   run: Run,
   hints: readonly ByChoice[] = [],
-  effort = 1,
 ): Promise<Proposal | undefined> {
   const { trips, roads, pairs, roadLimits } = system;
   const stations = system.case.stations.length;
@@ -41,31 +40,42 @@ export async function searchSpills(
       0,
     );
   const solves =
-    (effort * SPILL.work) / (new Set(pairs.map(({ origin }) => origin)).size * roads.links.length + 20 * pairs.length);
+    SPILL.work / (new Set(pairs.map(({ origin }) => origin)).size * roads.links.length + 20 * pairs.length);
   const found = new Map<number, PricedSplit>();
   let [target, spent] = [most, 0];
-  for (const period of [...system.times.keys()].sort((a, b) => loadOf(b) - loadOf(a))) {
-    const search = new PeriodSearch(system, rules, around, period);
-    if (search.load(sharesIn(period), target) <= 1) continue;
-    const starts = [
-      ...hints,
-      ...[...found.values()]
+  const searches: PeriodSearch[] = [];
+  const tightestFirst = [...system.times.keys()].sort((a, b) => loadOf(b) - loadOf(a));
+  // A detour that one N opens may close at a smaller one, so the periods are gone through until all carry the same N.
+  for (let lap = 0, before = Infinity; target < before && lap < SPILL.rounds; lap++) {
+    before = target;
+    for (const period of tightestFirst) {
+      const search = (searches[period] ??= new PeriodSearch(system, rules, around, period));
+      const own = found.get(period)?.shares ?? sharesIn(period);
+      if (search.load(own, target) <= 1 + SPILL.precision / 4) continue;
+      const others = [...found.values()]
         .map(({ shares }) => shares)
-        .reverse()
-        .slice(0, 2),
-      sharesIn(period),
-    ];
-    // The first period decides most, and gets half of the work.
-    const budget = Math.max(0, solves - spent) / 2;
-    const split = await bestSplit(search, rules, starts, from.vehicles, target, budget, run);
-    spent += search.strain.solves;
-    if (!split || split.carried < from.vehicles * (1 + SPILL.leastGain)) return undefined;
-    found.set(period, split);
-    target = Math.min(target, split.carried);
-    run.report(
-      `searching the roads at ${system.times[period]}: they carry about ${Math.round(split.carried)} EVs`,
-      from.vehicles,
-    );
+        .slice(-2)
+        .reverse();
+      const [starts, used] = [lap > 0 ? [own] : [...hints, ...others, own], search.strain.solves];
+      // The first period decides most, and gets half of the work.
+      const split = await bestSplit(
+        search,
+        rules,
+        starts,
+        from.vehicles,
+        target,
+        used + Math.max(0, solves - spent) / 2,
+        run,
+      );
+      spent += search.strain.solves - used;
+      if (!split || split.carried < from.vehicles * (1 + SPILL.leastGain)) return undefined;
+      found.set(period, split);
+      target = Math.min(target, split.carried);
+      run.report(
+        `searching the roads at ${system.times[period]}: they carry about ${Math.round(target)} EVs`,
+        from.vehicles,
+      );
+    }
   }
   const splitIn = (period: number): PricedSplit | undefined =>
     found.get(period) ?? found.get(periodAfter(system, period, 1));
@@ -108,17 +118,9 @@ async function bestSplit(
       enough,
       SPILL.stiffnesses[count % SPILL.stiffnesses.length],
     );
-    const promises = (): boolean => split.carried > Math.max(least, best?.carried ?? 0) * (1 + SPILL.precision);
-    // Prices that cannot buy all of it are tried again, each time with one of the switches that they lost at their head.
-    for (
-      let tries = 0, lost: number[] = [];
-      tries <= SPILL.priceTries && promises() && (tries === 0 || !isDone());
-      tries++
-    ) {
-      const priced = search.priced(split, lost[Math.floor(random() ** 2 * lost.length)], floor, enough);
-      if (tries === 0) lost = priced.lost;
-      if (priced.carried > (best?.carried ?? 0)) best = priced;
-    }
+    const priced =
+      split.carried > floor * (1 + SPILL.precision) ? search.priced(split, floor, enough, random) : undefined;
+    if (priced && priced.carried > (best?.carried ?? 0)) best = priced;
     agreeing = (best?.carried ?? 0) > floor * (1 + SPILL.precision) ? 0 : agreeing + 1;
   }
   return best;

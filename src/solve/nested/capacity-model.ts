@@ -79,20 +79,15 @@ async function solveModel(model: CapacityModel): Promise<Point> {
   const objective = model.flatten([times(sense, expression), { name: 'penalty' }]);
   const costs = new Float64Array(model.variables.size);
   objective.indices.forEach((index, k) => (costs[index] = objective.values[k] / unit));
-  const rows = [...model.rows.values()].map((row) => model.flatRow(row));
+  const rows = model.flatRows();
   const solver = await loadSolver();
   const solveWith = (fixed?: Float64Array): LpSolution => {
     const lp = new LinearProgram(solver, { mip_rel_gap: 1e-4, mip_lp_solver: 'ipm' });
     try {
-      for (const { index, min = 0, max = Infinity, scale = 1, integer } of model.variables.values()) {
-        const [size, value] = [scale, integer && fixed ? Math.round(fixed[index]) : undefined];
-        lp.addColumn({
-          cost: costs[index],
-          lower: value ?? min / size,
-          upper: value ?? max / size,
-          integer: integer && !fixed,
-        });
-      }
+      model.columns(costs).forEach((column, index) => {
+        const value = column.integer && fixed ? Math.round(fixed[index]) : undefined;
+        lp.addColumn(value === undefined ? column : { cost: column.cost, lower: value, upper: value });
+      });
       for (const row of rows) lp.addRow(row.lower, row.upper, row);
       // The first iteration is always completed.
       return lp.solve({

@@ -1,13 +1,15 @@
 import type { Case, Settings } from '../../case/types.js';
-import { InfeasibleError } from '../../errors.js';
+import { InfeasibleError, InputError } from '../../errors.js';
 import { MOST_VEHICLES } from '../../model/demand.js';
 import { PriceRules } from '../../model/prices.js';
+import type { System } from '../../model/system.js';
+import { candidatePaths } from '../../traffic/candidates.js';
+import { timesAt } from '../bound/ranges.js';
 import { nothingLimits } from '../decomposition/decomposition.js';
 import { preferredPattern } from '../pattern.js';
 import { prepare, type Prepared } from '../prepare.js';
 import { unmetConstraints, type Problem } from '../problem.js';
 import type { RunOptions } from '../run.js';
-import { allPaths } from './all-paths.js';
 import { anchorAt } from './anchor.js';
 import { wholeBoxes } from './boxes.js';
 import { newModel, rebuilt, type CapacityModel, type Point, type Tightening } from './capacity-model.js';
@@ -19,6 +21,7 @@ import { nestedSettings, type NestedOptions } from './options.js';
 /** The roads of a new model are those of at most this many EVs. */
 const MANY_VEHICLES = 1e6;
 const MOST_TRIALS = 3;
+const MOST_BINARIES = 1500;
 
 /**
  * An empty model of a case: it has N, which it maximises. Add sections to it, and solve.
@@ -75,6 +78,19 @@ export async function solveRelaxation(model: CapacityModel, options: NestedOptio
   );
   if (!first) throw unmetConstraints(model.constraints, false);
   return first;
+}
+
+/** By pair: every path that can be the fastest within the whole boxes. */
+function allPaths(system: System): Tightening['paths'][number] {
+  const { roads, pairs, periods } = system;
+  const boxes = wholeBoxes(system);
+  const most = roads.capacityPerHour.map((capacity, a) => capacity * Math.max(...boxes.map((byLink) => byLink[a].max)));
+  const paths = candidatePaths(roads, pairs, timesAt(system, { least: most.map(() => 0), most }), 100);
+  if (paths && periods * paths.filter(({ length }) => length > 1).flat().length <= MOST_BINARIES) return paths;
+  throw new InputError(
+    `The big-M equilibrium of this case needs more than ${MOST_BINARIES} binaries, one for each path and period. ` +
+      'It is meant for small cases such as "tutorial": leave the option out.',
+  );
 }
 
 /** Round the equilibrium of at most `most` EVs that all go to their preferred station. */
