@@ -32,7 +32,7 @@ function summary(result: Result): string {
     '',
     `Hosting capacity: ${grouped(capacity)} EVs a day`,
     ...(status === 'converged' ? [] : [`  ${stopped}: this is the best verified plan so far.`]),
-    '  Verified by exact traffic equilibrium and AC power flow.',
+    `  Verified by exact ${study.roads.traffic ? 'traffic equilibrium and ' : ''}AC power flow.`,
     ...(upperBound === null ? [] : [`  No plan can host more than ${grouped(upperBound)}${above}.`]),
     ...(gaps ? [`  Relaxation gaps: envelope ${percent(gaps.envelope, 3)}, cone ${percent(gaps.cone, 3)}.`] : []),
     '',

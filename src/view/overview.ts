@@ -1,8 +1,8 @@
+import { hasRoads } from '../case/no-roads.js';
 import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
 import { axisLabel, limitOf } from './figures/sweep.js';
-import { hasRoads } from './roads.js';
 import { highest, lowest, total } from './series.js';
 import type { Sweep, SweepPoint } from './sweep-types.js';
 import { boundGapPercent } from './tables/result-rows.js';

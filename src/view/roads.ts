@@ -1,8 +1,4 @@
-import type { Case } from '../case/types.js';
 import type { Result, Series, TtiOperation } from '../result/types.js';
-
-/** False for a study of the grid alone. */
-export const hasRoads = ({ links }: Pick<Case, 'links'>): boolean => links.length > 0;
 
 /** Each travel time index that has a limit. In a result of the first release, all links share `ttiMax`. */
 export function limitedTtis({ case: { roads }, operation: { ttis, links } }: Result): readonly TtiOperation[] {

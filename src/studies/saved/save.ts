@@ -1,8 +1,8 @@
 import type { Result } from '../../result/types.js';
 import { formatCsv } from '../../case/csv-write.js';
+import { hasRoads } from '../../case/no-roads.js';
 import type { Case } from '../../case/types.js';
 import { reportHtml, type ReportOptions } from '../../view/report/report.js';
-import { hasRoads } from '../../view/roads.js';
 import { resultRows } from '../../view/tables/result-rows.js';
 import { OutputFolder } from '../output-folder.js';
 import { VERSION } from '../version.js';

@@ -1,6 +1,6 @@
+import { hasRoads } from '../../case/no-roads.js';
 import type { Result, Series } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
-import { hasRoads } from '../roads.js';
 import { across, highest, lowest, top, total } from '../series.js';
 import { shorten } from '../text.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';

@@ -1,6 +1,7 @@
+import { hasRoads } from '../../case/no-roads.js';
 import { ELEMENT_WORDING } from '../../result/describe.js';
 import type { Result, Series } from '../../result/types.js';
-import { commonLimit, delayShare, hasRoads, limitedTtis, linkLimits } from '../roads.js';
+import { commonLimit, delayShare, limitedTtis, linkLimits } from '../roads.js';
 import { across, highest, top } from '../series.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
 import { emptyFigure, indexOfId, noteOf, type Figure, type FigureOptions } from './figure.js';

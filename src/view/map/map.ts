@@ -1,8 +1,8 @@
+import { hasRoads } from '../../case/no-roads.js';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { compose, FAINT, MUTED, noteOf, periodOf } from '../figures/figure.js';
 import type { Attributes, Figure, FigureOptions } from '../figures/figure.js';
-import { hasRoads } from '../roads.js';
 import { formatNumber } from '../text.js';
 import { drawNetworks, type Drawing } from './drawing.js';
 import { drawItems, drawScale, LINE_RAMP, MARKERS, ROAD_RAMP, writing, type KeyItem } from './key.js';

@@ -1,5 +1,5 @@
+import { hasRoads } from '../../case/no-roads.js';
 import type { Case } from '../../case/types.js';
-import { hasRoads } from '../roads.js';
 import { highest, lowest, total } from '../series.js';
 import { singleLineLayout } from './single-line.js';
 import { stressLayout, type Point } from './stress.js';

@@ -1,7 +1,8 @@
+import { hasRoads } from '../../case/no-roads.js';
 import type { Result } from '../../result/types.js';
 import { MODES } from '../../case/types.js';
 import { caseOverview } from '../overview.js';
-import { hasRoads, limitedTtis } from '../roads.js';
+import { limitedTtis } from '../roads.js';
 import { highest, lowest, total } from '../series.js';
 import type { Rows } from '../tables/rows.js';
 import { describeSettings, formatNumber } from '../text.js';

@@ -1,5 +1,6 @@
+import { hasRoads } from '../../case/no-roads.js';
 import type { LineOperation, Result, Series } from '../../result/types.js';
-import { hasRoads, limitedTtis, linkLimits } from '../roads.js';
+import { limitedTtis, linkLimits } from '../roads.js';
 import { percentOf, tabulate, tabulateByPeriod, type Rows } from './rows.js';
 
 const percent = (fraction: number | null | undefined): number | null => (fraction == null ? null : 100 * fraction);
