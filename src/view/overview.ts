@@ -19,6 +19,8 @@ export interface Overview {
 }
 
 const count = (n: number, one: string, many = `${one}s`): string => `${formatNumber(n)} ${n === 1 ? one : many}`;
+const sum = <K extends string>(rows: readonly Record<K, number>[], key: K): string =>
+  formatNumber(total(rows.map((row) => row[key])));
 const titled = (name: string, settings: string): string => (settings ? `${name} (${settings})` : name);
 
 function capped(items: readonly string[], most: number): string[] {
@@ -45,10 +47,13 @@ export function caseOverview(c: Case): Overview {
     count(c.buses.length, 'bus', 'buses'),
     count(c.lines.length, 'line'),
     count(c.substations.length, 'substation'),
-    c.sops.length > 0
-      ? `${count(c.sops.length, 'SOP')} of ${formatNumber(total(c.sops.map(({ mva }) => mva)))} MVA in all`
-      : 'no SOPs',
+    c.sops.length > 0 ? `${count(c.sops.length, 'SOP')} of ${sum(c.sops, 'mva')} MVA in all` : 'no SOPs',
     ...(c.generators.length > 0 ? [count(c.generators.length, 'generator')] : []),
+    ...(c.storage
+      ? [
+          `${count(c.storage.length, 'battery', 'batteries')} of ${sum(c.storage, 'mw')} MW and ${sum(c.storage, 'mwh')} MWh in all`,
+        ]
+      : []),
   ];
   const roads = `${count(c.nodes.length, 'node')}, ${count(c.links.length, 'one-way link')}; ${roadLimits(c)}`;
   const list = [

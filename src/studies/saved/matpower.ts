@@ -64,7 +64,7 @@ export function formatMatpower({ case: study, capacity, operation }: Result, per
     `function mpc = ${periodName(period, times.length)}`,
     `% Written by evhost: ${oneLine(study.name)} at ${times[period]}, with ${capacity} EVs a day.`,
     ...(study.description ? [`% About the case: ${oneLine(study.description)}`] : []),
-    '% Pd and Qd are net: load and stations, less generators and SOPs. Vm and Va are our solution.',
+    '% Pd and Qd are net: load and stations, less generators, batteries and SOPs. Vm and Va are our solution.',
     '% rateA is the current limit at nominal voltage. mpc.bus_name has the ids of the case.\n',
     `mpc.version = '2';\nmpc.baseMVA = ${BASE_MVA};\n`,
     matrix('bus', 'bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin', buses),

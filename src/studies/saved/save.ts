@@ -17,6 +17,7 @@ function resultFiles(study: Case, method?: Result['method']): [string, Writer][]
   const { times } = study.profiles;
   const unused = [
     ...(method === 'nested' ? [] : ['history', 'boxes']),
+    ...(study.storage ? [] : ['storage']),
     ...(hasRoads(study) ? [] : ['routes', 'pairs', 'links', 'ttis']),
   ];
   const tables = Object.entries(resultRows).filter(([name]) => !unused.includes(name));

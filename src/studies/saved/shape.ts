@@ -60,11 +60,9 @@ export function resultShape(study: Case): Shape {
   const periods = study.profiles.times.length;
   const [series, period, mode] = [list(number, periods), index(periods), oneOf(...MODES)];
   const flexible = oneOf('adjustable', 'v2g');
-  const table = (rows: readonly { id: string }[], names: string, optional: string = ''): Shape =>
-    listBy(
-      (k) => record({ id: oneOf(rows[k].id), ...all(series, names), ...all(or(undefined, series), optional) }),
-      rows.length,
-    );
+  const table = (rows: readonly { id: string }[], names: string, others: Record<string, Shape> = {}): Shape =>
+    listBy((k) => record({ id: oneOf(rows[k].id), ...all(series, names), ...others }), rows.length);
+  const storage = table(study.storage ?? [], 'chargeMw dischargeMw', { startMwh: number });
   const rows = (members: Record<string, Shape>): Shape => list(record(members));
   const gaps = record(all(number, 'envelope cone'));
   const substations = study.substations.map(({ bus }) => ({ id: bus }));
@@ -115,8 +113,8 @@ export function resultShape(study: Case): Shape {
       }),
       pools: rows({ station: text, mode: flexible, startKwh: number, ...all(series, 'chargeKw dischargeKw') }),
       sops: table(study.sops, 'fromMw fromMvar toMw toMvar'),
-      generators: table(study.generators, 'pMw', 'qMvar'),
-      storage: or(undefined, rows({ id: text, startMwh: number, ...all(series, 'chargeMw dischargeMw') })),
+      generators: table(study.generators, 'pMw', { qMvar: or(undefined, series) }),
+      storage: study.storage ? storage : or(undefined, storage),
     }),
     operation: record({
       equilibriumGap: number,
@@ -129,7 +127,7 @@ export function resultShape(study: Case): Shape {
       ttis: or(undefined, rows({ ...all(text, 'kind element'), ...all(series, 'tti limit') })),
       stations: table(study.stations, 'arrivals fixedKw adjustableKw v2gChargeKw v2gDischargeKw netKw chargersInUse'),
       buses: table(study.buses, 'voltagePu angleDeg netMw netMvar'),
-      lines: table(study.lines, 'pMw qMvar amps lossMw', 'endAmps'),
+      lines: table(study.lines, 'pMw qMvar amps lossMw', { endAmps: or(undefined, series) }),
       substations: table(substations, 'pMw qMvar'),
       sops: table(study.sops, 'lossMw'),
     }),

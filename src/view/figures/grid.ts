@@ -2,10 +2,9 @@ import { hasRoads } from '../../case/no-roads.js';
 import type { Result, Series } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { across, highest, lowest, top, total } from '../series.js';
-import { shorten } from '../text.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
 import { feederTrees } from './feeders.js';
-import { emptyFigure, indexOfId, noteOf, periodOf, type Figure, type FigureOptions } from './figure.js';
+import { indexOfId, noteOf, periodOf, type Figure, type FigureOptions } from './figure.js';
 import { panels } from './panels.js';
 
 export const MOST_PANELS = 12;
@@ -17,7 +16,7 @@ export const overTheDay = (c: Case, yLabel: string): Pick<Chart, 'x' | 'xLabel' 
 });
 
 /** The positions of the elements to draw: the one asked for, or else those of the highest score. */
-function choose(
+export function choose(
   items: readonly { id: string }[],
   id: string | undefined,
   what: string,
@@ -26,9 +25,21 @@ function choose(
   return id === undefined ? top([...items.keys()], MOST_PANELS, score) : [indexOfId(items, id, what)];
 }
 
-const partOf = (shown: number, all: number): string =>
+export const partOf = (shown: number, all: number): string =>
   shown < all && shown > 1 ? `: the ${shown} most loaded of ${all}` : '';
-const flat = (c: Case, value: number): number[] => c.profiles.times.map(() => value);
+
+export const limitLine = (
+  c: Case,
+  name: string,
+  value: number,
+  colour: ChartSeries['colour'] = 'grey',
+): ChartSeries => ({
+  name,
+  y: c.profiles.times.map(() => value),
+  kind: 'step',
+  colour,
+  dashed: true,
+});
 
 export function substations(result: Result, options: FigureOptions & { substation?: string } = {}): Figure {
   const c = result.case;
@@ -51,7 +62,7 @@ export function substations(result: Result, options: FigureOptions & { substatio
     for (const limit of [pMaxMw, pMinMw && result.binding.some((b) => b.limit === 'p_min_mw') ? pMinMw : undefined])
       // A limit far out of reach, such as a MATPOWER placeholder, would flatten the day.
       if (limit !== undefined && Math.abs(limit) <= 10 * highest(supply[i].pMw.map(Math.abs)))
-        series.push({ name: 'Limit', y: flat(c, limit), kind: 'step', colour: 'red', dashed: true });
+        series.push(limitLine(c, 'Limit', limit, 'red'));
     return { ...overTheDay(c, 'Power (MW)'), title: `Substation ${supply[i].id}`, series };
   });
   return panels(charts, {
@@ -59,31 +70,6 @@ export function substations(result: Result, options: FigureOptions & { substatio
     note: noteOf(result),
     ...options,
   });
-}
-
-export function sopFlows(result: Result, options: FigureOptions & { sop?: string } = {}): Figure {
-  const c = result.case;
-  const { sops } = result.plan;
-  const text = { title: 'Power through the soft open points', note: noteOf(result), ...options };
-  if (sops.length === 0) return emptyFigure('The case has no soft open points.', text);
-  const shown = choose(sops, options.sop, 'SOP', (i) => total(sops[i].toMw.map(Math.abs)) / (c.sops[i].mva || 1));
-  const charts = shown.map((i): Chart => {
-    const { from, to, mva } = c.sops[i];
-    const series: ChartSeries[] = [
-      { name: 'P along the arrow (MW)', y: sops[i].toMw, kind: 'bar', colour: 'sky' },
-      { name: 'Q into first bus (Mvar)', y: sops[i].fromMvar, kind: 'step', colour: 'red' },
-      { name: 'Q into second bus (Mvar)', y: sops[i].toMvar, kind: 'step', colour: 'black' },
-      ...[mva, -mva].map((y): ChartSeries => ({
-        name: 'Rating (MVA)',
-        y: flat(c, y),
-        kind: 'step',
-        colour: 'grey',
-        dashed: true,
-      })),
-    ];
-    return { ...overTheDay(c, 'Power (MW, Mvar)'), title: `Bus ${shorten(from, 10)} → ${shorten(to, 10)}`, series };
-  });
-  return panels(charts, { ...text, title: options.title ?? text.title + partOf(shown.length, sops.length) });
 }
 
 /** The limits that the buses state, unless there are too many different ones to draw. */

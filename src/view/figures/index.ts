@@ -1,7 +1,8 @@
 import { map } from '../map/map.js';
 import { chart } from './chart.js';
+import { sopFlows, storage } from './devices.js';
 import { prices, stationDemand, stationPower, transfers } from './fleet.js';
-import { profiles, sopFlows, substations, voltages } from './grid.js';
+import { profiles, substations, voltages } from './grid.js';
 import { boxes, convergence } from './nested.js';
 import { heatMap, sensitivity } from './sweep.js';
 import { tti } from './tti.js';
@@ -28,6 +29,8 @@ export const figures = {
   voltages,
   /** Active and reactive power of each SOP against its rating. */
   sopFlows,
+  /** Charging, discharging and stored energy of each stationary battery, or of one `battery`. */
+  storage,
   /** N and both gaps in each iteration of the `nested` method. */
   convergence,
   /** How the `nested` method narrows the flow box of one `link` and `period`; by default the most loaded. */

@@ -23,6 +23,12 @@ export interface Drawing extends Places {
   readonly weight: number;
 }
 
+/** How many kinds of symbol lie on a bus, of those from the `lowest` layer up. */
+export const symbolsAt = (c: Case, bus: string, lowest: number = 0): number =>
+  [c.substations, c.storage ?? [], c.generators, c.stations]
+    .slice(lowest)
+    .filter((items) => items.some((item) => item.bus === bus)).length;
+
 /** On the last straight of a path, or at the top of an arc. */
 export function middleOf(path: Path): Point {
   if (path.length > 3) return path[path.length >> 1];
@@ -96,6 +102,7 @@ function bindingPlaces(c: Case, drawing: Omit<Drawing, 'rings' | 'labels'>, { ki
     substation: () => [buses.get(element)],
     voltage: () => [buses.get(element)],
     generator: () => [buses.get(c.generators[index(c.generators)]?.bus)],
+    battery: () => (c.storage ?? []).map(({ id, bus }) => (id === element ? buses.get(bus) : undefined)),
     station: ({ node, bus } = c.stations[index(c.stations)] ?? {}) => [nodes.get(node) ?? buses.get(bus)],
     line: () => [middle(drawing.lines[index(c.lines)])],
     sop: () => [middle(drawing.sops[index(c.sops)])],
@@ -129,13 +136,13 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
 
   const symbols = [
     ...c.stations.flatMap(({ node, bus }) => [nodes.get(node) ?? buses.get(bus)!, buses.get(bus)!]),
-    ...[...c.substations, ...c.generators].map(({ bus }) => buses.get(bus)!),
     ...sops.map(middleOf),
   ];
   const dots = [nodes, buses].flatMap((points) => (points.size <= 60 ? [...points.values()] : []));
-  const shared = c.substations.filter(({ bus }) => [...c.stations, ...c.generators].some((item) => item.bus === bus));
   const markers = [
-    ...shared.map(({ bus }) => boxAround(buses.get(bus)!, 11)),
+    ...[...c.substations, ...(c.storage ?? []), ...c.generators].map(({ bus }) =>
+      boxAround(buses.get(bus)!, 7 + 4 * (symbolsAt(c, bus) - 1)),
+    ),
     ...symbols.map((point) => boxAround(point, 7)),
     ...dots.map((point) => boxAround(point, 3)),
   ];

@@ -11,6 +11,7 @@ export const MARKERS = {
   station: { symbol: 'diamond', size: 12, color: COLOURS.green, line: outline },
   substation: { symbol: 'square', size: 14, color: COLOURS.black, line: outline },
   generator: { symbol: 'star', size: 12, color: COLOURS.orange, line: { color: COLOURS.black, width: 0.6 } },
+  battery: { symbol: 'hexagon', size: 13, color: COLOURS.sky, line: { color: COLOURS.black, width: 0.8 } },
   sop: { symbol: 'circle', size: 9, color: COLOURS.purple, line: outline },
   binding: { symbol: 'circle-open', size: 21, color: '#D7191C', line: { width: 2 } },
 };

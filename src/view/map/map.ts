@@ -47,6 +47,7 @@ function keyItems(c: Case, drawing: Drawing, readings: Readings | undefined): Ke
     drawing.couplings.length > 0 && { name: 'Its supply', line: drawing.overlaid ? LINES.feed : LINES.coupling },
     c.sops.length > 0 && { name: 'Soft open point', marker: MARKERS.sop, line: LINES.sop },
     c.generators.length > 0 && { name: 'Generator', marker: MARKERS.generator },
+    c.storage && { name: 'Battery', marker: MARKERS.battery },
     drawing.rings.length > 0 && { name: 'Limits the capacity', marker: MARKERS.binding },
   ].filter((item) => typeof item === 'object');
 }

@@ -2,7 +2,7 @@ import type { Result, Series } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { commonLimit, delayShare, linkLimits } from '../roads.js';
 import { highest, lowest } from '../series.js';
-import { ratedAmps } from '../tables/result-rows.js';
+import { ratedAmps, storedMwh } from '../tables/result-rows.js';
 import { formatNumber } from '../text.js';
 
 /** Classes of a value, each with its own colour and width of line. */
@@ -19,7 +19,7 @@ export interface Readings {
   readonly roads?: Scale;
   readonly grid: Scale;
   readonly hover: Record<
-    'links' | 'lines' | 'buses' | 'stations' | 'substations' | 'sops' | 'generators',
+    'links' | 'lines' | 'buses' | 'stations' | 'substations' | 'sops' | 'generators' | 'storage',
     readonly string[]
   >;
   /** Towards each SOP's `to` bus; absent for the whole day. */
@@ -99,6 +99,10 @@ export function readingsOf(result: Result, period?: number): Readings {
       buses: [...voltages.values()],
       stations: operation.stations.map((station, i) => `${text(station.netKw)} kW, ${voltageAt(c.stations[i].bus)}`),
       generators: plan.generators.map(({ pMw }, i) => `${text(pMw)} MW, ${voltageAt(c.generators[i].bus)}`),
+      storage: (plan.storage ?? []).map(
+        ({ chargeMw, dischargeMw }, i) =>
+          `${text(chargeMw)} MW in, ${text(dischargeMw)} MW out, ${text(storedMwh(result, i))} ${limit(c.storage![i].mwh, 'MWh')}`,
+      ),
       substations: operation.substations.map(
         (supply, i) => `${text(supply.pMw)} ${limit(c.substations[i].pMaxMw, 'MW')}`,
       ),

@@ -2,7 +2,7 @@ import type { Case } from '../../case/types.js';
 import { COLOURS, label, MUTED, type Attributes } from '../figures/figure.js';
 import { highest } from '../series.js';
 import { formatNumber } from '../text.js';
-import { middleOf, type Drawing, type Path } from './drawing.js';
+import { middleOf, symbolsAt, type Drawing, type Path } from './drawing.js';
 import { LINE_RAMP, MARKERS, ROAD_RAMP } from './key.js';
 import { classOf, type Readings, type Scale } from './readings.js';
 import type { Point } from './stress.js';
@@ -105,13 +105,27 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
       stationTitles,
       hover?.stations,
     );
-  const atBus = (items: readonly { bus: string }[]): Point[] => items.map(({ bus }) => buses.get(bus)!);
-  const occupied = new Set([...c.stations, ...c.generators].map(({ bus }) => bus));
-  const charging = new Set(c.stations.map(({ bus }) => bus));
+  // A symbol is larger for each that it has to show from behind.
+  const layers = [
+    ['Substations', 'Substation', c.substations, MARKERS.substation, hover?.substations],
+    ['Batteries', 'Battery', c.storage ?? [], MARKERS.battery, hover?.storage],
+    ['Generators', 'Generator', c.generators, MARKERS.generator, hover?.generators],
+  ] as const;
+  const equipment = layers.map(([name, noun, items, marker, readings], layer) =>
+    dots(
+      name,
+      items.map(({ bus }) => buses.get(bus)!),
+      { ...marker, size: items.map(({ bus }) => marker.size + 8 * symbolsAt(c, bus, layer + 1)) },
+      items.map((item) => `${noun} ${'id' in item ? item.id : item.bus}`),
+      readings,
+    ),
+  );
   // A dot under a symbol would take its hover text.
   const plainNodes = c.nodes.filter(({ id }) => !c.stations.some(({ node }) => node === id));
   const covered = new Set(
-    [...c.substations, ...c.generators, ...(drawing.overlaid ? [] : c.stations)].map(({ bus }) => bus),
+    [...c.substations, ...(c.storage ?? []), ...c.generators, ...(drawing.overlaid ? [] : c.stations)].map(
+      ({ bus }) => bus,
+    ),
   );
   const plainBuses = [...c.buses.keys()].filter((i) => !covered.has(c.buses[i].id));
   const rings = drawing.rings
@@ -160,24 +174,7 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
       c.sops.map(({ id }) => `SOP ${id}`),
       hover?.sops,
     ),
-    dots(
-      'Substations',
-      atBus(c.substations),
-      // Larger where it has to show from behind a station or a generator.
-      {
-        ...MARKERS.substation,
-        size: c.substations.map(({ bus }) => (occupied.has(bus) ? 22 : MARKERS.substation.size)),
-      },
-      c.substations.map(({ bus }) => `Substation ${bus}`),
-      hover?.substations,
-    ),
-    dots(
-      'Generators',
-      atBus(c.generators),
-      { ...MARKERS.generator, size: c.generators.map(({ bus }) => (charging.has(bus) ? 20 : MARKERS.generator.size)) },
-      c.generators.map(({ id }) => `Generator ${id}`),
-      hover?.generators,
-    ),
+    ...equipment,
     ...(nodes.size > 0 ? [stationAt('node', nodes)] : []),
     ...(drawing.overlaid ? [] : [stationAt('bus', buses)]),
     { name: 'Binding limits', ...coordinates(rings), mode: 'markers', marker: MARKERS.binding, hoverinfo: 'skip' },

@@ -1,7 +1,8 @@
 import { describeBinding } from '../../result/describe.js';
 import type { Result } from '../../result/types.js';
+import { sopFlows, storage } from '../figures/devices.js';
 import { prices, stationDemand, stationPower, transfers } from '../figures/fleet.js';
-import { profiles, sopFlows, substations, voltages } from '../figures/grid.js';
+import { profiles, substations, voltages } from '../figures/grid.js';
 import { convergence } from '../figures/nested.js';
 import { axisLabel, heatMap, sensitivity } from '../figures/sweep.js';
 import { tti } from '../figures/tti.js';
@@ -56,6 +57,7 @@ function resultReport(result: Result, own: readonly Section[]): string {
     substations,
     voltages,
     ...(c.sops.length > 0 ? [sopFlows] : []),
+    ...(c.storage ? [storage] : []),
     ...(c.roads.traffic ? [tti] : []),
   ];
   const choice = [

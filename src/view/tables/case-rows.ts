@@ -10,6 +10,7 @@ export type CaseTableName =
   | 'substations'
   | 'sops'
   | 'generators'
+  | 'storage'
   | 'nodes'
   | 'roads'
   | 'stations'
@@ -19,7 +20,13 @@ export type CaseTableName =
   | 'profiles';
 
 /** The names by which a result's tables refer to the rows that have no id in their file. */
-const ID_COLUMNS: Record<string, string> = { lines: 'line', sops: 'sop', generators: 'generator', roads: 'link' };
+const ID_COLUMNS: Record<string, string> = {
+  lines: 'line',
+  sops: 'sop',
+  generators: 'generator',
+  storage: 'battery',
+  roads: 'link',
+};
 
 /** An optional column that no row fills is left out. */
 export function caseRows(c: Case, name: CaseTableName): Rows {

@@ -46,6 +46,8 @@ export const tables = {
   sops: of('sops'),
   /** Output by generator and period. */
   generators: of('generators'),
+  /** Charging, discharging and the energy held at the period's end, by battery and period. */
+  storage: of('storage'),
   /** Demand, residual, arrivals and travel time by OD pair and period. */
   pairs: of('pairs'),
   /** Flow, travel time index and its limit by road link and period. */

@@ -13,6 +13,16 @@ export const boundGapPercent = ({ capacity, upperBound }: Pick<Result, 'capacity
 /** The current that a line's rating limits. The first release limited that in its impedance. */
 export const ratedAmps = ({ amps, endAmps = amps }: LineOperation): Series => endAmps;
 
+/** What a battery holds at the end of each period. */
+export function storedMwh({ case: c, plan }: Result, battery: number): Series {
+  const [{ chargeEfficiency, dischargeEfficiency }, schedule] = [c.storage![battery], plan.storage![battery]];
+  let mwh = schedule.startMwh;
+  return schedule.chargeMw.map((charge, t) => {
+    const gainMw = charge * chargeEfficiency - schedule.dischargeMw[t] / dischargeEfficiency;
+    return (mwh += (gainMw * c.periodMinutes) / 60);
+  });
+}
+
 const summary = (result: Result): Rows =>
   tabulate([result], {
     case: (r) => r.case.name,
@@ -164,6 +174,18 @@ const generators = (result: Result): Rows =>
     { p_mw: (generator, t) => generator.pMw[t] },
   );
 
+const storage = (result: Result): Rows =>
+  tabulateByPeriod(
+    (result.plan.storage ?? []).map((battery, i) => ({ ...battery, mwh: storedMwh(result, i) })),
+    timesOf(result),
+    { battery: (battery) => battery.id },
+    {
+      charge_mw: (battery, t) => battery.chargeMw[t],
+      discharge_mw: (battery, t) => battery.dischargeMw[t],
+      stored_mwh: (battery, t) => battery.mwh[t],
+    },
+  );
+
 const pairs = (result: Result): Rows =>
   tabulateByPeriod(
     hasRoads(result.case) ? result.operation.pairs : [],
@@ -258,7 +280,7 @@ const substations = (result: Result): Rows =>
   );
 
 const answer = { summary, binding, costs, history, boxes };
-const plan = { demand, prices, transfers, routes, schedules, pools, sops, generators };
+const plan = { demand, prices, transfers, routes, schedules, pools, sops, generators, storage };
 const operation = { pairs, links, ttis, stations, buses, lines, substations };
 
 /** Every table of a result, by name, as plain rows. */
