@@ -1,12 +1,13 @@
+import { classesOf } from '../case/classes.js';
 import { hasRoads } from '../case/no-roads.js';
 import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
 import { axisLabel, limitOf } from './figures/sweep.js';
-import { highest, lowest, total } from './series.js';
+import { highest, total } from './series.js';
 import type { Sweep, SweepPoint } from './sweep-types.js';
 import { boundGapPercent } from './tables/result-rows.js';
-import { describeSettings, escapeHtml, formatNumber } from './text.js';
+import { describeSettings, escapeHtml, formatNumber, span } from './text.js';
 
 /** A case, a result or a sweep in plain words, for a notebook cell, a terminal or the top of a report. */
 export interface Overview {
@@ -56,10 +57,17 @@ export function caseOverview(c: Case): Overview {
       : []),
   ];
   const roads = `${count(c.nodes.length, 'node')}, ${count(c.links.length, 'one-way link')}; ${roadLimits(c)}`;
+  const classes = classesOf(c);
+  const chargerKw = classes.flatMap(({ fleet }) =>
+    c.stations.map((s) => Math.min(fleet.chargerKw, s.chargerKw ?? Infinity)),
+  );
   const list = [
     `Grid: ${grid.join(', ')}; peak load ${formatNumber(peakMw)} MW`,
     ...(hasRoads(c) ? [`Roads: ${roads}`] : []),
-    `Charging: ${count(c.stations.length, 'station')} with chargers of ${c.fleet.chargerKw} kW; ${c.fleet.balance} balance; ${c.pricing ? 'prices can move drivers' : 'no pricing'}`,
+    ...(c.vehicles
+      ? [`Vehicles: ${classes.map(({ id, share }) => `${formatNumber(100 * share)}% ${id}`).join(', ')}`]
+      : []),
+    `Charging: ${count(c.stations.length, 'station')} with chargers of ${span(chargerKw, 'kW')}; ${c.fleet.balance} balance; ${c.pricing ? 'prices can move drivers' : 'no pricing'}`,
     `Day: ${count(times.length, 'period')} of ${c.periodMinutes} minutes`,
   ];
   return { headline: `Case ${c.name}`, paragraphs: [], list, warnings: [], description: c.description };
@@ -116,12 +124,12 @@ function stretches({ axes, points }: Sweep): string[] {
 export function sweepOverview(sweep: Sweep): Overview {
   const solved = sweep.points.filter(({ capacity }) => capacity !== null);
   const capacities = solved.map(({ capacity }) => capacity!);
-  const range = [...new Set([lowest(capacities), highest(capacities)])].map((n) => formatNumber(n)).join(' to ');
   const planned = sweep.axes.reduce((product, { values }) => product * values.length, 1);
   const unverified = solved.filter(({ verified }) => !verified).length;
   const name = titled(sweep.caseName, describeSettings(sweep.settings));
   return {
-    headline: solved.length > 0 ? `${name} hosts ${range} EVs a day` : `${name} has no capacity at any point`,
+    headline:
+      solved.length > 0 ? `${name} hosts ${span(capacities)} EVs a day` : `${name} has no capacity at any point`,
     paragraphs: [
       `${count(sweep.points.length, 'point')} over ${sweep.axes.map(({ name }) => axisLabel(name)).join(' and ')}.`,
     ],

@@ -1,4 +1,5 @@
 import type { Settings } from '../case/types.js';
+import { highest, lowest } from './series.js';
 
 /** Text as HTML. `$` is escaped too, because Jupyter and Plotly take it for the start of a formula. */
 export const escapeHtml = (text: string): string => text.replace(/[&<>"'$]/g, (c) => `&#${c.charCodeAt(0)};`);
@@ -16,6 +17,13 @@ export function formatNumber(value: number, digits = 4): string {
       new Intl.NumberFormat('en-US', key ? { maximumSignificantDigits: key } : { maximumFractionDigits: 0 }),
     );
   return formats.get(key)!.format(value + 0);
+}
+
+/** The range of the values that are stated, such as "7 to 22 kW". */
+export function span(values: readonly (number | undefined)[], unit: string = ''): string {
+  const stated = values.filter((value) => value !== undefined);
+  const ends = new Set([lowest(stated), highest(stated)].map((value) => formatNumber(value)));
+  return stated.length === 0 ? 'none' : `${[...ends].join(' to ')} ${unit}`.trim();
 }
 
 /** Shortened in the middle, since names often differ only at the end. */

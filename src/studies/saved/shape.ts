@@ -64,6 +64,7 @@ export function resultShape(study: Case): Shape {
     listBy((k) => record({ id: oneOf(rows[k].id), ...all(series, names), ...others }), rows.length);
   const storage = table(study.storage ?? [], 'chargeMw dischargeMw', { startMwh: number });
   const rows = (members: Record<string, Shape>): Shape => list(record(members));
+  const ofClass = { class: or(undefined, text) };
   const gaps = record(all(number, 'envelope cone'));
   const substations = study.substations.map(({ bus }) => ({ id: bus }));
   return record({
@@ -96,22 +97,30 @@ export function resultShape(study: Case): Shape {
     ),
     plan: record({
       vehicles: number,
-      demand: rows({ ...all(text, 'origin station'), mode, vehicles: series }),
+      demand: rows({ ...ofClass, ...all(text, 'origin station'), mode, vehicles: series }),
       prices: rows({ station: text, ...all(series, 'charge discharge') }),
-      transfers: rows({ period, ...all(text, 'origin from to'), mode, vehicles: number }),
+      transfers: rows({ ...ofClass, period, ...all(text, 'origin from to'), mode, vehicles: number }),
       routes: rows({
+        ...ofClass,
         period,
         ...all(text, 'origin destination'),
         links: list(index(study.links.length)),
         share: number,
       }),
       schedules: rows({
+        ...ofClass,
         ...all(text, 'origin station'),
         mode: flexible,
         arrivalPeriod: period,
         ...all(list(number), 'chargeKw dischargeKw'),
       }),
-      pools: rows({ station: text, mode: flexible, startKwh: number, ...all(series, 'chargeKw dischargeKw') }),
+      pools: rows({
+        ...ofClass,
+        station: text,
+        mode: flexible,
+        startKwh: number,
+        ...all(series, 'chargeKw dischargeKw'),
+      }),
       sops: table(study.sops, 'fromMw fromMvar toMw toMvar'),
       generators: table(study.generators, 'pMw', { qMvar: or(undefined, series) }),
       storage: study.storage ? storage : or(undefined, storage),
@@ -119,6 +128,7 @@ export function resultShape(study: Case): Shape {
     operation: record({
       equilibriumGap: number,
       pairs: rows({
+        ...ofClass,
         kind: oneOf('ev', 'fuel', 'background'),
         ...all(text, 'origin destination'),
         ...all(series, 'demand modified residual arrivals minutes km'),

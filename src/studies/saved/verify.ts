@@ -79,7 +79,9 @@ function misstatedFigures(result: Result, replayed: Replay): Violation[] {
 type Row = Record<string, Series>;
 
 const nameOf = (row: Record<string, unknown>): string =>
-  String(row.id ?? row.element ?? `${row.origin} to ${row.destination} (${row.class ?? row.kind})`);
+  String(
+    row.id ?? row.element ?? `${row.origin} to ${row.destination} (${[row.kind, row.class ?? []].flat().join(' ')})`,
+  );
 
 /** Only OD pairs and their indices have no table of the case to give them an order. */
 const inOrder = (table: string, rows: Row[]): Row[] =>

@@ -1,4 +1,5 @@
-import type { Result, Series, StationOperation } from '../../result/types.js';
+import { hasRoads } from '../../case/no-roads.js';
+import type { Result, Series, StationOperation, TripDemand } from '../../result/types.js';
 import { across, highest, total } from '../series.js';
 import { formatNumber } from '../text.js';
 import { chart, type ChartSeries } from './chart.js';
@@ -34,6 +35,17 @@ export function stationPower(result: Result, options: FigureOptions & { station?
     ],
     marks: maxKw === undefined ? [] : [{ y: maxKw / kw, label: 'Station limit' }],
   });
+}
+
+export function departures(result: Result, options: FigureOptions = {}): Figure {
+  const { case: c, plan } = result;
+  const groupOf = (trip: TripDemand): string => trip.class ?? trip.mode;
+  const series = [...new Set(plan.demand.map(groupOf))].map((name): ChartSeries => {
+    const own = plan.demand.filter((trip) => groupOf(trip) === name).map(({ vehicles }) => vehicles);
+    return { name, y: across(own, c.profiles.times.length, total), kind: 'bar' };
+  });
+  const title = `${hasRoads(c) ? 'Departures' : 'Arrivals'} by ${c.vehicles ? 'vehicle class' : 'mode'}`;
+  return chart({ title, note: noteOf(result), ...options, ...overTheDay(c, 'EVs'), stacked: true, series });
 }
 
 export function prices(result: Result, options: FigureOptions & { kind?: 'charge' | 'discharge' } = {}): Figure {

@@ -1,7 +1,7 @@
 import { map } from '../map/map.js';
 import { chart } from './chart.js';
 import { sopFlows, storage } from './devices.js';
-import { prices, stationDemand, stationPower, transfers } from './fleet.js';
+import { departures, prices, stationDemand, stationPower, transfers } from './fleet.js';
 import { profiles, substations, voltages } from './grid.js';
 import { boxes, convergence } from './nested.js';
 import { heatMap, sensitivity } from './sweep.js';
@@ -13,6 +13,8 @@ export const figures = {
   map,
   /** A case's load, trip and tariff profiles. */
   profiles,
+  /** EVs that set out in each period, by vehicle class, or by mode in a case without classes. */
+  departures,
   /** Charging power by mode over the day, of all stations together or of one `station`. */
   stationPower,
   /** Each station's EVs a day, before and after drivers switch. */

@@ -1,25 +1,44 @@
 import { hasRoads } from '../../case/no-roads.js';
 import type { Result } from '../../result/types.js';
-import { MODES } from '../../case/types.js';
+import { classesOf, type FleetClass } from '../../case/classes.js';
+import { MODES, type Case } from '../../case/types.js';
 import { caseOverview } from '../overview.js';
 import { limitedTtis } from '../roads.js';
-import { highest, lowest, total } from '../series.js';
+import { total } from '../series.js';
 import type { Rows } from '../tables/rows.js';
-import { describeSettings, formatNumber } from '../text.js';
+import { describeSettings, formatNumber, span } from '../text.js';
 
 const percent = (fraction: number): string => `${formatNumber(100 * fraction)}%`;
 
-function span(values: readonly (number | undefined)[], unit: string): string {
-  const stated = values.filter((value) => value !== undefined);
-  const ends = new Set([lowest(stated), highest(stated)].map((value) => formatNumber(value)));
-  return stated.length === 0 ? 'none' : `${[...ends].join(' to ')} ${unit}`;
+/** The rows of one vehicle class. */
+function classRows(c: Case, { id, share, fleet, profile }: FleetClass): string[][] {
+  const shares = total(MODES.map((mode) => fleet.modes[mode]));
+  const rows = [
+    [
+      'Battery',
+      `${fleet.batteryKwh} kWh${hasRoads(c) ? `, using ${fleet.kwhPerKm} kWh/km` : ''}, charged at up to ${fleet.chargerKw} kW`,
+    ],
+    [
+      'State of charge',
+      `${percent(fleet.socStart)} ${hasRoads(c) ? 'at the start of a trip' : 'on arrival'} and ${percent(fleet.socTarget)} after charging; always ${percent(fleet.socMin)} to ${percent(fleet.socMax)}`,
+    ],
+    [
+      'Modes, where a trip states none',
+      MODES.map((mode) => `${percent(fleet.modes[mode] / (shares || 1))} ${mode}`).join(', '),
+    ],
+    ['Stay of adjustable and v2g vehicles', `${fleet.dwellHours} h`],
+  ];
+  if (id === undefined) return rows;
+  return [
+    [`Class ${id}`, `${percent(share)} of the EVs, by the profile ${profile}`],
+    ...rows.map(([name, value]) => [`Class ${id}: ${name.toLowerCase()}`, value]),
+  ];
 }
 
 /** What a reader has to accept for the capacity to hold. */
 export function assumptions(result: Result): Rows {
   const { case: c, settings, method } = result;
   const { fleet, pricing, roads, grid } = c;
-  const shares = total(MODES.map((mode) => fleet.modes[mode]));
   const flexibility = fleet.demandFlexibility;
   const perKwh = `${c.currency}/kWh`;
   const drives = hasRoads(c);
@@ -49,19 +68,10 @@ export function assumptions(result: Result): Rows {
         'MW',
       ),
     ],
-    ...(roads.traffic ? [['TTI limits in force', span(ttiLimits, '').trim()]] : []),
+    ...(roads.traffic ? [['TTI limits in force', span(ttiLimits)]] : []),
     ...(drives ? [['Fuel vehicles for each EV', formatNumber(roads.fuelPerEv)]] : []),
-    ['Battery', `${fleet.batteryKwh} kWh${drives ? `, using ${fleet.kwhPerKm} kWh/km` : ''}`],
-    [
-      'State of charge',
-      `${percent(fleet.socStart)} ${drives ? 'at the start of a trip' : 'on arrival'} and ${percent(fleet.socTarget)} after charging; always ${percent(fleet.socMin)} to ${percent(fleet.socMax)}`,
-    ],
+    ...classesOf(c).flatMap((each) => classRows(c, each)),
     ['Efficiency', `${percent(fleet.chargeEfficiency)} charging, ${percent(fleet.dischargeEfficiency)} discharging`],
-    [
-      'Modes, where a trip states none',
-      MODES.map((mode) => `${percent(fleet.modes[mode] / (shares || 1))} ${mode}`).join(', '),
-    ],
-    ['Stay of adjustable and v2g vehicles', `${fleet.dwellHours} h`],
     [
       drives ? 'Departures' : 'Arrivals',
       flexibility === 'free'

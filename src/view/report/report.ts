@@ -1,7 +1,7 @@
 import { describeBinding } from '../../result/describe.js';
 import type { Result } from '../../result/types.js';
 import { sopFlows, storage } from '../figures/devices.js';
-import { prices, stationDemand, stationPower, transfers } from '../figures/fleet.js';
+import { departures, prices, stationDemand, stationPower, transfers } from '../figures/fleet.js';
 import { profiles, substations, voltages } from '../figures/grid.js';
 import { convergence } from '../figures/nested.js';
 import { axisLabel, heatMap, sensitivity } from '../figures/sweep.js';
@@ -53,6 +53,7 @@ function resultReport(result: Result, own: readonly Section[]): string {
   const tight = result.binding[0]?.periods ?? [...times.keys()];
   const start = tight[tight.map((t) => chargingKw[t]).indexOf(highest(tight.map((t) => chargingKw[t])))];
   const day = [
+    ...(c.vehicles ? [departures] : []),
     stationPower,
     substations,
     voltages,

@@ -14,6 +14,7 @@ export type CaseTableName =
   | 'nodes'
   | 'roads'
   | 'stations'
+  | 'vehicles'
   | 'ev_trips'
   | 'fuel_trips'
   | 'background'

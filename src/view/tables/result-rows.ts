@@ -6,6 +6,10 @@ import { percentOf, tabulate, tabulateByPeriod, type Rows } from './rows.js';
 const percent = (fraction: number | null | undefined): number | null => (fraction == null ? null : 100 * fraction);
 const timesOf = (result: Result): readonly string[] => result.case.profiles.times;
 
+/** Only a case with vehicle classes has this column. */
+const classColumn = (result: Result): Record<string, (row: { readonly class?: string }) => string | undefined> =>
+  result.case.vehicles ? { class: (row) => row.class } : {};
+
 /** How far the bound lies above the capacity, in percent of the capacity. */
 export const boundGapPercent = ({ capacity, upperBound }: Pick<Result, 'capacity' | 'upperBound'>): number | null =>
   upperBound === null ? null : percentOf(upperBound - capacity, capacity);
@@ -87,7 +91,12 @@ const demand = (result: Result): Rows =>
   tabulateByPeriod(
     result.plan.demand,
     timesOf(result),
-    { origin: (trip) => trip.origin, station: (trip) => trip.station, mode: (trip) => trip.mode },
+    {
+      ...classColumn(result),
+      origin: (trip) => trip.origin,
+      station: (trip) => trip.station,
+      mode: (trip) => trip.mode,
+    },
     { vehicles: (trip, t) => trip.vehicles[t] },
   );
 
@@ -101,6 +110,7 @@ const prices = (result: Result): Rows =>
 
 const transfers = (result: Result): Rows =>
   tabulate(result.plan.transfers, {
+    ...classColumn(result),
     origin: (move) => move.origin,
     mode: (move) => move.mode,
     from_station: (move) => move.from,
@@ -112,6 +122,7 @@ const transfers = (result: Result): Rows =>
 
 const routes = (result: Result): Rows =>
   tabulate(hasRoads(result.case) ? result.plan.routes : [], {
+    ...classColumn(result),
     origin: (route) => route.origin,
     destination: (route) => route.destination,
     period: (route) => route.period,
@@ -124,9 +135,15 @@ const routes = (result: Result): Rows =>
 function schedules(result: Result): Rows {
   const times = timesOf(result);
   const steps = result.plan.schedules.flatMap((group) =>
-    group.chargeKw.map((_, step) => ({ group, step, period: (group.arrivalPeriod + step) % times.length })),
+    group.chargeKw.map((_, step) => ({
+      class: group.class,
+      group,
+      step,
+      period: (group.arrivalPeriod + step) % times.length,
+    })),
   );
   return tabulate(steps, {
+    ...classColumn(result),
     origin: ({ group }) => group.origin,
     station: ({ group }) => group.station,
     mode: ({ group }) => group.mode,
@@ -143,7 +160,12 @@ const pools = (result: Result): Rows =>
   tabulateByPeriod(
     result.plan.pools,
     timesOf(result),
-    { station: (pool) => pool.station, mode: (pool) => pool.mode, day_start_kwh: (pool) => pool.startKwh },
+    {
+      ...classColumn(result),
+      station: (pool) => pool.station,
+      mode: (pool) => pool.mode,
+      day_start_kwh: (pool) => pool.startKwh,
+    },
     { charge_kw: (pool, t) => pool.chargeKw[t], discharge_kw: (pool, t) => pool.dischargeKw[t] ?? 0 },
   );
 
@@ -190,7 +212,12 @@ const pairs = (result: Result): Rows =>
   tabulateByPeriod(
     hasRoads(result.case) ? result.operation.pairs : [],
     timesOf(result),
-    { kind: (pair) => pair.kind, origin: (pair) => pair.origin, destination: (pair) => pair.destination },
+    {
+      kind: (pair) => pair.kind,
+      ...classColumn(result),
+      origin: (pair) => pair.origin,
+      destination: (pair) => pair.destination,
+    },
     {
       demand_veh: (pair, t) => pair.demand[t],
       modified_veh: (pair, t) => pair.modified[t],
