@@ -28,11 +28,13 @@ function capped(items: readonly string[], most: number): string[] {
   return items.length > most + 1 ? [...items.slice(0, most), `… and ${items.length - most} more`] : [...items];
 }
 
-function roadLimits({ roads: { traffic, ttiMax, ttiAllowance }, links }: Case): string {
+function roadLimits({ roads: { traffic, ttiMax, ttiAllowance, ttiOf = 'link' }, links }: Case): string {
   if (!traffic) return 'traffic is not counted';
-  const [own, none] = ['number', 'string'].map((type) => links.filter((link) => typeof link.ttiMax === type).length);
+  const [own, none] = ['number', 'string'].map(
+    (type) => links.filter((link) => ttiOf === 'link' && typeof link.ttiMax === type).length,
+  );
   return [
-    `TTI limit ${ttiMax}`,
+    `TTI limit ${ttiMax}${{ link: '', trip: ' on each trip', network: ' on the whole network' }[ttiOf]}`,
     own > 0 && `a limit of its own on ${count(own, 'link')}`,
     none > 0 && `none on ${count(none, 'link')}`,
     ttiAllowance !== undefined && `or ${formatNumber(100 * ttiAllowance)}% above the index with no EVs if that is more`,

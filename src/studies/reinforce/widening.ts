@@ -1,12 +1,16 @@
 import type { Binding, Result } from '../../result/types.js';
 import { buildRoadNetwork, isCongestible } from '../../traffic/network.js';
 import { pathTo, shortestPaths } from '../../traffic/paths.js';
-import { total } from '../../view/series.js';
+import { highest, total } from '../../view/series.js';
 import type { Lever } from './levers.js';
 
-/** The links whose time a limit is on: a road itself, or a trip's quickest route. */
+/** A link that is worth less than this part of the best one under the same limit is no lever. */
+const NEGLIGIBLE = 0.02;
+
+/** The links whose time a limit is on: a road itself, a trip's quickest route, or all of them. */
 function linksUnder({ case: study, operation }: Result, { kind, element }: Binding, period: number): number[] {
   if (kind === 'road') return [study.links.findIndex(({ id }) => id === element)];
+  if (kind === 'network') return [...study.links.keys()];
   const pair = operation.pairs.find(({ origin, destination }) => `${origin} to ${destination}` === element);
   if (!pair) return [];
   const network = buildRoadNetwork(study);
@@ -22,11 +26,13 @@ function linksUnder({ case: study, operation }: Result, { kind, element }: Bindi
  */
 export function widenings(result: Result, binding: Binding): Lever[] {
   const { links, roads } = result.case;
-  const { limit, bound, periods, shadowPrice } = binding;
-  return periods.flatMap((period) => {
+  const { kind, limit, bound, periods, shadowPrice } = binding;
+  const levers = periods.flatMap((period) => {
     const route = linksUnder(result, binding, period).map((k) => ({
       ...links[k],
       tti: result.operation.links[k].tti[period],
+      // The network's index counts a link's time once for each vehicle on it.
+      minutes: links[k].minutes * (kind === 'network' ? result.operation.links[k].flowPerHour[period] : 1),
     }));
     const perMinute = bound / total(route.map(({ minutes, tti }) => minutes * tti));
     return route.filter(isCongestible).map(({ id, minutes, tti, power, capacityPerHour }): Lever => {
@@ -35,4 +41,7 @@ export function widenings(result: Result, binding: Binding): Lever[] {
       return { kind: 'road', element: id, limit: 'capacity', bound: capacityPerHour, dual };
     });
   });
+  const weight = ({ dual, bound }: Lever): number => dual * bound;
+  const most = highest(levers.map(weight));
+  return levers.filter((lever) => weight(lever) >= NEGLIGIBLE * most).sort((a, b) => weight(b) - weight(a));
 }

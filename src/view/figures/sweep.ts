@@ -30,6 +30,7 @@ const STYLES: Partial<Record<LimitKind | 'none', { symbol: string; colour: strin
 const NAMES: Readonly<Record<LimitKind | 'none', string>> = {
   ...ELEMENT_WORDING,
   voltage: 'Voltage',
+  network: 'Network',
   none: 'None named',
 };
 const AXIS_LABELS = new Map([
