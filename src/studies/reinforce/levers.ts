@@ -9,7 +9,7 @@ export interface Lever extends Omit<Lift, 'step'> {
   readonly dual: number;
 }
 
-export const leverKey = ({ limit, element }: Omit<Lift, 'step'>): string => `${limit} ${element}`;
+export const leverKey = ({ kind, limit, element }: Omit<Lift, 'step'>): string => `${kind} ${limit} ${element}`;
 
 /** One lever can loosen several limits, such as the allowances of one road in two periods. */
 function merged(levers: readonly Lever[]): Lever[] {

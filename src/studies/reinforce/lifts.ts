@@ -44,6 +44,13 @@ const column = <T extends Table>(table: T, key: keyof Row<T>, sign: 1 | -1, leas
   apply: inRows(table, (_, { bound, step }) => ({ [key]: bound + sign * step }) as Partial<Row<T>>),
 });
 
+/** Substations and generators give their reactive limits the same names. */
+const reactive = (key: 'qMinMvar' | 'qMaxMvar', sign: 1 | -1): Loosening => ({
+  mostStep: tenth(1),
+  apply: (study, lift) =>
+    column(lift.kind === 'generator' ? 'generators' : 'substations', key, sign, 1).apply(study, lift),
+});
+
 const VOLTAGE = { unit: { name: '0.01 p.u.', size: 0.01 }, mostStep: () => 0.01 };
 const INDEX = { unit: { name: '0.01 of TTI', size: 0.01 }, mostStep: (bound: number) => tenth(0.01)(bound - 1) };
 
@@ -51,8 +58,8 @@ const LOOSENINGS: Readonly<Record<Lift['limit'], Loosening>> = {
   constraint: { mostStep: tenth(1), apply: () => ({}) },
   p_max_mw: column('substations', 'pMaxMw', 1, 1),
   p_min_mw: column('substations', 'pMinMw', -1, 1),
-  q_max_mvar: column('substations', 'qMaxMvar', 1, 1),
-  q_min_mvar: column('substations', 'qMinMvar', -1, 1),
+  q_max_mvar: reactive('qMaxMvar', 1),
+  q_min_mvar: reactive('qMinMvar', -1),
   max_amps: column('lines', 'maxAmps', 1, 10),
   mva: column('sops', 'mva', 1, 1),
   p_mw: column('generators', 'pMw', 1, 1),

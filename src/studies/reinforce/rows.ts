@@ -26,7 +26,8 @@ export function describeJointLift({ lifts, gain }: JointLift): string {
 export function reinforcementRows(found: Reinforcement): Record<string, string | number | null>[] {
   const { limits, together } = found;
   return limits.map((value) => {
-    const covers = (lift: Lift): boolean => lift.limit === value.limit && [ALL, value.element].includes(lift.element);
+    const covers = (lift: Lift): boolean =>
+      [ALL, value.element].some((element) => leverKey({ ...value, element }) === leverKey(lift));
     const group = together.find(({ lifts }) => lifts.some(covers));
     const partners = group?.lifts.filter((lift) => leverKey(lift) !== leverKey(value));
     return {

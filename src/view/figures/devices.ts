@@ -44,3 +44,21 @@ export function storage(result: Result, options: FigureOptions & { battery?: str
   });
   return panels(charts, { ...text, title: options.title ?? text.title + partOf(shown.length, batteries.length) });
 }
+
+export function generators(result: Result, options: FigureOptions & { generator?: string } = {}): Figure {
+  const c = result.case;
+  const outputs = result.plan.generators;
+  const text = { title: 'Generators', note: noteOf(result), ...options };
+  if (outputs.length === 0) return emptyFigure('The case has no generators.', text);
+  const shown = choose(outputs, options.generator, 'generator', (i) => total(outputs[i].pMw));
+  const charts = shown.map((i): Chart => {
+    const [{ id, pMw, qMvar }, { qMinMvar = 0, qMaxMvar = 0 }] = [outputs[i], c.generators[i]];
+    const series: ChartSeries[] = [{ name: 'P (MW)', y: pMw, kind: 'bar', colour: 'sky' }];
+    if (qMvar) {
+      series.push(...[qMinMvar, qMaxMvar].map((y) => limitLine(c, 'Reactive range (Mvar)', y)));
+      series.push({ name: 'Q (Mvar)', y: qMvar, kind: 'step', colour: 'red' });
+    }
+    return { ...overTheDay(c, 'Power (MW, Mvar)'), title: `Generator ${id}`, series };
+  });
+  return panels(charts, { ...text, title: options.title ?? text.title + partOf(shown.length, outputs.length) });
+}

@@ -1,6 +1,6 @@
 import { map } from '../map/map.js';
 import { chart } from './chart.js';
-import { sopFlows, storage } from './devices.js';
+import { generators, sopFlows, storage } from './devices.js';
 import { departures, prices, stationDemand, stationPower, transfers } from './fleet.js';
 import { profiles, substations, voltages } from './grid.js';
 import { boxes, convergence } from './nested.js';
@@ -33,6 +33,8 @@ export const figures = {
   sopFlows,
   /** Charging, discharging and stored energy of each stationary battery, or of one `battery`. */
   storage,
+  /** Active and reactive power of each generator, or of one `generator`, with its reactive range. */
+  generators,
   /** N and both gaps in each iteration of the `nested` method. */
   convergence,
   /** How the `nested` method narrows the flow box of one `link` and `period`; by default the most loaded. */

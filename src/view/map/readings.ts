@@ -98,7 +98,10 @@ export function readingsOf(result: Result, period?: number): Readings {
       lines: amps.map((series, i) => `${text(series)} ${limit(c.lines[i].maxAmps, 'A')}`),
       buses: [...voltages.values()],
       stations: operation.stations.map((station, i) => `${text(station.netKw)} kW, ${voltageAt(c.stations[i].bus)}`),
-      generators: plan.generators.map(({ pMw }, i) => `${text(pMw)} MW, ${voltageAt(c.generators[i].bus)}`),
+      generators: plan.generators.map(
+        ({ pMw, qMvar }, i) =>
+          `${text(pMw)} MW, ${qMvar ? `${text(qMvar)} Mvar, ` : ''}${voltageAt(c.generators[i].bus)}`,
+      ),
       storage: (plan.storage ?? []).map(
         ({ chargeMw, dischargeMw }, i) =>
           `${text(chargeMw)} MW in, ${text(dischargeMw)} MW out, ${text(storedMwh(result, i))} ${limit(c.storage![i].mwh, 'MWh')}`,

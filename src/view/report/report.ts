@@ -1,6 +1,6 @@
 import { describeBinding } from '../../result/describe.js';
 import type { Result } from '../../result/types.js';
-import { sopFlows, storage } from '../figures/devices.js';
+import { generators, sopFlows, storage } from '../figures/devices.js';
 import { departures, prices, stationDemand, stationPower, transfers } from '../figures/fleet.js';
 import { profiles, substations, voltages } from '../figures/grid.js';
 import { convergence } from '../figures/nested.js';
@@ -58,6 +58,7 @@ function resultReport(result: Result, own: readonly Section[]): string {
     substations,
     voltages,
     ...(c.sops.length > 0 ? [sopFlows] : []),
+    ...(c.generators.length > 0 ? [generators] : []),
     ...(c.storage ? [storage] : []),
     ...(c.roads.traffic ? [tti] : []),
   ];

@@ -193,7 +193,7 @@ const generators = (result: Result): Rows =>
     result.plan.generators,
     timesOf(result),
     { generator: (generator) => generator.id },
-    { p_mw: (generator, t) => generator.pMw[t] },
+    { p_mw: (generator, t) => generator.pMw[t], q_mvar: (generator, t) => generator.qMvar?.[t] ?? 0 },
   );
 
 const storage = (result: Result): Rows =>
