@@ -1,4 +1,4 @@
-import type { Binding } from '../result/types.js';
+import type { Binding, Constraint } from '../result/types.js';
 import type { Settings } from '../case/types.js';
 
 /** The capacity of one case over one or two settings: plain, JSON-safe data. */
@@ -7,6 +7,8 @@ export interface Sweep {
   description: string;
   /** What all points share. */
   settings: Settings;
+  /** The user's own, which hold at every point. */
+  constraints?: readonly Constraint[];
   axes: { name: string; values: number[] }[];
   points: SweepPoint[];
 }

@@ -1,6 +1,7 @@
 import { defineCase } from '../../case/define.js';
 import type { Case } from '../../case/types.js';
 import { LIMIT_WORDING } from '../../result/describe.js';
+import type { Constraint } from '../../result/types.js';
 import type { Lift } from './types.js';
 
 /** The element of a limit that all roads or all buses share. No id is empty. */
@@ -55,7 +56,8 @@ const VOLTAGE = { unit: { name: '0.01 p.u.', size: 0.01 }, mostStep: () => 0.01 
 const INDEX = { unit: { name: '0.01 of TTI', size: 0.01 }, mostStep: (bound: number) => tenth(0.01)(bound - 1) };
 
 const LOOSENINGS: Readonly<Record<Lift['limit'], Loosening>> = {
-  constraint: { mostStep: tenth(1), apply: () => ({}) },
+  // It is no part of the case: see `liftedConstraints`.
+  constraint: { unit: { name: 'unit of its bound', size: 1 }, mostStep: tenth(1), apply: () => ({}) },
   p_max_mw: column('substations', 'pMaxMw', 1, 1),
   p_min_mw: column('substations', 'pMinMw', -1, 1),
   q_max_mvar: reactive('qMaxMvar', 1),
@@ -115,3 +117,10 @@ export function liftFor({ dual, ...lever }: Omit<Lift, 'step'> & { readonly dual
 
 export const liftedCase = (study: Case, lifts: readonly Lift[]): Case =>
   defineCase(lifts.reduce((next: Case, lift) => ({ ...next, ...LOOSENINGS[lift.limit].apply(next, lift) }), study));
+
+/** All constraints of one name are loosened together, on each side that has a bound. */
+export const liftedConstraints = (constraints: readonly Constraint[] = [], lifts: readonly Lift[]): Constraint[] =>
+  constraints.map(({ name, terms, min, max }) => {
+    const step = lifts.find(({ kind, element }) => kind === 'constraint' && element === name)?.step ?? 0;
+    return { name, terms, min: min === undefined ? min : min - step, max: max === undefined ? max : max + step };
+  });

@@ -1,7 +1,7 @@
 import type { Result } from '../../result/types.js';
 import { InfeasibleError, SolverError } from '../../errors.js';
 import { leverKey, leversOf, sharedLevers, type Lever } from './levers.js';
-import { ALL, liftedCase, liftFor, unitOf } from './lifts.js';
+import { ALL, liftedCase, liftedConstraints, liftFor, unitOf } from './lifts.js';
 import { resolution, type Resolver } from './resolver.js';
 import { describeLimit } from './rows.js';
 import type { JointLift, Lift, MarginalValue, Reinforcement } from './types.js';
@@ -68,7 +68,12 @@ function valueOf({ dual }: Lever, lift: Lift, gain: number | null, tolerance: nu
 async function solveLifted(base: Result, lifts: readonly Lift[], resolve: Resolver): Promise<Result | undefined> {
   const study = liftedCase(base.case, lifts);
   try {
-    return await resolve(study, base.plan, `lifting ${lifts.map(describeLimit).join(' with ')}`);
+    return await resolve(
+      study,
+      base.plan,
+      `lifting ${lifts.map(describeLimit).join(' with ')}`,
+      liftedConstraints(base.constraints, lifts),
+    );
   } catch (error) {
     // A wider road can draw so much background traffic that the next one breaks its limit.
     if (error instanceof InfeasibleError) return { ...base, capacity: 0, binding: [] };

@@ -4,6 +4,7 @@ import { solve } from '../../solve/solve.js';
 import type { Case } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
 import { InputError } from '../../errors.js';
+import type { Constraints } from '../../model/constraints.js';
 import { marginalValues } from './marginal.js';
 import { newResolver, settled } from './resolver.js';
 import { bestSopSplit } from './sop-split.js';
@@ -17,9 +18,11 @@ export interface ReinforceOptions extends Pick<RunOptions, 'onProgress' | 'signa
   readonly totalSopMva?: number;
   /** False skips the search for the best split. */
   readonly sopSplit?: boolean;
+  /** For a case, as in `solve`. A result brings its own. */
+  readonly constraints?: Constraints;
 }
 
-const OPTIONS = ['maxLimits', 'totalSopMva', 'sopSplit', 'onProgress', 'signal'];
+const OPTIONS = ['maxLimits', 'totalSopMva', 'sopSplit', 'constraints', 'onProgress', 'signal'];
 
 /** Throws the `InputError` that `reinforce` would, so that no solve is wasted. */
 export function checkReinforceOptions(study: Case, options: ReinforceOptions): void {
@@ -48,9 +51,13 @@ export async function reinforce(subject: Result | Case, options: ReinforceOption
   const { maxLimits = 12, totalSopMva, sopSplit = true, onProgress, signal } = options;
   const study = 'plan' in subject ? subject.case : subject;
   checkReinforceOptions(study, options);
-  const { capacity, plan } =
-    'plan' in subject ? subject : await solve(study, { upperBound: false, onProgress, signal });
-  const resolve = newResolver(options);
+  if ('plan' in subject && options.constraints)
+    throw new InputError('A result brings its own constraints. To use others, give reinforce the case.');
+  const { capacity, plan, constraints } =
+    'plan' in subject
+      ? subject
+      : await solve(study, { constraints: options.constraints, upperBound: false, onProgress, signal });
+  const resolve = newResolver(options, constraints);
   const base = await settled(study, plan, resolve);
   const present = async (): Promise<Result> =>
     totalSopMva === undefined ? base : settled(varyCase(study, { sopMva: totalSopMva }), base.plan, resolve);

@@ -1,18 +1,23 @@
-import type { Plan, Result } from '../../result/types.js';
+import type { Constraint, Plan, Result } from '../../result/types.js';
 import type { RunOptions } from '../../solve/run.js';
 import { solve } from '../../solve/solve.js';
 import type { Case } from '../../case/types.js';
 
-/** Solves a neighbouring case for its capacity alone, from a plan. */
-export type Resolver = (study: Case, start: Plan, purpose: string) => Promise<Result>;
+/** Solves a neighbouring case for its capacity alone, from a plan. The constraints are the study's unless given. */
+export type Resolver = (
+  study: Case,
+  start: Plan,
+  purpose: string,
+  constraints?: readonly Constraint[],
+) => Promise<Result>;
 
 /** The least difference of two capacities that is more than rounding and the solver's tolerance. */
 export const resolution = (capacity: number): number => 1 + 2e-4 * capacity;
 
-export function newResolver({ onProgress, signal }: RunOptions): Resolver {
-  return (study, start, purpose) => {
+export function newResolver({ onProgress, signal }: RunOptions, own?: readonly Constraint[]): Resolver {
+  return (study, start, purpose, constraints = own) => {
     onProgress?.({ stage: 'reinforce', message: purpose });
-    return solve(study, { start, leastCost: false, upperBound: false, signal });
+    return solve(study, { start, constraints, leastCost: false, upperBound: false, signal });
   };
 }
 

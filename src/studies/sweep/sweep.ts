@@ -4,6 +4,9 @@ import type { SolveOptions } from '../../solve/solve.js';
 import type { Case, Settings } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
 import { InputError } from '../../errors.js';
+import { collectConstraints } from '../../model/constraints.js';
+import { buildSystem } from '../../model/system.js';
+import type { Constraint } from '../../result/types.js';
 import type { Answer, SolvedPoint, SolvedSweep } from './answer.js';
 import { axesFrom, describePlace, keyOf, placesOf, settingsAt, type Place, type SweepAxes } from './axes.js';
 import { carryPlansOver, loosestRoads, settles, ttiAt } from './neighbours.js';
@@ -33,14 +36,16 @@ const MOST_DEFAULT_WORKERS = 8;
  */
 export async function sweep(study: Case, options: SweepOptions): Promise<SolvedSweep> {
   const { vary, out, shard, workers, onProgress, signal, ...solving } = options ?? {};
-  const { method = 'fast', nested, upperBound = false, leastCost, timeLimitSeconds } = solving;
+  const { method = 'fast', upperBound = false, leastCost, timeLimitSeconds } = solving;
   const settings = settingsIn(solving);
-  const shared = { method, nested, upperBound, leastCost, timeLimitSeconds };
   checkSolveOptions(solving);
   checkOptions(options ?? {});
   const axes = axesFrom(vary, settings);
   const everyPlace = placesOf(axes);
   checkSomeValid(study, settings, everyPlace);
+  const constraints = constraintsAsData(study, solving);
+  const nested = solving.nested && { ...solving.nested, constraints: undefined };
+  const shared = { method, nested, constraints, upperBound, leastCost, timeLimitSeconds };
   const places = everyPlace.filter((_, k) => !shard || k % shard.count === shard.index - 1);
   const store = out === undefined ? undefined : new SweepStore(out, { study, options: { ...settings, ...shared } });
   await store?.check();
@@ -87,9 +92,23 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
   const points = carryPlansOver(axes, places.map(pointAt) as SolvedPoint[]);
   const isWhole = places.length === everyPlace.length;
   if (isWhole && points.every(({ status }) => status === 'invalid')) throw new InputError(points[0].reason!);
-  const result = { caseName: study.name, description: study.description, settings, axes, points };
+  const result = {
+    caseName: study.name,
+    description: study.description,
+    settings,
+    ...(constraints && { constraints }),
+    axes,
+    points,
+  };
   if (isWhole) await store?.saveSummary(result);
   return result;
+}
+
+/** A function cannot go to a thread, so it runs once, on the case as it is given. */
+function constraintsAsData(study: Case, { constraints, nested }: SolveOptions): Constraint[] | undefined {
+  const given = [constraints, nested?.constraints].filter((each) => each !== undefined);
+  const data = given.flatMap((each) => collectConstraints(buildSystem(study), each));
+  return data.length > 0 ? data : undefined;
 }
 
 function pointOf(settings: Place, answer: Answer): SolvedPoint {

@@ -77,10 +77,12 @@ export function pageHtml(title: string, top: string, sections: readonly Section[
         : '';
     return `${slider}<div class="figure"></div>`;
   };
-  const body = sections.map(
-    ({ heading, parts }) =>
-      `<h2>${escapeHtml(heading)}</h2>\n${parts.map((item) => `<div class="part">${part(item)}</div>`).join('\n')}`,
-  );
+  const body = sections
+    .filter(({ parts }) => parts.length > 0)
+    .map(
+      ({ heading, parts }) =>
+        `<h2>${escapeHtml(heading)}</h2>\n${parts.map((item) => `<div class="part">${part(item)}</div>`).join('\n')}`,
+    );
   const drawn = sections.flatMap(({ parts }) => parts.filter((item) => typeof item !== 'string'));
   return `<!doctype html>
 <html lang="en">

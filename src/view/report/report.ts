@@ -14,6 +14,7 @@ import { tableHtml } from '../tables/format.js';
 import { rowsOfObjects, tabulate } from '../tables/rows.js';
 import { describeSettings, formatNumber } from '../text.js';
 import { assumptions } from './assumptions.js';
+import { constraintSection } from './constraints.js';
 import { pageHtml, slidesOf, type Section } from './page.js';
 
 /** What `reportHtml` takes. */
@@ -84,14 +85,10 @@ function resultReport(result: Result, own: readonly Section[]): string {
     { heading: 'Costs and indices', parts: [costTable(result)] },
     { heading: 'All binding limits', parts: result.binding.length > 9 ? [limits] : [] },
     { heading: 'Convergence', parts: result.history?.length ? [convergence(result, note)] : [] },
+    constraintSection(result.constraints, times),
     { heading: 'Assumptions', parts: [tableHtml(assumptions(result)), profiles(result, note)] },
   ];
-  return pageHtml(
-    overview.headline,
-    overviewHtml(overview, 'h1'),
-    sections.filter(({ parts }) => parts.length > 0),
-    start,
-  );
+  return pageHtml(overview.headline, overviewHtml(overview, 'h1'), sections, start);
 }
 
 function sweepReport(sweep: Sweep, own: readonly Section[]): string {
@@ -124,6 +121,7 @@ function sweepReport(sweep: Sweep, own: readonly Section[]): string {
       parts: [...(sweep.axes.length > 1 ? [heatMap(sweep, note)] : []), ...curves],
     },
     { heading: 'Points', parts: [tableHtml(points)] },
+    constraintSection(sweep.constraints),
     { heading: 'Assumptions', parts: [tableHtml({ columns: ['Assumption', 'Value'], rows: settings })] },
   ]);
 }
