@@ -13,6 +13,7 @@ export interface SolveFlags {
   readonly balance?: Balance;
   readonly set?: Settings['set'];
   readonly timeLimit?: number;
+  readonly certify?: true | number;
   readonly alpha?: number;
   readonly gapTolerance?: number;
   readonly maxIterations?: number;
@@ -56,6 +57,7 @@ export function withSettingFlags(command: Command): Command {
 export function withSolveFlags(command: Command): Command {
   return withSettingFlags(command)
     .addOption(new Option('--method <name>', "fast, or nested for the paper's algorithm").choices(['fast', 'nested']))
+    .option('--certify [gap]', 'work on until the upper bound is this close; the default is 0.02', numberFlag)
     .option('--time-limit <seconds>', 'stop a solve then, with the best verified plan so far', numberFlag)
     .option('--alpha <factor>', 'nested: the tightening factor', numberFlag)
     .option('--gap-tolerance <fraction>', 'nested: stop when both gaps are below this', numberFlag)
@@ -78,12 +80,13 @@ export function settingsFrom({ tti, sopMva, traffic, pricing, balance, set }: So
 }
 
 export function solveOptionsFrom(flags: SolveFlags): SolveOptions {
-  const { method, timeLimit, alpha, gapTolerance, maxIterations, bigM, literalBoxes, lossPenalty } = flags;
+  const { method, certify, timeLimit, alpha, gapTolerance, maxIterations, bigM, literalBoxes, lossPenalty } = flags;
   const [sbt, itlc] = [ifOff(flags.sbt), ifOff(flags.itlc)];
   const nested = given({ alpha, gapTolerance, maxIterations, sbt, itlc, bigM, literalBoxes, lossPenalty });
   return given({
     ...settingsFrom(flags),
     method,
+    certify,
     timeLimitSeconds: timeLimit,
     nested: Object.keys(nested).length > 0 ? nested : undefined,
   });

@@ -3,6 +3,7 @@ import { checkReinforceOptions, reinforce } from '../studies/reinforce/reinforce
 import { describeJointLift, describeSplit, reinforcementRows, splitRows } from '../studies/reinforce/rows.js';
 import { checkReinforcementFolder, saveReinforcement } from '../studies/reinforce/save.js';
 import type { Reinforcement } from '../studies/reinforce/types.js';
+import { resultCaveats } from '../view/caveats.js';
 import { tableText } from '../view/tables/format.js';
 import { rowsOfObjects } from '../view/tables/rows.js';
 import { settingsFrom, type SolveFlags } from './flags.js';
@@ -27,11 +28,11 @@ export async function run(casePath: string, flags: ReinforceFlags): Promise<void
   result.warnings.forEach(warn);
   const found = await withProgress((onProgress) => reinforce(result, { ...options, onProgress }));
   if (out !== undefined) await saveReinforcement(found, result, out);
-  console.log(flags.json ? JSON.stringify(found) : summary(found));
+  console.log(flags.json ? JSON.stringify(found) : summary(found, resultCaveats(result)));
   if (out !== undefined) console.error(`Saved in ${out}: reinforcement.json, .csv and .html.`);
 }
 
-function summary(found: Reinforcement): string {
+function summary(found: Reinforcement, caveats: readonly string[]): string {
   const { caseName, description, capacity, baseline, together, sopSplit } = found;
   const table = (rows: readonly object[], columns?: string[]): string =>
     tableText(rowsOfObjects(rows, columns)).replace(/^/gm, '  ');
@@ -39,6 +40,7 @@ function summary(found: Reinforcement): string {
     description ? `${caseName}: ${description}` : caseName,
     '',
     `Hosting capacity: ${grouped(capacity)} EVs a day`,
+    ...caveats.map((text) => `  ${text}`),
     ...(baseline === capacity ? [] : [`  Gains count from ${grouped(baseline)}, which a second search reaches.`]),
     '',
     'EVs gained by loosening one limit, and by a re-solve at one step',

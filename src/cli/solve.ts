@@ -1,6 +1,7 @@
 import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
 import { solve } from '../solve/solve.js';
+import { resultCaveats } from '../view/caveats.js';
 import { compileLess } from './compiler.js';
 import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
 import { columns, grouped, loadWithWarnings, warn, withProgress } from './terminal.js';
@@ -22,19 +23,20 @@ export async function run(casePath: string, flags: SolveFlags & { readonly out?:
 }
 
 function summary(result: Result): string {
-  const { case: study, capacity, upperBound, binding, costs, indices, gaps, status } = result;
+  const { case: study, capacity, upperBound, binding, costs, indices, gaps, certified } = result;
   const percent = (fraction: number | null, digits = 1): string =>
     fraction === null ? 'not rated' : `${(100 * fraction).toFixed(digits)}%`;
-  const stopped = status === 'time-limit' ? 'Stopped at the time limit' : 'Did not converge';
   const above = capacity > 0 && upperBound !== null ? ` (${percent(upperBound / capacity - 1)} more)` : '';
   return [
     study.description ? `${study.name}: ${study.description}` : study.name,
     '',
     `Hosting capacity: ${grouped(capacity)} EVs a day`,
-    ...(status === 'converged' ? [] : [`  ${stopped}: this is the best verified plan so far.`]),
     `  Verified by exact ${study.roads.traffic ? 'traffic equilibrium and ' : ''}AC power flow.`,
-    ...(upperBound === null ? [] : [`  No plan can host more than ${grouped(upperBound)}${above}.`]),
+    ...(upperBound === null
+      ? []
+      : [`  ${certified ? 'Certified: no' : 'No'} plan can host more than ${grouped(upperBound)}${above}.`]),
     ...(gaps ? [`  Relaxation gaps: envelope ${percent(gaps.envelope, 3)}, cone ${percent(gaps.cone, 3)}.`] : []),
+    ...resultCaveats(result).map((text) => `  ${text}`),
     '',
     'What limits it',
     ...binding.slice(0, LIMITS_SHOWN).map((limit) => `  ${describeBinding(limit)}.`),

@@ -29,12 +29,13 @@ export async function run(casePath: string, flags: SweepFlags): Promise<void> {
   compileLess();
   const study = await loadWithWarnings(casePath, settingsFrom(flags));
   const result = await withProgress((onProgress) => sweep(study, { ...options, onProgress }));
+  result.warnings?.forEach(warn);
   for (const { settings, status, reason } of result.points) {
     if (status === 'failed') warn(`${describePlace(settings)}: ${reason}`);
   }
   if (result.points.length > 0 && result.points.every(({ status }) => status === 'failed')) process.exitCode = 1;
   if (flags.json) return console.log(JSON.stringify(result));
-  const { headline, description, warnings } = sweepOverview(result);
+  const { headline, description, warnings } = sweepOverview({ ...result, warnings: [] });
   const isPart = (options.shard?.count ?? 1) > 1;
   const saved = isPart
     ? `When all shards are done, run this without --shard to merge the points in ${out}.`

@@ -3,6 +3,7 @@ import { hasRoads } from '../case/no-roads.js';
 import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
+import { gapCaveat, resultCaveats } from './caveats.js';
 import { axisLabel, limitOf } from './figures/sweep.js';
 import { highest, total } from './series.js';
 import type { Sweep, SweepPoint } from './sweep-types.js';
@@ -76,7 +77,7 @@ export function caseOverview(c: Case): Overview {
 }
 
 export function resultOverview(result: Result, mostLimits: number): Overview {
-  const { case: c, upperBound, binding, status } = result;
+  const { case: c, upperBound, binding } = result;
   const gap = boundGapPercent(result);
   const replay = result.verified
     ? 'Verified: the plan keeps every limit in an exact replay.'
@@ -85,18 +86,14 @@ export function resultOverview(result: Result, mostLimits: number): Overview {
     upperBound === null
       ? ''
       : ` No plan hosts more than ${formatNumber(Math.ceil(upperBound))}${gap === null ? '' : ` (${gap.toFixed(2)}% more)`}.`;
-  const stopped =
-    status === 'converged'
-      ? []
-      : [`The search stopped at its ${status.replace('-', ' ')}: this is the best plan so far.`];
   return {
     headline: `${titled(c.name, describeSettings(result.settings))} hosts ${count(result.capacity, 'EV')} a day`,
     paragraphs: [
-      `${replay}${bound} The day costs ${formatNumber(result.costs.total)} ${c.currency}.`,
+      `${replay}${bound}${result.certified ? ' That gap is certified.' : ''} The day costs ${formatNumber(result.costs.total)} ${c.currency}.`,
       ...(binding.length > 0 ? ['What limits it, the most influential first:'] : []),
     ],
     list: capped(binding.map(describeBinding), mostLimits),
-    warnings: [...stopped, ...result.warnings],
+    warnings: [...resultCaveats(result), ...result.warnings],
     description: c.description,
   };
 }
@@ -139,6 +136,8 @@ export function sweepOverview(sweep: Sweep): Overview {
     warnings: [
       ...(sweep.points.length < planned ? [`Only ${sweep.points.length} of the ${planned} points are here.`] : []),
       ...(unverified > 0 ? [`NOT verified: ${count(unverified, 'point')}.`] : []),
+      ...gapCaveat(solved),
+      ...(sweep.warnings ?? []),
     ],
     description: sweep.description,
   };

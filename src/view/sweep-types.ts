@@ -11,6 +11,8 @@ export interface Sweep {
   constraints?: readonly Constraint[];
   axes: { name: string; values: number[] }[];
   points: SweepPoint[];
+  /** Those of the case, and that a pooled balance may overstate. */
+  warnings?: string[];
 }
 
 /** One solve of a sweep. */
@@ -20,6 +22,8 @@ export interface SweepPoint {
   capacity: number | null;
   verified: boolean;
   upperBound: number | null;
+  /** Only with the option `certify`. */
+  certified?: boolean;
   totalCost: number | null;
   binding: Binding[];
   /** Why there is no capacity. */

@@ -76,6 +76,7 @@ export function resultShape(study: Case): Shape {
     method: oneOf('fast', 'nested'),
     capacity: number,
     upperBound: or(null, number),
+    certified: or(undefined, flag),
     verified: flag,
     status: oneOf('converged', 'iteration-limit', 'time-limit'),
     binding: rows({

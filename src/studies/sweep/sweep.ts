@@ -3,6 +3,8 @@ import { checkSolveOptions, settingsIn } from '../../solve/options.js';
 import type { SolveOptions } from '../../solve/solve.js';
 import type { Case, Settings } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
+import { warningsOf } from '../../case/warnings.js';
+import { poolingCaveat } from '../../view/caveats.js';
 import { InputError } from '../../errors.js';
 import { collectConstraints } from '../../model/constraints.js';
 import { buildSystem } from '../../model/system.js';
@@ -23,7 +25,7 @@ export interface SweepOptions extends Omit<SolveOptions, 'start' | 'upperBound'>
   readonly shard?: { readonly index: number; readonly count: number };
   /** Threads. The default is one for each core, up to 8. The results do not depend on it. */
   readonly workers?: number;
-  /** True also bounds each point from above, which takes longer. */
+  /** True also bounds each point from above, which takes longer. `certify` always does. */
   readonly upperBound?: boolean;
 }
 
@@ -36,16 +38,18 @@ const MOST_DEFAULT_WORKERS = 8;
  */
 export async function sweep(study: Case, options: SweepOptions): Promise<SolvedSweep> {
   const { vary, out, shard, workers, onProgress, signal, ...solving } = options ?? {};
-  const { method = 'fast', upperBound = false, leastCost, timeLimitSeconds } = solving;
+  const { method = 'fast', leastCost, timeLimitSeconds } = solving;
+  const certify = solving.certify === false ? undefined : solving.certify;
+  const upperBound = certify !== undefined || (solving.upperBound ?? false);
   const settings = settingsIn(solving);
   checkSolveOptions(solving);
   checkOptions(options ?? {});
   const axes = axesFrom(vary, settings);
   const everyPlace = placesOf(axes);
-  checkSomeValid(study, settings, everyPlace);
+  const validCase = firstValid(study, settings, everyPlace);
   const constraints = constraintsAsData(study, solving);
   const nested = solving.nested && { ...solving.nested, constraints: undefined };
-  const shared = { method, nested, constraints, upperBound, leastCost, timeLimitSeconds };
+  const shared = { method, nested, constraints, certify, upperBound, leastCost, timeLimitSeconds };
   const places = everyPlace.filter((_, k) => !shard || k % shard.count === shard.index - 1);
   const store = out === undefined ? undefined : new SweepStore(out, { study, options: { ...settings, ...shared } });
   await store?.check();
@@ -92,6 +96,7 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
   const points = carryPlansOver(axes, places.map(pointAt) as SolvedPoint[]);
   const isWhole = places.length === everyPlace.length;
   if (isWhole && points.every(({ status }) => status === 'invalid')) throw new InputError(points[0].reason!);
+  const warnings = [...poolingCaveat(validCase), ...warningsOf(study)];
   const result = {
     caseName: study.name,
     description: study.description,
@@ -99,6 +104,7 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
     ...(constraints && { constraints }),
     axes,
     points,
+    warnings,
   };
   if (isWhole) await store?.saveSummary(result);
   return result;
@@ -128,11 +134,11 @@ function checkOptions({ shard, workers }: SweepOptions): void {
 }
 
 /** A value out of range is only a row, but a mistake that spoils every point, such as a misspelt name, is an error. */
-function checkSomeValid(study: Case, settings: Settings, places: readonly Place[]): void {
+function firstValid(study: Case, settings: Settings, places: readonly Place[]): Case {
   let firstError: unknown;
   for (const place of places) {
     try {
-      return void varyCase(study, settingsAt(settings, place));
+      return varyCase(study, settingsAt(settings, place));
     } catch (error) {
       firstError ??= error;
     }

@@ -18,9 +18,9 @@ const memo = {};
 async function answer({ study, options }: Question): Promise<Answer> {
   try {
     const result = await solveRemembering(memo, study, options);
-    const { capacity, verified, status, upperBound, costs, binding } = result;
-    const peakTti = peakTtiOf(result);
-    return { capacity, verified, status, upperBound, totalCost: costs.total, binding: [...binding], peakTti };
+    const { capacity, verified, status, upperBound, certified, costs, binding } = result;
+    const found = { capacity, verified, status, upperBound, ...(certified !== undefined && { certified }) };
+    return { ...found, totalCost: costs.total, binding: [...binding], peakTti: peakTtiOf(result) };
   } catch (error) {
     if (error instanceof InfeasibleError) return noCapacity('infeasible', error.message);
     if (error instanceof InputError) return noCapacity('invalid', error.message.replaceAll('\n', '; '));

@@ -35,6 +35,7 @@ const summary = (result: Result): Rows =>
     upper_bound_evs: (r) => r.upperBound,
     bound_gap_pct: boundGapPercent,
     verified: (r) => r.verified,
+    ...(result.certified !== undefined && { certified: (r) => r.certified }),
     status: (r) => r.status,
     purchase_cost_per_day: (r) => r.costs.purchase,
     loss_cost_per_day: (r) => r.costs.loss,

@@ -1,0 +1,45 @@
+import type { Case } from '../case/types.js';
+import type { Result } from '../result/types.js';
+import type { SweepPoint } from './sweep-types.js';
+
+/** From this fraction above the capacity, a bound says too little for the capacity to pass as the most. */
+const WIDE_GAP = 0.1;
+
+const CERTIFY = '--certify (the option certify) works on the gap from both sides.';
+const MORE_TIME = 'A longer --time-limit may close it, unless the network is too large.';
+
+type Bounded = Pick<SweepPoint, 'capacity' | 'upperBound' | 'certified'>;
+
+const isOpen = ({ capacity, upperBound, certified }: Bounded): boolean =>
+  certified === undefined ? upperBound !== null && upperBound > (1 + WIDE_GAP) * capacity! + 1 : !certified;
+
+export const poolingCaveat = ({ fleet }: Case): string[] =>
+  fleet.balance === 'pooled'
+    ? ["The pooled balance may overstate the capacity: it lets one car leave with another's energy."]
+    : [];
+
+/** What a reader must know before taking a result's capacity for the most that the case can host. */
+export function resultCaveats(result: Result): string[] {
+  const { status, certified } = result;
+  const stopped = status === 'time-limit' ? 'Stopped at the time limit' : 'Did not converge';
+  const open =
+    certified === false
+      ? `NOT certified: this is the best plan found, and the gap to the bound is still open. ${MORE_TIME}`
+      : `This is the best plan found, and a better one may exist: the bound is far above it. ${CERTIFY}`;
+  return [
+    ...(status === 'converged' || certified ? [] : [`${stopped}: this is the best verified plan so far.`]),
+    ...(isOpen(result) ? [open] : []),
+    ...poolingCaveat(result.case),
+  ];
+}
+
+export function gapCaveat(solved: readonly Bounded[]): string[] {
+  const open = solved.filter(isOpen);
+  if (open.length === 0) return [];
+  const where = `${open.length} of ${solved.length} points, the capacity is that of the best plan found`;
+  return [
+    open[0].certified === false
+      ? `NOT certified: at ${where}, and the gap to the bound is still open. ${MORE_TIME}`
+      : `At ${where}, and the bound is far above it. ${CERTIFY}`,
+  ];
+}
