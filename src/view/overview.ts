@@ -4,8 +4,9 @@ import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
 import { gapCaveat, resultCaveats } from './caveats.js';
-import { axisLabel, limitOf } from './figures/sweep.js';
+import { axisLabel, KIND_NAMES } from './figures/sweep.js';
 import { highest, total } from './series.js';
+import { limitsOf } from './sweep-limits.js';
 import type { Sweep, SweepPoint } from './sweep-types.js';
 import { boundGapPercent } from './tables/result-rows.js';
 import { describeSettings, escapeHtml, formatNumber, span } from './text.js';
@@ -98,12 +99,14 @@ export function resultOverview(result: Result, mostLimits: number): Overview {
   };
 }
 
-/** Runs of points with one main limit along a single axis; over two axes, how often each limit comes first. */
+/** Runs of points with the same kinds of limit along a single axis; over two axes, how often each set binds. */
 function stretches({ axes, points }: Sweep): string[] {
   const words = (point: SweepPoint): string => {
     if (point.capacity === null) return 'no capacity';
-    const kind = limitOf(point);
-    return kind === 'none' ? 'no limit is named' : `the main limit is ${kind === 'sop' ? 'an SOP' : `a ${kind}`}`;
+    const kinds = [...new Set(limitsOf(point).map(({ kind }) => KIND_NAMES[kind]))];
+    return kinds.length === 0
+      ? 'no limit is named'
+      : `limited by ${kinds.join(', ').toLowerCase().replace('sop', 'SOP')}`;
   };
   if (axes.length !== 1)
     return [...new Set(points.map(words))].map(

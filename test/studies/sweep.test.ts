@@ -66,7 +66,7 @@ describe('carrying plans over', () => {
     { name: 'grid.voltageMin', values: [0.9, 0.93, 0.95] },
   ];
   const point = (settings: Record<string, number>, capacity: number | null) =>
-    ({ settings, capacity, verified: capacity !== null, totalCost: capacity }) as SolvedPoint;
+    ({ settings, capacity, verified: capacity !== null, totalCost: capacity, binding: [] as unknown }) as SolvedPoint;
 
   it('gives each point the best of those that are no looser, across gaps', () => {
     const capacities = fc.array(fc.option(fc.option(fc.nat(20)), { nil: undefined }), { minLength: 9, maxLength: 9 });

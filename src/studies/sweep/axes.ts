@@ -33,7 +33,6 @@ const ALIASES = new Map([
 ]);
 const pathOf = (name: string): string => ALIASES.get(name) ?? name;
 
-export const isTti = (name: string): boolean => pathOf(name) === 'roads.ttiMax';
 /** 1 if raising the setting only loosens the problem, −1 if lowering it does, or else 0. */
 export const loosening = (name: string): number => LOOSENS.get(pathOf(name)) ?? 0;
 

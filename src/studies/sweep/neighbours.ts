@@ -1,9 +1,12 @@
+import type { Binding } from '../../result/types.js';
+import { isMoved, isTti } from '../../view/sweep-limits.js';
 import type { Answer, SolvedPoint } from './answer.js';
-import { isTti, keyOf, loosening, placesOf, type Axis, type Place } from './axes.js';
+import { keyOf, loosening, placesOf, type Axis, type Place } from './axes.js';
 
 /*
  * A setting that only loosens the problem appears in the replay's limits and not in its physics. So a plan has the
- * same replay at all its values, and what was verified at one holds at every looser one.
+ * same replay at all its values, and what was verified at one holds at every looser one. Likewise a bound holds
+ * at every tighter one.
  */
 
 /** The same place at the highest TTI limit of the sweep. */
@@ -20,25 +23,60 @@ export function settles(looser: Answer | undefined, place: Place): looser is Ans
   return looser.peakTti! <= ttiAt(place);
 }
 
+/** By place: the point of the highest score among those that are no looser (1) or no tighter (−1). */
+function bestOf(
+  axes: readonly Axis[],
+  points: readonly SolvedPoint[],
+  direction: 1 | -1,
+  score: (point: SolvedPoint) => number,
+): Map<string, SolvedPoint | undefined> {
+  const best = new Map<string, SolvedPoint | undefined>(points.map((point) => [keyOf(point.settings), point]));
+  const ordered = axes.map(({ name, values }) => {
+    return { name, values: values.toSorted((a, b) => direction * loosening(name) * (a - b)) };
+  });
+  for (const place of placesOf(ordered)) {
+    for (const { name, values } of ordered.filter((axis) => loosening(axis.name) !== 0)) {
+      const own = best.get(keyOf(place));
+      const before = best.get(keyOf({ ...place, [name]: values[values.indexOf(place[name]) - 1] }));
+      if (before && (!own || score(before) > score(own))) best.set(keyOf(place), before);
+    }
+  }
+  return best;
+}
+
 /** Gives each point the best plan of all that are no looser than it. Points may be missing, as in a shard. */
 export function carryPlansOver(axes: readonly Axis[], points: readonly SolvedPoint[]): SolvedPoint[] {
-  const byKey = new Map(points.map((point) => [keyOf(point.settings), point]));
-  const tightestFirst = axes.map(({ name, values }) => {
-    return { name, values: values.toSorted((a, b) => loosening(name) * (a - b)) };
-  });
-  const bestUpTo = new Map<string, SolvedPoint | undefined>();
-  for (const place of placesOf(tightestFirst)) {
-    const own = byKey.get(keyOf(place));
-    let best = own?.verified ? own : undefined;
-    for (const { name, values } of tightestFirst.filter((axis) => loosening(axis.name) !== 0)) {
-      const tighter = bestUpTo.get(keyOf({ ...place, [name]: values[values.indexOf(place[name]) - 1] }));
-      if (tighter && (!best || tighter.capacity! > best.capacity!)) best = tighter;
-    }
-    bestUpTo.set(keyOf(place), best);
-  }
+  const plans = bestOf(
+    axes,
+    points.filter(({ verified }) => verified),
+    1,
+    ({ capacity }) => capacity!,
+  );
   return points.map((point) => {
-    const best = bestUpTo.get(keyOf(point.settings))!;
+    const best = plans.get(keyOf(point.settings))!;
     if (!point.verified || best === point) return point;
-    return { ...point, capacity: best.capacity, totalCost: best.totalCost, planFrom: best.planFrom ?? best.settings };
+    // What binds in that plan still does, unless the step between the two points has loosened it.
+    const step = Object.entries(point.settings).filter(([name, value]) => best.settings[name] !== value);
+    const kept = best.binding.filter((limit) => !isMoved({ settings: Object.fromEntries(step) }, limit));
+    const isNew = (own: Binding): boolean =>
+      !kept.some(({ kind, element, limit }) => kind === own.kind && element === own.element && limit === own.limit);
+    const [{ capacity, totalCost }, binding] = [best, [...kept, ...point.binding.filter(isNew)]];
+    return { ...point, capacity, totalCost, binding, planFrom: best.planFrom ?? best.settings };
+  });
+}
+
+/** Gives each point the lowest bound of all that are no tighter than it, which may certify it to `gap`. */
+export function carryBoundsOver(axes: readonly Axis[], points: readonly SolvedPoint[], gap: number): SolvedPoint[] {
+  const bounds = bestOf(
+    axes,
+    points.filter(({ upperBound }) => upperBound !== null),
+    -1,
+    ({ upperBound }) => -upperBound!,
+  );
+  return points.map((point) => {
+    const upperBound = bounds.get(keyOf(point.settings))?.upperBound ?? null;
+    if (!point.verified || upperBound === null) return point;
+    const isClosed = point.certified === false && upperBound <= (1 + gap) * point.capacity!;
+    return { ...point, upperBound, ...(isClosed && { certified: true }) };
   });
 }

@@ -11,7 +11,7 @@ import { buildSystem } from '../../model/system.js';
 import type { Constraint } from '../../result/types.js';
 import type { Answer, SolvedPoint, SolvedSweep } from './answer.js';
 import { axesFrom, describePlace, keyOf, placesOf, settingsAt, type Place, type SweepAxes } from './axes.js';
-import { carryPlansOver, loosestRoads, settles, ttiAt } from './neighbours.js';
+import { carryBoundsOver, carryPlansOver, loosestRoads, settles, ttiAt } from './neighbours.js';
 import { SweepStore } from './store.js';
 import { runOnThreads, type Job } from './threads.js';
 
@@ -30,6 +30,7 @@ export interface SweepOptions extends Omit<SolveOptions, 'start' | 'upperBound'>
 }
 
 const MOST_DEFAULT_WORKERS = 8;
+const CERTIFIED_GAP = 0.02;
 
 /**
  * The hosting capacity over one or two settings, solved on worker threads. A point with no capacity is a row with
@@ -93,7 +94,8 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
   const threads = workers ?? Math.min(availableParallelism(), MOST_DEFAULT_WORKERS);
   await runOnThreads(Math.min(threads, open.length), nextJob, signal);
 
-  const points = carryPlansOver(axes, places.map(pointAt) as SolvedPoint[]);
+  const planned = carryPlansOver(axes, places.map(pointAt) as SolvedPoint[]);
+  const points = carryBoundsOver(axes, planned, typeof certify === 'number' ? certify : CERTIFIED_GAP);
   const isWhole = places.length === everyPlace.length;
   if (isWhole && points.every(({ status }) => status === 'invalid')) throw new InputError(points[0].reason!);
   const warnings = [...poolingCaveat(validCase), ...warningsOf(study)];

@@ -1,23 +1,16 @@
 import { highest, lowest } from '../../view/series.js';
+import { describeLimits, limitsOf } from '../../view/sweep-limits.js';
 import { tableText } from '../../view/tables/format.js';
 import { tabulate } from '../../view/tables/rows.js';
 import { formatNumber } from '../../view/text.js';
 import type { SolvedPoint, SolvedSweep } from './answer.js';
 
-const ELEMENTS_SHOWN = 4;
-const KIND_NAMES: Readonly<Record<string, string>> = { sop: 'SOP', voltage: 'voltage at bus' };
 const BAR_WIDTH = 40;
 const SHADES = '░▒▓█';
 
-/** Every kind of limit that binds, with its first elements: a road often binds behind several substations. */
-function limitText({ binding, reason, status }: SolvedPoint): string {
-  if (reason !== undefined) return reason;
-  const kinds = [...new Set(binding.map(({ kind }) => kind))].map((kind) => {
-    const elements = [...new Set(binding.filter((limit) => limit.kind === kind).map(({ element }) => element))];
-    const more = elements.length > ELEMENTS_SHOWN ? ` and ${elements.length - ELEMENTS_SHOWN} more` : '';
-    return `${KIND_NAMES[kind] ?? kind} ${elements.slice(0, ELEMENTS_SHOWN).join(', ')}${more}`;
-  });
-  return [...kinds, ...(status === 'converged' ? [] : [`stopped at the ${status.replace('-', ' ')}`])].join('; ');
+function limitText(point: SolvedPoint): string {
+  const stopped = point.status !== 'converged' && `stopped at the ${point.status.replace('-', ' ')}`;
+  return point.reason ?? [describeLimits(limitsOf(point)), stopped].filter(Boolean).join('; ');
 }
 
 export function sweepTable({ axes, points }: SolvedSweep): string {
@@ -25,6 +18,7 @@ export function sweepTable({ axes, points }: SolvedSweep): string {
   const { columns, rows } = tabulate(points, {
     'EVs a day': (point) => point.capacity,
     ...(points.some((point) => point.upperBound !== null) && { 'Upper bound': (point) => whole(point.upperBound) }),
+    ...(points.some((point) => 'certified' in point) && { Certified: (point) => point.certified }),
     'Cost a day': (point) => whole(point.totalCost),
     'What limits it': limitText,
   });

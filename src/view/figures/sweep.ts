@@ -2,6 +2,7 @@ import { ELEMENT_WORDING, isOnRoads } from '../../result/describe.js';
 import type { LimitKind } from '../../result/types.js';
 import { InputError } from '../../errors.js';
 import { rangeIfFlat } from '../series.js';
+import { describeLimits, limitsOf } from '../sweep-limits.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { describeSettings, formatNumber } from '../text.js';
 import { chart, type ChartSeries } from './chart.js';
@@ -27,7 +28,7 @@ const STYLES: Partial<Record<LimitKind | 'none', { symbol: string; colour: strin
   generator: { symbol: 'star', colour: COLOURS.black },
   none: { symbol: 'circle-open', colour: COLOURS.grey },
 };
-const NAMES: Readonly<Record<LimitKind | 'none', string>> = {
+export const KIND_NAMES: Readonly<Record<LimitKind | 'none', string>> = {
   ...ELEMENT_WORDING,
   voltage: 'Voltage',
   network: 'Network',
@@ -42,7 +43,7 @@ const AXIS_LABELS = new Map([
 const styleOf = (kind: string): { symbol: string; colour: string } =>
   STYLES[kind as LimitKind] ?? { symbol: 'hexagram', colour: isOnRoads({ kind }) ? COLOURS.red : COLOURS.black };
 
-export const limitOf = (point: SweepPoint): LimitKind | 'none' => point.binding[0]?.kind ?? 'none';
+export const limitOf = (point: SweepPoint): LimitKind | 'none' => limitsOf(point)[0]?.kind ?? 'none';
 export const axisLabel = (name: string): string => AXIS_LABELS.get(name) ?? name;
 const noteOf = (sweep: Sweep): string => caseNote(sweep.caseName, sweep.description, describeSettings(sweep.settings));
 const ascending = (values: readonly number[]): number[] => [...values].sort((a, b) => a - b);
@@ -69,13 +70,13 @@ function hoverOf(point: SweepPoint): string {
   const settings = Object.entries(point.settings).map(([name, value]) => `${name} = ${short(value)}`);
   const answer =
     point.capacity === null ? (point.reason ?? 'No capacity') : `${formatNumber(point.capacity)} EVs a day`;
-  const limits = point.binding.slice(0, 3).map(({ kind, element }) => `${NAMES[kind]} ${element}`);
+  const limits = describeLimits(limitsOf(point)).split('; ');
   return [settings.join(', '), answer, ...limits].map((line) => label(line, 90)).join('<br>');
 }
 
 /** One trace for each kind of limit that comes first at some point. */
 function limitMarkers(points: readonly { x: number; y: number; point: SweepPoint }[], size: number): Attributes[] {
-  return Object.entries(NAMES).flatMap(([kind, name]) => {
+  return Object.entries(KIND_NAMES).flatMap(([kind, name]) => {
     const { symbol, colour } = styleOf(kind);
     const own = points.filter(({ point }) => limitOf(point) === kind);
     if (own.length === 0) return [];
@@ -181,7 +182,8 @@ export function heatMap(sweep: Sweep, options: FigureOptions & { axis?: string }
   const text = { title: 'Hosting capacity and its main limit', note: noteOf(sweep), ...options };
   if (sweep.points.every(({ capacity }) => capacity === null)) return emptyFigure(NOTHING, text);
   const grid = upward.toReversed();
-  const kind = (point?: SweepPoint): string => (!point ? '' : point.capacity === null ? 'none' : NAMES[limitOf(point)]);
+  const kind = (point?: SweepPoint): string =>
+    !point ? '' : point.capacity === null ? 'none' : KIND_NAMES[limitOf(point)];
   const values = grid.map((row) => row.map((point) => point?.capacity ?? null));
   const cells = grid.map((row) =>
     row.map((point) => (point?.capacity == null ? kind(point) : `${formatNumber(point.capacity)}\n${kind(point)}`)),

@@ -12,6 +12,7 @@ import { across, highest, total } from '../series.js';
 import type { Sweep } from '../sweep-types.js';
 import { tableHtml } from '../tables/format.js';
 import { rowsOfObjects, tabulate } from '../tables/rows.js';
+import { limitList } from '../tables/sweep-rows.js';
 import { describeSettings, formatNumber } from '../text.js';
 import { assumptions } from './assumptions.js';
 import { constraintSection } from './constraints.js';
@@ -101,9 +102,10 @@ function sweepReport(sweep: Sweep, own: readonly Section[]): string {
     'Capacity (EVs a day)': (point) => point.capacity,
     'Upper bound': (point) => (point.upperBound === null ? null : Math.ceil(point.upperBound)),
     Verified: (point) => (point.capacity === null ? null : point.verified),
+    ...(sweep.points.some((point) => 'certified' in point) && { Certified: (point) => point.certified }),
     'Cost a day': (point) => point.totalCost,
-    'Main limit, or why there is no capacity': (point) =>
-      point.reason ?? (point.binding[0] && describeBinding(point.binding[0])),
+    'Binding limits that the sweep moves': (point) => limitList(point, true),
+    'Other binding limits, or why there is no capacity': (point) => point.reason ?? limitList(point, false),
   });
   const settings = [
     ['Case', sweep.caseName],

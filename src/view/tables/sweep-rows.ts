@@ -1,7 +1,15 @@
-import type { Sweep } from '../sweep-types.js';
+import { describeLimits, isMoved } from '../sweep-limits.js';
+import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { tabulate, type Rows } from './rows.js';
 
-/** One row for each point: a column for each axis, then the answer and its most influential limit. */
+/** All limits that bind at a point: those that the sweep moves, or the others. */
+export const limitList = (point: SweepPoint, moved: boolean): string | null =>
+  describeLimits(
+    point.binding.filter((limit) => isMoved(point, limit) === moved),
+    Infinity,
+  ) || null;
+
+/** One row for each point: a column for each axis, then the answer, its most influential limit and all that bind. */
 export function sweepRows({ axes, points }: Sweep): Rows {
   const { columns, rows } = tabulate(points, {
     capacity_evs: (point) => point.capacity,
@@ -12,6 +20,9 @@ export function sweepRows({ axes, points }: Sweep): Rows {
     binding_element: (point) => point.binding[0]?.element,
     binding_limit: (point) => point.binding[0]?.limit,
     reason: (point) => point.reason,
+    certified: (point) => point.certified,
+    moved_limits: (point) => limitList(point, true),
+    other_limits: (point) => limitList(point, false),
   });
   return {
     columns: [...axes.map(({ name }) => name), ...columns],

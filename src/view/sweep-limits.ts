@@ -1,0 +1,39 @@
+import { ELEMENT_WORDING } from '../result/describe.js';
+import type { Binding, LimitName } from '../result/types.js';
+import type { SweepPoint } from './sweep-types.js';
+
+const ELEMENTS_SHOWN = 4;
+
+/** The limit that each setting states. */
+const MOVES = new Map<string, LimitName>([
+  ['tti', 'ttiMax'],
+  ['roads.ttiMax', 'ttiMax'],
+  ['roads.ttiAllowance', 'ttiAllowance'],
+  ['sop-mva', 'mva'],
+  ['grid.voltageMin', 'v_min'],
+  ['grid.voltageMax', 'v_max'],
+]);
+
+export const isTti = (axis: string): boolean => MOVES.get(axis) === 'ttiMax';
+
+export const isMoved = ({ settings }: Pick<SweepPoint, 'settings'>, { limit }: Binding): boolean =>
+  Object.keys(settings).some((axis) => MOVES.get(axis) === limit);
+
+/** First the limits that the sweep moves: they shape its curve, even where a substation weighs more. */
+export const limitsOf = (point: SweepPoint): Binding[] =>
+  point.binding.toSorted((a, b) => Number(isMoved(point, b)) - Number(isMoved(point, a)));
+
+function nounOf({ kind }: Binding): string {
+  if (kind === 'voltage') return 'voltage at bus';
+  return kind === 'sop' ? 'SOP' : ELEMENT_WORDING[kind].toLowerCase();
+}
+
+/** Every kind of limit that binds, with its elements, such as "road 3-4, 4-3; substation 22". */
+export function describeLimits(limits: readonly Binding[], most: number = ELEMENTS_SHOWN): string {
+  const lists = [...new Set(limits.map(nounOf))].map((noun) => {
+    const elements = [...new Set(limits.filter((limit) => nounOf(limit) === noun).map(({ element }) => element))];
+    const more = elements.length > most ? ` and ${elements.length - most} more` : '';
+    return `${noun} ${elements.slice(0, most).join(', ')}${more}`;
+  });
+  return lists.join('; ');
+}
