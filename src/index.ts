@@ -144,7 +144,7 @@ export type { MapOptions } from './view/map/map.js';
 export { showProgress } from './view/progress.js';
 export { reportHtml, type ReportOptions } from './view/report/report.js';
 export { show, type ShowOptions } from './view/show.js';
-export type { Sweep, SweepPoint } from './view/sweep-types.js';
+export type { Sweep, SweepPoint, TtiThresholds } from './view/sweep-types.js';
 export type { CaseTableName } from './view/tables/case-rows.js';
 export { toDanfo } from './view/tables/danfo.js';
 export { tables, type Table } from './view/tables/index.js';

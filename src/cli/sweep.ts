@@ -3,6 +3,7 @@ import { describePlace, type SweepAxes } from '../studies/sweep/axes.js';
 import { sweep, type SweepOptions } from '../studies/sweep/sweep.js';
 import { sweepPlot, sweepTable } from '../studies/sweep/text.js';
 import { sweepOverview } from '../view/overview.js';
+import { describeThresholds } from '../view/thresholds.js';
 import { compileLess } from './compiler.js';
 import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
 import { loadWithWarnings, warn, withProgress } from './terminal.js';
@@ -44,6 +45,7 @@ export async function run(casePath: string, flags: SweepFlags): Promise<void> {
     [result.points.length > 0 ? headline : 'This shard has no points.', description, ...warnings],
     [result.points.length > 0 && sweepTable(result)],
     [sweepPlot(result)],
+    result.thresholds?.flatMap(describeThresholds) ?? [],
     [out !== undefined && saved],
   ];
   const paragraphs = parts.map((lines) => lines.filter(Boolean).join('\n'));

@@ -10,6 +10,7 @@ import { limitsOf } from './sweep-limits.js';
 import type { Sweep, SweepPoint } from './sweep-types.js';
 import { boundGapPercent } from './tables/result-rows.js';
 import { describeSettings, escapeHtml, formatNumber, span } from './text.js';
+import { describeThresholds } from './thresholds.js';
 
 /** A case, a result or a sweep in plain words, for a notebook cell, a terminal or the top of a report. */
 export interface Overview {
@@ -134,6 +135,7 @@ export function sweepOverview(sweep: Sweep): Overview {
       solved.length > 0 ? `${name} hosts ${span(capacities)} EVs a day` : `${name} has no capacity at any point`,
     paragraphs: [
       `${count(sweep.points.length, 'point')} over ${sweep.axes.map(({ name }) => axisLabel(name)).join(' and ')}.`,
+      ...capped(sweep.thresholds?.flatMap(describeThresholds) ?? [], 12),
     ],
     list: capped(stretches(sweep), 12),
     warnings: [

@@ -11,6 +11,8 @@ export interface Sweep {
   constraints?: readonly Constraint[];
   axes: { name: string; values: number[] }[];
   points: SweepPoint[];
+  /** Of a sweep over the TTI limit: one for each value of its other setting. */
+  thresholds?: TtiThresholds[];
   /** Those of the case, and that a pooled balance may overstate. */
   warnings?: string[];
 }
@@ -28,4 +30,19 @@ export interface SweepPoint {
   binding: Binding[];
   /** Why there is no capacity. */
   reason?: string;
+}
+
+/** Between which TTI limits the roads decide the capacity. A figure is null where its solve gave no capacity. */
+export interface TtiThresholds {
+  /** The value of the sweep's other setting, if it has one. */
+  settings: Record<string, number>;
+  /** The highest index of the day with no EVs: no lower limit is feasible. 1 if every limit is. */
+  feasibleFrom: number;
+  /** From this limit up, a verified plan hosts `capacityWithoutLimit`, to 0.1%. */
+  freeFrom: number | null;
+  /** The highest limit at which the search found less, or else `feasibleFrom`. The threshold lies between the two. */
+  bindsAt: number;
+  /** With traffic, but with no limit from `roads.ttiMax`. */
+  capacityWithoutLimit: number | null;
+  capacityWithoutTraffic: number | null;
 }

@@ -1,7 +1,7 @@
 import type { Result } from '../../result/types.js';
 import type { SolveOptions } from '../../solve/solve.js';
 import type { Case } from '../../case/types.js';
-import type { Sweep, SweepPoint } from '../../view/sweep-types.js';
+import type { Sweep, SweepPoint, TtiThresholds } from '../../view/sweep-types.js';
 
 /** What `sweep` returns: a `Sweep` whose points also say how they came about. */
 export interface SolvedSweep extends Sweep {
@@ -20,12 +20,15 @@ export interface SolvedPoint extends SweepPoint {
 export interface Question {
   readonly study: Case;
   readonly options: SolveOptions;
+  /** Asks for the thresholds of the TTI limit, in place of one solve. */
+  readonly thresholds?: boolean;
 }
 
 /** What one solve gives, before any plan is carried over. */
 export interface Answer extends Omit<SolvedPoint, 'settings' | 'planFrom'> {
   /** The highest of the plan's travel time indices that `roads.ttiMax` limits: the plan holds down to that limit. */
   readonly peakTti?: number;
+  readonly thresholds?: Omit<TtiThresholds, 'settings'>;
 }
 
 export const noCapacity = (status: Answer['status'], reason: string): Answer => ({

@@ -9,6 +9,8 @@ import type { Answer, Question } from './answer.js';
 import { keyOf, type Place } from './axes.js';
 
 const SUMMARY_FILES = ['sweep.json', 'sweep.csv', 'report.html'];
+const PARTS = ['points', 'thresholds'] as const;
+type Part = (typeof PARTS)[number];
 
 function sortedKeys(_: string, value: unknown): unknown {
   const isTree = typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -37,22 +39,22 @@ export class SweepStore {
 
   async check(): Promise<void> {
     await new OutputFolder(this.folder, 'sweep').check(SUMMARY_FILES);
-    await checkWritable(join(this.folder, 'points'));
+    for (const part of PARTS) await checkWritable(join(this.folder, part));
   }
 
   /** Nothing if the point is not saved, or its file is damaged. */
-  async load(place: Place): Promise<Answer | undefined> {
+  async load(place: Place, part: Part = 'points'): Promise<Answer | undefined> {
     try {
-      const { answer, checksum } = JSON.parse(await readFile(this.pathOf(place), 'utf8'));
+      const { answer, checksum } = JSON.parse(await readFile(this.pathOf(place, part), 'utf8'));
       return checksum === this.checksumOf(place, answer) ? answer : undefined;
     } catch {
       return undefined;
     }
   }
 
-  save(place: Place, answer: Answer): Promise<void> {
+  save(place: Place, answer: Answer, part: Part = 'points'): Promise<void> {
     const record = { evhost: VERSION, settings: place, answer, checksum: this.checksumOf(place, answer) };
-    return writeAtomically(this.pathOf(place), `${JSON.stringify(record)}\n`);
+    return writeAtomically(this.pathOf(place, part), `${JSON.stringify(record)}\n`);
   }
 
   async saveSummary(sweep: Sweep): Promise<void> {
@@ -63,8 +65,8 @@ export class SweepStore {
     await new OutputFolder(this.folder, 'sweep').write(new Map(SUMMARY_FILES.map((name, k) => [name, texts[k]])));
   }
 
-  private pathOf(place: Place): string {
-    return join(this.folder, 'points', `${sha256(this.fingerprint + keyOf(place)).slice(0, 32)}.json`);
+  private pathOf(place: Place, part: Part): string {
+    return join(this.folder, part, `${sha256(this.fingerprint + keyOf(place)).slice(0, 32)}.json`);
   }
 
   private checksumOf(place: Place, answer: Answer): string {

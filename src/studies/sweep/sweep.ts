@@ -9,6 +9,7 @@ import { InputError } from '../../errors.js';
 import { collectConstraints } from '../../model/constraints.js';
 import { buildSystem } from '../../model/system.js';
 import type { Constraint } from '../../result/types.js';
+import { isTti } from '../../view/sweep-limits.js';
 import type { Answer, SolvedPoint, SolvedSweep } from './answer.js';
 import { axesFrom, describePlace, keyOf, placesOf, settingsAt, type Place, type SweepAxes } from './axes.js';
 import { carryBoundsOver, carryPlansOver, loosestRoads, settles, ttiAt } from './neighbours.js';
@@ -27,6 +28,8 @@ export interface SweepOptions extends Omit<SolveOptions, 'start' | 'upperBound'>
   readonly workers?: number;
   /** True also bounds each point from above, which takes longer. `certify` always does. */
   readonly upperBound?: boolean;
+  /** False skips the thresholds and the capacity without traffic, which a sweep over the TTI limit also finds. */
+  readonly thresholds?: boolean;
 }
 
 const MOST_DEFAULT_WORKERS = 8;
@@ -38,7 +41,7 @@ const CERTIFIED_GAP = 0.02;
  * @throws InputError for bad options, if no point is a valid case, or (before any solve) if a file is in the way.
  */
 export async function sweep(study: Case, options: SweepOptions): Promise<SolvedSweep> {
-  const { vary, out, shard, workers, onProgress, signal, ...solving } = options ?? {};
+  const { vary, out, shard, workers, thresholds = true, onProgress, signal, ...solving } = options ?? {};
   const { method = 'fast', leastCost, timeLimitSeconds } = solving;
   const certify = solving.certify === false ? undefined : solving.certify;
   const upperBound = certify !== undefined || (solving.upperBound ?? false);
@@ -51,12 +54,18 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
   const constraints = constraintsAsData(study, solving);
   const nested = solving.nested && { ...solving.nested, constraints: undefined };
   const shared = { method, nested, constraints, certify, upperBound, leastCost, timeLimitSeconds };
-  const places = everyPlace.filter((_, k) => !shard || k % shard.count === shard.index - 1);
+  const isInShard = (_: Place, k: number): boolean => !shard || k % shard.count === shard.index - 1;
+  const places = everyPlace.filter(isInShard);
+  const others = axes.filter(({ name }) => !isTti(name));
+  const hasThresholds = thresholds && others.length < axes.length && validCase.roads.traffic;
+  const curves = hasThresholds ? placesOf(others).filter(isInShard) : [];
   const store = out === undefined ? undefined : new SweepStore(out, { study, options: { ...settings, ...shared } });
   await store?.check();
 
   const answers = new Map<string, Answer | undefined>();
   for (const place of places) answers.set(keyOf(place), await store?.load(place));
+  const refined = new Map<Place, Answer | undefined>();
+  for (const curve of curves) refined.set(curve, await store?.load(curve, 'thresholds'));
   const loosest = new Map(places.map((place) => [place, method === 'fast' ? loosestRoads(axes, place) : place]));
   const isLoosest = (place: Place): boolean => keyOf(loosest.get(place)!) === keyOf(place);
   // The looser plan wins even over an answer that is already there, or the result would depend on timing.
@@ -84,21 +93,41 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
       open = open.filter((other) => !pointAt(other));
       const found = answer.capacity === null ? answer.status : `${answer.capacity} EVs`;
       report(`${describePlace(place)}: ${found}`, answer.capacity ?? undefined);
-      return open.length > 0;
+      return isWorkLeft();
     },
   });
+  const quick = { constraints, timeLimitSeconds, upperBound: false, leastCost: false };
+  const refinementOf = (curve: Place): Job => ({
+    question: { study, options: { ...settingsAt(settings, curve), ...quick }, thresholds: true },
+    settle: async (answer) => {
+      if (answer.status !== 'failed') await store?.save(curve, answer, 'thresholds');
+      refined.set(curve, answer);
+      onProgress?.({ stage: 'thresholds', message: `refined ${describePlace(curve)}`.trim() });
+      return isWorkLeft();
+    },
+  });
+  const unrefined = curves.filter((curve) => !refined.get(curve));
+  const isWorkLeft = (): boolean => open.length > 0 || curves.some((curve) => !refined.get(curve));
   const nextJob = (): Job | undefined => {
     while (queue.length > 0 && pointAt(queue[0])) queue.shift();
+    // A refinement is the longest job, so it starts early.
+    if (unrefined.length > 0 && !(queue.length > 0 && isLoosest(queue[0]))) return refinementOf(unrefined.shift()!);
     return queue.length > 0 ? jobAt(queue.shift()!) : undefined;
   };
   const threads = workers ?? Math.min(availableParallelism(), MOST_DEFAULT_WORKERS);
-  await runOnThreads(Math.min(threads, open.length), nextJob, signal);
+  await runOnThreads(Math.min(threads, open.length + unrefined.length), nextJob, signal);
 
   const planned = carryPlansOver(axes, places.map(pointAt) as SolvedPoint[]);
   const points = carryBoundsOver(axes, planned, typeof certify === 'number' ? certify : CERTIFIED_GAP);
   const isWhole = places.length === everyPlace.length;
   if (isWhole && points.every(({ status }) => status === 'invalid')) throw new InputError(points[0].reason!);
-  const warnings = [...poolingCaveat(validCase), ...warningsOf(study)];
+  const found = [...refined].flatMap(([settings, answer]) =>
+    answer!.thresholds ? { settings, ...answer!.thresholds } : [],
+  );
+  const failures = [...refined.values()].flatMap((answer) =>
+    answer!.status === 'failed' ? `A threshold is missing. ${answer!.reason}` : [],
+  );
+  const warnings = [...poolingCaveat(validCase), ...warningsOf(study), ...new Set(failures)];
   const result = {
     caseName: study.name,
     description: study.description,
@@ -106,6 +135,7 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
     ...(constraints && { constraints }),
     axes,
     points,
+    ...(hasThresholds && { thresholds: found }),
     warnings,
   };
   if (isWhole) await store?.saveSummary(result);

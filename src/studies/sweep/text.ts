@@ -3,6 +3,7 @@ import { describeLimits, limitsOf } from '../../view/sweep-limits.js';
 import { tableText } from '../../view/tables/format.js';
 import { tabulate } from '../../view/tables/rows.js';
 import { formatNumber } from '../../view/text.js';
+import { changeColumn } from '../../view/thresholds.js';
 import type { SolvedPoint, SolvedSweep } from './answer.js';
 
 const BAR_WIDTH = 40;
@@ -13,10 +14,12 @@ function limitText(point: SolvedPoint): string {
   return point.reason ?? [describeLimits(limitsOf(point)), stopped].filter(Boolean).join('; ');
 }
 
-export function sweepTable({ axes, points }: SolvedSweep): string {
+export function sweepTable(sweep: SolvedSweep): string {
+  const { axes, points } = sweep;
   const whole = (value: number | null): number | null => (value === null ? null : Math.round(value));
   const { columns, rows } = tabulate(points, {
     'EVs a day': (point) => point.capacity,
+    ...changeColumn(sweep),
     ...(points.some((point) => point.upperBound !== null) && { 'Upper bound': (point) => whole(point.upperBound) }),
     ...(points.some((point) => 'certified' in point) && { Certified: (point) => point.certified }),
     'Cost a day': (point) => whole(point.totalCost),

@@ -5,6 +5,7 @@ import { InfeasibleError, InputError, SolverError } from '../../errors.js';
 import { limitedTtis } from '../../view/roads.js';
 import { highest } from '../../view/series.js';
 import { noCapacity, type Answer, type Question } from './answer.js';
+import { findThresholds } from './thresholds.js';
 
 /** An index that a road's own limit or the allowance governs keeps its limit when `ttiMax` falls. */
 function peakTtiOf(result: Result): number {
@@ -28,4 +29,6 @@ async function answer({ study, options }: Question): Promise<Answer> {
   }
 }
 
-parentPort!.on('message', (question: Question) => void answer(question).then((a) => parentPort!.postMessage(a)));
+parentPort!.on('message', async (question: Question) =>
+  parentPort!.postMessage(await (question.thresholds ? findThresholds(question, answer) : answer(question))),
+);

@@ -39,7 +39,10 @@ export const figures = {
   convergence,
   /** How the `nested` method narrows the flow box of one `link` and `period`; by default the most loaded. */
   boxes,
-  /** A sweep's capacity against one `axis`, with the main limit at each point. A second axis gives several curves. */
+  /**
+   * A sweep's capacity against one `axis`, with the main limit at each point and the band up to the bound. Over the TTI limit
+   * it has the thresholds, and the change against the capacity without traffic. A second axis gives several curves.
+   */
   sensitivity,
   /** A sweep's capacity over two settings, with the borders where another limit takes over. */
   heatMap,

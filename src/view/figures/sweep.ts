@@ -5,7 +5,8 @@ import { rangeIfFlat } from '../series.js';
 import { describeLimits, limitsOf } from '../sweep-limits.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { describeSettings, formatNumber } from '../text.js';
-import { chart, type ChartSeries } from './chart.js';
+import { roundedChange } from '../thresholds.js';
+import { chart, type Chart, type ChartSeries } from './chart.js';
 import { caseNote, COLOURS, emptyFigure, label, withAlpha } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 import { matrix } from './panels.js';
@@ -106,6 +107,43 @@ function bands(values: readonly number[], row: readonly (SweepPoint | undefined)
   });
 }
 
+/** The true capacity lies between the verified one and the bound. A band ends where a point lacks either. */
+function gapBands(values: readonly number[], row: readonly (SweepPoint | undefined)[]): ChartSeries[] {
+  const runs: number[][] = [[]];
+  row.forEach((point, i) =>
+    point?.capacity == null || point.upperBound === null ? runs.push([]) : runs.at(-1)!.push(i),
+  );
+  return runs
+    .filter((run) => run.length > 1)
+    .map((run) => {
+      const [base, y] = (['capacity', 'upperBound'] as const).map((key) => run.map((i) => row[i]![key]));
+      return { name: 'Room for a better plan', x: run.map((i) => values[i]), y, base, kind: 'area', colour: 'grey' };
+    });
+}
+
+/** The capacity without traffic, and those thresholds that lie among the points. */
+function thresholdMarks({ thresholds = [] }: Sweep, values: readonly number[]): NonNullable<Chart['marks']> {
+  return thresholds.flatMap(({ capacityWithoutTraffic: y, feasibleFrom, freeFrom }) => {
+    const at = (x: number | null, words: string): { x: number; label: string }[] =>
+      x !== null && x > values[0] && x < values.at(-1)! ? [{ x, label: `${words} ${formatNumber(x)}` }] : [];
+    const reference = y === null ? [] : [{ y, label: `Without traffic, ${formatNumber(y)}` }];
+    return [...reference, ...at(feasibleFrom, 'Feasible from'), ...at(freeFrom, 'Roads do not matter from')];
+  });
+}
+
+/** The change against the capacity without traffic, under up to ten points, and once along a level stretch. */
+function changeLabels(sweep: Sweep, solved: readonly { x: number; y: number; point: SweepPoint }[]): Attributes[] {
+  const spaced = solved.filter((_, i) => i % Math.ceil(solved.length / 10) === 0);
+  return spaced.flatMap(({ x, y, point }, i) => {
+    const change = roundedChange(sweep, point);
+    if (change === null || y === spaced[i - 1]?.y) return [];
+    const text = `${change < 0 ? '−' : '+'}${Math.abs(change).toFixed(1)}%`;
+    return [
+      { x, y, text, showarrow: false, xanchor: 'left', yanchor: 'top', xshift: 2, yshift: -3, font: { size: 11 } },
+    ];
+  });
+}
+
 export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: string } = {}): Figure {
   const { x, y, grid } = arrange(sweep, options.axis);
   const text = {
@@ -125,8 +163,11 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
       : { name: 'Verified capacity', y: capacities, colour: 'black' };
   });
   const bounds = grid[0].map((point) => point?.upperBound ?? null);
-  if (!y && bounds.some((bound) => bound !== null))
+  if (!y && bounds.some((bound) => bound !== null)) {
+    series.unshift(...gapBands(x.values, grid[0]));
     series.push({ name: 'Upper bound', y: bounds, colour: 'grey', dashed: true });
+  }
+  const marks = y ? [] : thresholdMarks(sweep, x.values);
 
   const figure = chart({
     height: y ? 420 : 360,
@@ -135,6 +176,7 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
     xLabel: axisLabel(x.name),
     yLabel: CAPACITY,
     series,
+    marks,
   });
   const points = rows.flatMap((row) =>
     grid[row].flatMap((point, i) => (point ? [{ x: x.values[i], y: point.capacity, point }] : [])),
@@ -148,7 +190,10 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
     figure.data.forEach(({ line }, i) => (line.width = +(1.5 + (3.5 * (count - 1 - i)) / (count - 1 || 1)).toFixed(1)));
   // Colour tells the curves apart here, so only the shape tells the limit.
   if (y) for (const { marker } of markers) Object.assign(marker, { color: COLOURS.black, size: marker.size - 2 });
-  else figure.layout.shapes = bands(x.values, grid[0]);
+  else {
+    figure.layout.shapes.push(...bands(x.values, grid[0]));
+    figure.layout.annotations.push(...changeLabels(sweep, solved));
+  }
   figure.data.push(...markers);
 
   const failed = points.filter(({ y }) => y === null);
@@ -170,7 +215,10 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
     });
   }
 
-  const drawn = [...solved.map(({ y }) => y), ...(y ? [] : bounds.filter((bound) => bound !== null))];
+  const drawn = [
+    ...solved.map(({ y }) => y),
+    ...(y ? [] : [...bounds, ...marks.map((mark) => mark.y)].filter((value) => value != null)),
+  ];
   if (failed.length === 0) figure.layout.yaxis.range = rangeIfFlat(drawn);
   Object.assign(figure.layout.legend, { traceorder: 'grouped', groupclick: 'toggleitem' });
   return figure;

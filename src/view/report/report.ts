@@ -14,6 +14,7 @@ import { tableHtml } from '../tables/format.js';
 import { rowsOfObjects, tabulate } from '../tables/rows.js';
 import { limitList } from '../tables/sweep-rows.js';
 import { describeSettings, formatNumber } from '../text.js';
+import { changeColumn } from '../thresholds.js';
 import { assumptions } from './assumptions.js';
 import { constraintSection } from './constraints.js';
 import { pageHtml, slidesOf, type Section } from './page.js';
@@ -100,6 +101,7 @@ function sweepReport(sweep: Sweep, own: readonly Section[]): string {
       sweep.axes.map(({ name }) => [axisLabel(name), (point: Sweep['points'][0]) => point.settings[name]]),
     ),
     'Capacity (EVs a day)': (point) => point.capacity,
+    ...changeColumn(sweep),
     'Upper bound': (point) => (point.upperBound === null ? null : Math.ceil(point.upperBound)),
     Verified: (point) => (point.capacity === null ? null : point.verified),
     ...(sweep.points.some((point) => 'certified' in point) && { Certified: (point) => point.certified }),
