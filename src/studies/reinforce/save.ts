@@ -3,7 +3,7 @@ import { formatCsv } from '../../case/csv-write.js';
 import { reportHtml } from '../../view/report/report.js';
 import { rowsOfObjects } from '../../view/tables/rows.js';
 import { OutputFolder } from '../output-folder.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../../version.js';
 import { describeJointLift, describeSplit, reinforcementRows, splitRows } from './rows.js';
 import type { Reinforcement } from './types.js';
 

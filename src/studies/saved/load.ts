@@ -8,7 +8,7 @@ import { refuseFile } from '../../case/files/disk.js';
 import { refuse } from '../../case/report.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../../version.js';
 import { RESULT_FORMAT, resultShape } from './shape.js';
 
 /**

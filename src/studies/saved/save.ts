@@ -5,7 +5,7 @@ import type { Case } from '../../case/types.js';
 import { reportHtml, type ReportOptions } from '../../view/report/report.js';
 import { resultRows } from '../../view/tables/result-rows.js';
 import { OutputFolder } from '../output-folder.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../../version.js';
 import { checkResult } from './load.js';
 import { formatMatpower, periodName } from './matpower.js';
 import { RESULT_FORMAT } from './shape.js';

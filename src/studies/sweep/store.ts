@@ -4,7 +4,7 @@ import { formatCsv } from '../../case/csv-write.js';
 import type { Sweep } from '../../view/sweep-types.js';
 import { sweepRows } from '../../view/tables/sweep-rows.js';
 import { checkWritable, OutputFolder, sha256, writeAtomically } from '../output-folder.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../../version.js';
 import type { Answer, Question } from './answer.js';
 import { keyOf, type Place } from './axes.js';
 

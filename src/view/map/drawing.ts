@@ -64,13 +64,23 @@ function sopArcs(c: Case, buses: Places['buses'], lines: readonly Path[], frame:
   });
 }
 
+/** The road nodes by which a limit on a road or a trip is named. */
+function endsOf(c: Case, { kind, element }: Binding): string[] {
+  if (kind === 'road') return c.links.flatMap(({ id, from, to }) => (id === element ? [from, to] : []));
+  const isEnd = (id: string): boolean => element.startsWith(`${id} to `) || element.endsWith(` to ${id}`);
+  return kind === 'trip' ? c.nodes.map(({ id }) => id).filter(isEnd) : [];
+}
+
 function labelsOf(c: Case, { nodes, buses, overlaid }: Places, binding: readonly Binding[]): MapLabel[] {
-  const binds = new Set(binding.flatMap(({ kind, element }) => (kind === 'voltage' ? element : [])));
+  const named = {
+    bus: new Set(binding.flatMap(({ kind, element }) => (kind === 'voltage' ? element : []))),
+    node: new Set(binding.flatMap((limit) => endsOf(c, limit))),
+  };
   const substations = new Set(c.substations.map(({ bus }) => bus));
   const labels = (end: 'node' | 'bus', places: Places['nodes']): MapLabel[] =>
     [...places].flatMap(([id, at]): MapLabel[] => {
       const supplies = end === 'bus' && substations.has(id);
-      const numbered = (places.size <= (overlaid ? 24 : 60) || (end === 'bus' && binds.has(id))) && !supplies;
+      const numbered = (places.size <= (overlaid ? 24 : 60) || named[end].has(id)) && !supplies;
       const names = c.stations.filter((s) => s[end] === id && !(overlaid && end === 'bus')).map((s) => s.id);
       const text = names.length > 3 ? `${names[0]} +${names.length - 1}` : names.join(', ');
       const colour = overlaid ? (end === 'bus' ? LINE_RAMP[3] : ROAD_RAMP[3]) : MUTED;
@@ -87,13 +97,14 @@ function labelsOf(c: Case, { nodes, buses, overlaid }: Places, binding: readonly
               },
             ]
           : []),
-        ...(numbered && !text ? [{ at, text: id, colour, major: false }] : []),
+        ...(numbered && !text ? [{ at, text: id, colour, major: end === 'node' && named.node.has(id) }] : []),
       ];
     });
   return [...labels('bus', buses), ...labels('node', nodes)].sort((a, b) => +b.major - +a.major);
 }
 
-function bindingPlaces(c: Case, drawing: Omit<Drawing, 'rings' | 'labels'>, { kind, element }: Binding): Point[] {
+function bindingPlaces(c: Case, drawing: Omit<Drawing, 'rings' | 'labels'>, limit: Binding): Point[] {
+  const { kind, element } = limit;
   const index = (items: readonly { id: string }[]): number => items.findIndex(({ id }) => id === element);
   const middle = (path?: Path): Point | undefined => path && middleOf(path);
   const { nodes, buses } = drawing;
@@ -107,8 +118,7 @@ function bindingPlaces(c: Case, drawing: Omit<Drawing, 'rings' | 'labels'>, { ki
     line: () => [middle(drawing.lines[index(c.lines)])],
     sop: () => [middle(drawing.sops[index(c.sops)])],
     road: (link = index(c.links)) => [middle(drawing.roads.find(({ links }) => links.includes(link))?.path)],
-    trip: () =>
-      [...nodes].map(([id, at]) => (element.startsWith(`${id} to `) || element.endsWith(` to ${id}`) ? at : undefined)),
+    trip: () => endsOf(c, limit).map((id) => nodes.get(id)),
   };
   return places[kind]?.().filter((place) => place !== undefined) ?? [];
 }

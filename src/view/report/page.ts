@@ -1,3 +1,4 @@
+import { VERSION } from '../../version.js';
 import type { Attributes, Figure } from '../figures/figure.js';
 import { PLOTLY_CONFIG, plotlySource } from '../plotly.js';
 import { escapeHtml, scriptJson } from '../text.js';
@@ -100,7 +101,7 @@ export function pageHtml(title: string, top: string, sections: readonly Section[
 ${top}
 <noscript><p class="warning">The figures need JavaScript.</p></noscript>
 ${body.join('\n')}
-<footer>Made with evhost. The capacity counts EV charging trips a day.</footer>
+<footer>Made with evhost ${VERSION}. The capacity counts EV charging trips a day.</footer>
 <script type="application/json" id="data">${scriptJson({ drawn, config: PLOTLY_CONFIG })}</script>
 <script>${plotlySource()}</script>
 <script>${SCRIPT}

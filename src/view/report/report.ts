@@ -1,5 +1,5 @@
-import { describeBinding } from '../../result/describe.js';
-import type { Result } from '../../result/types.js';
+import { describeBinding, LIMIT_WORDING, withUnit } from '../../result/describe.js';
+import type { Binding, Result } from '../../result/types.js';
 import { generators, sopFlows, storage } from '../figures/devices.js';
 import { departures, prices, stationDemand, stationPower, transfers } from '../figures/fleet.js';
 import { profiles, substations, voltages } from '../figures/grid.js';
@@ -8,7 +8,7 @@ import { axisLabel, heatMap, sensitivity } from '../figures/sweep.js';
 import { tti } from '../figures/tti.js';
 import { mapOfPeriods, mapSubject } from '../map/map.js';
 import { overviewHtml, resultOverview, sweepOverview } from '../overview.js';
-import { across, highest, total } from '../series.js';
+import { highest, total } from '../series.js';
 import type { Sweep } from '../sweep-types.js';
 import { tableHtml } from '../tables/format.js';
 import { rowsOfObjects, tabulate } from '../tables/rows.js';
@@ -25,9 +25,48 @@ export interface ReportOptions {
   readonly tables?: readonly { readonly heading: string; readonly rows: readonly object[] }[];
 }
 
-/** The description stands at the top of the page, so a figure repeats it only to say that it shows a reconstruction. */
-const noteOptions = (description: string): { note?: string } =>
-  /reconstruct|fitted/i.test(description) ? {} : { note: '' };
+/** The case's description, with its caveat, stands once at the top of the page. */
+const note = { note: '' };
+
+const MARGINAL =
+  '<p>These are dual values, which hold for a small step. <code>evhost reinforce</code> confirms them by solving again.</p>';
+
+/** An index or a voltage moves in hundredths. */
+function limitTable({ binding }: Result): string {
+  const stepOf = ({ limit }: Binding): number =>
+    limit.startsWith('tti') || LIMIT_WORDING[limit].unit === 'p.u.' ? 0.01 : 1;
+  return tableHtml(
+    tabulate(binding, {
+      Limit: describeBinding,
+      'EVs a day gained': (limit) => formatNumber(limit.shadowPrice * stepOf(limit), 3),
+      'If it is loosened by': (limit) => withUnit(stepOf(limit), limit.limit).replace(/^(1 (charger|minute))s/, '$1'),
+    }),
+  );
+}
+
+function stationTable({ case: c, operation }: Result): string {
+  return tableHtml(
+    tabulate(operation.stations, {
+      Station: ({ id }) => id,
+      Bus: (_, i) => c.stations[i].bus,
+      'EVs a day': ({ arrivals }) => Math.round(total(arrivals)),
+      'Peak (kW)': ({ netKw }) => Math.round(highest(netKw)),
+      At: ({ netKw }) => c.profiles.times[netKw.indexOf(highest(netKw))],
+      'Limit (kW)': (_, i) => c.stations[i].maxKw ?? 'none',
+      // Within the replay's tolerance, so that a full station needs no more than it has.
+      'Chargers in use at most': ({ chargersInUse }) => Math.ceil(highest(chargersInUse) * (1 - 1e-4) - 1e-4),
+      Chargers: (_, i) => c.stations[i].chargers ?? 'no limit',
+    }),
+  );
+}
+
+/** The period in which most limits bind; of several, that with the most charging. */
+function tightestPeriod({ case: c, binding, operation }: Result): number {
+  const periods = [...c.profiles.times.keys()];
+  const limits = periods.map((t) => binding.filter((limit) => limit.periods.includes(t)).length);
+  const kw = periods.map((t) => total(operation.stations.map(({ netKw }) => netKw[t])));
+  return periods.sort((a, b) => limits[b] - limits[a] || kw[b] - kw[a])[0];
+}
 
 function costTable({ case: c, costs, indices }: Result): string {
   const rate = (fraction: number | null): string => (fraction === null ? 'none is rated' : (100 * fraction).toFixed(1));
@@ -44,17 +83,9 @@ function costTable({ case: c, costs, indices }: Result): string {
 }
 
 function resultReport(result: Result, own: readonly Section[]): string {
-  const { case: c, operation, plan } = result;
+  const { case: c, plan } = result;
   const { times } = c.profiles;
-  const note = noteOptions(c.description);
   const mapAt = mapOfPeriods(result, note);
-  const chargingKw = across(
-    operation.stations.map(({ netKw }) => netKw),
-    times.length,
-    total,
-  );
-  const tight = result.binding[0]?.periods ?? [...times.keys()];
-  const start = tight[tight.map((t) => chargingKw[t]).indexOf(highest(tight.map((t) => chargingKw[t])))];
   const day = [
     ...(c.vehicles ? [departures] : []),
     stationPower,
@@ -69,7 +100,6 @@ function resultReport(result: Result, own: readonly Section[]): string {
     ...(plan.prices.length > 0 ? [prices] : []),
     ...(plan.transfers.length > 0 ? [stationDemand, transfers] : []),
   ];
-  const limits = tableHtml(tabulate(result.binding, { Rank: (_, i) => i + 1, Limit: describeBinding }));
   const overview = resultOverview(result, 8);
   const sections: Section[] = [
     ...own,
@@ -82,19 +112,22 @@ function resultReport(result: Result, own: readonly Section[]): string {
         ),
       ],
     },
+    {
+      heading: 'Binding limits and their marginal values',
+      parts: result.binding.length > 0 ? [limitTable(result), MARGINAL] : [],
+    },
+    { heading: 'Stations', parts: [stationTable(result)] },
     { heading: 'The day', parts: day.map((figure) => figure(result, note)) },
     { heading: 'Prices and station choice', parts: choice.map((figure) => figure(result, note)) },
     { heading: 'Costs and indices', parts: [costTable(result)] },
-    { heading: 'All binding limits', parts: result.binding.length > 9 ? [limits] : [] },
     { heading: 'Convergence', parts: result.history?.length ? [convergence(result, note)] : [] },
     constraintSection(result.constraints, times),
     { heading: 'Assumptions', parts: [tableHtml(assumptions(result)), profiles(result, note)] },
   ];
-  return pageHtml(overview.headline, overviewHtml(overview, 'h1'), sections, start);
+  return pageHtml(overview.headline, overviewHtml(overview, 'h1'), sections, tightestPeriod(result));
 }
 
 function sweepReport(sweep: Sweep, own: readonly Section[]): string {
-  const note = noteOptions(sweep.description);
   const curves = sweep.axes.map(({ name }) => sensitivity(sweep, { ...note, axis: name }));
   const points = tabulate(sweep.points, {
     ...Object.fromEntries(
