@@ -38,7 +38,7 @@ export interface TtiThresholds {
   settings: Record<string, number>;
   /** The highest index of the day with no EVs: no lower limit is feasible. 1 if every limit is. */
   feasibleFrom: number;
-  /** From this limit up, a verified plan hosts `capacityWithoutLimit`, to 0.1%. */
+  /** From this limit up, a verified plan hosts `capacityWithoutLimit`, to 0.5%. */
   freeFrom: number | null;
   /** The highest limit at which the search found less, or else `feasibleFrom`. The threshold lies between the two. */
   bindsAt: number;

@@ -29,8 +29,8 @@ export function describeThresholds(found: TtiThresholds): string[] {
       ? `Below a TTI limit of ${down(feasibleFrom)} nothing is feasible: the day with no EVs reaches that index.`
       : 'The day with no EVs rules out no TTI limit.',
     freeFrom !== null &&
-      `From a TTI limit of ${up(freeFrom)} up the roads stop mattering, at ${formatNumber(capacityWithoutLimit!)} EVs a day` +
-        (bindsAt > feasibleFrom ? `; at ${down(bindsAt)} the search finds fewer.` : '.'),
+      `From a TTI limit of ${up(freeFrom)} up the roads stop mattering: the case hosts within 0.5% of the ${formatNumber(capacityWithoutLimit!)} EVs a day that it does with no limit` +
+        (bindsAt > feasibleFrom ? `. At ${down(bindsAt)} the search finds fewer.` : '.'),
     capacityWithoutTraffic !== null && `Without traffic the case hosts ${formatNumber(capacityWithoutTraffic)}.`,
   ].filter((sentence) => sentence !== false);
   const [other] = Object.entries(settings);

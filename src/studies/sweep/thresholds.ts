@@ -8,9 +8,9 @@ import type { Answer, Question } from './answer.js';
 
 /** Stands in for no limit. Trips reach their two periods long before. */
 const NO_LIMIT = 100;
-/** A capacity this near that with no limit counts as the same. */
-const SAME_CAPACITY = 0.001;
-const MOST_PROBES = 6;
+/** A capacity this near that with no limit counts as the same. Any nearer, and the luck of the search decides. */
+const SAME_CAPACITY = 0.005;
+const MOST_PROBES = 5;
 
 /** The bracket is closed at 2% of the delay, which is half a percent of a flow. */
 const precisionAt = (tti: number): number => Math.max(0.001, 0.02 * (tti - 1));
@@ -28,7 +28,8 @@ function leastFeasibleTti(study: Case): number {
 /** A Newton step from a limit that binds. The capacity grows about as a flow does, with the fourth root of the delay. */
 function limitToHost(vehicles: number, tti: number, { capacity, binding }: Answer): number {
   const perTti = total(binding.map(({ limit, shadowPrice }) => (limit === 'ttiMax' ? shadowPrice : 0)));
-  return 1 + (tti - 1) * (1 + (vehicles - capacity!) / (4 * (tti - 1) * perTti)) ** 4;
+  const flowRatio = 1 + (vehicles - capacity!) / (4 * (tti - 1) * perTti);
+  return flowRatio > 0 ? 1 + (tti - 1) * flowRatio ** 4 : NaN;
 }
 
 /**
@@ -46,28 +47,18 @@ export async function findThresholds(
   const feasibleFrom = leastFeasibleTti(varyCase(study, settingsIn(options)));
   const isFree = free.capacity !== null && free.binding.every(({ limit }) => limit !== 'ttiMax');
   const enough = Math.floor((1 - SAME_CAPACITY) * free.capacity!);
-  let [low, high, guess, failed] = [feasibleFrom, free.peakTti!, Infinity, 0];
+  let [low, high] = [feasibleFrom, free.peakTti!];
+  let guess = high;
   for (let count = 0; isFree && count < MOST_PROBES && high - low > precisionAt(high); count++) {
     // A probe stays clear of both ends, so that a good guess closes the bracket with the next one.
-    const margin = Math.min(0.9 * precisionAt(low), (high - low) / 2);
-    const step = Math.max(margin, Math.min(0.9 * precisionAt(high), high - low - margin));
-    const tti = Number(Math.min(high - step, Math.max(low + margin, guess)).toFixed(4));
+    const margin = Math.min(0.9 * precisionAt(high), (high - low) / 2);
+    const tti = Number(Math.min(high - margin, Math.max(low + margin, guess)).toFixed(4));
     const probe = await at(tti);
     if (probe.status === 'failed') return probe;
-    if (probe.capacity !== null && probe.capacity >= enough) {
-      high = Math.min(tti, probe.peakTti!);
-      // With no failure to go by, halve the flow rather than the delay.
-      guess =
-        failed > 0
-          ? guess < high
-            ? guess
-            : (low + high) / 2
-          : 1 + (((low - 1) ** 0.25 + 3 * (high - 1) ** 0.25) / 4) ** 4;
-    } else {
-      [low, failed] = [tti, failed + 1];
-      const aim = limitToHost(free.capacity!, tti, probe);
-      guess = aim < high ? aim : (low + high) / 2;
-    }
+    if (probe.capacity !== null && probe.capacity >= enough) high = Math.min(tti, probe.peakTti!);
+    else low = tti;
+    guess = limitToHost(enough, tti, probe);
+    if (!(guess >= low - margin && guess <= high + margin)) guess = (low + high) / 2;
   }
   const withoutTraffic = await at(NO_LIMIT, false);
   const bracket = { freeFrom: isFree ? Math.max(high, feasibleFrom) : null, bindsAt: low };
