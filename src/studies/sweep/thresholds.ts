@@ -10,7 +10,7 @@ import type { Answer, Question } from './answer.js';
 const NO_LIMIT = 100;
 /** A capacity this near that with no limit counts as the same. Any nearer, and the luck of the search decides. */
 const SAME_CAPACITY = 0.005;
-const MOST_PROBES = 5;
+const MOST_PROBES = 6;
 
 /** The bracket is closed at 2% of the delay, which is half a percent of a flow. */
 const precisionAt = (tti: number): number => Math.max(0.001, 0.02 * (tti - 1));

@@ -48,7 +48,6 @@ function stationTable({ case: c, operation }: Result): string {
   return tableHtml(
     tabulate(operation.stations, {
       Station: ({ id }) => id,
-      Bus: (_, i) => c.stations[i].bus,
       'EVs a day': ({ arrivals }) => Math.round(total(arrivals)),
       'Peak (kW)': ({ netKw }) => Math.round(highest(netKw)),
       At: ({ netKw }) => c.profiles.times[netKw.indexOf(highest(netKw))],
