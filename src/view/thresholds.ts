@@ -19,11 +19,12 @@ export function roundedChange(sweep: Sweep, point: SweepPoint): number | null {
   return change && Number(change.toFixed(1)) + 0;
 }
 
-/** Each threshold is rounded away from the range between the two, so that its sentence stays true. */
+// Each threshold is rounded away from the range between the two, so that its sentence stays true.
+export const down = (tti: number): number => Math.floor(1000 * tti + 1e-6) / 1000;
+export const up = (tti: number): number => Math.ceil(1000 * tti - 1e-6) / 1000;
+
 export function describeThresholds(found: TtiThresholds): string[] {
   const { settings, feasibleFrom, freeFrom, bindsAt, capacityWithoutLimit, capacityWithoutTraffic } = found;
-  const down = (tti: number): number => Math.floor(1000 * tti + 1e-6) / 1000;
-  const up = (tti: number): number => Math.ceil(1000 * tti - 1e-6) / 1000;
   const sentences = [
     down(feasibleFrom) > 1
       ? `Below a TTI limit of ${down(feasibleFrom)} nothing is feasible: the day with no EVs reaches that index.`

@@ -5,7 +5,7 @@ import { rangeIfFlat } from '../series.js';
 import { describeLimits, limitsOf } from '../sweep-limits.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { describeSettings, formatNumber } from '../text.js';
-import { roundedChange } from '../thresholds.js';
+import { down, roundedChange, up } from '../thresholds.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
 import { caseNote, COLOURS, emptyFigure, label, withAlpha } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
@@ -125,9 +125,13 @@ function gapBands(values: readonly number[], row: readonly (SweepPoint | undefin
 function thresholdMarks({ thresholds = [] }: Sweep, values: readonly number[]): NonNullable<Chart['marks']> {
   return thresholds.flatMap(({ capacityWithoutTraffic: y, feasibleFrom, freeFrom }) => {
     const at = (x: number | null, words: string): { x: number; label: string }[] =>
-      x !== null && x > values[0] && x < values.at(-1)! ? [{ x, label: `${words} ${formatNumber(x)}` }] : [];
+      x !== null && x > values[0] && x < values.at(-1)! ? [{ x, label: `${words} ${x}` }] : [];
     const reference = y === null ? [] : [{ y, label: `Without traffic, ${formatNumber(y)}` }];
-    return [...reference, ...at(feasibleFrom, 'Feasible from'), ...at(freeFrom, 'Roads do not matter from')];
+    return [
+      ...reference,
+      ...at(down(feasibleFrom), 'Nothing feasible below'),
+      ...at(freeFrom && up(freeFrom), 'Roads cost under 0.5% from'),
+    ];
   });
 }
 
