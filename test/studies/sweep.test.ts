@@ -17,7 +17,11 @@ const vary = { tti: [1.05, 1.15, 1.3, 1.5], 'sop-mva': [0, 1] };
 
 async function countingSolves(options: SweepOptions, subject = study) {
   let reports = 0;
-  const result = await sweep(subject, { workers: 1, ...options, onProgress: () => reports++ });
+  const result = await sweep(subject, {
+    workers: 1,
+    ...options,
+    onProgress: ({ stage }) => stage === 'sweep' && reports++,
+  });
   return { result, solves: reports - 1 };
 }
 

@@ -87,3 +87,37 @@ export const mixed = (): Case =>
 
 export const nested = (study: Case, options: NestedOptions = {}, settings: SolveOptions = {}) =>
   solve(study, { ...settings, method: 'nested', nested: options, upperBound: false });
+
+/** The station is at the end of a line of 0.02 + 0.03j p.u., beside a generator that gives only reactive power. */
+export const reactive = (mvar: number): Case =>
+  small({
+    grid: { baseKv: 10, voltageMin: 0.95, voltageMax: 1.06 },
+    lines: [{ from: 1, to: 2, rOhm: 2, xOhm: 3 }],
+    substations: [{ bus: 1, voltagePu: 1.05, pMaxMw: 30 }],
+    generators: [{ bus: 2, pMw: 0, qMinMvar: -mvar, qMaxMvar: mvar }],
+    stations: [{ id: 'A', node: 2, bus: 2 }],
+  });
+
+/** v₁ = v₂ + 2(rP + xQ) + (r² + x²)(P² + Q²)/v₂, solved for P at 0.95 p.u. and Q = −mvar. One MW hosts 200 EVs. */
+export function reactiveCapacity(mvar: number): number {
+  const a = (0.02 ** 2 + 0.03 ** 2) / 0.95 ** 2;
+  const c = 0.95 ** 2 - 1.05 ** 2 - 0.06 * mvar + a * mvar ** 2;
+  return (200 * (Math.sqrt(0.04 ** 2 - 4 * a * c) - 0.04)) / (2 * a);
+}
+
+/** `mixed` with two classes, a slow station, a battery, a reactive range and a limit on trips. */
+export const everything = (): Case =>
+  defineCase({
+    ...mixed(),
+    roads: { ttiMax: 1.4, fuelPerEv: 0, ttiOf: 'trip' },
+    vehicles: [
+      { id: 'car', share: 3 },
+      { id: '=<b>van', share: 1, batteryKwh: 80, chargerKw: 30 },
+    ],
+    stations: [
+      { id: 'A', node: 2, bus: 2 },
+      { id: 'B', node: 3, bus: 4, chargerKw: 20 },
+    ],
+    storage: [{ bus: 2, mw: 0.4, mwh: 0.5 }],
+    generators: [{ bus: 4, pMw: 0.3, qMinMvar: -0.1, qMaxMvar: 0.2 }],
+  });
