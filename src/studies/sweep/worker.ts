@@ -29,6 +29,7 @@ async function answer({ study, options }: Question): Promise<Answer> {
   }
 }
 
-parentPort!.on('message', async (question: Question) =>
-  parentPort!.postMessage(await (question.thresholds ? findThresholds(question, answer) : answer(question))),
-);
+parentPort!.on('message', (question: Question) => {
+  const answered = question.thresholds ? findThresholds(question, answer) : answer(question);
+  void answered.then((found) => parentPort!.postMessage(found));
+});
