@@ -152,3 +152,16 @@ describe('words', async () => {
     },
   );
 });
+
+it('the map of a large network labels the ends of a road that binds, and no other node', async () => {
+  const links = Array.from({ length: 70 }, (_, k) => {
+    return { from: k + 101, to: k + 102, km: 0.1, minutes: 0.1, capacityPerHour: k === 30 ? 50 : 1e5 };
+  });
+  const [stations, evTrips] = [[{ id: 'A', node: 171, bus: 1 }], [{ origin: 101, station: 'A', share: 1 }]];
+  const { layout } = lib.figures.map(await solve(small({ links, stations, evTrips }), { upperBound: false }));
+  const texts: string[] = layout.annotations.map(({ text }: { text: string }) => text);
+  expect(texts.filter((text) => /^(<b>)?1\d\d(<\/b>)?$/.test(text) && text !== '100')).toEqual([
+    '<b>131</b>',
+    '<b>132</b>',
+  ]);
+});

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { figures, reportHtml, sweep, tables, type Binding, type SolvedPoint } from '../../src/index.js';
+import { figures, reportHtml, sweep, tables, writeCase, type Binding, type SolvedPoint } from '../../src/index.js';
 import { carryBoundsOver, carryPlansOver } from '../../src/studies/sweep/neighbours.js';
-import { linkedVillage, scratch } from './support.js';
+import { evhost, linkedVillage, scratch } from './support.js';
 
 // 100 vehicles an hour are on a road of 150 already, and the grid hosts 3,200 EVs with no SOP.
 const study = linkedVillage({ background: [{ origin: 'home', destination: 'shop', vehiclesPerHour: 100 }] });
@@ -66,4 +66,13 @@ it("a point with a neighbour's plan lists what binds there, and its own moved li
     { moved_limits: 'road 1-2', other_limits: 'substation 22' },
     { capacity_evs: 900, moved_limits: 'road 3-4', other_limits: 'substation 22; line 5-6' },
   ]);
+});
+
+it.each([[['--certify']], [['--certify', '0.1']]])('a sweep with %j bounds its points', async (flags) => {
+  const folder = scratch();
+  await writeCase(study, folder);
+  const [point] = JSON.parse(evhost('sweep', folder, '--vary', 'sop-mva=0', '--json', ...flags).stdout).points;
+  expect(point.capacity).toBe(1200);
+  expect(point.upperBound).toBeGreaterThanOrEqual(1200);
+  expect(point.upperBound).toBeLessThanOrEqual(1.1 * 1200);
 });

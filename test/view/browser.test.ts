@@ -105,7 +105,7 @@ describeNeeding('Chromium', Boolean(findChromium()), 'in a browser', () => {
   ])('reports a sweep', async (sweep, drawn) => {
     const { page, trouble } = await open(reportHtml(sweep));
     const text = await page.innerText('body');
-    for (const part of [`Station ${ODD} is out of reach.`, 'Road a-b is at its', DESCRIPTION, 'without pricing'])
+    for (const part of [`Station ${ODD} is out of reach.`, 'road a-b', DESCRIPTION, 'without pricing'])
       expect(text).toContain(part);
     expect(await page.locator('.figure').count()).toBe(drawn);
     expect(await misplacedLabels(page)).toEqual([]);

@@ -67,7 +67,7 @@ describe('a limit on a trip', () => {
     const sweep = sweepOf([1.1]);
     sweep.points[0].binding = [limit];
     expect(trace(figures.sensitivity(sweep), 'Trip').x).toEqual([1.1]);
-    expect(sweepOverview(sweep).list).toEqual(['TTI limit 1.1: the main limit is a trip']);
+    expect(sweepOverview(sweep).list).toEqual(['TTI limit 1.1: limited by trip']);
   });
 });
 

@@ -30,6 +30,7 @@ export const study: Case = {
   substations: [{ bus: '1', voltagePu: 1, pMaxMw: 5, pMinMw: 0 }],
   sops: [{ id: '01-__proto__', from: '01', to: '__proto__', mva: 1, loss: 0.02 }],
   generators: [{ id: '01', bus: '01', pMw: 1 }],
+  storage: [{ id: ODD, bus: '01', mw: 1, mwh: 2, chargeEfficiency: 1, dischargeEfficiency: 1 }],
   nodes: [{ id: 'a' }, { id: 'b' }, { id: 'c' }],
   links: [
     { id: 'a-b', from: 'a', to: 'b', ...road },
@@ -133,6 +134,7 @@ export const result: Result = {
       },
     ],
     generators: [{ id: '01', pMw: [0, 1, 0.5] }],
+    storage: [{ id: ODD, startMwh: 0, chargeMw: [0.2, 0, 0], dischargeMw: [0, 0.2, 0] }],
   },
   operation: {
     equilibriumGap: 1e-9,

@@ -19,7 +19,9 @@ async function printed(...args: Parameters<typeof show>) {
 describe('show outside a kernel', () => {
   it('tells a case', async () => {
     const text = await printed(study);
-    expect(text).toContain('3 buses, 2 lines, 1 substation, 1 SOP of 1 MVA in all, 1 generator; peak load 3 MW');
+    expect(text).toContain(
+      '3 buses, 2 lines, 1 substation, 1 SOP of 1 MVA in all, 1 generator, 1 battery of 1 MW and 2 MWh in all; peak load 3 MW',
+    );
     expect(text).toContain(DESCRIPTION);
   });
 
@@ -34,7 +36,7 @@ describe('show outside a kernel', () => {
 
   it('tells where the limit changes along a sweep', async () => {
     expect(await printed(sweepOf([1, 1.1, 1.2, 1.3]))).toContain(
-      '- TTI limit 1: no capacity\n- TTI limit 1.1 to 1.2: the main limit is a road\n- TTI limit 1.3: the main limit is a line',
+      '- TTI limit 1: no capacity\n- TTI limit 1.1 to 1.2: limited by road\n- TTI limit 1.3: limited by line',
     );
   });
 
