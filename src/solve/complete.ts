@@ -80,17 +80,6 @@ async function certify(
   const gap = typeof options.certify === 'number' ? options.certify : CERTIFY.gap;
   const incumbent = {
     capacity: () => outcome.plan.vehicles,
-    periods(): number[] {
-      const { ttis = [] } = outcome.replayed.operation;
-      const binds = outcome.binding.filter(isOnRoads).flatMap(({ periods }) => periods);
-      const fullness = problem.system.times.map((_, t) =>
-        ttis.reduce(
-          (most, { tti, limit }) => Math.max(most, (tti[t] - 1) / (limit[t] - 1) || 0),
-          Number(binds.includes(t)) * 2,
-        ),
-      );
-      return [...fullness.keys()].sort((a, b) => fullness[b] - fullness[a]);
-    },
     async improve(hints: readonly ByChoice[]): Promise<void> {
       const other = await improve?.(outcome, hints);
       if (other?.replayed.verified && other.plan.vehicles > outcome.plan.vehicles) outcome = other;

@@ -16,6 +16,19 @@ export function preferredPattern({ case: { stations }, times, trips }: System): 
   });
 }
 
+/** By trip: the sum over its choices. */
+export function totalsOf({ trips, case: { stations } }: System, parts: ByChoice): number[] {
+  return trips.map((_, trip) =>
+    parts.subarray(trip * stations.length, (trip + 1) * stations.length).reduce((a, b) => a + b),
+  );
+}
+
+/** Each choice's share of its trip. */
+export function sharesOf(system: System, parts: ByChoice): ByChoice {
+  const totals = totalsOf(system, parts);
+  return parts.map((part, choice) => part / totals[Math.floor(choice / system.case.stations.length)] || 0);
+}
+
 /** Departures by period and OD pair, of all traffic. */
 export function departuresOf(system: System, pattern: Pattern, vehicles: number): Float64Array[] {
   const stations = system.case.stations.length;

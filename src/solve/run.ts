@@ -24,11 +24,15 @@ export interface Outcome {
   readonly history?: readonly NestedIteration[];
 }
 
+/** After this long without news, the last report is repeated. */
+const QUIET_MS = 3000;
+
 /** The clock, the progress reports and the cancellation of one solve. */
 export class Run {
   private readonly options: RunOptions;
   private readonly startMs: number = performance.now();
   private readonly stageSeconds: Record<string, number> = {};
+  private lastReport: Omit<Progress, 'stage'> & { ms: number } = { message: 'starting', ms: this.startMs };
   private isLimited: boolean = true;
   private stage: string = 'set-up';
   private stageStartMs: number = this.startMs;
@@ -53,6 +57,7 @@ export class Run {
   }
 
   report(message: string, vehicles?: number): void {
+    this.lastReport = { message, vehicles, ms: performance.now() };
     this.options.onProgress?.({ stage: this.stage, message, vehicles });
   }
 
@@ -64,6 +69,9 @@ export class Run {
 
   /** Lets timers and signals through, and throws if the work has been cancelled. */
   async breathe(): Promise<void> {
+    const { message, vehicles, ms } = this.lastReport;
+    if (performance.now() - ms > QUIET_MS)
+      this.report(message.replace(/( \(still working\))?$/, ' (still working)'), vehicles);
     await setImmediate();
     this.options.signal?.throwIfAborted();
   }

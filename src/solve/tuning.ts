@@ -132,17 +132,19 @@ export const CERTIFY = {
   mostPairs: 700,
   /** Each is tried when the one before stalls: the ratio of a slice's ends, the error of link times, and whether prices count. */
   levels: [
-    { width: 1.15, errorMinutes: 0.05, withPrices: false },
-    { width: 1.04, errorMinutes: 0.03, withPrices: false },
-    { width: 1.02, errorMinutes: 0.012, withPrices: false },
-    { width: 1.015, errorMinutes: 0.012, withPrices: true },
-    { width: 1.005, errorMinutes: 0.003, withPrices: true },
+    { width: 1.12, errorMinutes: 0.03, withPrices: false },
+    { width: 1.04, errorMinutes: 0.012, withPrices: false },
+    { width: 1.02, errorMinutes: 0.005, withPrices: false },
+    { width: 1.02, errorMinutes: 0.005, withPrices: true },
+    { width: 1.007, errorMinutes: 0.002, withPrices: true },
   ],
   /** How many periods are tried for a slice, and for how long at first. */
-  periods: 4,
-  firstSeconds: 4 as number,
-  /** The most rounds of probing for a period's flows. */
-  probes: 8,
+  periods: 3,
+  firstSeconds: 6 as number,
+  /** A period's flows are probed at most this often, and again only if the spread of its times fell to this part. */
+  probes: 6,
+  probeGain: 0.85,
+  probeErrorMinutes: 0.06,
   milpGap: 3e-3,
   /** The bound has stalled if it falls by less. */
   leastFall: 3e-3,

@@ -80,7 +80,10 @@ function leastFleetCost(
   const byChoice = Array.from(possible, (isPossible, choice) => {
     const [trip, station] = [trips[Math.floor(choice / stations)], choice % stations];
     const [pair, cohort] = [trip.pair[station], trip.cohort[station]];
-    const [key, km] = [`${pair} ${cohort.index}`, (t: number): number => ranges?.[t].leastKm[pair] ?? trip.km[station]];
+    const [key, km] = [
+      `${pair} ${cohort.index}`,
+      (t: number): number => ranges?.[t]?.leastKm[pair] ?? trip.km[station],
+    ];
     if (isPossible && !known.has(key)) known.set(key, tripCosts.least(pair, arrivalCosts(cohort, km)));
     return isPossible ? known.get(key) : undefined;
   });

@@ -1,21 +1,23 @@
 import { IntegerSolver } from '../../lp/integer.js';
+import { MOST_VEHICLES } from '../../model/demand.js';
 import { THOUSAND } from '../../model/model.js';
-import type { ByChoice } from '../../model/prices.js';
-import { periodAfter, type System } from '../../model/system.js';
+import { PriceRules, type ByChoice } from '../../model/prices.js';
+import type { System } from '../../model/system.js';
+import { preferredPattern, sharesOf } from '../pattern.js';
+import { PeriodSearch } from '../period-search.js';
 import type { Problem } from '../problem.js';
+import { loadRoads } from '../road-fit.js';
 import type { Run } from '../run.js';
-import { CERTIFY } from '../tuning.js';
+import { CERTIFY, SPILL } from '../tuning.js';
 import { relaxedMultipliers } from './bound.js';
 import { provenBound } from './certificate.js';
 import { periodModel, type PeriodRelaxation } from './period-model.js';
-import { probeFlows } from './probing.js';
-import { isEmpty, narrowRanges, type PeriodRange } from './ranges.js';
+import { probed } from './probing.js';
+import { isEmpty, narrowRanges, type PeriodRange, type Range } from './ranges.js';
 
 /** The other side of the gap. */
 export interface Incumbent {
   capacity(): number;
-  /** The periods, those most likely to limit N first. */
-  periods(): readonly number[];
   /** Searches for a better plan, also from these shares of each trip by station. */
   improve(hints: readonly ByChoice[]): Promise<void>;
 }
@@ -35,44 +37,46 @@ export async function closeGap(
   // A bound is reported in whole vehicles.
   const target = (): number => Math.floor(incumbent.capacity() * (1 + gap)) + 0.999;
   const isOpen = (): boolean => bound > target() && run.secondsLeft > 0;
-  const report = (): void =>
-    run.report(`the capacity is between ${incumbent.capacity()} and ${Math.floor(bound)}`, incumbent.capacity());
   const multipliers = isOpen() ? await relaxedMultipliers(problem, run, true) : undefined;
   if (multipliers) bound = Math.min(bound, provenBound(problem, multipliers));
-  if (!isOpen() || !system.traffic.day) return { bound, isTooLarge: false };
+  if (!isOpen() || bound > MOST_VEHICLES) return { bound, isTooLarge: false };
+  if (!system.traffic.day)
+    return { bound: multipliers ? Math.min(bound, provenBound(problem, multipliers, [])) : bound, isTooLarge: false };
   const whole =
-    system.pairs.length > CERTIFY.mostPairs
-      ? undefined
-      : narrowRanges(system, [incumbent.capacity(), Math.min(bound, 1e8)]);
+    system.pairs.length > CERTIFY.mostPairs ? undefined : narrowRanges(system, [incumbent.capacity(), bound]);
   if (!whole) return { bound, isTooLarge: true };
   const solver = new IntegerSolver();
+  let slice = { vehicles: [0, bound] as Range, ranges: whole };
   try {
-    let periods = [...incumbent.periods()];
-    for (let level = 0, patience = CERTIFY.firstSeconds; isOpen() && level < CERTIFY.levels.length;) {
-      report();
+    for (let level = 0, seconds = CERTIFY.firstSeconds; isOpen() && level < CERTIFY.levels.length;) {
+      run.report(`the capacity is between ${incumbent.capacity()} and ${Math.floor(bound)}`, incumbent.capacity());
       await run.breathe();
-      const { width, errorMinutes, withPrices } = CERTIFY.levels[level];
-      const vehicles = [Math.max(target(), Math.min(bound, 1e8) / width), Math.min(bound, 1e8)] as const;
-      const ranges = narrowRanges(system, vehicles, whole)!;
-      const before = bound;
-      const lower = (to: number): boolean =>
-        (bound = Math.min(bound, Math.max(vehicles[0], to))) < before * (1 - CERTIFY.leastFall) || bound <= target();
-      if (lower(isEmpty(ranges) ? 0 : multipliers ? provenBound(problem, multipliers, ranges) : Infinity)) continue;
-      const hints: ByChoice[] = [];
-      let [hasFallen, wasCutShort] = [false, false];
-      for (const period of periods.filter((t) => canOverload(problem, ranges, t)).slice(0, CERTIFY.periods)) {
-        const relaxation = { period, vehicles, ranges, errorMinutes, withPrices };
-        const found = await mostVehicles(problem, solver, relaxation, Math.min(patience, run.secondsLeft), run, report);
-        hasFallen = lower(found.vehicles);
-        wasCutShort ||= !found.isFinished;
-        if (found.shares) hints.push(found.shares);
-        if (hasFallen) periods = [period, ...periods.filter((other) => other !== period)];
-        if (hasFallen || !isOpen()) break;
+      const { width, ...fineness } = CERTIFY.levels[level];
+      const vehicles = [Math.max(target(), bound / width), bound] as const;
+      // What has been proven of a slice holds in any part of it.
+      slice = {
+        vehicles,
+        ranges: narrowRanges(system, vehicles, vehicles[0] >= slice.vehicles[0] ? slice.ranges : whole)!,
+      };
+      const falls = (to: number): boolean => {
+        bound = Math.min(bound, Math.max(vehicles[0], to));
+        return bound < vehicles[1] * (1 - CERTIFY.leastFall) || !isOpen();
+      };
+      if (falls(isEmpty(slice.ranges) ? 0 : multipliers ? provenBound(problem, multipliers, slice.ranges) : Infinity))
+        continue;
+      const found: Outcome[] = [];
+      for (const period of promisingPeriods(system, slice, fineness.withPrices)) {
+        found.push(await mostVehicles(system, solver, { ...slice, ...fineness, period }, seconds, run));
+        if (falls(found.at(-1)!.vehicles) || !found.at(-1)!.isFinished) break;
       }
-      if (hasFallen || !isOpen()) continue;
-      if (hints.length > 0) await incumbent.improve(hints);
+      if (falls(bound)) continue;
+      const [hints, wasCutShort] = [
+        found.flatMap(({ shares }) => shares ?? []),
+        found.some(({ isFinished }) => !isFinished),
+      ];
+      if (hints.length > 0 || level === 0) await incumbent.improve(hints);
       // A narrower slice is quicker to refute, but the last levels are finer and slower.
-      if (wasCutShort) patience *= 1.5;
+      if (wasCutShort) seconds *= 1.5;
       if (!wasCutShort || level < 2) level++;
     }
   } finally {
@@ -81,97 +85,64 @@ export async function closeGap(
   return { bound, isTooLarge: false };
 }
 
-/** Whether the most traffic of a period could break a limit. */
-function canOverload({ system: { roadLimits } }: Problem, ranges: readonly PeriodRange[], period: number): boolean {
-  return roadLimits.all.some(
-    ({ link }, k) => link === undefined || ranges[period].flows.most[link] >= roadLimits.maxLevel[period][k],
-  );
+/** The periods in which a quick search finds no way to carry the whole slice, those that carry least first. */
+function promisingPeriods(
+  system: System,
+  { vehicles: [least, most], ranges }: Pick<PeriodRelaxation, 'vehicles' | 'ranges'>,
+  withPrices: boolean,
+): number[] {
+  const { roadLimits, times } = system;
+  const rules = new PriceRules(system);
+  const around = loadRoads(system, preferredPattern(system), least, 1e-4);
+  const isOfLinks = (system.case.roads.ttiOf ?? 'link') === 'link';
+  const carried = times.map((_, period) => {
+    const [levels, limits] = [around.levels[period], roadLimits.maxLevel[period]];
+    if (!isOfLinks) return least / levels.reduce((load, level, k) => Math.max(load, level / limits[k]), 0) / 1.5;
+    if (ranges[period].flows.most.every((flow, link) => flow < roadLimits.maxFlowPerHour[period][link]))
+      return Infinity;
+    const search = new PeriodSearch(system, rules, around, period);
+    const split = search.climb(
+      sharesOf(system, around.pattern[period]),
+      rules.possible(),
+      least / 2,
+      most,
+      most,
+      SPILL.stiffnesses[0],
+    );
+    return withPrices ? search.priced(split, least / 2, most).carried : split.carried;
+  });
+  const periods = [...times.keys()].filter((period) => carried[period] < most * (1 - CERTIFY.leastFall));
+  return periods.sort((a, b) => carried[a] - carried[b]).slice(0, CERTIFY.periods);
 }
 
-/** Narrows the period before, which decides the carry-over, and then this one for as long as that pays. */
-async function probed(system: System, relaxation: PeriodRelaxation, run: Run): Promise<PeriodRelaxation | undefined> {
-  const ranges = [...relaxation.ranges];
-  const spread = ({ times }: PeriodRange): number =>
-    times.most.reduce((sum, most, link) => sum + most - times.least[link], 0);
-  for (const period of [periodAfter(system, relaxation.period, -1), relaxation.period]) {
-    for (
-      let round = 0, last = Infinity;
-      round < CERTIFY.probes && spread(ranges[period]) < 0.93 * last && run.secondsLeft > 0;
-      round++
-    ) {
-      last = spread(ranges[period]);
-      const range = await probeFlows(system, { ...relaxation, ranges, period }, run);
-      if (!range || isEmpty([range])) return undefined;
-      ranges[period] = range;
-      if (process.env.DBG == '2')
-        console.log(
-          '         probe',
-          period,
-          last.toFixed(2),
-          spread(range).toFixed(2),
-          range.paths.flat().length,
-          performance.now().toFixed(0),
-        );
-    }
-  }
-  return { ...relaxation, ranges };
+interface Outcome {
+  /** What the MILP proves, which is its dual bound and not its best point. */
+  readonly vehicles: number;
+  readonly isFinished: boolean;
+  /** That point's choices of station. */
+  readonly shares?: ByChoice;
 }
 
-/** What one period's MILP proves, which is its dual bound and not its best point, and that point's choices of station. */
 async function mostVehicles(
-  { system }: Problem,
+  system: System,
   solver: IntegerSolver,
-  wide: PeriodRelaxation,
+  relaxation: PeriodRelaxation & { ranges: PeriodRange[] },
   seconds: number,
   run: Run,
-  report: () => void,
-): Promise<{ vehicles: number; isFinished: boolean; shares?: ByChoice }> {
-  const relaxation = await probed(system, wide, run);
-  if (!relaxation) {
-    if (process.env.DBG)
-      console.log('      t', wide.period, wide.vehicles.map(Math.round), 'probed empty', performance.now().toFixed(0));
-    return { vehicles: 0, isFinished: true };
-  }
+): Promise<Outcome> {
+  if (!(await probed(system, relaxation, run))) return { vehicles: 0, isFinished: true };
   const { model, departures } = periodModel(system, relaxation);
-  const [columns, rows] = [model.columns([-1]), model.flatRows()];
-  let ticks = 0;
-  const t0 = performance.now();
-  const { bound, values, isFinished } = await solver.solve({ columns, rows, seconds, gap: CERTIFY.milpGap }, () => {
-    if (++ticks % 15 === 0) report();
-    return run.breathe();
-  });
-  if (process.env.DBG)
-    console.log(
-      '      t',
-      relaxation.period,
-      relaxation.vehicles.map(Math.round),
-      'eps',
-      relaxation.errorMinutes,
-      relaxation.withPrices,
-      'bin',
-      columns.filter((c) => c.integer).length,
-      'paths',
-      relaxation.ranges[relaxation.period].paths.flat().length,
-      '=>',
-      (-bound * 1000).toFixed(0),
-      values && (values[0] * 1000).toFixed(0),
-      isFinished,
-      ((performance.now() - t0) / 1000).toFixed(1),
-    );
-  const stations = system.case.stations.length;
+  const program = {
+    columns: model.columns([-1]),
+    rows: model.flatRows(),
+    seconds: Math.min(seconds, run.secondsLeft),
+    gap: CERTIFY.milpGap,
+  };
+  const { bound, values, isFinished } = await solver.solve(program, () => run.breathe());
+  const countOf = (choice: number): number =>
+    Math.max(0, values![model.variables.get(departures[choice]?.name ?? '')?.index ?? -1] ?? 0);
   const counts =
     values &&
-    Float64Array.from({ length: system.trips.length * stations }, (_, choice) => {
-      return departures[choice] ? Math.max(0, values[model.variables.get(departures[choice].name)!.index]) : 0;
-    });
-  const totalOf = (choice: number): number =>
-    counts!
-      .subarray(choice - (choice % stations))
-      .subarray(0, stations)
-      .reduce((a, b) => a + b);
-  return {
-    vehicles: -bound * THOUSAND,
-    isFinished,
-    shares: counts?.map((count, choice) => count / totalOf(choice) || 0),
-  };
+    Float64Array.from({ length: system.trips.length * system.case.stations.length }, (_, choice) => countOf(choice));
+  return { vehicles: -bound * THOUSAND, isFinished, shares: counts && sharesOf(system, counts) };
 }

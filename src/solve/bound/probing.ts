@@ -1,22 +1,50 @@
 import { LinearProgram, loadSolver } from '../../lp/program.js';
-import type { System } from '../../model/system.js';
+import { periodAfter, type System } from '../../model/system.js';
 import type { Run } from '../run.js';
+import { CERTIFY } from '../tuning.js';
 import { periodModel, type PeriodRelaxation } from './period-model.js';
-import { rangeAt, type PeriodRange } from './ranges.js';
+import { isEmpty, rangeAt, type PeriodRange } from './ranges.js';
 
 /** In vehicles an hour, far above the solver's tolerance. */
 const MARGIN = 0.01;
 
 /**
+ * Narrows, in `ranges`, the period before, which decides the carry-over, and then this one, each for as long as that pays.
+ * False if there is no solution.
+ */
+export async function probed(
+  system: System,
+  relaxation: PeriodRelaxation & { ranges: PeriodRange[] },
+  run: Run,
+): Promise<boolean> {
+  const { ranges } = relaxation;
+  const spread = ({ times }: PeriodRange): number =>
+    times.most.reduce((sum, most, link) => sum + most - times.least[link], 0);
+  for (const period of [periodAfter(system, relaxation.period, -1), relaxation.period]) {
+    for (
+      let round = 0, last = Infinity;
+      round < CERTIFY.probes && spread(ranges[period]) < CERTIFY.probeGain * last;
+      round++
+    ) {
+      last = spread(ranges[period]);
+      const range = await probeFlows(system, { ...relaxation, period }, run);
+      if (!range || isEmpty([range])) return false;
+      ranges[period] = range;
+    }
+  }
+  return true;
+}
+
+/**
  * Narrows one period's flows to their least and most in the MILP without its integers. Narrower flows rule out paths and
  * shrink each big M, so it pays to repeat this. Undefined if there is no solution.
  */
-export async function probeFlows(
-  system: System,
-  relaxation: PeriodRelaxation,
-  run: Run,
-): Promise<PeriodRange | undefined> {
-  const { model, flows: variables } = periodModel(system, { ...relaxation, withPrices: false }, true);
+async function probeFlows(system: System, relaxation: PeriodRelaxation, run: Run): Promise<PeriodRange | undefined> {
+  const { model, flows: variables } = periodModel(
+    system,
+    { ...relaxation, withPrices: false, errorMinutes: CERTIFY.probeErrorMinutes },
+    true,
+  );
   const range = relaxation.ranges[relaxation.period];
   const flows = { least: range.flows.least.slice(), most: range.flows.most.slice() };
   const lp = new LinearProgram(await loadSolver(), { presolve: 'off' });
@@ -38,6 +66,7 @@ export async function probeFlows(
           gain < 0.02 * (flows.most[link] - flows.least[link])
         )
           continue;
+        if (run.secondsLeft <= 0) break;
         await run.breathe();
         lp.setCost(index, sign);
         const { status, columnValues } = lp.solve({ algorithm: 'primal', warmIterations: 5000 });

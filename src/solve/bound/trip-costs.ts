@@ -29,7 +29,7 @@ export class TripCosts {
     const { case: study, periods, periodHours } = this.system;
     const widest = [this.routes.leastMinutes[pair], this.routes.mostMinutes[pair]];
     const carry = (t: number, isLargerCheaper: boolean): number =>
-      carryOf((this.ranges?.[t].minutes[pair] ?? widest)[Number(isLargerCheaper)], study.periodMinutes);
+      carryOf((this.ranges?.[t]?.minutes[pair] ?? widest)[Number(isLargerCheaper)], study.periodMinutes);
     const costs = new Float64Array(periods);
     const tolls = Float64Array.from(this.paid, (byPair) => byPair[pair] / periodHours);
     departureCosts(arrivalCosts, tolls, carry, costs);

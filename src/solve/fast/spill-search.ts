@@ -1,10 +1,10 @@
 import { PriceRules, type ByChoice, type PriceLevels } from '../../model/prices.js';
 import { periodAfter, type System } from '../../model/system.js';
-import type { Pattern } from '../pattern.js';
+import { sharesOf, totalsOf, type Pattern } from '../pattern.js';
 import { loadRoads } from '../road-fit.js';
 import type { Run } from '../run.js';
 import { SPILL } from '../tuning.js';
-import { PeriodSearch, type PricedSplit } from './period-search.js';
+import { PeriodSearch, type PricedSplit } from '../period-search.js';
 
 /** Choices of station with their prices, and about the N that the roads carry with them. */
 export interface Proposal {
@@ -25,15 +25,11 @@ export async function searchSpills(
   run: Run,
   hints: readonly ByChoice[] = [],
 ): Promise<Proposal | undefined> {
-  const { trips, roads, pairs, roadLimits } = system;
+  const { roads, pairs, roadLimits } = system;
   const stations = system.case.stations.length;
   const rules = new PriceRules(system);
   const around = loadRoads(system, from.pattern, from.vehicles, 1e-6);
-  const totals = from.pattern.map((parts) =>
-    trips.map((_, trip) => parts.subarray(trip * stations, (trip + 1) * stations).reduce((a, b) => a + b)),
-  );
-  const sharesIn = (period: number): ByChoice =>
-    from.pattern[period].map((part, choice) => part / totals[period][Math.floor(choice / stations)] || 0);
+  const totals = from.pattern.map((parts) => totalsOf(system, parts));
   const loadOf = (t: number): number =>
     roadLimits.maxFlowPerHour[t].reduce(
       (load, limit, a) => Math.max(load, around.flows.linkFlowPerHour[t][a] / limit || 0),
@@ -50,7 +46,7 @@ export async function searchSpills(
     before = target;
     for (const period of tightestFirst) {
       const search = (searches[period] ??= new PeriodSearch(system, rules, around, period));
-      const own = found.get(period)?.shares ?? sharesIn(period);
+      const own = found.get(period)?.shares ?? sharesOf(system, from.pattern[period]);
       if (search.load(own, target) <= 1 + SPILL.precision / 4) continue;
       const others = [...found.values()]
         .map(({ shares }) => shares)
@@ -101,14 +97,12 @@ async function bestSplit(
 ): Promise<PricedSplit | undefined> {
   const possible = rules.possible();
   let best: PricedSplit | undefined;
-  let seed = 1;
-  const random = (): number => (seed = (seed * 48271) % 2147483647) / 2147483647;
   const isDone = (): boolean =>
     (best?.carried ?? 0) >= enough * (1 - SPILL.precision) || search.strain.solves > budget || run.secondsLeft <= 0;
   for (let count = 0, agreeing = 0; count === 0 || (!isDone() && agreeing < SPILL.agreement); count++) {
     await run.breathe();
     const floor = Math.max(least, best?.carried ?? 0);
-    const start = starts[count] ?? Float64Array.from(possible, () => 3 * random());
+    const start = starts[count] ?? Float64Array.from(possible, () => 3 * search.random());
     const first = Math.min(enough, floor * SPILL.stride ** (1 + (count % SPILL.reach)));
     const split = search.climb(
       start,
@@ -118,8 +112,7 @@ async function bestSplit(
       enough,
       SPILL.stiffnesses[count % SPILL.stiffnesses.length],
     );
-    const priced =
-      split.carried > floor * (1 + SPILL.precision) ? search.priced(split, floor, enough, random) : undefined;
+    const priced = split.carried > floor * (1 + SPILL.precision) ? search.priced(split, floor, enough) : undefined;
     if (priced && priced.carried > (best?.carried ?? 0)) best = priced;
     agreeing = (best?.carried ?? 0) > floor * (1 + SPILL.precision) ? 0 : agreeing + 1;
   }

@@ -10,6 +10,7 @@ import { collectConstraints } from '../../model/constraints.js';
 import { buildSystem } from '../../model/system.js';
 import type { Constraint } from '../../result/types.js';
 import { isTti } from '../../view/sweep-limits.js';
+import { CERTIFY } from '../../solve/tuning.js';
 import type { Answer, SolvedPoint, SolvedSweep } from './answer.js';
 import { axesFrom, describePlace, keyOf, placesOf, settingsAt, type Place, type SweepAxes } from './axes.js';
 import { carryBoundsOver, carryPlansOver, loosestRoads, settles, ttiAt } from './neighbours.js';
@@ -33,7 +34,6 @@ export interface SweepOptions extends Omit<SolveOptions, 'start' | 'upperBound'>
 }
 
 const MOST_DEFAULT_WORKERS = 8;
-const CERTIFIED_GAP = 0.02;
 
 /**
  * The hosting capacity over one or two settings, solved on worker threads. A point with no capacity is a row with
@@ -118,7 +118,7 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
   await runOnThreads(Math.min(threads, open.length + unrefined.length), nextJob, signal);
 
   const planned = carryPlansOver(axes, places.map(pointAt) as SolvedPoint[]);
-  const points = carryBoundsOver(axes, planned, typeof certify === 'number' ? certify : CERTIFIED_GAP);
+  const points = carryBoundsOver(axes, planned, typeof certify === 'number' ? certify : CERTIFY.gap);
   const isWhole = places.length === everyPlace.length;
   if (isWhole && points.every(({ status }) => status === 'invalid')) throw new InputError(points[0].reason!);
   const found = [...refined].flatMap(([settings, answer]) =>

@@ -1,9 +1,9 @@
-import type { ByChoice, PriceLevels, PriceRules } from '../../model/prices.js';
-import { periodAfter, type System } from '../../model/system.js';
-import { Strain } from '../../traffic/queueing.js';
-import { carryOf } from '../../traffic/residuals.js';
-import type { RoadState } from '../road-fit.js';
-import { SPILL } from '../tuning.js';
+import type { ByChoice, PriceLevels, PriceRules } from '../model/prices.js';
+import { periodAfter, type System } from '../model/system.js';
+import { Strain } from '../traffic/queueing.js';
+import { carryOf } from '../traffic/residuals.js';
+import type { RoadState } from './road-fit.js';
+import { SPILL } from './tuning.js';
 
 /** Where each trip's drivers go in one period, as shares that sum to 1, and the N that its roads then carry. */
 export interface Split {
@@ -21,6 +21,7 @@ export interface PricedSplit extends Split {
  */
 export class PeriodSearch {
   readonly strain: Strain;
+  private seed: number = 1;
   private readonly stations: number;
   /** By choice: the rate that all of a trip's drivers would make there, for each EV of the day. */
   private readonly perVehicle: ByChoice;
@@ -46,6 +47,11 @@ export class PeriodSearch {
       }
       return (entering * (1 - carry)) / periodHours;
     });
+  }
+
+  /** From a fixed seed, so that a solve repeats. */
+  random(): number {
+    return (this.seed = (this.seed * 48271) % 2147483647) / 2147483647;
   }
 
   load(shares: ByChoice, vehicles: number): number {
@@ -81,13 +87,13 @@ export class PeriodSearch {
    * Prices for a split that was found with every switch allowed, and the best split under them. Prices buy switches in
    * order of rank. One that they fail to buy is moved to the head of the list, and stays there if that lowers the strain.
    */
-  priced(split: Split, least: number, enough: number, random: () => number): PricedSplit {
+  priced(split: Split, least: number, enough: number): PricedSplit {
     const [stiffness] = SPILL.stiffnesses;
     const under = (order: number[]): { order: number[]; levels: PriceLevels; allowed: ByChoice<Uint8Array> } => {
       const levels = this.rules.choose(order);
       return { order, levels, allowed: this.rules.bought(levels) };
     };
-    let prices = under(this.ranked(split, random));
+    let prices = under(this.ranked(split));
     const lost = (): number[] => prices.order.filter((choice) => split.shares[choice] > 0 && !prices.allowed[choice]);
     if (lost().length === 0) return { ...split, levels: prices.levels };
     const climbed = (from: ByChoice, first: number): PricedSplit => {
@@ -103,7 +109,7 @@ export class PeriodSearch {
       const trial = Math.max(least, best.carried) * (1 + 4 * SPILL.precision);
       const other = under([
         ...lost()
-          .slice(Math.floor(random() ** 2 * lost().length))
+          .slice(Math.floor(this.random() ** 2 * lost().length))
           .slice(0, 1),
         ...prices.order,
       ]);
@@ -119,7 +125,7 @@ export class PeriodSearch {
   }
 
   /** The switches in use, by about what they are worth, and then those that would relieve the roads most. */
-  private ranked({ shares, carried }: Split, random: () => number): number[] {
+  private ranked({ shares, carried }: Split): number[] {
     const { stations, perVehicle, pairOf } = this;
     const possible = this.rules.possible();
     const slopes = this.strain.at(this.rates(shares, carried * SPILL.stride), SPILL.stiffnesses[0]).perVehicle;
@@ -128,7 +134,7 @@ export class PeriodSearch {
       return slopes[pairOf[first + this.system.trips[first / stations].station]] - slopes[pairOf[choice]];
     });
     const worth = shares.map(
-      (share, choice) => share * perVehicle[choice] * (Math.abs(gains[choice]) + 1e-3) * (0.5 + random()),
+      (share, choice) => share * perVehicle[choice] * (Math.abs(gains[choice]) + 1e-3) * (0.5 + this.random()),
     );
     return [...possible.keys()]
       .filter((choice) => possible[choice])
