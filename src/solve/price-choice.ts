@@ -14,22 +14,39 @@ export interface SwitchValues {
   readonly perUse: number;
 }
 
-/** For each period, prices that serve a programme at least as well as `present`. */
+/** One set of prices for the whole day, which buys the switches that are worth most over all periods. */
+export function dayPrices(system: System, rules: PriceRules, values: SwitchValues): PriceLevels[] {
+  const possible = rules.possible();
+  const totals = new Map<number, number>();
+  values.pattern.forEach((_, period) => {
+    for (const [choice, weight] of weigh(system, possible, values, period).weights)
+      totals.set(choice, (totals.get(choice) ?? 0) + weight);
+  });
+  const levels = rules.choose(rankedBy(totals));
+  return values.pattern.map(() => levels);
+}
+
+const rankedBy = (weights: Map<number, number>): number[] =>
+  [...weights.keys()].sort((a, b) => weights.get(b)! - weights.get(a)!);
+
+/** For each period, prices that serve a programme at least as well as `present`, which stay if they lose at most `keptLoss` of N. */
 export function betterPrices(
   system: System,
   rules: PriceRules,
   values: SwitchValues,
   present?: readonly PriceLevels[],
+  keptLoss: number = 0,
 ): PriceLevels[] {
   const possible = rules.possible();
   return values.pattern.map((_, period) => {
-    const { ranked, loss } = weigh(system, possible, values, period);
+    const { weights, loss } = weigh(system, possible, values, period);
+    const ranked = rankedBy(weights);
     const rated = (levels: PriceLevels): { levels: PriceLevels; bought: Uint8Array; loss: number } => {
       const bought = rules.bought(levels);
       return { levels, bought, loss: loss(bought) };
     };
     const now = present && rated(present[period]);
-    if (now && now.loss === 0) return now.levels;
+    if (now && now.loss <= keptLoss) return now.levels;
     let order = ranked;
     let best = rated(rules.choose(order));
     if (now) {
@@ -58,7 +75,7 @@ export function betterPrices(
 }
 
 /**
- * One period's switches, the most valuable first, and what is lost if only some are bought. Duals say what a trip
+ * What each of a period's switches is worth, and what is lost if only some are bought. Duals say what a trip
  * loses by its next best station, but not that a switch between two equally dear stations is what keeps them equal. So
  * a switch in use also counts by its size.
  */
@@ -67,7 +84,7 @@ function weigh(
   possible: ByChoice<Uint8Array>,
   { pattern, cost, penalty, perUse }: SwitchValues,
   period: number,
-): { ranked: number[]; loss: (bought: ByChoice<Uint8Array>) => number } {
+): { weights: Map<number, number>; loss: (bought: ByChoice<Uint8Array>) => number } {
   const stations = system.case.stations.length;
   const parts = pattern[period];
   const weights = new Map<number, number>();
@@ -85,8 +102,7 @@ function weigh(
     }
     return { most: vehicles * penalty, better: better.sort((a, b) => b.gain - a.gain) };
   });
-  const ranked = [...weights.keys()].sort((a, b) => weights.get(b)! - weights.get(a)!);
-  const used = ranked.filter((choice) => parts[choice] > 0);
+  const used = [...weights.keys()].filter((choice) => parts[choice] > 0);
   const loss = (bought: ByChoice<Uint8Array>): number => {
     let total = 0;
     for (const choice of used) if (!bought[choice]) total += perUse * parts[choice];
@@ -96,5 +112,5 @@ function weigh(
     }
     return total;
   };
-  return { ranked, loss };
+  return { weights, loss };
 }

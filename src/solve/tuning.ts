@@ -99,8 +99,10 @@ export const PRICES = {
   unusedWeight: 0.1,
   /** How many of a period's unbought switches are each tried at the head of the list. */
   tries: 8,
-  /** A period whose prices lose less than this part of N is not worth those tries. */
+  /** A period whose prices lose less than this part of N keeps them, so that they change only for a reason. */
   smallLoss: 2e-5,
+  /** The same at the first choice, which starts from one set of prices for the whole day. */
+  firstLoss: 1e-3,
 } as const;
 
 /** From the best point to a verified plan of least cost. */

@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { loadCase, solve } from '../../src/index.js';
+import { lossToPrices } from '../../src/solve/bound/price-conflicts.js';
 import { priceOf, PriceRules } from '../../src/model/prices.js';
 import { buildSystem } from '../../src/model/system.js';
 import { satisfaction } from '../../src/fleet/choice.js';
@@ -38,4 +40,40 @@ it('chooses prices that buy the first possible wish, and buys exactly what the s
   };
   fc.assert(fc.property(fc.nat(), check), { seed: 1, numRuns: 100 });
   expect(switches).toBeGreaterThan(50);
+});
+
+it('keeps the tutorial on one pair of prices for most of the day', async () => {
+  const { plan } = await solve(await loadCase('tutorial'));
+  const [{ charge }] = plan.prices;
+  expect(charge.filter((price, period) => period > 0 && price !== charge[period - 1]).length).toBeLessThanOrEqual(4);
+  expect(plan.transfers.length).toBeGreaterThan(0);
+});
+
+it('bounds what conflicting prices cost by no more than any one set of prices loses', () => {
+  let conflicts = 0;
+  for (let seed = 0; seed < 60; seed++) {
+    const system = buildSystem(randomCase(seed));
+    const [rules, { between }, stations] = [new PriceRules(system), seeded(seed), system.case.stations.length];
+    const possible = rules.possible();
+    const costs = Array.from(possible, (isPossible) => (isPossible ? between(0, 1) : Infinity));
+    const paid = (open: Uint8Array) =>
+      system.trips.reduce(
+        (sum, _, trip) =>
+          sum + Math.min(...costs.map((cost, k) => (Math.floor(k / stations) === trip && open[k] ? cost : Infinity))),
+        0,
+      );
+    const loss = lossToPrices(
+      system,
+      rules,
+      costs,
+      system.trips.map(() => 1),
+    );
+    for (let trial = 0; trial < 40; trial++) {
+      const levels = (room: number) => Float64Array.from({ length: stations }, () => room * between(0, 1));
+      const bought = rules.bought({ charge: levels(rules.room.charge), discharge: levels(rules.room.discharge) });
+      expect(paid(possible) + loss, `seed ${seed}`).toBeLessThanOrEqual(paid(bought) + 1e-9);
+    }
+    conflicts += Number(loss > 0);
+  }
+  expect(conflicts).toBeGreaterThan(3);
 });

@@ -1,7 +1,7 @@
 import type { Pattern } from '../pattern.js';
 import { PriceRules, type ByChoice, type PriceLevels } from '../../model/prices.js';
 import type { Decomposition } from '../decomposition/decomposition.js';
-import { betterPrices } from '../price-choice.js';
+import { betterPrices, dayPrices } from '../price-choice.js';
 import { PRICES } from '../tuning.js';
 
 /**
@@ -38,21 +38,16 @@ export class PriceSearch {
   improve(pattern: Pattern, raisePenalty: boolean): void {
     const { system, choices } = this.parts;
     if (!system.case.pricing) return;
+    const isFirst = this.penalty === 0 && this.attempt === 0;
     this.penalty = Math.min(
       PRICES.lastPenalty,
       Math.max(PRICES.firstPenalty, raisePenalty ? this.penalty * PRICES.penaltyGrowth : this.penalty),
     );
-    this.levels = betterPrices(
-      system,
-      this.rules,
-      {
-        pattern,
-        cost: (choice, period) => choices.cost(choice, period),
-        penalty: this.penalty,
-        perUse: this.penalty * PRICES.useWeights[this.attempt],
-      },
-      this.levels,
-    );
+    const cost = (choice: number, period: number): number => choices.cost(choice, period);
+    const values = { pattern, cost, penalty: this.penalty, perUse: this.penalty * PRICES.useWeights[this.attempt] };
+    // The first pattern has many switches that gain nothing. Prices that followed them would flip from period to period.
+    const present = isFirst ? dayPrices(system, this.rules, values) : this.levels;
+    this.levels = betterPrices(system, this.rules, values, present, isFirst ? PRICES.firstLoss : PRICES.smallLoss);
     this.apply();
   }
 
