@@ -7,7 +7,8 @@ import type { Result } from '../src/result/types.js';
 import { loadCase } from '../src/case/load.js';
 import { writeCase } from '../src/case/write.js';
 import { timeAssign } from './assign.js';
-import { medians, timed, timedEvhost, type Timing } from './process.js';
+import { certifyRows, detourRows, DETOURS, townRows } from './detours.js';
+import { medians, timed, timedEvhost, type Row, type Timing } from './process.js';
 import { SCALED } from './scaled.js';
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
@@ -15,6 +16,7 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     tapb: { type: 'string' },
+    release: { type: 'string' },
     runs: { type: 'string', default: '3' },
     outside: { type: 'string', default: here('../../shared') },
   },
@@ -23,8 +25,6 @@ const runs = Number(flags.runs);
 const STAGES = ['set-up', 'capacity', 'cost', 'replay', 'bound'];
 const TIME_COLUMNS = ['Seconds', 'Peak MB', 'Start-up and output', ...STAGES];
 const PAIR_COLUMNS = ['On paper-24', 'First (s)', 'Second (s)', 'Ratio'];
-
-type Row = (string | number)[];
 
 function print(header: string[], rows: Iterable<Row>): void {
   for (const row of [header, header.map((_, column) => (column === 0 ? '---' : '--:'))])
@@ -97,6 +97,34 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
     print(['Case', 'At its published demand (s)', 'Its twin (s)', 'Ratio'], rows());
   },
 
+  release() {
+    if (!flags.release) return console.log('Skipped: --release names no built checkout to compare with.');
+    const plain = ['town-24', 'feeder-56', 'town-24-quarter-hours', 'city-500'].map((name) => ({
+      label: name,
+      args: [here(`cases/${name}`)],
+    }));
+    function* rows(): Iterable<Row> {
+      for (const { label, args } of [...plain, ...DETOURS]) {
+        const both = medians(
+          runs,
+          () => timedEvhost(['solve', ...args]),
+          () => timedEvhost(['solve', ...args], undefined, flags.release),
+        );
+        yield [label, ...both.map(({ output }) => (JSON.parse(output) as Result).capacity), ...ratio(both[0], both[1])];
+      }
+    }
+    print(['Case', 'Capacity', 'Released', 'Seconds', 'Released (s)', 'Ratio'], rows());
+  },
+
+  async orders() {
+    const header = ['Best known', 'Least of five orders', 'Most', 'Least (% of the best)'];
+    print(['Case', ...header], await detourRows());
+    console.log();
+    print(['Seeded town', ...header], await townRows());
+  },
+
+  certify: () => print(['Case', 'Capacity', 'Bound', 'Gap (%)', 'Certified', 'Seconds'], certifyRows()),
+
   workers() {
     const oneAgainstTwo = (range: string): Row => pair(sweep(range, 1), sweep(range, 2));
     print(PAIR_COLUMNS, [
@@ -142,7 +170,7 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
 const unknown = positionals.find((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown || !(Number.isInteger(runs) && runs > 0)) {
   console.error(
-    `Usage: npm run bench -- [${Object.keys(SECTIONS).join('] [')}] [--runs N] [--tapb BINARY] [--outside DIR]`,
+    `Usage: npm run bench -- [${Object.keys(SECTIONS).join('] [')}] [--runs N] [--tapb BINARY] [--release CHECKOUT] [--outside DIR]`,
   );
   process.exit(2);
 }

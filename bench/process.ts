@@ -1,9 +1,12 @@
 import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const CHECKOUT = fileURLToPath(new URL('..', import.meta.url));
 /** Loaded into the child, to report its peak memory on a pipe of its own. */
 const PEAK_REPORT = `data:text/javascript,import{writeSync}from"node:fs";import{isMainThread}from"node:worker_threads";if(isMainThread)process.on("exit",()=>writeSync(3,""+process.resourceUsage().maxRSS))`;
+
+export type Row = (string | number)[];
 
 export interface Timing {
   /** Whole-process wall time. */
@@ -26,8 +29,9 @@ export function timed(program: string, args: readonly string[], cwd?: string): T
   return { seconds: (performance.now() - start) / 1000, peakMb: Number(output[3]) / 1024, output: output[1]! };
 }
 
-export function timedEvhost(args: readonly string[], cwd?: string): Timing {
-  return timed(process.execPath, ['--import', PEAK_REPORT, CLI, ...args, '--json'], cwd);
+/** Runs the command of a built `checkout`. */
+export function timedEvhost(args: readonly string[], cwd?: string, checkout: string = CHECKOUT): Timing {
+  return timed(process.execPath, ['--import', PEAK_REPORT, join(checkout, 'dist/cli/main.js'), ...args, '--json'], cwd);
 }
 
 /** Runs the jobs by turns, so that a busy machine slows all alike, and gives each one's run of median time. */

@@ -1,0 +1,73 @@
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { InfeasibleError, loadCase, solve, type Case, type Result } from '../src/index.js';
+import { timedEvhost, type Row } from './process.js';
+import { detourTown, reordered } from './towns.js';
+
+const path = (name: string): string => fileURLToPath(new URL(`cases/detours/${name}`, import.meta.url));
+
+export const DETOURS = readFileSync(path('expected.csv'), 'utf8')
+  .trim()
+  .split(/\r?\n/)
+  .slice(1)
+  .map((row) => row.split(','))
+  .map(([name, tti, , best]) => ({
+    label: `${basename(name)} --tti ${tti}`,
+    args: [path(name), '--tti', tti],
+    best: Number(best),
+  }));
+
+/** The case as it is and in four other row orders. The benchmark fails if any is under 98% of the best. */
+async function inFiveOrders(label: string, study: Case, tti: number, known?: number): Promise<Row> {
+  const capacities: number[] = [];
+  for (const ordered of [study, ...[1, 2, 3, 4].map((seed) => reordered(study, seed))]) {
+    capacities.push((await solve(ordered, { tti, leastCost: false, upperBound: false })).capacity);
+  }
+  const [least, most] = [Math.min(...capacities), Math.max(...capacities)];
+  const part = least / Math.max(most, known ?? 0);
+  if (part < 0.98) process.exitCode = 1;
+  return [label, known ?? '', least, most, (100 * part).toFixed(1)];
+}
+
+export async function detourRows(): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (const { label, args, best } of DETOURS)
+    rows.push(await inFiveOrders(label, await loadCase(args[0]), Number(args[2]), best));
+  return rows;
+}
+
+/** The first twenty towns from seed 1000 on whose roads carry their other traffic, at three TTI limits by turns. */
+export async function townRows(): Promise<Row[]> {
+  const [base, rows] = [await loadCase(path('town-31')), [] as Row[]];
+  for (let seed = 1000; rows.length < 20; seed++) {
+    const tti = [1.12, 1.2, 1.3][seed % 3];
+    try {
+      rows.push(await inFiveOrders(`${seed} --tti ${tti}`, detourTown(base, seed), tti));
+    } catch (error) {
+      if (!(error instanceof InfeasibleError)) throw error;
+    }
+  }
+  return rows;
+}
+
+export function* certifyRows(): Iterable<Row> {
+  const others = ['paper-24', 'paper-56', path('../town-24')].map((name) => ({
+    label: basename(name),
+    args: [name],
+    best: 0,
+  }));
+  for (const { label, args, best } of [...others, ...DETOURS]) {
+    const { seconds, output } = timedEvhost(['solve', ...args, '--certify']);
+    const { capacity, upperBound, certified } = JSON.parse(output) as Result;
+    if (upperBound! < Math.max(best, capacity)) process.exitCode = 1;
+    yield [
+      label,
+      capacity,
+      upperBound!,
+      (100 * (upperBound! / capacity - 1)).toFixed(1),
+      certified ? 'yes' : 'no',
+      seconds.toFixed(0),
+    ];
+  }
+}
