@@ -18,8 +18,10 @@ const ROUNDING = 1e-11;
 
 /** Which switches of station prices can buy (§2.2). With λ ≥ λmin solved for the price gain, each is a difference constraint. */
 export class PriceRules {
-  private readonly system: System;
   private readonly stations: number;
+  /** By trip. */
+  private readonly preferred: Int32Array;
+  private readonly isV2g: Uint8Array;
   /** The least price gain that buys each choice: −Infinity for staying, Infinity if it is out of range. */
   readonly neededGain: ByChoice;
   /** 1, or 0 for a price whose bounds coincide. */
@@ -27,7 +29,8 @@ export class PriceRules {
 
   constructor(system: System) {
     const { stations, pricing } = system.case;
-    this.system = system;
+    this.preferred = Int32Array.from(system.trips, ({ station }) => station);
+    this.isV2g = Uint8Array.from(system.trips, ({ mode }) => Number(mode === 'v2g'));
     this.stations = stations.length;
     const roomOf = ([min, max]: readonly number[] = [0, 0]): number => Number(max > min);
     this.room = { charge: roomOf(pricing?.charge), discharge: roomOf(pricing?.discharge) };
@@ -55,33 +58,34 @@ export class PriceRules {
 
   /** 1 for each choice that some prices would buy. No one set of prices need buy them all. */
   possible(): ByChoice<Uint8Array> {
-    return this.choicesWhere(({ mode }) =>
-      mode === 'v2g' ? (this.room.charge + this.room.discharge) / 2 : this.room.charge,
-    );
+    const none = new Float64Array(this.stations);
+    const [charge, discharge] = [this.room.charge, this.room.discharge].map((room) => none.map(() => room));
+    return this.switches({ charge, discharge }, { charge: none, discharge: none });
   }
 
   /** 1 for each choice that these prices buy. */
-  bought({ charge, discharge }: PriceLevels): ByChoice<Uint8Array> {
-    return this.choicesWhere(({ mode, station: from }, to) => {
-      const chargeGain = charge[from] - charge[to];
-      return mode === 'v2g' ? (chargeGain + discharge[from] - discharge[to]) / 2 : chargeGain;
-    });
+  bought(levels: PriceLevels): ByChoice<Uint8Array> {
+    return this.switches(levels, levels);
   }
 
   /** Prices that buy the choices in the order given, leaving out each that conflicts with those before it. */
-  choose(ranked: readonly number[]): PriceLevels {
-    const { stations, neededGain } = this;
+  choose(ranked: ArrayLike<number>): PriceLevels {
+    const { stations, neededGain, preferred, isV2g } = this;
     const { charge: chargeRoom, discharge: dischargeRoom } = this.room;
-    const { trips } = this.system;
     // With the discharge level following the charge level, a V2G driver's gain is this multiple of the others'.
     const v2gFactor = (1 + dischargeRoom) / 2;
     const charges = new DifferenceSystem(new Float64Array(stations), new Float64Array(stations).fill(chargeRoom));
     const granted: number[] = [];
     const refused: number[] = [];
-    for (const choice of ranked) {
-      const { mode, station: from } = trips[Math.floor(choice / stations)];
-      const fits = charges.require(from, choice % stations, neededGain[choice] / (mode === 'v2g' ? v2gFactor : 1));
-      if (mode === 'v2g') (fits ? granted : refused).push(choice);
+    for (let k = 0; k < ranked.length; k++) {
+      const choice = ranked[k];
+      const trip = Math.floor(choice / stations);
+      const fits = charges.require(
+        preferred[trip],
+        choice % stations,
+        neededGain[choice] / (isV2g[trip] ? v2gFactor : 1),
+      );
+      if (isV2g[trip]) (fits ? granted : refused).push(choice);
     }
     // V2G drivers see the sum of both levels, so the discharge price can buy some more of their switches.
     const charge = charges.centre();
@@ -89,19 +93,26 @@ export class PriceRules {
       charge,
       charge.map((level) => level + dischargeRoom),
     );
-    for (const choice of [...granted, ...refused]) {
-      sums.require(trips[Math.floor(choice / stations)].station, choice % stations, 2 * neededGain[choice]);
+    for (const choice of granted.concat(refused)) {
+      sums.require(preferred[Math.floor(choice / stations)], choice % stations, 2 * neededGain[choice]);
     }
     return { charge, discharge: sums.centre().map((level, station) => level - charge[station]) };
   }
 
-  private choicesWhere(gain: (trip: System['trips'][number], station: number) => number): ByChoice<Uint8Array> {
-    const choices = new Uint8Array(this.neededGain.length);
-    this.system.trips.forEach((trip, index) => {
-      for (let station = 0, choice = index * this.stations; station < this.stations; station++, choice++) {
-        choices[choice] = gain(trip, station) >= this.neededGain[choice] - 50 * ROUNDING ? 1 : 0;
-      }
-    });
+  /** The choices that are bought if the preferred station has the levels `here`, and the others those `there`. */
+  private switches(here: PriceLevels, there: PriceLevels): ByChoice<Uint8Array> {
+    const { stations, neededGain, preferred, isV2g } = this;
+    const seen = ({ charge, discharge }: PriceLevels): Float64Array[] => [
+      charge,
+      charge.map((level, k) => (level + discharge[k]) / 2),
+    ];
+    const [from, to, choices] = [seen(here), seen(there), new Uint8Array(neededGain.length)];
+    for (let trip = 0, choice = 0; trip < preferred.length; trip++) {
+      const own = from[isV2g[trip]][preferred[trip]] + 50 * ROUNDING;
+      const others = to[isV2g[trip]];
+      for (let station = 0; station < stations; station++, choice++)
+        choices[choice] = Number(own - others[station] >= neededGain[choice]);
+    }
     return choices;
   }
 }

@@ -18,9 +18,11 @@ export function preferredPattern({ case: { stations }, times, trips }: System): 
 
 /** By trip: the sum over its choices. */
 export function totalsOf({ trips, case: { stations } }: System, parts: ByChoice): number[] {
-  return trips.map((_, trip) =>
-    parts.subarray(trip * stations.length, (trip + 1) * stations.length).reduce((a, b) => a + b),
-  );
+  return trips.map((_, trip) => {
+    let total = 0;
+    for (let station = 0; station < stations.length; station++) total += parts[trip * stations.length + station];
+    return total;
+  });
 }
 
 /** Each choice's share of its trip. */

@@ -5,8 +5,11 @@
 
 /** Column generation and cuts, at fixed travel times. */
 export const MASTER = {
-  /** The rows are scaled already, and HiGHS's own scaling, led by tiny coefficients, takes a third more pivots. */
-  highs: { presolve: 'off', simplex_scale_strategy: 0 },
+  /**
+   * The rows are scaled already, and HiGHS's own scaling, led by tiny coefficients, takes a third more pivots. Devex
+   * weights cost nothing to set up, where steepest edge starts anew after each change of the rows.
+   */
+  highs: { presolve: 'off', simplex_scale_strategy: 0, simplex_dual_edge_weight_strategy: 1 },
   /** After this many rounds no more columns are sought. */
   maxRounds: 400,
   /** For how many solves an unused column and a slack row stay. */
@@ -97,6 +100,8 @@ export const PRICES = {
   useWeights: [0.5, 1.5, 0.2],
   /** The gain of a switch that is not in use counts for this part: others may serve the trip nearly as well. */
   unusedWeight: 0.1,
+  /** Only this many of a period's switches decide its prices. By then they have no freedom left. */
+  mostRanked: 10_000,
   /** How many of a period's unbought switches are each tried at the head of the list. */
   tries: 8,
   /** A period whose prices lose less than this part of N keeps them, so that they change only for a reason. */

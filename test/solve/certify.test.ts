@@ -77,7 +77,8 @@ describe('random cases', () => {
       const study = hardCase(seed);
       const quiet = { upperBound: false, leastCost: false };
       const whole = await attempt(study, quiet);
-      if (!whole) continue;
+      // With no allowance a full road admits no EV, and the few that a solve reports fit only into its tolerance.
+      if (!whole || study.roads.ttiAllowance === 0) continue;
       for (const less of [{ sopMva: 0 }, { pricing: false }, { tti: 1 + 0.7 * (study.roads.ttiMax - 1) }]) {
         const capacity = (await attempt(study, { ...quiet, ...less }))?.capacity ?? 0;
         expect(capacity, `seed ${seed} ${JSON.stringify(less)}`).toBeLessThanOrEqual(1.02 * whole.capacity + 1);

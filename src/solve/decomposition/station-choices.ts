@@ -18,8 +18,13 @@ export class StationChoices {
   tolerated?: ByChoice<Uint8Array>;
   private prices!: Float64Array;
   private readonly isReachable: ByChoice<Uint8Array>;
-  /** By choice. Trips that differ only in their preferred station share their journeys, whose costs are found once. */
-  private readonly priced: (Journey & { readonly costs: Float64Array; at?: CheapestSchedules })[];
+  /** Trips that differ only in their preferred station share their journeys, whose costs are found once. */
+  private readonly distinct: Journey[] = [];
+  private readonly journeyOf: Int32Array;
+  /** By period, then journey. A journey's are worked out when one of them is first asked for. */
+  private readonly costs: Float64Array[];
+  private readonly isPriced: Uint8Array;
+  private readonly dayCosts: Float64Array;
 
   constructor(
     private readonly system: System,
@@ -29,19 +34,24 @@ export class StationChoices {
     this.count = system.trips.length * this.stations;
     this.journeys = new Journeys(system, layout);
     this.isReachable = new Uint8Array(this.count);
-    const known = new Map<number, StationChoices['priced'][number]>();
-    this.priced = system.trips.flatMap((trip) =>
-      trip.cohort.map((cohort, station) => {
-        const [pair, key] = [trip.pair[station], trip.pair[station] * system.cohorts.length + cohort.index];
-        if (!known.has(key)) known.set(key, { pair, cohort, costs: new Float64Array(system.periods), at: undefined });
-        return known.get(key)!;
-      }),
+    const known = new Map<number, number>();
+    this.journeyOf = Int32Array.from(
+      system.trips.flatMap((trip) =>
+        trip.cohort.map((cohort, station) => {
+          const [pair, key] = [trip.pair[station], trip.pair[station] * system.cohorts.length + cohort.index];
+          if (!known.has(key)) known.set(key, this.distinct.push({ pair, cohort }) - 1);
+          return known.get(key)!;
+        }),
+      ),
     );
+    this.costs = system.times.map(() => new Float64Array(known.size));
+    this.isPriced = new Uint8Array(known.size);
+    this.dayCosts = new Float64Array(system.periods);
     this.setPrices(new Float64Array(layout.count));
   }
 
   journey(choice: number): Journey {
-    return this.priced[choice];
+    return this.distinct[this.journeyOf[choice]];
   }
 
   setTraffic(flows: DayFlows): void {
@@ -49,8 +59,8 @@ export class StationChoices {
     for (let choice = 0; choice < this.count; choice++) {
       const trip = this.system.trips[Math.floor(choice / this.stations)];
       this.isReachable[choice] = Number(canReach(this.system, flows, trip, choice % this.stations));
-      this.priced[choice].at = undefined;
     }
+    this.isPriced.fill(0);
   }
 
   /** `prices` must not change while costs are asked for. */
@@ -58,15 +68,20 @@ export class StationChoices {
     const first = (station: number): number => this.layout.drawMw + station * this.system.periods;
     const drawPrices = this.system.case.stations.map((_, station) => prices.slice(first(station), first(station + 1)));
     this.prices = prices;
+    this.isPriced.fill(0);
     this.schedules = new CheapestSchedules(this.journeys.scheduleCount, drawPrices);
   }
 
   /** Of one vehicle that leaves in `period`, without any penalty. */
   cost(choice: number, period: number): number {
-    const journey = this.priced[choice];
-    if (journey.at !== this.schedules) this.journeys.price(this.prices, this.schedules, journey, journey.costs);
-    journey.at = this.schedules;
-    return journey.costs[period];
+    const journey = this.journeyOf[choice];
+    if (this.isPriced[journey] === 0) {
+      const { costs, dayCosts } = this;
+      this.journeys.price(this.prices, this.schedules, this.distinct[journey], dayCosts);
+      for (let t = 0; t < costs.length; t++) costs[t][journey] = dayCosts[t];
+      this.isPriced[journey] = 1;
+    }
+    return this.costs[period][journey];
   }
 
   penalty(choice: number, period: number): number {
@@ -82,9 +97,12 @@ export class StationChoices {
     const first = trip * this.stations;
     let best = first + this.system.trips[trip].station;
     let least = this.cost(best, period) - 1e-9;
+    const { isReachable, tolerated } = this;
+    const bought = this.bought[period];
+    const penalty = this.prices[this.layout.unbought];
     for (let choice = first; choice < first + this.stations; choice++) {
-      if (!this.isAllowed(choice, period)) continue;
-      const cost = this.cost(choice, period) + this.penalty(choice, period);
+      if (isReachable[choice] === 0 || (bought[choice] === 0 && tolerated?.[choice] !== 1)) continue;
+      const cost = this.cost(choice, period) + (bought[choice] === 1 ? 0 : penalty);
       if (cost >= least) continue;
       best = choice;
       least = cost;

@@ -35,8 +35,8 @@ export class PriceSearch {
   }
 
   /** Chooses prices again, for the master's `pattern` and duals. */
-  improve(pattern: Pattern, raisePenalty: boolean): void {
-    const { system, choices } = this.parts;
+  async improve(pattern: Pattern, raisePenalty: boolean): Promise<void> {
+    const { system, choices, run } = this.parts;
     if (!system.case.pricing) return;
     const isFirst = this.penalty === 0 && this.attempt === 0;
     this.penalty = Math.min(
@@ -46,8 +46,12 @@ export class PriceSearch {
     const cost = (choice: number, period: number): number => choices.cost(choice, period);
     const values = { pattern, cost, penalty: this.penalty, perUse: this.penalty * PRICES.useWeights[this.attempt] };
     // The first pattern has many switches that gain nothing. Prices that followed them would flip from period to period.
-    const present = isFirst ? dayPrices(system, this.rules, values) : this.levels;
-    this.levels = betterPrices(system, this.rules, values, present, isFirst ? PRICES.firstLoss : PRICES.smallLoss);
+    const levels = isFirst ? dayPrices(system, this.rules, values) : [...this.levels];
+    for (let t = 0; t < system.periods && run.secondsLeft > 0; t++) {
+      levels[t] = betterPrices(system, this.rules, values, t, levels[t], isFirst ? PRICES.firstLoss : PRICES.smallLoss);
+      await run.breathe();
+    }
+    this.levels = levels;
     this.apply();
   }
 

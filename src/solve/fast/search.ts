@@ -121,9 +121,9 @@ export class Search {
         `pass ${count}: ${isBought ? '' : 'choosing prices for '}about ${Math.round(vehicles)} EVs`,
         vehicles,
       );
-      if (!pass) prices.improve(pattern, true);
+      if (!pass) await prices.improve(pattern, true);
       else if (this.record(pass, limits)) return this.found(converged);
-      else this.prepareNext(pass, count);
+      else await this.prepareNext(pass, count);
     }
   }
 
@@ -186,7 +186,10 @@ export class Search {
     return this.gap <= tolerance && vehicles - this.best.vehicles <= near * (vehicles + 1) + FEWEST_VEHICLES;
   }
 
-  private prepareNext({ pattern, vehicles, carried, state, drift, isBought }: Pass, count: number): void {
+  private async prepareNext(
+    { pattern, vehicles, carried, state, drift, isBought }: Pass,
+    count: number,
+  ): Promise<void> {
     const { fleet, roads } = this.parts;
     const { tolerance } = SEARCH;
     this.isNearRoadLimit = state.load > 0.9 || roads.count > 0;
@@ -198,7 +201,10 @@ export class Search {
     }
     if (drift > tolerance / 2 || this.isNearRoadLimit || this.step < 1) fleet.setTraffic(state.flows);
     const shortfall = vehicles > FEWEST_VEHICLES ? 1 - carried / vehicles : 0;
-    this.prices.improve(pattern, !isBought && (shortfall < SEARCH.roadsUnsettled || count > SEARCH.maxPasses / 4));
+    await this.prices.improve(
+      pattern,
+      !isBought && (shortfall < SEARCH.roadsUnsettled || count > SEARCH.maxPasses / 4),
+    );
     // The master need not be solved more finely than the traffic has settled.
     const unsettled = Math.min(this.gap, Math.max(shortfall, drift) / 4);
     if (!isBought) this.gap = Math.max(SEARCH.pricingGap, unsettled);

@@ -34,6 +34,7 @@ export function solveFast(
   const { system, constraints } = problem;
   const { start, leastCost = true } = options;
   run.begin('capacity');
+  run.report('finding what the grid alone hosts');
   return decompose(problem, run, async (parts) => {
     const prices = new PriceSearch(parts, start && levelsOf(system, start));
     const multipliers = new ProvenMultipliers(parts);

@@ -67,7 +67,7 @@ export function priced(point: Point): Required<Pick<Tightening, 'levels' | 'open
     penalty: PRICES.lastPenalty,
     perUse: PER_USE[approximation.levels ? 'later' : 'first'],
   };
-  const levels = betterPrices(system, rules, values, approximation.levels);
+  const levels = system.times.map((_, t) => betterPrices(system, rules, values, t, approximation.levels?.[t]));
   return { levels, open: levels.map((each) => rules.bought(each)) };
 }
 
