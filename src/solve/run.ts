@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { SolverError } from '../errors.js';
+import { cellSignal } from '../interrupt.js';
 import { SolverMemoryError } from '../lp/program.js';
 import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
 import type { Multipliers } from './bound/certificate.js';
@@ -74,6 +75,7 @@ export class Run {
       this.report(message.replace(/( \(still working\))?$/, ' (still working)'), vehicles);
     await setImmediate();
     this.options.signal?.throwIfAborted();
+    cellSignal()?.throwIfAborted();
   }
 }
 

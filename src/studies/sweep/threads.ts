@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import { cellSignal } from '../../interrupt.js';
 import { noCapacity, type Answer, type Question } from './answer.js';
 
 /** By way of the package's root, because a thread needs the built file even when this one runs from source. */
@@ -35,11 +36,12 @@ class SolverThread {
 }
 
 /** Runs jobs on at most `count` threads, until there are no more or one says that the rest are not needed. */
-export async function runOnThreads(count: number, next: () => Job | undefined, signal?: AbortSignal): Promise<void> {
+export async function runOnThreads(count: number, next: () => Job | undefined, own?: AbortSignal): Promise<void> {
+  const signal = AbortSignal.any([own, cellSignal()].filter((each) => each !== undefined));
   const finished = new AbortController();
   const stop = (): void => finished.abort();
-  signal?.throwIfAborted();
-  signal?.addEventListener('abort', stop);
+  signal.throwIfAborted();
+  signal.addEventListener('abort', stop);
   const work = async (): Promise<void> => {
     let thread: SolverThread | undefined;
     try {
@@ -61,7 +63,7 @@ export async function runOnThreads(count: number, next: () => Job | undefined, s
     }
   };
   const outcomes = await Promise.allSettled(Array.from({ length: count }, work));
-  signal?.removeEventListener('abort', stop);
-  signal?.throwIfAborted();
+  signal.removeEventListener('abort', stop);
+  signal.throwIfAborted();
   for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
 }
