@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { kernelCommand } from './setup.js';
 
 /** A message of the Jupyter protocol. */
@@ -120,6 +121,8 @@ export async function startKernel(folder: string, cwd: string, cellSeconds: numb
       return idle && status !== undefined;
     });
     busy = false;
+    // For a moment after an error, tslab turns every cell away.
+    if (status === 'abort') return sleep(50).then(() => execute(code, onOutput));
     return status === 'ok';
   };
   return { execute, close };

@@ -1,5 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readdirSync } from 'node:fs';
+import { join, sep } from 'node:path';
 import { findProgram } from '../view/programs.js';
 
 const NO_JUPYTER = `Jupyter is not on PATH. Install it in one of these ways, then run this again:
@@ -14,7 +16,11 @@ export async function openJupyter(folder: string, flags: readonly string[]): Pro
   if (!program) throw new Error(NO_JUPYTER);
   // Jupyter asks before it stops on Ctrl-C, so this process has to outlive the key.
   process.on('SIGINT', () => {});
-  const jupyter = spawn(program, flags, { cwd: folder, stdio: 'inherit' });
+  // Jupyter serves nothing above its root, and the series links to the manual beside its folder.
+  const first = readdirSync(folder).find((name) => name.endsWith('.ipynb'));
+  const isBelow = folder.startsWith(process.cwd() + sep) && !flags.some((flag) => /notebook.dir|root_dir/.test(flag));
+  const start = isBelow && first ? [`--notebook-dir=${process.cwd()}`, join(folder, first)] : [];
+  const jupyter = spawn(program, [...start, ...flags], { cwd: folder, stdio: 'inherit' });
   process.on('SIGTERM', () => jupyter.kill());
   const [status] = (await once(jupyter, 'exit')) as [number | null];
   return status ?? 1;

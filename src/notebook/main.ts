@@ -2,16 +2,20 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
 import { InputError } from '../errors.js';
+import { findChromium } from '../view/chromium.js';
 import { openJupyter } from './lab.js';
 import { chooseNotebooks, runNotebooks } from './run.js';
-import { installPackages, registerKernel } from './setup.js';
+import { checkNode, installPackages, registerKernel } from './setup.js';
 
 function setUpKernel(folder: string): void {
   installPackages(resolve(folder));
   console.log(registerKernel(resolve(folder)));
 }
 
-const program = new Command('notebooks');
+// A kernel works in its notebook's folder, where a relative path would mean another file.
+if (process.env.EVHOST_CHROMIUM) process.env.EVHOST_CHROMIUM = findChromium() ?? process.env.EVHOST_CHROMIUM;
+
+const program = new Command('notebooks').hook('preAction', checkNode);
 program
   .command('run <folder> [names...]')
   .description('execute notebooks on the tslab kernel; fails on any cell error')

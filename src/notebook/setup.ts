@@ -14,6 +14,14 @@ function manifestOf(folder: string): Manifest | undefined {
   return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as Manifest) : undefined;
 }
 
+/** A cell loads evhost with `require`, which takes an ES module only in some versions of Node. */
+export function checkNode(): void {
+  if ((process.features as { require_module?: boolean }).require_module) return;
+  throw new Error(
+    `This Node (${process.version}) cannot load evhost in a notebook. Use Node 20 from 20.19, or 22.12 or later.`,
+  );
+}
+
 /** Installs the packages of a notebook folder, unless each is there in the version that it is pinned to. */
 export function installPackages(folder: string): void {
   const installed = Object.entries(manifestOf(folder)?.dependencies ?? {}).every(([name, wanted]) => {

@@ -2,13 +2,15 @@ import { spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { findProgram } from './programs.js';
 
 /** A blank page in a headless browser. */
 export interface Page {
   /** The value of a JavaScript expression, awaited if it is a promise. */
   evaluate(expression: string): Promise<unknown>;
+  /** The page as a PDF, of the size that its style sheet gives. */
+  print(): Promise<Buffer>;
   readonly alive: boolean;
 }
 
@@ -16,6 +18,7 @@ interface Reply {
   id?: number;
   error?: { message: string };
   result: {
+    data?: string;
     targetId?: string;
     sessionId?: string;
     result?: { value: unknown };
@@ -29,7 +32,7 @@ const IDLE_SECONDS = 120;
 /** The browser named by `EVHOST_CHROMIUM`, or else Chromium, Chrome or Edge where they are usually installed. */
 export function findChromium(): string | undefined {
   const { EVHOST_CHROMIUM, ProgramFiles, 'ProgramFiles(x86)': programFiles32 } = process.env;
-  if (EVHOST_CHROMIUM) return findProgram([EVHOST_CHROMIUM]);
+  if (EVHOST_CHROMIUM) return findProgram([EVHOST_CHROMIUM, resolve(EVHOST_CHROMIUM)]);
   return findProgram([
     ...['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome', 'microsoft-edge'],
     ...['Chromium', 'Google Chrome'].map((name) => `/Applications/${name}.app/Contents/MacOS/${name}`),
@@ -39,7 +42,7 @@ export function findChromium(): string | undefined {
 }
 
 /**
- * Starts the browser and speaks its DevTools protocol over a pipe. Three calls are all that a picture needs, which
+ * Starts the browser and speaks its DevTools protocol over a pipe. Four calls are all that a picture needs, which
  * spares users a driver package. The browser ends when the pipe closes: with this process, or after a quiet while.
  */
 export async function openPage(program: string): Promise<Page> {
@@ -54,10 +57,12 @@ export async function openPage(program: string): Promise<Page> {
   const offline = ['--disable-background-networking', '--disable-component-update', '--disable-extensions'];
   // Chromium refuses to start its sandbox as root, which is how most containers run.
   const sandbox = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
-  const profile = mkdtempSync(join(tmpdir(), 'evhost-browser-'));
+  const profile = mkdtempSync(resolve(tmpdir(), 'evhost-browser-'));
   const browser = spawn(program, [...flags, ...offline, ...sandbox, `--user-data-dir=${profile}`, 'about:blank'], {
     stdio: ['ignore', 'ignore', 'pipe', 'pipe', 'pipe'],
-    env: { ...process.env, TMPDIR: profile },
+    // The browser makes a socket in TMPDIR, whose path may have only about 100 characters. A relative one is short.
+    cwd: profile,
+    env: { ...process.env, TMPDIR: '.' },
     // A process group of its own, so that all of its processes can be ended at once.
     detached: process.platform !== 'win32',
   });
@@ -117,6 +122,10 @@ export async function openPage(program: string): Promise<Page> {
     evaluate: async (expression) =>
       (await call('Runtime.evaluate', { expression, awaitPromise: true, returnByValue: true }, sessionId)).result
         ?.value,
+    print: async () => {
+      const { data } = await call('Page.printToPDF', { preferCSSPageSize: true, printBackground: true }, sessionId);
+      return Buffer.from(data!, 'base64');
+    },
     get alive() {
       return alive;
     },

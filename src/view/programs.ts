@@ -1,11 +1,13 @@
 import { statSync } from 'node:fs';
-import { delimiter, isAbsolute, join } from 'node:path';
+import { basename, delimiter, resolve } from 'node:path';
 
-/** The first of these programs that is installed: a name is looked up on PATH, an absolute path taken as it is. */
+/** The absolute path of the first of these programs that is installed. A bare name is looked up on PATH. */
 export function findProgram(names: readonly string[]): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
-  const ending = process.platform === 'win32' ? '.exe' : '';
-  return names.flatMap((name) => (isAbsolute(name) ? [name] : folders.map((f) => join(f, name + ending)))).find(isFile);
+  return names
+    .flatMap((name) => (basename(name) === name ? folders : ['.']).map((folder) => resolve(folder, name)))
+    .flatMap((path) => (process.platform === 'win32' ? [`${path}.exe`, path] : [path]))
+    .find(isFile);
 }
 
 function isFile(path: string): boolean {

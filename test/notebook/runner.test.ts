@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, it } from 'vitest';
 import { formatNotebook, joined, keepPictures, type Notebook } from '../../src/notebook/format.js';
@@ -29,7 +29,7 @@ function notebook(name: string, ...sources: string[]) {
 }
 const outputsOf = (file: string) =>
   (JSON.parse(readFileSync(file, 'utf8')) as Notebook).cells.map((cell) => cell.outputs!);
-const IMPORT = `const { show, showProgress, figures, tables } = require(${JSON.stringify(root('dist/view/index.js'))} + '');`;
+const IMPORT = `const { show, showProgress, figures, tables } = require(${JSON.stringify(root('dist/index.js'))} + '');`;
 const FIGURE = "show(figures.chart({ xLabel: 'x', yLabel: 'y', series: [{ y: [1, 2] }] }));";
 
 describe('the notebook file', () => {
@@ -65,6 +65,13 @@ describe('the notebook file', () => {
     const fresh = book('new', { b: 2, a: 1 }, { a: 2 });
     keepPictures(book('old', { a: 1, b: 2 }), fresh);
     expect(fresh.cells[0].outputs!.map(({ data }) => data!['image/png'])).toEqual(['old', 'new']);
+  });
+
+  it('says at the start if this Node cannot load the library in a cell', () => {
+    expect(main(['run', scratch], { NODE_OPTIONS: '--no-experimental-require-module' })).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('22.12 or later'),
+    });
   });
 
   it('refuses a name that matches no notebook', () => {
@@ -125,6 +132,37 @@ describeNeeding(KERNEL, hasKernel, 'on the real kernel', () => {
     expect(files.map((file) => readFileSync(file, 'utf8'))).toEqual(before);
   });
 
+  it('goes on past a cell that is tagged to fail, prints our errors bare, and shows a bare table', () => {
+    const file = notebook('tagged', IMPORT, "figures.chart({ x: [1], series: [{ y: [] }] });", 'tables.from([{ a: 1 }])');
+    const book = JSON.parse(readFileSync(file, 'utf8')) as Notebook;
+    book.cells[1].metadata = { tags: ['raises-exception'] };
+    writeFileSync(file, JSON.stringify(book));
+    expect(main(['run', NOTEBOOKS, file, '--write']).status).toBe(0);
+    const [, [error], [table]] = outputsOf(file);
+    expect(error.text).toEqual(['InputError: Series 1 has 1 x values and 0 y values.\n']);
+    expect(table.data!['text/plain']).toEqual(['a\n', '1']);
+  });
+
+  it.skipIf(process.platform === 'win32').each(['solve(study, options)', 'sweep(study, { ...options, vary: { tti: [2] } })'])(
+    'stops %s when its cell is interrupted, and solves again afterwards',
+    (call) => {
+      const file = notebook(
+        'interrupted',
+        `const { loadCase, solve, sweep } = require(${JSON.stringify(root('dist/index.js'))} + '');
+         const study = await loadCase('tutorial');
+         let [work, calls]: [any, number] = [undefined, 0];
+         const options = { onProgress: () => calls++ || process.kill(process.pid, 'SIGINT') };`,
+        `await new Promise(setImmediate); await (work = ${call});`,
+        'console.log(await work.catch((error: Error) => error.name), (await solve(study)).verified);',
+      );
+      const book = JSON.parse(readFileSync(file, 'utf8')) as Notebook;
+      book.cells[1].metadata = { tags: ['raises-exception'] };
+      writeFileSync(file, JSON.stringify(book));
+      expect(main(['run', NOTEBOOKS, file, '--write']).status).toBe(0);
+      expect(outputsOf(file).map(([output]) => joined(output?.text))).toEqual(['', 'Interrupted.\n', 'AbortError true\n']);
+    },
+  );
+
   it('registers the kernel, says how to get Jupyter, and keeps a kernel of the user', () => {
     const env = { PATH: '', JUPYTER_DATA_DIR: join(scratch, 'jupyter') };
     const spec = join(env.JUPYTER_DATA_DIR, 'kernels/tslab/kernel.json');
@@ -151,7 +189,10 @@ describeNeeding(
   () => {
     it('saves a picture even if show is not awaited, and a second run changes nothing', () => {
       const file = notebook('picture', IMPORT, FIGURE);
-      expect(main(['run', NOTEBOOKS, file, '--write']).stdout).toContain('written');
+      // Neither a long temporary path nor a relative one to the browser stands in the way.
+      const TMPDIR = mkdtempSync(join(scratch, 'long'.repeat(25)));
+      const env = { TMPDIR, EVHOST_CHROMIUM: relative('.', findChromium()!) };
+      expect(main(['run', NOTEBOOKS, file, '--write'], env).stdout).toContain('written');
       expect(Object.keys(outputsOf(file)[1][0].data!)).toEqual([PLOTLY_MIME, 'image/png', 'text/plain']);
       expect(main(['run', NOTEBOOKS, file]).stdout).toContain('unchanged');
     });

@@ -6,7 +6,7 @@ import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { findChromium } from '../../src/view/chromium.js';
 import { previewPng } from '../../src/view/image.js';
-import { figures, reportHtml, saveFigure } from '../../src/view/index.js';
+import { figures, reportHtml, saveFigure } from '../../src/index.js';
 import { describeNeeding } from '../support/needs.js';
 import { DESCRIPTION, ODD, ODDER, result, sweepOf } from './sample.js';
 

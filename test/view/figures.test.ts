@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { figures, type Figure } from '../../src/view/index.js';
+import { figures, type Figure } from '../../src/index.js';
 import { ODD, ODDER, result, sweepOf } from './sample.js';
 
 const trace = (figure: Figure, name: string) => figure.data.findLast((t) => t.name === name)!;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { Case } from '../../src/case/types.js';
-import { figures, type Figure } from '../../src/view/index.js';
+import { figures, type Figure } from '../../src/index.js';
 import { placeNetworks } from '../../src/view/map/places.js';
 import { singleLineLayout } from '../../src/view/map/single-line.js';
 import { stressLayout } from '../../src/view/map/stress.js';

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { solve, type SolveOptions } from '../../src/solve/solve.js';
 import { loadCase } from '../../src/case/load.js';
-import { figures, reportHtml, tables } from '../../src/view/index.js';
+import { figures, reportHtml, tables } from '../../src/index.js';
 import { resultRows } from '../../src/view/tables/result-rows.js';
 
 const total = (values: Iterable<number>) => [...values].reduce((a, b) => a + b, 0);

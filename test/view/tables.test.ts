@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { op } from 'arquero';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { tables, toDanfo } from '../../src/view/index.js';
+import { tables, toDanfo } from '../../src/index.js';
 import { tableHtml, tableText } from '../../src/view/tables/format.js';
 import { resultRows } from '../../src/view/tables/result-rows.js';
 import { describeNeeding } from '../support/needs.js';

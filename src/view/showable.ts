@@ -1,0 +1,22 @@
+import type { Case } from '../case/types.js';
+import type { Result } from '../result/types.js';
+import type { Figure } from './figures/figure.js';
+import type { Sweep } from './sweep-types.js';
+import type { Table } from './tables/index.js';
+
+// By shape, so that a result read from JSON, or a table from the user's own copy of arquero, is one too.
+const having =
+  <T>(...keys: (keyof T & string)[]) =>
+  (value: unknown): value is T =>
+    typeof value === 'object' && value !== null && keys.every((key) => key in value);
+
+export const isCase = having<Case>('buses', 'stations', 'fleet');
+export const isResult = having<Result>('plan', 'capacity', 'case');
+export const isSweep = having<Sweep>('axes', 'points');
+export const isTable = having<Table>('columnNames', 'objects');
+export const isFigure = having<Figure>('data', 'layout');
+export const areResults = (value: unknown): value is readonly Result[] =>
+  Array.isArray(value) && value.length > 0 && value.every(isResult);
+
+export const isShowable = (value: unknown): value is Case | Result | Sweep | Table | Figure | readonly Result[] =>
+  [isCase, isResult, isSweep, isTable, isFigure, areResults].some((is) => is(value));
