@@ -147,6 +147,7 @@ export { show, type ShowOptions } from './view/show.js';
 export type { Sweep, SweepPoint, TtiThresholds } from './view/sweep-types.js';
 export type { CaseTableName } from './view/tables/case-rows.js';
 export { toDanfo } from './view/tables/danfo.js';
-export { tables, type Table } from './view/tables/index.js';
+export type { Results } from './view/tables/comparison.js';
+export { compare, formatTable, tables, type Table, type TableFormat } from './view/tables/index.js';
 
 export { InfeasibleError, InputError, SolverError, type BrokenLimit, type Problem } from './errors.js';

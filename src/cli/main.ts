@@ -4,7 +4,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { InfeasibleError, InputError, SolverError } from '../errors.js';
 import { collect, numberFlag, withSettingFlags, withSolveFlags } from './flags.js';
 
-const CASE = 'a folder, a case.json, an .xlsx workbook, or paper-24, paper-56 or tutorial';
+const CASE = 'a folder, a case.json, an .xlsx workbook, or paper-24, paper-56, tutorial or detours';
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
 const program = new Command('evhost')
@@ -55,6 +55,12 @@ command('verify', 'replay a saved result without the optimiser', () => import('.
   'the folder that solve --out wrote, or its result.json',
 );
 
+command('compare', 'set saved results side by side', () => import('./compare.js'))
+  .argument('<dirs...>', 'folders that solve --out wrote')
+  .addOption(
+    new Option('--format <kind>', 'of the table').choices(['text', 'markdown', 'latex', 'csv']).default('text'),
+  );
+
 command('check', 'list every problem of a case, without solving it', () => import('./check.js')).argument(
   '<case>',
   CASE,
@@ -80,6 +86,7 @@ command('init', 'write a case round your own grid, or a starter case, with a not
   )
   .option('--roads <net.tntp>', 'a road network')
   .option('--trips <trips.tntp>', 'the traffic on it')
+  .option('--series', 'also copy the series of notebooks, and the manual')
   .option('--xlsx', 'write the case as one workbook');
 
 function exitStatusOf(error: unknown): number {

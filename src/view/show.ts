@@ -2,15 +2,16 @@ import { inspect } from 'node:util';
 import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
 import type { Figure } from './figures/figure.js';
-import { heatMap, sensitivity } from './figures/sweep.js';
+import { figures } from './figures/index.js';
 import { openSlot } from './kernel.js';
-import { map } from './map/map.js';
 import { caseOverview, overviewHtml, overviewText, resultOverview, sweepOverview, type Overview } from './overview.js';
 import { clearProgress } from './progress.js';
 import { figureText, showFigure } from './show-figure.js';
+import { areResults, isCase, isFigure, isResult, isSweep, isTable } from './showable.js';
 import type { Sweep } from './sweep-types.js';
+import { comparisonNote } from './tables/comparison.js';
 import { tableHtml, tableText } from './tables/format.js';
-import type { Table } from './tables/index.js';
+import { compare, type Table } from './tables/index.js';
 import { rowsOfObjects } from './tables/rows.js';
 
 /** What `show` takes. */
@@ -50,27 +51,27 @@ async function display(subject: Parameters<typeof show>[0], options: ShowOptions
     if (figure) await draw(make);
   };
   clearProgress();
+  if (areResults(subject)) {
+    await display(compare(subject), options);
+    return figure ? draw(() => figures.compare(subject), comparisonNote(subject)) : write(comparisonNote(subject));
+  }
   if (Array.isArray(subject) && subject.every((row) => row && typeof row === 'object'))
     return writeRows(subject.slice(0, rows), subject.length);
-  if (typeof subject === 'object' && subject !== null) {
-    if ('then' in subject) throw new TypeError('show() got a promise. Put await before the call that made it.');
-    // By shape, so that a table from the user's own copy of arquero is one too.
-    if ('columnNames' in subject)
-      return writeRows(subject.objects({ limit: rows }) as object[], subject.numRows(), subject.columnNames());
-    if ('layout' in subject && 'data' in subject)
-      return draw(() => subject, `${figureText(subject)} Save it with saveFigure.`);
-    if ('plan' in subject) return tell(resultOverview(subject, options.rows ?? 5), () => map(subject));
-    if ('buses' in subject && 'stations' in subject && 'fleet' in subject)
-      return tell(caseOverview(subject), () => map(subject));
-    if ('axes' in subject && 'points' in subject)
-      return tell(sweepOverview(subject), () => (subject.axes.length > 1 ? heatMap : sensitivity)(subject));
-  }
+  if (isTable(subject))
+    return writeRows(subject.objects({ limit: rows }) as object[], subject.numRows(), subject.columnNames());
+  if (isFigure(subject)) return draw(() => subject, `${figureText(subject)} Save it with saveFigure.`);
+  if (isResult(subject)) return tell(resultOverview(subject, options.rows ?? 5), () => figures.map(subject));
+  if (isCase(subject)) return tell(caseOverview(subject), () => figures.map(subject));
+  if (isSweep(subject))
+    return tell(sweepOverview(subject), () => figures[subject.axes.length > 1 ? 'heatMap' : 'sensitivity'](subject));
+  if ('then' in Object(subject)) throw new TypeError('show() got a promise. Put await before the call that made it.');
   throw new TypeError('show() takes a case, a result, a sweep, a table, a list of objects or a figure.');
 }
 
 /**
- * Shows a case, a result or a sweep (in words, with its main figure), a table, a list of objects as a table, or a
- * figure. Outside a notebook it prints plain text. It resolves when the figure's picture is in the cell.
+ * Shows a case, a result or a sweep (in words, with its main figure), a list of results side by side, a table, a list
+ * of objects as a table, or a figure. Outside a notebook it prints plain text.
+ * It resolves when the figure's picture is in the cell.
  */
 export function show(
   subject: Case | Result | Sweep | Table | Figure | readonly object[],

@@ -6,6 +6,7 @@ import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { findChromium } from '../../src/view/chromium.js';
 import { previewPng } from '../../src/view/image.js';
+import { plotlySource } from '../../src/view/plotly.js';
 import { figures, reportHtml, saveFigure } from '../../src/index.js';
 import { describeNeeding } from '../support/needs.js';
 import { DESCRIPTION, ODD, ODDER, result, sweepOf } from './sample.js';
@@ -126,6 +127,26 @@ describeNeeding('Chromium', Boolean(findChromium()), 'in a browser', () => {
     expect(readFileSync(join(folder, 'a.svg'), 'utf8')).toMatch(/^<svg.*>(&lt;|&#60;)b(&gt;|&#62;)=1\+1</s);
     expect(readFileSync(join(folder, 'new/a.PNG')).readUInt32BE(16)).toBe(1500);
   });
+
+  it('saves a PDF of one page, one journal column wide', async () => {
+    await saveFigure(figures.prices(result, { width: 321 }), join(folder, 'a.pdf'));
+    const pages = [...readFileSync(join(folder, 'a.pdf'), 'latin1').matchAll(/MediaBox \[0 0 ([\d.]+)/g)];
+    expect(pages.map(([, points]) => (25.4 * Number(points)) / 72)).toEqual([expect.closeTo(85, 0)]);
+  });
+
+  it.each(['profiles', 'stationPower', 'substations', 'voltages', 'sopFlows'] as const)(
+    'keeps the plots of %s wide and its labels apart in one journal column',
+    async (name) => {
+      const page = await browser.newPage();
+      await page.setContent('<div class="figure" id="figure"></div>');
+      await page.addScriptTag({ content: plotlySource() });
+      await page.evaluate(
+        `Plotly.newPlot('figure', ${JSON.stringify(figures[name](result, { width: 321 }))}).then(() => 0)`,
+      );
+      expect(await misplacedLabels(page)).toEqual([]);
+      expect((await page.locator('.nsewdrag').first().boundingBox())!.width).toBeGreaterThan(220);
+    },
+  );
 
   it('draws the same picture in a notebook, in under half the bytes', async () => {
     const figure = figures.map(result);

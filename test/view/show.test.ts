@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { figures, saveFigure, show, showProgress, tables } from '../../src/view/index.js';
+import { figures, saveFigure, show, showProgress, tables } from '../../src/index.js';
 import { DESCRIPTION, ODD, result, study, sweepOf } from './sample.js';
 
 afterEach(() => {
@@ -64,7 +64,7 @@ describe('show outside a kernel', () => {
 
 describe('saveFigure', () => {
   it('says what is wrong', async () => {
-    await expect(saveFigure(figures.tti(result), 'a.pdf')).rejects.toThrow('.svg or .png');
+    await expect(saveFigure(figures.tti(result), 'a.gif')).rejects.toThrow('.pdf, .svg or .png');
     vi.stubEnv('EVHOST_CHROMIUM', 'no-such-browser');
     await expect(saveFigure(figures.tti(result), 'a.png')).rejects.toThrow('needs Chromium');
     vi.stubEnv('EVHOST_CHROMIUM', process.execPath);

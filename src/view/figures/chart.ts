@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { highest, lowest } from '../series.js';
 import { shorten, textWidth } from '../text.js';
-import { axis, COLOURS, compose, label, MUTED, PALETTE, tidy, withAlpha } from './figure.js';
+import { axis, COLOURS, compose, isNarrow, label, MUTED, PALETTE, tidy, withAlpha } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 
 type Numbers = ArrayLike<number | null>;
@@ -222,7 +222,7 @@ export function marksOf(chart: Chart): { data: Attributes[]; shapes: Attributes[
 
 export function chart(spec: Chart): Figure {
   const width = spec.width ?? (spec.equalAxes ? 680 : 820);
-  const { data, xaxis, yaxis, bottom } = plot(spec, width - 260);
+  const { data, xaxis, yaxis, bottom } = plot(spec, width - (isNarrow(width) ? 60 : 260));
   const marks = marksOf(spec);
   const layout = {
     xaxis: { ...xaxis, ...(spec.equalAxes && { zeroline: true, zerolinecolor: COLOURS.grey }) },
@@ -232,7 +232,8 @@ export function chart(spec: Chart): Figure {
     barmode: spec.stacked ? 'relative' : 'group',
     bargap: 0.15,
     // A slanted name reaches as far to the left as it does down.
-    margin: { b: bottom, l: Math.max(72, bottom - 56) },
+    margin: { b: bottom, ...(bottom > 116 && { l: Math.max(72, bottom - 56) }) },
   };
-  return compose([...data, ...marks.data], layout, { height: (spec.equalAxes ? 440 : 304) + bottom, ...spec, width });
+  const height = bottom + (spec.equalAxes ? Math.min(440, width - 60) : Math.min(304, Math.round(0.6 * width)));
+  return compose([...data, ...marks.data], layout, { height, ...spec, width });
 }

@@ -1,7 +1,7 @@
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
-import { describeSettings, shorten, wrap } from '../text.js';
+import { describeSettings, shorten, textWidth, wrap } from '../text.js';
 
 export const PLOTLY_MIME = 'application/vnd.plotly.v1+json';
 
@@ -21,7 +21,7 @@ export interface FigureOptions {
   readonly title?: string;
   /** Small print under the figure. By default the case's name, settings and description. */
   readonly note?: string;
-  /** In pixels. */
+  /** In pixels, of which a PDF has 96 to the inch: a journal column of 85 mm is 321. */
   readonly width?: number;
   readonly height?: number;
 }
@@ -104,26 +104,50 @@ export const WIDTH = 820;
 const EDGE = 12;
 const NOTE_LINE = 14;
 
+/** Such a figure has no room at its side: its legend goes on top, and its panels one under the other. */
+export const isNarrow = (width: number): boolean => width < 560;
+
+/** About how high a legend is whose entries run across so many pixels. Plotly makes more room if it needs it. */
+function legendHeight(data: readonly Attributes[], pixels: number): number {
+  const listed = data.filter(({ name, showlegend }) => name && showlegend !== false);
+  const widths = listed.map(({ name }) => textWidth(name, 10) + 42);
+  const fitsOneRow = widths.reduce((sum, width) => sum + width, 0) <= pixels;
+  const columns = fitsOneRow ? widths.length : Math.floor(pixels / Math.max(...widths));
+  return listed.length && 19 * Math.ceil(listed.length / Math.max(1, columns)) + 4;
+}
+
 /**
  * Gives traces the house style, a title above and a note below. `height` is that of the figure without these two,
  * so that a long note never squeezes the plot.
  */
 export function compose(data: Attributes[], layout: Attributes, options: FigureOptions): Figure {
   const { width = WIDTH, height = 360 } = options;
-  const title = wrap(options.title ?? '', width - 2 * EDGE, 16);
+  const narrow = isNarrow(width);
+  const titleSize = narrow ? 13 : 16;
+  const title = wrap(options.title ?? '', width - 2 * EDGE, titleSize);
   const note = wrap(options.note ?? '', width - 4 * EDGE, 10.5);
-  const margin = { l: 72, r: 28, t: 16, b: 56, ...layout.margin };
+  const margin = { l: narrow ? 60 : 72, r: narrow ? 16 : 28, t: 16, b: 56, ...layout.margin };
+  const key = narrow && layout.showlegend ? legendHeight(data, width - 2 * EDGE) : 0;
   const [above, below] = [title.length && title.length * 20 + 12, note.length && note.length * NOTE_LINE + 10];
+  const whole = height + above + key + below;
+  const onTop = { orientation: 'h', xref: 'container', yref: 'container', x: 0.01, y: 1 - (above + 1) / whole };
+  const place = narrow ? { ...onTop, font: { size: 10 }, tracegroupgap: 0 } : { x: 1.02, y: 1 };
   const text = (lines: string[]): string => lines.map((line) => label(line)).join('<br>');
   const corner = { xref: 'paper', yref: 'paper', x: 0, xanchor: 'left', xshift: EDGE - margin.l, align: 'left' };
   const small = { ...corner, showarrow: false, y: 0, yanchor: 'top', yshift: -margin.b - 2 };
+  const axes = Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name));
+  const smallTitle = (each: Attributes): Attributes => ({ ...each, title: { ...each.title, font: { size: 11 } } });
   return {
     data,
     layout: {
-      font: { family: 'Arial, Helvetica, "Liberation Sans", sans-serif', size: 12, color: COLOURS.black },
+      font: {
+        family: 'Arial, Helvetica, "Liberation Sans", sans-serif',
+        size: narrow ? 10.5 : 12,
+        color: COLOURS.black,
+      },
       title: {
         text: text(title),
-        font: { size: 16 },
+        font: { size: titleSize },
         x: EDGE / width,
         xanchor: 'left',
         y: 1,
@@ -134,11 +158,12 @@ export function compose(data: Attributes[], layout: Attributes, options: FigureO
       plot_bgcolor: 'white',
       hovermode: 'closest',
       hoverlabel: { namelength: -1 },
-      legend: { x: 1.02, y: 1, xanchor: 'left', yanchor: 'top', traceorder: 'normal' },
+      legend: { ...place, xanchor: 'left', yanchor: 'top', traceorder: 'normal' },
       ...layout,
+      ...Object.fromEntries(narrow ? axes.map(([name, each]) => [name, smallTitle(each)]) : []),
       width,
-      height: height + above + below,
-      margin: { ...margin, t: margin.t + above, b: margin.b + below },
+      height: whole,
+      margin: { ...margin, t: margin.t + above + key, b: margin.b + below },
       annotations: [
         ...(layout.annotations ?? []),
         ...(note.length > 0 ? [{ ...small, text: text(note), font: { size: 10.5, color: MUTED } }] : []),

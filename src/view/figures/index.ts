@@ -1,5 +1,6 @@
 import { map } from '../map/map.js';
 import { chart } from './chart.js';
+import { compare } from './comparison.js';
 import { generators, sopFlows, storage } from './devices.js';
 import { departures, prices, stationDemand, stationPower, transfers } from './fleet.js';
 import { profiles, substations, voltages } from './grid.js';
@@ -46,6 +47,8 @@ export const figures = {
   sensitivity,
   /** A sweep's capacity over two settings, with the borders where another limit takes over. */
   heatMap,
+  /** The capacities and bounds of several results, labelled by the settings in which they differ. */
+  compare,
   /** Lines, points, bars and areas of your own numbers, in the same style. */
   chart,
 };

@@ -1,24 +1,29 @@
 import { NAME_LETTERS, namedAxis, plot, widestName, type Chart } from './chart.js';
-import { axis, BLUES, compose, label, tidy, WIDTH } from './figure.js';
+import { axis, BLUES, compose, isNarrow, label, tidy, WIDTH } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 
 const LEGEND_PIXELS = 190;
 
 /** Small multiples with one legend. Each chart's title names its panel; an axis label is shown once where it repeats. */
 export function panels(charts: readonly Chart[], options: FigureOptions): Figure {
-  const columns = charts.length === 4 ? 2 : Math.min(3, charts.length);
+  const narrow = isNarrow(options.width ?? WIDTH);
+  const columns = narrow ? 1 : charts.length === 4 ? 2 : Math.min(3, charts.length);
   const rows = Math.ceil(charts.length / columns);
-  const { width = columns > 1 ? 920 : WIDTH, height = 70 + (rows === 1 ? 280 : rows * 190) } = options;
+  const {
+    width = columns > 1 ? 920 : WIDTH,
+    height = 70 + (narrow ? Math.max(190, rows * 135) : rows === 1 ? 280 : rows * 190),
+  } = options;
   const sameY = charts.every(({ yLabel }) => yLabel === charts[0].yLabel);
-  const plotWidth = width - 72 - LEGEND_PIXELS;
-  const [gapX, gapY] = [(sameY ? 50 : 84) / plotWidth, 62 / (height - 86)];
+  const right = narrow ? 16 : LEGEND_PIXELS;
+  const plotWidth = width - 72 - right;
+  const [gapX, gapY] = [(sameY ? 50 : 84) / plotWidth, (narrow ? 46 : 62) / (height - 86)];
   const [spanX, spanY] = [(1 + gapX) / columns, (1 + gapY) / rows];
   const layout: Attributes = {
     annotations: [],
     showlegend: true,
     barmode: 'relative',
     bargap: 0.15,
-    margin: { t: 30, r: LEGEND_PIXELS },
+    margin: { t: 30, r: right },
   };
   const listed = new Set<string>();
   const data = charts.flatMap((chart, i) => {
@@ -68,7 +73,8 @@ export interface Matrix {
 
 export function matrix({ columns, rows, values, cells, range, ...labels }: Matrix, options: FigureOptions): Figure {
   const left = 52 + widestName(rows);
-  const pixels = (options.width ?? WIDTH) - left - 130;
+  const { width = WIDTH } = options;
+  const pixels = width - left - (isNarrow(width) ? 85 : 130);
   const across = namedAxis(columns, pixels);
   const { height = across.margin + 16 + Math.min(560, Math.max(200, 40 * rows.length)) } = options;
   const rowPixels = (height - across.margin - 16) / rows.length;
@@ -87,7 +93,7 @@ export function matrix({ columns, rows, values, cells, range, ...labels }: Matri
     xgap: columns.length > 48 ? 0 : 1,
     ygap: 1,
     colorbar: {
-      title: { text: label(labels.zLabel), side: 'right', font: { size: 13 } },
+      title: { text: label(labels.zLabel), side: 'right', font: { size: isNarrow(width) ? 11 : 13 } },
       thickness: 14,
       outlinewidth: 0,
       exponentformat: 'none',

@@ -77,3 +77,45 @@ export function tableText(table: Rows, total = table.rows.length): string {
   );
   return [...lines, footer(table.rows.length, total)].filter(Boolean).join('\n');
 }
+
+const oneLine = (text: string): string => text.replace(/[\s\p{Cc}]+/gu, ' ');
+
+/** The head and the body, as text that `escape` has made safe. */
+function escapedRows(columns: readonly Column[], escape: (text: string, column: Column) => string): string[][] {
+  const cells = columns.map((column) => [column.name, ...column.cells].map((text) => escape(oneLine(text), column)));
+  return (cells[0] ?? [[]]).map((_, i) => cells.map((column) => column[i]));
+}
+
+export function tableMarkdown(table: Rows, note = ''): string {
+  const escape = (text: string): string => text.replace(/[\\`*[\]<>|&~$]|(?<![a-z\d])_|_(?![a-z\d])/gi, '\\$&');
+  const columns = formatColumns(table);
+  const [head, ...body] = escapedRows(columns, escape);
+  const rows = [head, columns.map(({ numeric }) => (numeric ? '--:' : '---')), ...body];
+  return rows.map((row) => `| ${row.join(' | ')} |\n`).join('') + (note && `\n${escape(oneLine(note))}\n`);
+}
+
+const LATEX_NAMES: Readonly<Record<string, string>> = {
+  '\\': 'backslash',
+  '~': 'asciitilde',
+  '^': 'asciicircum',
+  '`': 'asciigrave',
+  '<': 'less',
+  '>': 'greater',
+  '|': 'bar',
+};
+
+/** Braces keep `[` and `*` from being read as part of the line break before them, and hyphens from joining. */
+const escapeLatex = (text: string): string =>
+  text.replace(/[\\~^`<>|&%$#_{}[*]|-(?=-)/g, (c) =>
+    c in LATEX_NAMES ? `\\text${LATEX_NAMES[c]}{}` : '[*-'.includes(c) ? `{${c}}` : `\\${c}`,
+  );
+
+export function tableLatex(table: Rows, note = ''): string {
+  const columns = formatColumns(table);
+  const [head, ...body] = escapedRows(columns, (text, { numeric }) =>
+    escapeLatex(text).replace(/(?<=^|\de)-(?=\d)/g, (minus) => (numeric ? '$-$' : minus)),
+  ).map((row) => `${row.join(' & ')} \\\\`);
+  const begin = `\\begin{tabular}{${columns.map(({ numeric }) => (numeric ? 'r' : 'l')).join('')}}`;
+  const small = note ? [`\\par{\\footnotesize ${escapeLatex(oneLine(note))}\\par}`] : [];
+  return [begin, '\\toprule', head, '\\midrule', ...body, '\\bottomrule', '\\end{tabular}', ...small, ''].join('\n');
+}

@@ -1,8 +1,13 @@
 import { ColumnTable } from 'arquero';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
+import { formatCsv } from '../../case/csv-write.js';
+import { InputError } from '../../errors.js';
+import { isResult, isTable } from '../showable.js';
 import type { Sweep } from '../sweep-types.js';
 import { caseRows, type CaseTableName } from './case-rows.js';
+import { headlineRows, stackedRows, type Results } from './comparison.js';
+import { tableLatex, tableMarkdown, tableText } from './format.js';
 import { resultRows } from './result-rows.js';
 import { rowsOfObjects, type Rows } from './rows.js';
 import { sweepRows } from './sweep-rows.js';
@@ -15,10 +20,39 @@ const toTable = ({ columns, rows }: Rows): Table =>
 
 const of =
   (name: keyof typeof resultRows) =>
-  (result: Result): Table =>
-    toTable(resultRows[name](result));
+  (result: Result | Results): Table =>
+    toTable(isResult(result) ? resultRows[name](result) : stackedRows(result, resultRows[name]));
 
-/** Results, sweeps and cases as tidy arquero tables: one row an observation, units in the column names. */
+/** A row for each result: the settings in which they differ, then its capacity, bound, cost and main limit. */
+export const compare = (results: Results): Table => toTable(stackedRows(results, headlineRows));
+
+/** What `formatTable` writes. LaTeX needs the package booktabs. */
+export type TableFormat = 'text' | 'markdown' | 'latex' | 'csv';
+
+const WRITERS: Record<TableFormat, (rows: Rows, note?: string) => string> = {
+  text: (rows, note) => `${tableText(rows)}\n${note ? `\n${note}\n` : ''}`,
+  markdown: tableMarkdown,
+  latex: tableLatex,
+  csv: ({ columns, rows }) => formatCsv(columns, rows),
+};
+
+/** A whole table, or a list of objects, as the text of a file. Names stay text. A `note` goes under all but CSV. */
+export function formatTable(
+  table: Table | readonly object[],
+  format: TableFormat,
+  options: { note?: string } = {},
+): string {
+  if (!Object.hasOwn(WRITERS, format))
+    throw new InputError(`There is no format "${format}". Use ${Object.keys(WRITERS).join(', ')}.`);
+  if (!isTable(table) && !Array.isArray(table)) throw new InputError('formatTable takes a table or a list of objects.');
+  const rows = isTable(table) ? rowsOfObjects(table.objects() as object[], table.columnNames()) : rowsOfObjects(table);
+  return WRITERS[format](rows, options.note);
+}
+
+/**
+ * Results, sweeps and cases as tidy arquero tables: one row an observation, units in the column names. Several results
+ * give one table, with columns for the settings in which they differ.
+ */
 export const tables = {
   /** One row: the capacity, its bound, the costs and the indices. */
   summary: of('summary'),

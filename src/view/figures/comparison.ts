@@ -1,0 +1,47 @@
+import { highest } from '../series.js';
+import { comparisonNote, labelled, type Results } from '../tables/comparison.js';
+import { formatNumber, textWidth, wrap } from '../text.js';
+import { axis, COLOURS, compose, label, WIDTH, type Figure, type FigureOptions } from './figure.js';
+
+export function compare(results: Results, options: FigureOptions = {}): Figure {
+  const entries = labelled(results);
+  const names = entries.map(({ label: { result, ...settings } }) => {
+    const parts = Object.entries(settings).flatMap(([key, value]) => {
+      if (value === null || value === '') return [];
+      if (typeof value === 'boolean') return [`${key} ${value ? 'on' : 'off'}`];
+      return [typeof value === 'string' && !key.includes('.') ? value : `${key} ${value}`];
+    });
+    const name = typeof result === 'string' ? result : [...(result ? [`Result ${result}`] : []), ...parts].join(', ');
+    return wrap(name, 0.4 * (options.width ?? WIDTH), 12);
+  });
+  const y = [...entries.keys()];
+  const [capacities, bounds] = (['capacity', 'upperBound'] as const).map((key) =>
+    entries.map(({ result }) => result[key]),
+  );
+  const text = capacities.map((count) => formatNumber(count!));
+  const bars = {
+    type: 'bar',
+    orientation: 'h',
+    name: 'Capacity',
+    x: capacities,
+    y,
+    text,
+    marker: { color: COLOURS.blue },
+  };
+  const marker = { symbol: 'line-ns-open', size: 16, color: COLOURS.black, line: { width: 2 } };
+  const ticktext = names.map((lines) => lines.map((line) => label(line)).join('<br>'));
+  const layout = {
+    xaxis: axis('EVs a day'),
+    yaxis: axis('', { tickvals: y, ticktext, range: [y.length - 0.5, -0.5], showgrid: false }),
+    showlegend: true,
+    margin: { l: 24 + Math.ceil(highest(names.flat().map((line) => textWidth(line, 12)))) },
+  };
+  const height = 72 + y.length * Math.max(34, ...names.map((lines) => 15 * lines.length + 8));
+  const ends = { type: 'scatter', mode: 'markers', name: 'Upper bound', x: bounds, y, marker };
+  return compose([bars, ...(bounds.some((bound) => bound !== null) ? [ends] : [])], layout, {
+    title: 'Hosting capacity',
+    note: comparisonNote(results),
+    height,
+    ...options,
+  });
+}
