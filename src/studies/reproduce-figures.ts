@@ -35,7 +35,7 @@ const GAP_BOUND_PERCENT = 0.4;
 /** An unfitted figure that is further than this fraction from the paper's gets a reason. */
 const LARGE_DEVIATION = 0.1;
 
-function figure(study: PaperCase, { name, unit, paper, ours, fittedBy, note }: Row): PaperFigure {
+export function figure(study: PaperCase, { name, unit, paper, ours, fittedBy, note }: Row): PaperFigure {
   return {
     name: `${study}: ${name}`,
     unit,
@@ -64,7 +64,7 @@ export function fittedFigures(measured: readonly Measured[], fit: readonly Fitte
   });
 }
 
-/** Table 1 or 3, none of which is fitted. */
+/** Table 1 or 3. No scalar is fitted to them, but the equipment was chosen with them in view. */
 export function tableFigures(study: PaperCase, result: Result): PaperFigure[] {
   const { costs, indices, case: solved } = result;
   const paper = TABLES[study];

@@ -2,7 +2,14 @@ import type { Result } from '../result/types.js';
 import type { RunOptions } from '../solve/run.js';
 import { solve, type SolveOptions } from '../solve/solve.js';
 import { loadCase } from '../case/load.js';
-import { fittedFigures, layerFigures, nestedFigures, tableFigures, type PaperFigure } from './reproduce-figures.js';
+import {
+  figure,
+  fittedFigures,
+  layerFigures,
+  nestedFigures,
+  tableFigures,
+  type PaperFigure,
+} from './reproduce-figures.js';
 import { measureTargets, PAPER_CASES, readFit, TARGETS } from './reproduce-targets.js';
 
 export type { PaperFigure } from './reproduce-figures.js';
@@ -26,7 +33,20 @@ const NOTICE =
   'Agreement on a fitted figure is calibration, not confirmation. The other figures are as they come out, from ' +
   "ordinary equipment that was chosen with the paper's tables in view.";
 
-const LAYERS_CASE = 'paper-24';
+const HEADLINE_CASE = 'paper-24';
+/** What the headline rests on: the paper's own energy balance, and our reading of its demand. */
+const OTHER_READINGS = [
+  {
+    name: 'capacity if each car gets its own energy',
+    settings: { balance: 'vehicle' },
+    note: "The fitted capacity uses the paper's pooled balance, which lets one car leave with another's energy.",
+  },
+  {
+    name: 'capacity with free demand',
+    settings: { set: { 'fleet.demandFlexibility': 'free' } },
+    note: "The fitted capacity holds demand to a daily pattern. Read literally, the paper's objective has none.",
+  },
+] as const;
 const FEWER_LAYERS = {
   'no tightening': { sbt: false, itlc: false },
   'SBT alone': { itlc: false },
@@ -37,7 +57,8 @@ const FEWER_LAYERS = {
 export async function reproduce(options: ReproduceOptions = {}): Promise<Reproduction> {
   const { nested = true, onProgress, signal } = options;
   const fit = await readFit();
-  const solves = TARGETS.length + (nested ? PAPER_CASES.length + Object.keys(FEWER_LAYERS).length : 0);
+  const solves =
+    TARGETS.length + OTHER_READINGS.length + (nested ? PAPER_CASES.length + Object.keys(FEWER_LAYERS).length : 0);
   let started = 0;
   const figures: PaperFigure[] = [];
   for (const name of PAPER_CASES) {
@@ -53,10 +74,14 @@ export async function reproduce(options: ReproduceOptions = {}): Promise<Reprodu
     };
     const { base, measured } = await measureTargets(name, solveWith);
     figures.push(...fittedFigures(measured, fit), ...tableFigures(name, base));
+    for (const { settings, ...reading } of name === HEADLINE_CASE ? OTHER_READINGS : []) {
+      const { capacity: ours } = await solveWith({ ...settings, leastCost: false });
+      figures.push(figure(name, { ...reading, unit: 'EVs a day', paper: null, ours }));
+    }
     if (!nested) continue;
-    const capacity = measured.find(({ figure }) => figure === 'capacity')!;
+    const capacity = measured.find((target) => target.figure === 'capacity')!;
     figures.push(...nestedFigures(await solveWith({ method: 'nested' }), capacity, fit));
-    for (const [label, layers] of name === LAYERS_CASE ? Object.entries(FEWER_LAYERS) : []) {
+    for (const [label, layers] of name === HEADLINE_CASE ? Object.entries(FEWER_LAYERS) : []) {
       figures.push(...layerFigures(name, label, await solveWith({ method: 'nested', nested: layers })));
     }
   }

@@ -31,7 +31,7 @@ describe('reproduce, without the nested runs', () => {
   });
 
   it('lists Tables 1 and 3 as not fitted, with a reason for each large deviation', () => {
-    const unfitted = reproduction.figures.filter(({ fitted }) => !fitted);
+    const unfitted = reproduction.figures.filter(({ fitted, paper }) => !fitted && paper !== null);
     expect(unfitted.map(({ paper }) => paper)).toEqual([
       ...[58.089, 0.306, 58.395, 0.049, 31.87, 78.49],
       ...[11.503, 0.243, 11.746, 0.039, 20.64, 43.07],
@@ -45,6 +45,16 @@ describe('reproduce, without the nested runs', () => {
     expect(figure('paper-56: purchase cost').note).toContain('at most 83 MWh');
   });
 
+  it('shows what the headline rests on: a stricter balance hosts fewer EVs, and free demand more', () => {
+    const [own, free] = ['if each car gets its own energy', 'with free demand'].map((name) =>
+      figure(`paper-24: capacity ${name}`),
+    );
+    expect(own.ours).toBeLessThan(0.9 * 7095);
+    expect(free.ours).toBeGreaterThan(1.1 * 7095);
+    for (const each of [own, free])
+      expect(each).toMatchObject({ paper: null, fitted: false, note: expect.any(String) });
+  });
+
   it('names each fitted scalar and says what a fit does not show', () => {
     for (const { fitted, fittedBy } of reproduction.figures) expect(fittedBy !== undefined).toBe(fitted);
     expect(new Set(reproduction.figures.flatMap(({ fittedBy }) => fittedBy ?? [])).size).toBe(6);
@@ -52,8 +62,8 @@ describe('reproduce, without the nested runs', () => {
   });
 
   it('counts its solves in the progress', () => {
-    expect([...stages]).toHaveLength(6);
-    expect([...stages].at(-1)).toBe('paper-56, solve 6 of 6');
+    expect([...stages]).toHaveLength(8);
+    expect([...stages].at(-1)).toBe('paper-56, solve 8 of 8');
   });
 });
 
