@@ -16,6 +16,8 @@ for source in "$scratch"/evhost-*.tgz "git+file://$root"; do
     exit 1
   fi
   npx evhost solve tutorial 2>/dev/null | grep 'Hosting capacity'
+  npx evhost init study --series >/dev/null
+  ls study/notebooks/01-*.ipynb study/notebooks/campus/grid.m study/docs/notebooks.md >/dev/null
   cat >use.ts <<'SOURCE'
 import { loadCase, sweep, tables, type Sweep } from 'evhost';
 

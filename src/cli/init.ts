@@ -16,6 +16,7 @@ const ADAPT = [
 ];
 
 interface InitFlags extends Partial<Record<'grid' | 'stations' | 'roads' | 'trips', string>> {
+  readonly series?: boolean;
   readonly xlsx?: boolean;
   readonly json?: boolean;
 }
@@ -53,11 +54,13 @@ export async function run(dir: string, flags: InitFlags = {}): Promise<void> {
     throw new InputError(`${dir}: cannot make a folder here (${error.code}). Give a new or an existing folder.`);
   });
   const file = (content: () => string | Buffer) => (path: string) => writeFile(path, content(), { flag: 'wx' });
+  const copied = flags.series ? ['notebooks', 'docs'] : [];
   const writers = {
     [starter.PACKED]: file(starter.packedCopy),
     ...(!own && { [casePath]: async (path: string) => writeCase(await loadCase(TUTORIAL), path) }),
     'study.ipynb': file(() => starter.starterNotebook(casePath)),
-    'package.json': file(starter.starterManifest),
+    'package.json': file(() => starter.starterManifest(flags.series)),
+    ...Object.fromEntries(copied.map((name) => [name, async (path: string) => starter.copyOwn(name, path)])),
     'README.md': file(() => starter.starterReadme(casePath, own?.assumptions)),
     '.gitignore': file(() => 'node_modules/\n.ipynb_checkpoints/\n'),
   };

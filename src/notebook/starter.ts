@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { formatNotebook, type Cell } from './format.js';
 
@@ -9,8 +9,18 @@ const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 const RUNNER = 'node node_modules/evhost/dist/notebook/main.js';
 
 export const TSLAB_VERSION = '1.0.22';
+/** The series uses it. Later versions download a package from outside npm. */
+export const DANFO_VERSION = '1.1.2';
 export const PACKED = 'evhost.tgz';
 export const SCRIPTS = { lab: `${RUNNER} lab .`, kernel: `${RUNNER} kernel .`, notebooks: `${RUNNER} run .` };
+
+/** The clone's own set-up of its kernel, which a copy of the notebooks does not need. */
+const LEFT_OUT = ['node_modules', 'package.json', 'package-lock.json', '.ipynb_checkpoints'];
+
+/** Copies a file or a folder of the package. */
+export function copyOwn(name: string, to: string): void {
+  cpSync(join(ROOT, name), to, { recursive: true, filter: (path) => !LEFT_OUT.includes(basename(path)) });
+}
 
 /**
  * This copy of evhost as a packed file. evhost is not on the registry, and a link to the copy would break when either
@@ -20,8 +30,8 @@ export function packedCopy(): Buffer {
   const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as { files: string[] };
   const copy = mkdtempSync(join(tmpdir(), 'evhost-pack-'));
   try {
-    for (const name of [...manifest.files, 'LICENSE', 'README.md'])
-      if (existsSync(join(ROOT, name))) cpSync(join(ROOT, name), join(copy, name), { recursive: true });
+    for (const name of new Set([...manifest.files.map((path) => path.split('/')[0]), 'LICENSE', 'README.md']))
+      if (existsSync(join(ROOT, name))) copyOwn(name, join(copy, name));
     writeFileSync(
       join(copy, 'package.json'),
       JSON.stringify({ ...manifest, scripts: {}, devDependencies: {} }, null, 2),
@@ -39,8 +49,12 @@ export function packedCopy(): Buffer {
   }
 }
 
-export function starterManifest(): string {
-  const dependencies = { evhost: `file:${PACKED}`, tslab: TSLAB_VERSION };
+export function starterManifest(withSeries = false): string {
+  const dependencies = {
+    evhost: `file:${PACKED}`,
+    tslab: TSLAB_VERSION,
+    ...(withSeries && { danfojs: DANFO_VERSION }),
+  };
   return `${JSON.stringify({ private: true, scripts: SCRIPTS, dependencies }, null, 2)}\n`;
 }
 

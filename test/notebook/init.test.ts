@@ -1,5 +1,14 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -16,12 +25,12 @@ const scratch = mkdtempSync(join(tmpdir(), 'evhost-init-'));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 afterEach(() => vi.restoreAllMocks());
 
-async function init(name: string, xlsx = false) {
+async function init(name: string, xlsx = false, series = false) {
   const log = vi
     .spyOn(console, 'log')
     .mockImplementation(() => {})
     .mockClear();
-  await run(join(scratch, name), { xlsx, json: true });
+  await run(join(scratch, name), { xlsx, series, json: true });
   return JSON.parse(log.mock.calls.join('')) as { folder: string; written: string[]; kept: string[]; next: string[] };
 }
 
@@ -36,6 +45,19 @@ describe('evhost init', () => {
     expect(next.join('\n')).toContain('npm pkg set "scripts.lab=');
     expect(await loadCase(join(folder, 'case.xlsx'))).toEqual(await loadCase('tutorial'));
     expect((await init('used', true)).written).toEqual([]);
+  });
+
+  it('copies the series with every file that it links to, and none of the packages of the clone', async () => {
+    const { folder } = await init('series', false, true);
+    const names = readdirSync(join(folder, 'notebooks'));
+    const books = readdirSync(root('notebooks')).filter((name) => name.endsWith('.ipynb'));
+    expect(names).toEqual([...books, 'campus']);
+    const text = books.map((name) => readFileSync(join(folder, 'notebooks', name), 'utf8')).join();
+    const links = [...text.matchAll(/\]\(([\w./-]+\.(?:md|ipynb))/g)].map(([, path]) => path);
+    expect(links).toContain('../docs/case-format.md');
+    expect(links.filter((path) => !existsSync(join(folder, 'notebooks', path)))).toEqual([]);
+    const danfoOf = (path: string) => JSON.parse(readFileSync(join(path, 'package.json'), 'utf8')).dependencies.danfojs;
+    expect(danfoOf(folder)).toBe(danfoOf(root('notebooks')));
   });
 
   it('refuses a file for a folder', async () => {

@@ -133,7 +133,12 @@ describeNeeding(KERNEL, hasKernel, 'on the real kernel', () => {
   });
 
   it('goes on past a cell that is tagged to fail, prints our errors bare, and shows a bare table', () => {
-    const file = notebook('tagged', IMPORT, "figures.chart({ x: [1], series: [{ y: [] }] });", 'tables.from([{ a: 1 }])');
+    const file = notebook(
+      'tagged',
+      IMPORT,
+      'figures.chart({ x: [1], series: [{ y: [] }] });',
+      'tables.from([{ a: 1 }])',
+    );
     const book = JSON.parse(readFileSync(file, 'utf8')) as Notebook;
     book.cells[1].metadata = { tags: ['raises-exception'] };
     writeFileSync(file, JSON.stringify(book));
@@ -143,7 +148,9 @@ describeNeeding(KERNEL, hasKernel, 'on the real kernel', () => {
     expect(table.data!['text/plain']).toEqual(['a\n', '1']);
   });
 
-  it.skipIf(process.platform === 'win32').each(['solve(study, options)', 'sweep(study, { ...options, vary: { tti: [2] } })'])(
+  it
+    .skipIf(process.platform === 'win32')
+    .each(['solve(study, options)', 'sweep(study, { ...options, vary: { tti: [2] } })'])(
     'stops %s when its cell is interrupted, and solves again afterwards',
     (call) => {
       const file = notebook(
@@ -159,7 +166,11 @@ describeNeeding(KERNEL, hasKernel, 'on the real kernel', () => {
       book.cells[1].metadata = { tags: ['raises-exception'] };
       writeFileSync(file, JSON.stringify(book));
       expect(main(['run', NOTEBOOKS, file, '--write']).status).toBe(0);
-      expect(outputsOf(file).map(([output]) => joined(output?.text))).toEqual(['', 'Interrupted.\n', 'AbortError true\n']);
+      expect(outputsOf(file).map(([output]) => joined(output?.text))).toEqual([
+        '',
+        'Interrupted.\n',
+        'AbortError true\n',
+      ]);
     },
   );
 
