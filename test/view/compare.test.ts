@@ -53,6 +53,12 @@ describe('several results', () => {
     log.mockRestore();
   });
 
+  it('say if one of them is pooled', async () => {
+    const noteOf = (results: evhost.Result[]) => figures.compare(results).layout.annotations[0].text;
+    expect(noteOf([base, await solve(small(), { balance: 'pooled' })])).toContain('overstate');
+    expect(noteOf([base, strict])).not.toContain('overstate');
+  });
+
   it('must be results', () => {
     for (const wrong of [[], [Promise.resolve(base)], undefined])
       expect(() => compare(wrong as never)).toThrow(evhost.InputError);

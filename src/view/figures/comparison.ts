@@ -7,9 +7,9 @@ export function compare(results: Results, options: FigureOptions = {}): Figure {
   const entries = labelled(results);
   const names = entries.map(({ label: { result, ...settings } }) => {
     const parts = Object.entries(settings).flatMap(([key, value]) => {
-      if (value === null || value === '') return [];
+      if (value === null) return [];
       if (typeof value === 'boolean') return [`${key} ${value ? 'on' : 'off'}`];
-      return [typeof value === 'string' && !key.includes('.') ? value : `${key} ${value}`];
+      return [key === 'case' || key === 'method' ? value : `${key} ${value}`];
     });
     const name = typeof result === 'string' ? result : [...(result ? [`Result ${result}`] : []), ...parts].join(', ');
     return wrap(name, 0.4 * (options.width ?? WIDTH), 12);

@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import type { Result } from '../../result/types.js';
+import { poolingCaveat } from '../caveats.js';
 import { total } from '../series.js';
 import { areResults } from '../showable.js';
 import { rowsOfObjects, type Rows, type Value } from './rows.js';
@@ -34,7 +35,7 @@ function factsOf({ case: study, method, constraints = [] }: Result): Facts {
     sop_mva: sum(study.sops.map(({ mva }) => mva)),
     storage_mwh: sum((study.storage ?? []).map(({ mwh }) => mwh)),
     classes: study.vehicles?.map(({ id }) => id).join(', ') ?? null,
-    constraints: [...new Set(constraints.map(({ name }) => name))].join(', '),
+    constraints: [...new Set(constraints.map(({ name }) => name))].join(', ') || 'none',
   };
 }
 
@@ -86,6 +87,9 @@ export const headlineRows = (result: Result): Rows =>
     },
   ]);
 
-/** The descriptions of the cases, which say whether they are reconstructions. */
-export const comparisonNote = (results: Results): string =>
-  [...new Set(Object.values(results).map(({ case: c }) => `Case ${c.name}. ${c.description}`.trim()))].join(' ');
+/** The descriptions of the cases, which say whether they are reconstructions, and the caveat on pooling. */
+export function comparisonNote(results: Results): string {
+  const cases = Object.values(results).map((result) => result.case);
+  const descriptions = cases.map(({ name, description }) => `Case ${name}. ${description}`.trim());
+  return [...new Set([...descriptions, ...cases.flatMap(poolingCaveat)])].join(' ');
+}
