@@ -4,19 +4,21 @@ import { ODD, ODDER, result, sweepOf } from './sample.js';
 
 const trace = (figure: Figure, name: string) => figure.data.findLast((t) => t.name === name)!;
 const words = (figure: Figure) => figure.layout.annotations.map((a: { text: string }) => a.text).join(' ');
-const { chart, sensitivity, heatMap, ...ofResult } = figures;
+const { chart, compare, sensitivity, heatMap, ...ofResult } = figures;
 const sweep = sweepOf([1, 1.1, 1.2, 1.3, 1.4], [0, 1]);
 const all = {
   ...Object.fromEntries(Object.entries(ofResult).map(([name, make]) => [name, make(result)])),
   sensitivity: sensitivity(sweep),
   heatMap: heatMap(sweep),
+  compare: compare({ [ODD]: result, [ODDER]: result }),
 };
 
 describe.each(Object.entries(all))('figures.%s', (name, figure) => {
   it('has data, a title, labelled axes and the description, and no markup from the case', () => {
     expect(figure.data.length).toBeGreaterThan(0);
     expect(figure.layout.title.text).not.toBe('');
-    if (name !== 'map') for (const axis of ['xaxis', 'yaxis']) expect(figure.layout[axis].title.text).not.toBe('');
+    const axes = { map: [], compare: ['xaxis'] }[name] ?? ['xaxis', 'yaxis'];
+    for (const axis of axes) expect(figure.layout[axis].title.text).not.toBe('');
     expect(words(figure)).toContain('A reconstruction');
     const json = JSON.stringify(figure, (key, value) => (key === 'legendgroup' ? undefined : value));
     expect(json).not.toMatch(/<b>=|\$|<img|&lt;|NaN|undefined/);
