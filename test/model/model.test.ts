@@ -103,3 +103,11 @@ describe('the public model', () => {
     await expect(model.solve()).rejects.toThrow(/no "substationMw\[1, 00:00\]". Has its section been added/);
   });
 });
+
+it('solves with far fewer EVs than fill the roads', async () => {
+  const model = await createModel(await evhost.loadCase('tutorial'), { pricing: false });
+  for (const add of [addDemand, addTraffic, addCharging, addGrid]) add(model);
+  expect((await model.solve()).vehicles).toBeGreaterThan(100);
+  model.require('a small fleet')`${model.vehicles} <= 50`;
+  expect((await model.solve()).vehicles).toBeCloseTo(50, 3);
+});

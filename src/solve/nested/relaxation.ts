@@ -32,7 +32,12 @@ export async function createModel(study: Case, options: Settings & RunOptions = 
 }
 
 export function emptyModel(prepared: Prepared): CapacityModel {
-  return newModel(prepared, untightened(prepared.problem, MANY_VEHICLES));
+  const full = untightened(prepared.problem, MANY_VEHICLES);
+  // The detours of full roads are equally fast only at that demand, which the grid or a user's row may not allow.
+  return newModel(prepared, {
+    ...full,
+    looser: () => ({ ...untightened(prepared.problem, 0), watched: full.watched }),
+  });
 }
 
 /**
