@@ -33,6 +33,8 @@ export const writing = ([x, y]: Point, text: string, extra: Attributes = {}): At
 });
 
 const CLASS_PIXELS = 46;
+/** A colour bar with room for its last number. */
+export const SCALE_PIXELS = (ROAD_RAMP.length + 0.6) * CLASS_PIXELS;
 
 /** A colour bar of classes, with its left end at a point. */
 export function drawScale(

@@ -5,7 +5,7 @@ import { compose, FAINT, MUTED, noteOf, periodOf } from '../figures/figure.js';
 import type { Attributes, Figure, FigureOptions } from '../figures/figure.js';
 import { formatNumber } from '../text.js';
 import { drawNetworks, type Drawing } from './drawing.js';
-import { drawItems, drawScale, LINE_RAMP, MARKERS, ROAD_RAMP, writing, type KeyItem } from './key.js';
+import { drawItems, drawScale, LINE_RAMP, MARKERS, ROAD_RAMP, SCALE_PIXELS, writing, type KeyItem } from './key.js';
 import { fillsMap } from './places.js';
 import { readingsOf, type Readings } from './readings.js';
 import { LINES, mapTraces } from './traces.js';
@@ -69,8 +69,12 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
   const sizes = fillsMap(c, options.apart ?? false) ? SIZES.toScale : SIZES.apart;
   const [, usualWidth, usualHeight] = sizes.find(([most]) => size <= most)!;
   const { width = usualWidth } = options;
-  const [right, bottom] = [width - 2 * MARGIN, result ? SCALES : 0];
-  const top = options.height ? options.height - HEADING - 40 : bottom + usualHeight;
+  const right = width - 2 * MARGIN;
+  // In one journal column, the two colour bars stand one over the other.
+  const isStacked = right < 2 * SCALE_PIXELS && hasRoads(c);
+  const bottom = result ? SCALES * (isStacked ? 2 : 1) : 0;
+  const height = sizes === SIZES.toScale ? Math.min(usualHeight, Math.round(0.8 * width)) : usualHeight;
+  const top = options.height ? options.height - HEADING - 40 : bottom + height;
   const drawing = drawNetworks(c, result?.binding ?? [], { left: 0, right, bottom, top }, options.apart ?? false);
   const middle = right / 2;
 
@@ -78,9 +82,9 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
     const readings = result && readingsOf(result, period);
     const key = drawItems(keyItems(c, drawing, readings), 8, right);
     const scales = [
-      ...(readings?.roads ? [drawScale(readings.roads, ROAD_RAMP, [8, 24])] : []),
+      ...(readings?.roads ? [drawScale(readings.roads, ROAD_RAMP, [8, isStacked ? 24 + SCALES : 24])] : []),
       ...(readings && c.lines.length > 0
-        ? [drawScale(readings.grid, LINE_RAMP, [hasRoads(c) ? middle + 22 : 8, 24])]
+        ? [drawScale(readings.grid, LINE_RAMP, [hasRoads(c) && !isStacked ? middle + 22 : 8, 24])]
         : []),
     ];
     const divider = {
@@ -88,7 +92,7 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
       layer: 'below',
       x0: middle,
       x1: middle,
-      y0: 6,
+      y0: isStacked ? bottom : 6,
       y1: top + HEADING,
       line: { color: FAINT, width: 1 },
     };
