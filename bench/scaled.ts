@@ -49,6 +49,29 @@ export const SCALED: Record<string, (study: Case) => Case> = {
     return defineCase({ ...study, evTrips, fuelTrips });
   },
 
+  periods(study) {
+    const periodMinutes = study.periodMinutes / FACTOR;
+    const series = Object.entries(study.profiles.series).map(([name, values]) => [
+      name,
+      values.flatMap((value) => range(FACTOR).map(() => value)),
+    ]);
+    const clock = (k: number): string => new Date(k * periodMinutes * 60_000).toISOString().slice(11, 16);
+    const times = range(FACTOR * study.profiles.times.length).map(clock);
+    // The town's trips would take more than two such periods, so its roads are made ten times as quick.
+    const links = study.links.map((link) => ({ ...link, minutes: link.minutes / FACTOR }));
+    return defineCase({ ...study, periodMinutes, links, profiles: { times, series: Object.fromEntries(series) } });
+  },
+
+  classes(study) {
+    const vehicles = range(FACTOR).map((k) => ({
+      id: `class ${k}`,
+      share: 1,
+      batteryKwh: 42 + 4 * k,
+      dwellHours: 6 + (k % 5),
+    }));
+    return defineCase({ ...study, vehicles });
+  },
+
   stations(study) {
     const loads = study.buses.filter(({ pMw }) => pMw > 0);
     const added = range((FACTOR - 1) * study.stations.length).map((k) => ({
