@@ -12,7 +12,7 @@ import type { Problem } from '../problem.js';
 import { unlessStalled, type Outcome, type Run } from '../run.js';
 import { FINISH, SEARCH, SPILL } from '../tuning.js';
 import { PriceSearch } from './price-search.js';
-import { searchSpills } from './spill-search.js';
+import { searchSpills, type Proposal } from './spill-search.js';
 import { approach, Search, solveWithoutRoads, type Found } from './search.js';
 
 /**
@@ -49,7 +49,7 @@ export function solveFast(
     const isSolved = await parts.master.logged(memo.solutions!, () => solveWithoutRoads(parts, multipliers));
     const gridVehicles = parts.vehicles;
     const local = await bestPrices(parts, prices, isSolved === true);
-    const best = await confirmVehicles(parts, await withSpills(parts, prices, local, gridVehicles, hints));
+    const best = await withSpills(parts, prices, local, gridVehicles, hints);
     let { plan, replayed } = await verifiedPlan(parts, best, leastCost);
     const isWhole = plan.vehicles >= (1 - SEARCH.narrowCycle) * best.vehicles - 1;
     const started = start && start.vehicles > plan.vehicles ? replay(system.case, start, constraints) : undefined;
@@ -87,18 +87,31 @@ async function withSpills(
   hints: readonly ByChoice[],
 ): Promise<Found> {
   const { system, run } = parts;
+  let proposed: Proposal | undefined;
   for (let round = 0; round < SPILL.rounds && system.case.pricing && run.secondsLeft > 0; round++) {
     const isHeld = best.vehicles < most * (1 - SEARCH.restartLoss) && best.limits.some(({ kind }) => kind === 'road');
     const proposal =
       isHeld && best.vehicles >= 1 && (await searchSpills(system, { ...best, ...best.behaviour }, most, run, hints));
     if (!proposal) break;
+    proposed = proposal;
     const isSolved = await approach(parts, prices, proposal, best.behaviour.schedules);
     const other = await new Search(parts, prices).run(isSolved);
     if (other.vehicles < best.vehicles * SAME) break;
     best = other;
     if (best.vehicles > proposal.vehicles * (1 - SEARCH.restartLoss / 2)) break;
   }
-  return best;
+  best = await confirmVehicles(parts, best);
+  if (!proposed || best.vehicles > proposed.vehicles * (1 - SEARCH.restartLoss / 2)) return best;
+  // Where a link's flow is level at its limit, any step of the master overloads it, though the proposal itself may fit.
+  const { pattern, levels, vehicles: carried } = proposed;
+  const asProposed = await confirmVehicles(parts, {
+    ...best,
+    behaviour: { ...best.behaviour, pattern },
+    levels,
+    carried,
+    vehicles: 0,
+  });
+  return asProposed.vehicles > best.vehicles ? asProposed : best;
 }
 
 /** Where the travel times never settled, finds the N of the point's own equilibrium, in place of a cautious guess. */
