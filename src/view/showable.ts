@@ -1,8 +1,8 @@
+import type { ColumnTable as Table } from 'arquero';
 import type { Case } from '../case/types.js';
 import type { Result } from '../result/types.js';
 import type { Figure } from './figures/figure.js';
 import type { Sweep } from './sweep-types.js';
-import type { Table } from './tables/index.js';
 
 // By shape, so that a result read from JSON, or a table from the user's own copy of arquero, is one too.
 const having =

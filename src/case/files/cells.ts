@@ -3,7 +3,18 @@ import { enforceLimit } from '../limits.js';
 import { Fault } from '../numbers.js';
 import { quote } from '../spelling.js';
 import type { Column } from '../tables.js';
-import type { Merge, Sheet } from './sheet.js';
+
+/** The cells of a CSV file or a worksheet. Rows that are empty are left out. */
+export interface Sheet {
+  readonly file: string;
+  readonly rows: readonly { readonly line: number; readonly cells: readonly unknown[] }[];
+  /** Absent for a worksheet. */
+  readonly delimiter?: string;
+  readonly merges?: readonly Merge[];
+}
+
+/** Merged cells: their first and last line, and their first and last column counted from 0. */
+export type Merge = readonly [top: number, bottom: number, left: number, right: number];
 
 /** What a workbook's cell reads as if its formula has no saved value. */
 export const UNCALCULATED = 'a formula that was never calculated';

@@ -4,7 +4,8 @@ import { unguard } from '../csv-write.js';
 import { enforceLimit } from '../limits.js';
 import { refuse } from '../report.js';
 import type { Table } from '../tables.js';
-import { findHeader, HEADER_ROWS, type Sheet } from './sheet.js';
+import type { Sheet } from './cells.js';
+import { findHeader, HEADER_ROWS } from './sheet.js';
 
 // `import` would first scan the package for its exports, which takes longer than reading a case.
 const papa = createRequire(import.meta.url)('papaparse') as typeof import('papaparse');

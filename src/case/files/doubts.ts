@@ -3,7 +3,7 @@ import { Fault, PLAIN_NUMBER } from '../numbers.js';
 import type { Report } from '../report.js';
 import { plainName, quote } from '../spelling.js';
 import type { Column } from '../tables.js';
-import type { Sheet } from './sheet.js';
+import type { Sheet } from './cells.js';
 
 const REMARKS = /^(?:notes?|comments?|remarks?|name|label|description|备注|名称)$/;
 const TOTALS = /^(?:(?:grand|sub)?totals?|sum|summe|gesamt|合计|总计)$/;

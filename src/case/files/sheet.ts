@@ -5,20 +5,8 @@ import { NAMED_SERIES } from '../profiles.js';
 import { REPORTED, refuse, type Report } from '../report.js';
 import { nearest, plainName, quote } from '../spelling.js';
 import { PROFILES, type Column, type Table } from '../tables.js';
-import { cellUnder, PERCENT, withMergesFilled } from './cells.js';
+import { cellUnder, PERCENT, withMergesFilled, type Sheet } from './cells.js';
 import { doubtRows, ignoredColumn } from './doubts.js';
-
-/** The cells of a CSV file or a worksheet. Rows that are empty are left out. */
-export interface Sheet {
-  readonly file: string;
-  readonly rows: readonly { readonly line: number; readonly cells: readonly unknown[] }[];
-  /** Absent for a worksheet. */
-  readonly delimiter?: string;
-  readonly merges?: readonly Merge[];
-}
-
-/** Merged cells: their first and last line, and their first and last column counted from 0. */
-export type Merge = readonly [top: number, bottom: number, left: number, right: number];
 
 /** A sheet whose header has been matched to a table. */
 export interface Records {

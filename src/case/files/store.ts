@@ -3,7 +3,7 @@ import type { Report } from '../report.js';
 import type { Tree } from '../settings.js';
 import { nearest, plainName, quote } from '../spelling.js';
 import { ALL_TABLES, TABLES, type Table } from '../tables.js';
-import type { Sheet } from './sheet.js';
+import type { Sheet } from './cells.js';
 
 /** Where a case is kept: a folder or a workbook. */
 export interface Store {

@@ -10,7 +10,8 @@ import { plainName } from '../spelling.js';
 import type { Table } from '../tables.js';
 import { readBytes } from './disk.js';
 import { holdsValues } from './doubts.js';
-import { readRecords, type Merge, type Sheet } from './sheet.js';
+import type { Merge, Sheet } from './cells.js';
+import { readRecords } from './sheet.js';
 import { adviceIfMissing, matchTables, SETTINGS_SHEET, type Store } from './store.js';
 import { vetWorkbook } from './xlsx-archive.js';
 

@@ -1,6 +1,6 @@
 import { inflateRawSync } from 'node:zlib';
 import { enforceLimit, LIMITS } from '../limits.js';
-import type { Merge } from './sheet.js';
+import type { Merge } from './cells.js';
 import {
   attribute,
   hasCalculatedFormula,

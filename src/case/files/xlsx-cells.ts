@@ -1,6 +1,5 @@
 /** Mends the XML of a worksheet where the workbook reader would lose or refuse what a person sees. */
-import { asPercentage, UNCALCULATED } from './cells.js';
-import type { Merge } from './sheet.js';
+import { asPercentage, UNCALCULATED, type Merge } from './cells.js';
 
 const LAST_SHEET_ROW = 2 ** 20;
 /** A cell with its attributes, formula and value. Cells of inline text do not match. */

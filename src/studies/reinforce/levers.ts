@@ -1,13 +1,8 @@
 import { isOnRoads } from '../../result/describe.js';
 import type { Binding, Result } from '../../result/types.js';
-import { ALL } from './lifts.js';
+import { ALL, type Lever } from './lifts.js';
 import { widenings } from './widening.js';
 import type { Lift } from './types.js';
-
-/** A limit that a planner can loosen, with the dual value in EVs for each of the limit's own units. */
-export interface Lever extends Omit<Lift, 'step'> {
-  readonly dual: number;
-}
 
 export const leverKey = ({ kind, limit, element }: Omit<Lift, 'step'>): string => `${kind} ${limit} ${element}`;
 

@@ -124,3 +124,8 @@ export const liftedConstraints = (constraints: readonly Constraint[] = [], lifts
     const step = lifts.find(({ kind, element }) => kind === 'constraint' && element === name)?.step ?? 0;
     return { name, terms, min: min === undefined ? min : min - step, max: max === undefined ? max : max + step };
   });
+
+/** A limit that a planner can loosen, with the dual value in EVs for each of the limit's own units. */
+export interface Lever extends Omit<Lift, 'step'> {
+  readonly dual: number;
+}

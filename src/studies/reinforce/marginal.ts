@@ -1,7 +1,7 @@
 import type { Result } from '../../result/types.js';
 import { InfeasibleError, SolverError } from '../../errors.js';
-import { leverKey, leversOf, sharedLevers, type Lever } from './levers.js';
-import { ALL, liftedCase, liftedConstraints, liftFor, unitOf } from './lifts.js';
+import { leverKey, leversOf, sharedLevers } from './levers.js';
+import { ALL, liftedCase, liftedConstraints, liftFor, unitOf, type Lever } from './lifts.js';
 import { resolution, type Resolver } from './resolver.js';
 import { describeLimit } from './rows.js';
 import type { JointLift, Lift, MarginalValue, Reinforcement } from './types.js';
