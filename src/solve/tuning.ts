@@ -85,6 +85,8 @@ export const SPILL = {
   /** The master comes to a proposal in at most this many steps, each moving a part of all trips and leaving a margin. */
   steps: 8,
   firstStep: 0.02,
+  stepGrowth: 3,
+  largestStep: 0.15,
   margin: 5e-4,
 } as const;
 

@@ -76,9 +76,10 @@ export class RoadCuts {
           margin === 0
         )
           return;
-        // No EVs must stay a solution.
-        const upper = Math.max(0, dot(terms, point) - over - (margin * most[limit]) / THOUSAND);
-        this.cuts[period].push({ limit, row: this.master.addRow(terms, { upper, keep: true }) });
+        // No EVs must stay a solution. A row with a margin must also hold near here, so its deficit shrinks with N.
+        const upper = dot(terms, point) - over - (margin * most[limit]) / THOUSAND;
+        if (upper < 0 && margin > 0) terms.values[0] -= upper / point[layout.vehicles];
+        this.cuts[period].push({ limit, row: this.master.addRow(terms, { upper: Math.max(0, upper), keep: true }) });
       });
     });
   }

@@ -71,9 +71,13 @@ export async function approach(
   prices.enforce(proposal.levels);
   for (let count = 0; count < SPILL.steps && (count === 0 || !fits(state)); count++) {
     roads.linearise(state, 2 * SPILL.margin, state, SPILL.margin);
-    fleet.holdNear(behaviour, SPILL.firstStep * SEARCH.stepShrinkage ** count);
-    fleet.setTraffic(state.flows);
-    if ((await solveMaster(parts, SEARCH.pricingGap)) === undefined) return false;
+    // The proposal knows nothing of the grid. The step grows until that can be mended without a loss of N.
+    for (let step = SPILL.firstStep * SEARCH.stepShrinkage ** count; ; step *= SPILL.stepGrowth) {
+      fleet.holdNear(behaviour, step);
+      fleet.setTraffic(state.flows);
+      if ((await solveMaster(parts, SEARCH.pricingGap)) === undefined) return false;
+      if (parts.vehicles >= state.vehicles * (1 - SEARCH.restartLoss / 2) || step >= SPILL.largestStep) break;
+    }
     behaviour = fleet.behaviour();
     state = loadRoads(system, behaviour.pattern, Math.max(parts.vehicles, FEWEST_VEHICLES), 1e-7);
   }

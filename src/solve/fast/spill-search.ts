@@ -73,14 +73,17 @@ export async function searchSpills(
       );
     }
   }
-  const splitIn = (period: number): PricedSplit | undefined =>
-    found.get(period) ?? found.get(periodAfter(system, period, 1));
+  // A period that feeds a searched one chooses alike, as that search assumed, if its own roads allow it.
+  const splits = system.times.map((_, period) => {
+    const next = found.get(periodAfter(system, period, 1));
+    return found.get(period) ?? (next && searches[period].load(next.shares, target) <= 1 ? next : undefined);
+  });
   return {
     vehicles: target,
-    levels: from.levels.map((levels, period) => splitIn(period)?.levels ?? levels),
+    levels: from.levels.map((levels, period) => splits[period]?.levels ?? levels),
     pattern: from.pattern.map(
       (parts, period) =>
-        splitIn(period)?.shares.map((share, choice) => share * totals[period][Math.floor(choice / stations)]) ?? parts,
+        splits[period]?.shares.map((share, choice) => share * totals[period][Math.floor(choice / stations)]) ?? parts,
     ),
   };
 }
