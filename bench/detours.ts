@@ -37,10 +37,10 @@ export async function detourRows(): Promise<Row[]> {
   return rows;
 }
 
-/** The first twenty towns from seed 1000 on whose roads carry their other traffic, at three TTI limits by turns. */
+/** The first twenty towns from seed 2000 on whose roads carry their other traffic, at three TTI limits by turns. */
 export async function townRows(): Promise<Row[]> {
   const [base, rows] = [await loadCase(path('town-31')), [] as Row[]];
-  for (let seed = 1000; rows.length < 20; seed++) {
+  for (let seed = 2000; rows.length < 20; seed++) {
     const tti = [1.12, 1.2, 1.3][seed % 3];
     try {
       rows.push(await inFiveOrders(`${seed} --tti ${tti}`, detourTown(base, seed), tti));

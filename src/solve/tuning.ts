@@ -54,7 +54,7 @@ export const SEARCH = {
   patience: 12,
   narrowPatience: 4,
   narrowCycle: 5e-3,
-  /** The factor on the trust region in each pass. */
+  /** The factor on the trust region in each pass that gains nothing for sure. */
   stepShrinkage: 0.6,
   /** If the prices or the roads cost more of N than this, they are searched again. */
   restartLoss: 0.02,

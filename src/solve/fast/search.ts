@@ -96,13 +96,13 @@ export class Search {
   private gap: number = SEARCH.firstGap;
   /** Passes since the best point last improved. */
   private stalePasses: number = 0;
-  /** The part of all trips that may change station in a pass. Below 1 it is a trust region. */
-  private step: number = 1;
   private isNearRoadLimit: boolean = true;
 
   constructor(
     private readonly parts: Decomposition,
     private readonly prices: PriceSearch,
+    /** The part of all trips that may change station in a pass. Below 1 it is a trust region. */
+    private step: number = 1,
   ) {}
 
   /** `isSolved` says that the master stands at the solution of the first pass. */
@@ -200,8 +200,10 @@ export class Search {
     // The master jumps between equally good demands whose traffic differs, until it is held near the last one.
     const isCycling = (this.stalePasses >= 2 && drift > SEARCH.narrowCycle) || this.stalePasses > SEARCH.narrowPatience;
     if (isBought && (this.step < 1 || isCycling)) {
+      const hasGained =
+        this.stalePasses === 0 && carried > vehicles * (1 - SEARCH.narrowCycle) && drift <= SEARCH.narrowCycle;
       if (this.step === 1) this.stalePasses = 0;
-      fleet.holdNear(fleet.behaviour(), (this.step *= SEARCH.stepShrinkage));
+      fleet.holdNear(fleet.behaviour(), (this.step *= hasGained ? 1 : SEARCH.stepShrinkage));
     }
     if (drift > tolerance / 2 || this.isNearRoadLimit || this.step < 1) fleet.setTraffic(state.flows);
     const shortfall = vehicles > FEWEST_VEHICLES ? 1 - carried / vehicles : 0;

@@ -95,7 +95,7 @@ async function withSpills(
     if (!proposal) break;
     proposed = proposal;
     const isSolved = await approach(parts, prices, proposal, best.behaviour.schedules);
-    const other = await new Search(parts, prices).run(isSolved);
+    const other = await new Search(parts, prices, SPILL.firstStep * SPILL.stepGrowth).run(isSolved);
     if (other.vehicles < best.vehicles * SAME) break;
     best = other;
     if (best.vehicles > proposal.vehicles * (1 - SEARCH.restartLoss / 2)) break;
