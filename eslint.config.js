@@ -8,6 +8,8 @@ export default defineConfig(
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  // A row of the model is stated by a tagged template.
+  { rules: { '@typescript-eslint/no-unused-expressions': ['error', { allowTaggedTemplates: true }] } },
   {
     files: ['**/*.ts'],
     ignores: ['test/**'],
