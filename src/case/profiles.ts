@@ -116,3 +116,9 @@ export function checkSeriesNames(input: unknown, used: ReadonlySet<string>, repo
       );
   }
 }
+
+/** The profiles as their file has them: a row for each period. */
+export const profileRows = ({ times, series }: Profiles): { columns: string[]; rows: (string | number)[][] } => ({
+  columns: ['time', ...Object.keys(series)],
+  rows: times.map((time, period) => [time, ...Object.values(series).map((values) => values[period])]),
+});

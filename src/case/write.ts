@@ -4,6 +4,7 @@ import { formatCsv, type CsvCell } from './csv-write.js';
 import { refuseFile } from './files/disk.js';
 import { SETTINGS_SHEET, tableStem } from './files/store.js';
 import { hasRoads, ROAD_TABLES, tableOf } from './no-roads.js';
+import { profileRows } from './profiles.js';
 import { refuse } from './report.js';
 import type { Row } from './rows.js';
 import { FILE_SETTINGS, type Group } from './setting-fields.js';
@@ -15,7 +16,7 @@ import { settingsOf } from './vary.js';
 
 interface Page {
   readonly name: string;
-  readonly header: string[];
+  readonly columns: string[];
   readonly rows: CsvCell[][];
 }
 
@@ -29,13 +30,13 @@ export async function writeCase(c: Case, path: string): Promise<void> {
   const settings = { ...settingsOf(c), roads: hasRoads(c) ? { ...roads, tntpApplied: tntp } : undefined };
   const pages = [
     ...TABLE_NAMES.filter((name) => hasRoads(c) || !ROAD_TABLES.includes(name)).map((name) => tablePage(c, name)),
-    profilesPage(c),
+    { name: PROFILES.file, ...profileRows(c.profiles) },
   ];
   if (/\.xlsx$/i.test(path)) {
     if (await lstat(path).catch(() => undefined)) refuseFile(path, { code: 'EEXIST' });
     const settingsPage = {
       name: SETTINGS_SHEET,
-      header: ['setting', 'value', 'meaning'],
+      columns: ['setting', 'value', 'meaning'],
       rows: settingRows(FILE_SETTINGS, settings),
     };
     await create(path, await formatWorkbook([settingsPage, ...pages]));
@@ -52,8 +53,8 @@ export async function writeCase(c: Case, path: string): Promise<void> {
       undefined,
       `this folder has ${inTheWay.join(', ')} already, and nothing is overwritten. Choose another`,
     );
-  for (const { name, header, rows } of pages) {
-    if (rows.length > 0 || name === 'lines') await create(join(path, `${name}.csv`), formatCsv(header, rows));
+  for (const { name, columns, rows } of pages) {
+    if (rows.length > 0 || name === 'lines') await create(join(path, `${name}.csv`), formatCsv(columns, rows));
   }
   await create(join(path, 'case.json'), `${JSON.stringify(settings, null, 2)}\n`);
 }
@@ -84,16 +85,8 @@ function tablePage(c: Case, name: TableName): Page {
     [...new Set(c.links.flatMap(({ from, to }) => [from, to]))].every((id, index) => id === c.nodes[index].id);
   return {
     name: TABLES[name].file,
-    header: columns.map(([, { header }]) => header ?? ''),
+    columns: columns.map(([, { header }]) => header ?? ''),
     rows: derived ? [] : records.map((record) => columns.map(([key]) => cell(record, key))),
-  };
-}
-
-function profilesPage({ profiles: { times, series } }: Case): Page {
-  return {
-    name: PROFILES.file,
-    header: ['time', ...Object.keys(series)],
-    rows: times.map((time, period) => [time, ...Object.values(series).map((values) => values[period])]),
   };
 }
 
@@ -118,23 +111,17 @@ function textCell(text: string): { value: string; type: StringConstructor; forma
 /** Optional tables get an empty sheet, to be filled in. Text is stored as text, so it cannot become a formula. */
 async function formatWorkbook(pages: readonly Page[]): Promise<Buffer> {
   const { default: writeExcelFile } = await import('write-excel-file/node');
-  const widthOf = ({ header, rows }: Page, column: number): number =>
-    Math.min(
-      90,
-      Math.max(
-        8,
-        header[column].length,
-        ...rows
-          .slice(0, 50)
-          .map((row) => (column === 1 && header[0] === 'setting' ? 14 : String(row[column] ?? '').length)),
-      ) + 2,
-    );
+  const widthOf = ({ name, columns, rows }: Page, column: number): number => {
+    const holdsSettings = name === SETTINGS_SHEET && column === 1;
+    const lengths = rows.slice(0, 50).map((row) => (holdsSettings ? 14 : String(row[column] ?? '').length));
+    return Math.min(90, Math.max(8, columns[column].length, ...lengths) + 2);
+  };
   const sheets = pages.map((page) => ({
     sheet: page.name,
     stickyRowsCount: 1,
-    columns: page.header.map((_, column) => ({ width: widthOf(page, column) })),
+    columns: page.columns.map((_, column) => ({ width: widthOf(page, column) })),
     data: [
-      page.header.map((value) => ({ ...textCell(value), fontWeight: 'bold' as const })),
+      page.columns.map((value) => ({ ...textCell(value), fontWeight: 'bold' as const })),
       ...page.rows.map((row) => row.map((value) => (typeof value === 'string' ? textCell(value) : (value ?? null)))),
     ],
   }));

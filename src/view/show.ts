@@ -12,7 +12,7 @@ import type { Sweep } from './sweep-types.js';
 import { comparisonNote } from './tables/comparison.js';
 import { tableHtml, tableText } from './tables/format.js';
 import { compare, type Table } from './tables/index.js';
-import { rowsOfObjects } from './tables/rows.js';
+import { rowsOfObjects, rowsOfTable, type Rows } from './tables/rows.js';
 
 /** What `show` takes. */
 export interface ShowOptions {
@@ -39,10 +39,7 @@ async function draw(make: () => Figure, otherwise?: string): Promise<void> {
   await drawn;
 }
 
-function writeRows(objects: readonly object[], total: number, columns?: readonly string[]): void {
-  const rows = rowsOfObjects(objects, columns);
-  write(tableText(rows, total), tableHtml(rows, total));
-}
+const writeRows = (rows: Rows, total: number): void => write(tableText(rows, total), tableHtml(rows, total));
 
 async function display(subject: Parameters<typeof show>[0], options: ShowOptions): Promise<void> {
   const { rows = 24, figure = true } = options;
@@ -56,9 +53,8 @@ async function display(subject: Parameters<typeof show>[0], options: ShowOptions
     return figure ? draw(() => figures.compare(subject), comparisonNote(subject)) : write(comparisonNote(subject));
   }
   if (Array.isArray(subject) && subject.every((row) => row && typeof row === 'object'))
-    return writeRows(subject.slice(0, rows), subject.length);
-  if (isTable(subject))
-    return writeRows(subject.objects({ limit: rows }) as object[], subject.numRows(), subject.columnNames());
+    return writeRows(rowsOfObjects(subject.slice(0, rows)), subject.length);
+  if (isTable(subject)) return writeRows(rowsOfTable(subject, rows), subject.numRows());
   if (isFigure(subject)) return draw(() => subject, `${figureText(subject)} Save it with saveFigure.`);
   if (isResult(subject)) return tell(resultOverview(subject, options.rows ?? 5), () => figures.map(subject));
   if (isCase(subject)) return tell(caseOverview(subject), () => figures.map(subject));

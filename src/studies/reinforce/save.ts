@@ -1,6 +1,6 @@
 import type { Result } from '../../result/types.js';
-import { formatCsv } from '../../case/csv-write.js';
 import { reportHtml } from '../../view/report/report.js';
+import { tableCsv } from '../../view/tables/format.js';
 import { rowsOfObjects } from '../../view/tables/rows.js';
 import { OutputFolder } from '../output-folder.js';
 import { VERSION } from '../../version.js';
@@ -21,8 +21,7 @@ export async function saveReinforcement(found: Reinforcement, result: Result, fo
     { heading: 'Limits to lift together', rows: found.together.map((group) => ({ lift: describeJointLift(group) })) },
     { heading: found.sopSplit ? describeSplit(found.sopSplit) : '', rows: splitRows(found) },
   ].filter(({ rows }) => rows.length > 0);
-  const { columns, rows } = rowsOfObjects(limits);
   const json = `${JSON.stringify({ format: 1, evhost: VERSION, settings: result.settings, ...found })}\n`;
-  const texts = [json, formatCsv(columns, rows), reportHtml(result, { tables })];
+  const texts = [json, tableCsv(rowsOfObjects(limits)), reportHtml(result, { tables })];
   await new OutputFolder(folder, 'reinforcement').write(new Map(FILES.map((name, k) => [name, texts[k]])));
 }

@@ -1,8 +1,8 @@
 import type { Result } from '../../result/types.js';
-import { formatCsv } from '../../case/csv-write.js';
 import { hasRoads } from '../../case/no-roads.js';
 import type { Case } from '../../case/types.js';
 import { reportHtml, type ReportOptions } from '../../view/report/report.js';
+import { tableCsv } from '../../view/tables/format.js';
 import { resultRows } from '../../view/tables/result-rows.js';
 import { OutputFolder } from '../output-folder.js';
 import { VERSION } from '../../version.js';
@@ -23,13 +23,7 @@ function resultFiles(study: Case, method?: Result['method']): [string, Writer][]
   const tables = Object.entries(resultRows).filter(([name]) => !unused.includes(name));
   return [
     ['result.json', formatResult],
-    ...tables.map(([name, rowsOf]): [string, Writer] => [
-      `${name}.csv`,
-      (result) => {
-        const { columns, rows } = rowsOf(result);
-        return formatCsv(columns, rows);
-      },
-    ]),
+    ...tables.map(([name, rowsOf]): [string, Writer] => [`${name}.csv`, (result) => tableCsv(rowsOf(result))]),
     ...times.map((_, period): [string, Writer] => [
       `matpower/${periodName(period, times.length)}.m`,
       (result) => formatMatpower(result, period),

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { formatCsv } from '../../case/csv-write.js';
 import type { Sweep } from '../../view/sweep-types.js';
+import { tableCsv } from '../../view/tables/format.js';
 import { sweepRows } from '../../view/tables/sweep-rows.js';
 import { checkWritable, OutputFolder, sha256, writeAtomically } from '../output-folder.js';
 import { VERSION } from '../../version.js';
@@ -59,9 +59,8 @@ export class SweepStore {
 
   async saveSummary(sweep: Sweep): Promise<void> {
     const { reportHtml } = await import('../../view/report/report.js');
-    const { columns, rows } = sweepRows(sweep);
     const json = `${JSON.stringify({ format: 1, evhost: VERSION, ...sweep }, null, 2)}\n`;
-    const texts = [json, formatCsv(columns, rows), reportHtml(sweep)];
+    const texts = [json, tableCsv(sweepRows(sweep)), reportHtml(sweep)];
     await new OutputFolder(this.folder, 'sweep').write(new Map(SUMMARY_FILES.map((name, k) => [name, texts[k]])));
   }
 

@@ -2,6 +2,7 @@ import { highest, lowest } from '../../view/series.js';
 import { describeLimits, limitsOf } from '../../view/sweep-limits.js';
 import { tableText } from '../../view/tables/format.js';
 import { tabulate } from '../../view/tables/rows.js';
+import { axisColumns } from '../../view/tables/sweep-rows.js';
 import { formatNumber } from '../../view/text.js';
 import { changeColumn } from '../../view/thresholds.js';
 import type { SolvedPoint, SolvedSweep } from './answer.js';
@@ -15,21 +16,17 @@ function limitText(point: SolvedPoint): string {
 }
 
 export function sweepTable(sweep: SolvedSweep): string {
-  const { axes, points } = sweep;
+  const { points } = sweep;
   const whole = (value: number | null): number | null => (value === null ? null : Math.round(value));
-  const { columns, rows } = tabulate(points, {
-    'EVs a day': (point) => point.capacity,
+  const table = tabulate(points, {
+    ...axisColumns(sweep),
+    'EVs a day': 'capacity',
     ...changeColumn(sweep),
     ...(points.some((point) => point.upperBound !== null) && { 'Upper bound': (point) => whole(point.upperBound) }),
-    ...(points.some((point) => 'certified' in point) && { Certified: (point) => point.certified }),
+    ...(points.some((point) => 'certified' in point) && { Certified: 'certified' }),
     'Cost a day': (point) => whole(point.totalCost),
     'What limits it': limitText,
   });
-  const settings = points.map((point) => axes.map(({ name }) => point.settings[name]));
-  const table = {
-    columns: [...axes.map(({ name }) => name), ...columns],
-    rows: rows.map((row, k) => [...settings[k], ...row]),
-  };
   return tableText(table);
 }
 

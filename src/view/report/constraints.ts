@@ -13,7 +13,7 @@ export function constraintSection(constraints: readonly Constraint[] = [], times
     return `${factor < 0 ? '−' : '+'} ${size}${variable}${place}`;
   };
   const rows = tabulate(constraints.slice(0, MOST_ROWS), {
-    Name: ({ name }) => name,
+    Name: 'name',
     Requires: ({ terms, min, max }) =>
       [min ?? [], terms.map(termText).join(' ').replace(/^\+ /, ''), max ?? []].flat().join(' ≤ '),
   });

@@ -12,7 +12,7 @@ import { highest, total } from '../series.js';
 import type { Sweep } from '../sweep-types.js';
 import { tableHtml } from '../tables/format.js';
 import { rowsOfObjects, tabulate } from '../tables/rows.js';
-import { limitList } from '../tables/sweep-rows.js';
+import { axisColumns, limitList } from '../tables/sweep-rows.js';
 import { describeSettings, formatNumber } from '../text.js';
 import { changeColumn } from '../thresholds.js';
 import { assumptions } from './assumptions.js';
@@ -47,7 +47,7 @@ function limitTable({ binding }: Result): string {
 function stationTable({ case: c, operation }: Result): string {
   return tableHtml(
     tabulate(operation.stations, {
-      Station: ({ id }) => id,
+      Station: 'id',
       'EVs a day': ({ arrivals }) => Math.round(total(arrivals)),
       'Peak (kW)': ({ netKw }) => Math.round(highest(netKw)),
       At: ({ netKw }) => c.profiles.times[netKw.indexOf(highest(netKw))],
@@ -129,15 +129,13 @@ function resultReport(result: Result, own: readonly Section[]): string {
 function sweepReport(sweep: Sweep, own: readonly Section[]): string {
   const curves = sweep.axes.map(({ name }) => sensitivity(sweep, { ...note, axis: name }));
   const points = tabulate(sweep.points, {
-    ...Object.fromEntries(
-      sweep.axes.map(({ name }) => [axisLabel(name), (point: Sweep['points'][0]) => point.settings[name]]),
-    ),
-    'Capacity (EVs a day)': (point) => point.capacity,
+    ...axisColumns(sweep, axisLabel),
+    'Capacity (EVs a day)': 'capacity',
     ...changeColumn(sweep),
     'Upper bound': (point) => (point.upperBound === null ? null : Math.ceil(point.upperBound)),
     Verified: (point) => (point.capacity === null ? null : point.verified),
-    ...(sweep.points.some((point) => 'certified' in point) && { Certified: (point) => point.certified }),
-    'Cost a day': (point) => point.totalCost,
+    ...(sweep.points.some((point) => 'certified' in point) && { Certified: 'certified' }),
+    'Cost a day': 'totalCost',
     'Binding limits that the sweep moves': (point) => limitList(point, true),
     'Other binding limits, or why there is no capacity': (point) => point.reason ?? limitList(point, false),
   });

@@ -1,7 +1,8 @@
+import { profileRows } from '../../case/profiles.js';
 import { TABLE_NAMES, TABLES } from '../../case/tables.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
-import { rowsOfObjects, type Rows } from './rows.js';
+import { tabulate, type Rows } from './rows.js';
 
 /** The name of a case's CSV file, without its ending. */
 export type CaseTableName =
@@ -31,13 +32,7 @@ const ID_COLUMNS: Record<string, string> = {
 
 /** An optional column that no row fills is left out. */
 export function caseRows(c: Case, name: CaseTableName): Rows {
-  if (name === 'profiles') {
-    const series = Object.entries(c.profiles.series);
-    return {
-      columns: ['time', ...series.map(([profile]) => profile)],
-      rows: c.profiles.times.map((time, t) => [time, ...series.map(([, values]) => values[t])]),
-    };
-  }
+  if (name === 'profiles') return profileRows(c.profiles);
   const key = TABLE_NAMES.find((table) => TABLES[table].file === name);
   if (!key) {
     const names = TABLE_NAMES.map((table) => TABLES[table].file).join(', ');
@@ -48,9 +43,5 @@ export function caseRows(c: Case, name: CaseTableName): Rows {
     ([field, { header, required }]) => header && (required || items.some((item) => field in item)),
   );
   if (name in ID_COLUMNS) columns.unshift(['id', { kind: 'id', header: ID_COLUMNS[name] }]);
-  const { rows } = rowsOfObjects(
-    items,
-    columns.map(([field]) => field),
-  );
-  return { columns: columns.map(([, { header }]) => header!), rows };
+  return tabulate(items, Object.fromEntries(columns.map(([field, { header }]) => [header, field])));
 }

@@ -1,5 +1,5 @@
 import type { Table } from './index.js';
-import { rowsOfObjects, type Value } from './rows.js';
+import { rowsOfTable, type Value } from './rows.js';
 
 /** Stated, not guessed: danfojs would take ids such as `01` for numbers. */
 function dtype(column: readonly Value[]): string {
@@ -17,10 +17,9 @@ export function toDanfo<Frame>(
   danfo: { DataFrame: new (data: unknown, options: { columns: string[]; dtypes: string[] }) => Frame },
 ): Frame {
   if (!danfo?.DataFrame) throw new TypeError("toDanfo(table, danfo) needs danfojs: import * as danfo from 'danfojs'.");
-  const columns = table.columnNames();
-  const { rows } = rowsOfObjects(table.objects() as object[], columns);
+  const { columns, rows } = rowsOfTable(table);
   const dtypes = columns.map((_, j) => dtype(rows.map((row) => row[j])));
   // danfojs would count a null as 0.
   const data = rows.map((row) => row.map((value, j) => (value === null && dtypes[j] === 'float32' ? NaN : value)));
-  return new danfo.DataFrame(data, { columns, dtypes });
+  return new danfo.DataFrame(data, { columns: [...columns], dtypes });
 }

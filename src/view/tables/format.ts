@@ -1,3 +1,5 @@
+import { formatCsv } from '../../case/csv-write.js';
+import { highest } from '../series.js';
 import { escapeHtml, formatNumber } from '../text.js';
 import type { Rows, Value } from './rows.js';
 
@@ -35,6 +37,12 @@ function formatColumns({ columns, rows }: Rows): Column[] {
   });
 }
 
+/** The head and then the body, row by row, with each text as `write` gives it. */
+function writtenRows(columns: readonly Column[], write: (text: string, column: Column) => string): string[][] {
+  const cells = columns.map((column) => [column.name, ...column.cells].map((text) => write(text, column)));
+  return (cells[0] ?? ['']).map((_, i) => cells.map((column) => column[i]));
+}
+
 function footer(shown: number, total: number): string {
   if (total === 0) return 'No rows.';
   return shown < total ? `The first ${shown} of ${formatNumber(total)} rows.` : '';
@@ -65,33 +73,23 @@ export function tableHtml(table: Rows, total = table.rows.length): string {
 }
 
 export function tableText(table: Rows, total = table.rows.length): string {
-  const columns = upright(table, total).map(({ name, numeric, cells }) => {
-    const width = cells.reduce((most, cell) => Math.max(most, cell.length), name.length);
-    return [name, ...cells].map((cell) => (numeric ? cell.padStart(width) : cell.padEnd(width)));
-  });
-  const lines = (columns[0] ?? []).map((_, i) =>
-    columns
-      .map((cells) => cells[i])
-      .join('  ')
-      .trimEnd(),
-  );
-  return [...lines, footer(table.rows.length, total)].filter(Boolean).join('\n');
+  const columns = upright(table, total);
+  const widths = new Map(columns.map((c) => [c, highest([c.name, ...c.cells].map((cell) => cell.length))]));
+  const rows = writtenRows(columns, (text, c) => text[c.numeric ? 'padStart' : 'padEnd'](widths.get(c)!));
+  return [...rows.map((row) => row.join('  ').trimEnd()), footer(table.rows.length, total)].filter(Boolean).join('\n');
 }
+
+export const tableCsv = ({ columns, rows }: Rows): string => formatCsv(columns, rows);
 
 const oneLine = (text: string): string => text.replace(/[\s\p{Cc}]+/gu, ' ');
 
-/** The head and the body, as text that `escape` has made safe. */
-function escapedRows(columns: readonly Column[], escape: (text: string, column: Column) => string): string[][] {
-  const cells = columns.map((column) => [column.name, ...column.cells].map((text) => escape(oneLine(text), column)));
-  return (cells[0] ?? [[]]).map((_, i) => cells.map((column) => column[i]));
-}
-
 export function tableMarkdown(table: Rows, note = ''): string {
-  const escape = (text: string): string => text.replace(/[\\`*[\]<>|&~$]|(?<![a-z\d])_|_(?![a-z\d])/gi, '\\$&');
+  const escape = (text: string): string =>
+    oneLine(text).replace(/[\\`*[\]<>|&~$]|(?<![a-z\d])_|_(?![a-z\d])/gi, '\\$&');
   const columns = formatColumns(table);
-  const [head, ...body] = escapedRows(columns, escape);
+  const [head, ...body] = writtenRows(columns, escape);
   const rows = [head, columns.map(({ numeric }) => (numeric ? '--:' : '---')), ...body];
-  return rows.map((row) => `| ${row.join(' | ')} |\n`).join('') + (note && `\n${escape(oneLine(note))}\n`);
+  return rows.map((row) => `| ${row.join(' | ')} |\n`).join('') + (note && `\n${escape(note)}\n`);
 }
 
 const LATEX_NAMES: Readonly<Record<string, string>> = {
@@ -106,16 +104,16 @@ const LATEX_NAMES: Readonly<Record<string, string>> = {
 
 /** Braces keep `[` and `*` from being read as part of the line break before them, and hyphens from joining. */
 const escapeLatex = (text: string): string =>
-  text.replace(/[\\~^`<>|&%$#_{}[*]|-(?=-)/g, (c) =>
+  oneLine(text).replace(/[\\~^`<>|&%$#_{}[*]|-(?=-)/g, (c) =>
     c in LATEX_NAMES ? `\\text${LATEX_NAMES[c]}{}` : '[*-'.includes(c) ? `{${c}}` : `\\${c}`,
   );
 
 export function tableLatex(table: Rows, note = ''): string {
   const columns = formatColumns(table);
-  const [head, ...body] = escapedRows(columns, (text, { numeric }) =>
+  const [head, ...body] = writtenRows(columns, (text, { numeric }) =>
     escapeLatex(text).replace(/(?<=^|\de)-(?=\d)/g, (minus) => (numeric ? '$-$' : minus)),
   ).map((row) => `${row.join(' & ')} \\\\`);
   const begin = `\\begin{tabular}{${columns.map(({ numeric }) => (numeric ? 'r' : 'l')).join('')}}`;
-  const small = note ? [`\\par{\\footnotesize ${escapeLatex(oneLine(note))}\\par}`] : [];
+  const small = note ? [`\\par{\\footnotesize ${escapeLatex(note)}\\par}`] : [];
   return [begin, '\\toprule', head, '\\midrule', ...body, '\\bottomrule', '\\end{tabular}', ...small, ''].join('\n');
 }

@@ -1,15 +1,14 @@
 import { ColumnTable } from 'arquero';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
-import { formatCsv } from '../../case/csv-write.js';
 import { InputError } from '../../errors.js';
 import { isResult, isTable } from '../showable.js';
 import type { Sweep } from '../sweep-types.js';
 import { caseRows, type CaseTableName } from './case-rows.js';
 import { headlineRows, stackedRows, type Results } from './comparison.js';
-import { tableLatex, tableMarkdown, tableText } from './format.js';
+import { tableCsv, tableLatex, tableMarkdown, tableText } from './format.js';
 import { resultRows } from './result-rows.js';
-import { rowsOfObjects, type Rows } from './rows.js';
+import { rowsOfObjects, rowsOfTable, type Rows } from './rows.js';
 import { sweepRows } from './sweep-rows.js';
 
 /** An [arquero](https://idl.uw.edu/arquero/) table. */
@@ -33,7 +32,7 @@ const WRITERS: Record<TableFormat, (rows: Rows, note?: string) => string> = {
   text: (rows, note) => `${tableText(rows)}\n${note ? `\n${note}\n` : ''}`,
   markdown: tableMarkdown,
   latex: tableLatex,
-  csv: ({ columns, rows }) => formatCsv(columns, rows),
+  csv: tableCsv,
 };
 
 /** A whole table, or a list of objects, as the text of a file. Names stay text. A `note` goes under all but CSV. */
@@ -45,8 +44,7 @@ export function formatTable(
   if (!Object.hasOwn(WRITERS, format))
     throw new InputError(`There is no format "${format}". Use ${Object.keys(WRITERS).join(', ')}.`);
   if (!isTable(table) && !Array.isArray(table)) throw new InputError('formatTable takes a table or a list of objects.');
-  const rows = isTable(table) ? rowsOfObjects(table.objects() as object[], table.columnNames()) : rowsOfObjects(table);
-  return WRITERS[format](rows, options.note);
+  return WRITERS[format](isTable(table) ? rowsOfTable(table) : rowsOfObjects(table), options.note);
 }
 
 /**

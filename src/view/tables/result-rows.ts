@@ -1,14 +1,17 @@
 import { hasRoads } from '../../case/no-roads.js';
 import type { LineOperation, Result, Series } from '../../result/types.js';
 import { limitedTtis, linkLimits } from '../roads.js';
-import { percentOf, tabulate, tabulateByPeriod, type Rows } from './rows.js';
+import { byPeriod, percentOf, rowsOfObjects, tabulate, type Columns, type Rows } from './rows.js';
 
 const percent = (fraction: number | null | undefined): number | null => (fraction == null ? null : 100 * fraction);
-const timesOf = (result: Result): readonly string[] => result.case.profiles.times;
 
 /** Only a case with vehicle classes has this column. */
-const classColumn = (result: Result): Record<string, (row: { readonly class?: string }) => string | undefined> =>
-  result.case.vehicles ? { class: (row) => row.class } : {};
+const classColumn = (result: Result): Record<string, 'class'> => (result.case.vehicles ? { class: 'class' } : {});
+
+const periodColumns = (result: Result): Columns<{ readonly period: number }> => ({
+  period: 'period',
+  time: ({ period }) => result.case.profiles.times[period],
+});
 
 /** How far the bound lies above the capacity, in percent of the capacity. */
 export const boundGapPercent = ({ capacity, upperBound }: Pick<Result, 'capacity' | 'upperBound'>): number | null =>
@@ -30,13 +33,13 @@ export function storedMwh({ case: c, plan }: Result, battery: number): Series {
 const summary = (result: Result): Rows =>
   tabulate([result], {
     case: (r) => r.case.name,
-    method: (r) => r.method,
-    capacity_evs: (r) => r.capacity,
-    upper_bound_evs: (r) => r.upperBound,
+    method: 'method',
+    capacity_evs: 'capacity',
+    upper_bound_evs: 'upperBound',
     bound_gap_pct: boundGapPercent,
-    verified: (r) => r.verified,
-    ...(result.certified !== undefined && { certified: (r) => r.certified }),
-    status: (r) => r.status,
+    verified: 'verified',
+    ...(result.certified !== undefined && { certified: 'certified' }),
+    status: 'status',
     purchase_cost_per_day: (r) => r.costs.purchase,
     loss_cost_per_day: (r) => r.costs.loss,
     total_cost_per_day: (r) => r.costs.total,
@@ -48,264 +51,190 @@ const summary = (result: Result): Rows =>
 
 const binding = (result: Result): Rows =>
   tabulate(result.binding, {
-    kind: (b) => b.kind,
-    element: (b) => b.element,
-    limit: (b) => b.limit,
-    bound: (b) => b.bound,
-    shadow_price_evs_per_unit: (b) => b.shadowPrice,
+    kind: 'kind',
+    element: 'element',
+    limit: 'limit',
+    bound: 'bound',
+    shadow_price_evs_per_unit: 'shadowPrice',
     times: (b) => b.times.join(' '),
   });
 
-const costs = (result: Result): Rows =>
-  tabulate(['purchase', 'loss', 'total'] as const, {
-    item: (item) => item,
-    cost_per_day: (item) => result.costs[item],
-    currency: () => result.case.currency,
-  });
+const costs = ({ costs, case: { currency } }: Result): Rows =>
+  rowsOfObjects(
+    (['purchase', 'loss', 'total'] as const).map((item) => ({ item, cost_per_day: costs[item], currency })),
+  );
 
 // No wall times: a table is the same in every run.
 const history = (result: Result): Rows =>
   tabulate(result.history ?? [], {
-    iteration: (step) => step.iteration,
-    layer: (step) => step.layer,
-    relaxed_evs: (step) => step.vehicles,
+    iteration: 'iteration',
+    layer: 'layer',
+    relaxed_evs: 'vehicles',
     envelope_gap_pct: (step) => percent(step.gaps.envelope),
     cone_gap_pct: (step) => percent(step.gaps.cone),
   });
 
-const boxes = (result: Result): Rows =>
-  tabulate(
-    (result.history ?? []).flatMap(({ iteration, layer, boxes }) => boxes.map((box) => ({ iteration, layer, ...box }))),
-    {
-      iteration: (box) => box.iteration,
-      layer: (box) => box.layer,
-      link: (box) => box.link,
-      period: (box) => box.period,
-      time: (box) => timesOf(result)[box.period],
-      min_veh_per_hour: (box) => box.minPerHour,
-      max_veh_per_hour: (box) => box.maxPerHour,
-      flow_veh_per_hour: (box) => box.flowPerHour,
-    },
-  );
+function boxes(result: Result): Rows {
+  const { history = [] } = result;
+  const all = history.flatMap(({ iteration, layer, boxes }) => boxes.map((box) => ({ iteration, layer, ...box })));
+  return tabulate(all, {
+    iteration: 'iteration',
+    layer: 'layer',
+    link: 'link',
+    ...periodColumns(result),
+    min_veh_per_hour: 'minPerHour',
+    max_veh_per_hour: 'maxPerHour',
+    flow_veh_per_hour: 'flowPerHour',
+  });
+}
 
 const demand = (result: Result): Rows =>
-  tabulateByPeriod(
-    result.plan.demand,
-    timesOf(result),
-    {
-      ...classColumn(result),
-      origin: (trip) => trip.origin,
-      station: (trip) => trip.station,
-      mode: (trip) => trip.mode,
-    },
-    { vehicles: (trip, t) => trip.vehicles[t] },
-  );
+  byPeriod(result, { ...classColumn(result), origin: 'origin', station: 'station', mode: 'mode' }, result.plan.demand, {
+    vehicles: 'vehicles',
+  });
 
 const prices = (result: Result): Rows =>
-  tabulateByPeriod(
-    result.plan.prices,
-    timesOf(result),
-    { station: (price) => price.station },
-    { charge_per_kwh: (price, t) => price.charge[t], discharge_per_kwh: (price, t) => price.discharge[t] },
-  );
+  byPeriod(result, { station: 'station' }, result.plan.prices, {
+    charge_per_kwh: 'charge',
+    discharge_per_kwh: 'discharge',
+  });
 
 const transfers = (result: Result): Rows =>
   tabulate(result.plan.transfers, {
     ...classColumn(result),
-    origin: (move) => move.origin,
-    mode: (move) => move.mode,
-    from_station: (move) => move.from,
-    to_station: (move) => move.to,
-    period: (move) => move.period,
-    time: (move) => timesOf(result)[move.period],
-    vehicles: (move) => move.vehicles,
+    origin: 'origin',
+    mode: 'mode',
+    from_station: 'from',
+    to_station: 'to',
+    ...periodColumns(result),
+    vehicles: 'vehicles',
   });
 
 const routes = (result: Result): Rows =>
   tabulate(hasRoads(result.case) ? result.plan.routes : [], {
     ...classColumn(result),
-    origin: (route) => route.origin,
-    destination: (route) => route.destination,
-    period: (route) => route.period,
-    time: (route) => timesOf(result)[route.period],
+    origin: 'origin',
+    destination: 'destination',
+    ...periodColumns(result),
     links: (route) => route.links.map((link) => result.case.links[link].id).join(' > '),
     km: (route) => route.links.reduce((km, link) => km + result.case.links[link].km, 0),
-    share: (route) => route.share,
+    share: 'share',
   });
 
 function schedules(result: Result): Rows {
-  const times = timesOf(result);
+  const { times } = result.case.profiles;
   const steps = result.plan.schedules.flatMap((group) =>
-    group.chargeKw.map((_, step) => ({
-      class: group.class,
-      group,
-      step,
-      period: (group.arrivalPeriod + step) % times.length,
-    })),
+    group.chargeKw.map((_, step) => ({ ...group, step, period: (group.arrivalPeriod + step) % times.length })),
   );
   return tabulate(steps, {
     ...classColumn(result),
-    origin: ({ group }) => group.origin,
-    station: ({ group }) => group.station,
-    mode: ({ group }) => group.mode,
-    arrival_time: ({ group }) => times[group.arrivalPeriod],
-    step: ({ step }) => step,
-    period: ({ period }) => period,
-    time: ({ period }) => times[period],
-    charge_kw: ({ group, step }) => group.chargeKw[step],
-    discharge_kw: ({ group, step }) => group.dischargeKw[step] ?? 0,
+    origin: 'origin',
+    station: 'station',
+    mode: 'mode',
+    arrival_time: ({ arrivalPeriod }) => times[arrivalPeriod],
+    step: 'step',
+    ...periodColumns(result),
+    charge_kw: ({ chargeKw, step }) => chargeKw[step],
+    discharge_kw: ({ dischargeKw, step }) => dischargeKw[step] ?? 0,
   });
 }
 
 const pools = (result: Result): Rows =>
-  tabulateByPeriod(
+  byPeriod(
+    result,
+    { ...classColumn(result), station: 'station', mode: 'mode', day_start_kwh: 'startKwh' },
     result.plan.pools,
-    timesOf(result),
-    {
-      ...classColumn(result),
-      station: (pool) => pool.station,
-      mode: (pool) => pool.mode,
-      day_start_kwh: (pool) => pool.startKwh,
-    },
-    { charge_kw: (pool, t) => pool.chargeKw[t], discharge_kw: (pool, t) => pool.dischargeKw[t] ?? 0 },
+    { charge_kw: 'chargeKw', discharge_kw: (pool, t) => pool.dischargeKw[t] ?? 0 },
   );
 
 const sops = (result: Result): Rows =>
-  tabulateByPeriod(
-    result.plan.sops,
-    timesOf(result),
-    { sop: (sop) => sop.id },
-    {
-      from_mw: (sop, t) => sop.fromMw[t],
-      from_mvar: (sop, t) => sop.fromMvar[t],
-      to_mw: (sop, t) => sop.toMw[t],
-      to_mvar: (sop, t) => sop.toMvar[t],
-      loss_mw: (_, t, i) => result.operation.sops[i].lossMw[t],
-      loading_pct: (sop, t, i) =>
-        percentOf(
-          Math.max(Math.hypot(sop.fromMw[t], sop.fromMvar[t]), Math.hypot(sop.toMw[t], sop.toMvar[t])),
-          result.case.sops[i].mva,
-        ),
-    },
-  );
+  byPeriod(result, { sop: 'id' }, result.plan.sops, {
+    from_mw: 'fromMw',
+    from_mvar: 'fromMvar',
+    to_mw: 'toMw',
+    to_mvar: 'toMvar',
+    loss_mw: (_, t, i) => result.operation.sops[i].lossMw[t],
+    loading_pct: (sop, t, i) =>
+      percentOf(
+        Math.max(Math.hypot(sop.fromMw[t], sop.fromMvar[t]), Math.hypot(sop.toMw[t], sop.toMvar[t])),
+        result.case.sops[i].mva,
+      ),
+  });
 
 const generators = (result: Result): Rows =>
-  tabulateByPeriod(
-    result.plan.generators,
-    timesOf(result),
-    { generator: (generator) => generator.id },
-    { p_mw: (generator, t) => generator.pMw[t], q_mvar: (generator, t) => generator.qMvar?.[t] ?? 0 },
-  );
+  byPeriod(result, { generator: 'id' }, result.plan.generators, {
+    p_mw: 'pMw',
+    q_mvar: (generator, t) => generator.qMvar?.[t] ?? 0,
+  });
 
-const storage = (result: Result): Rows =>
-  tabulateByPeriod(
-    (result.plan.storage ?? []).map((battery, i) => ({ ...battery, mwh: storedMwh(result, i) })),
-    timesOf(result),
-    { battery: (battery) => battery.id },
-    {
-      charge_mw: (battery, t) => battery.chargeMw[t],
-      discharge_mw: (battery, t) => battery.dischargeMw[t],
-      stored_mwh: (battery, t) => battery.mwh[t],
-    },
-  );
+function storage(result: Result): Rows {
+  const batteries = (result.plan.storage ?? []).map((battery, i) => ({ ...battery, mwh: storedMwh(result, i) }));
+  return byPeriod(result, { battery: 'id' }, batteries, {
+    charge_mw: 'chargeMw',
+    discharge_mw: 'dischargeMw',
+    stored_mwh: 'mwh',
+  });
+}
 
-const pairs = (result: Result): Rows =>
-  tabulateByPeriod(
-    hasRoads(result.case) ? result.operation.pairs : [],
-    timesOf(result),
-    {
-      kind: (pair) => pair.kind,
-      ...classColumn(result),
-      origin: (pair) => pair.origin,
-      destination: (pair) => pair.destination,
-    },
-    {
-      demand_veh: (pair, t) => pair.demand[t],
-      modified_veh: (pair, t) => pair.modified[t],
-      residual_veh: (pair, t) => pair.residual[t],
-      arrivals_veh: (pair, t) => pair.arrivals[t],
-      minutes: (pair, t) => pair.minutes[t],
-      km: (pair, t) => pair.km[t],
-    },
-  );
+function pairs(result: Result): Rows {
+  const keys = { kind: 'kind', ...classColumn(result), origin: 'origin', destination: 'destination' } as const;
+  return byPeriod(result, keys, hasRoads(result.case) ? result.operation.pairs : [], {
+    demand_veh: 'demand',
+    modified_veh: 'modified',
+    residual_veh: 'residual',
+    arrivals_veh: 'arrivals',
+    minutes: 'minutes',
+    km: 'km',
+  });
+}
 
 function links(result: Result): Rows {
   const limits = linkLimits(result);
-  return tabulateByPeriod(
-    result.operation.links,
-    timesOf(result),
-    { link: (link) => link.id },
-    {
-      flow_veh_per_hour: (link, t) => link.flowPerHour[t],
-      tti: (link, t) => link.tti[t],
-      tti_limit: (_, t, i) => limits[i]?.[t],
-    },
-  );
+  return byPeriod(result, { link: 'id' }, result.operation.links, {
+    flow_veh_per_hour: 'flowPerHour',
+    tti: 'tti',
+    tti_limit: (_, t, i) => limits[i]?.[t],
+  });
 }
 
 const ttis = (result: Result): Rows =>
-  tabulateByPeriod(
-    limitedTtis(result),
-    timesOf(result),
-    { kind: (index) => index.kind, element: (index) => index.element },
-    { tti: (index, t) => index.tti[t], tti_limit: (index, t) => index.limit[t] },
-  );
+  byPeriod(result, { kind: 'kind', element: 'element' }, limitedTtis(result), { tti: 'tti', tti_limit: 'limit' });
 
 const stations = (result: Result): Rows =>
-  tabulateByPeriod(
-    result.operation.stations,
-    timesOf(result),
-    { station: (station) => station.id },
-    {
-      arrivals_veh: (station, t) => station.arrivals[t],
-      fixed_kw: (station, t) => station.fixedKw[t],
-      adjustable_kw: (station, t) => station.adjustableKw[t],
-      v2g_charge_kw: (station, t) => station.v2gChargeKw[t],
-      v2g_discharge_kw: (station, t) => station.v2gDischargeKw[t],
-      net_kw: (station, t) => station.netKw[t],
-      chargers_in_use: (station, t) => station.chargersInUse[t],
-    },
-  );
+  byPeriod(result, { station: 'id' }, result.operation.stations, {
+    arrivals_veh: 'arrivals',
+    fixed_kw: 'fixedKw',
+    adjustable_kw: 'adjustableKw',
+    v2g_charge_kw: 'v2gChargeKw',
+    v2g_discharge_kw: 'v2gDischargeKw',
+    net_kw: 'netKw',
+    chargers_in_use: 'chargersInUse',
+  });
 
 const buses = (result: Result): Rows =>
-  tabulateByPeriod(
-    result.operation.buses,
-    timesOf(result),
-    { bus: (bus) => bus.id },
-    {
-      voltage_pu: (bus, t) => bus.voltagePu[t],
-      angle_deg: (bus, t) => bus.angleDeg[t],
-      net_mw: (bus, t) => bus.netMw[t],
-      net_mvar: (bus, t) => bus.netMvar[t],
-    },
-  );
+  byPeriod(result, { bus: 'id' }, result.operation.buses, {
+    voltage_pu: 'voltagePu',
+    angle_deg: 'angleDeg',
+    net_mw: 'netMw',
+    net_mvar: 'netMvar',
+  });
 
 const lines = (result: Result): Rows =>
-  tabulateByPeriod(
-    result.operation.lines,
-    timesOf(result),
-    { line: (line) => line.id },
-    {
-      p_mw: (line, t) => line.pMw[t],
-      q_mvar: (line, t) => line.qMvar[t],
-      amps: (line, t) => line.amps[t],
-      loss_mw: (line, t) => line.lossMw[t],
-      loading_pct: (line, t, i) => percentOf(ratedAmps(line)[t], result.case.lines[i].maxAmps),
-      end_amps: (line, t) => line.endAmps?.[t],
-    },
-  );
+  byPeriod(result, { line: 'id' }, result.operation.lines, {
+    p_mw: 'pMw',
+    q_mvar: 'qMvar',
+    amps: 'amps',
+    loss_mw: 'lossMw',
+    loading_pct: (line, t, i) => percentOf(ratedAmps(line)[t], result.case.lines[i].maxAmps),
+    end_amps: 'endAmps',
+  });
 
 const substations = (result: Result): Rows =>
-  tabulateByPeriod(
-    result.operation.substations,
-    timesOf(result),
-    { substation: (substation) => substation.id },
-    {
-      p_mw: (substation, t) => substation.pMw[t],
-      q_mvar: (substation, t) => substation.qMvar[t],
-      loading_pct: (substation, t, i) => percentOf(substation.pMw[t], result.case.substations[i].pMaxMw),
-    },
-  );
+  byPeriod(result, { substation: 'id' }, result.operation.substations, {
+    p_mw: 'pMw',
+    q_mvar: 'qMvar',
+    loading_pct: (substation, t, i) => percentOf(substation.pMw[t], result.case.substations[i].pMaxMw),
+  });
 
 const answer = { summary, binding, costs, history, boxes };
 const plan = { demand, prices, transfers, routes, schedules, pools, sops, generators, storage };

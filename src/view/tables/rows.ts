@@ -1,3 +1,6 @@
+import type { ColumnTable } from 'arquero';
+import type { Result, Series } from '../../result/types.js';
+
 export type Value = string | number | boolean | null;
 
 /** A table as plain data. It keeps its columns even with no rows; null is an empty cell. */
@@ -6,28 +9,37 @@ export interface Rows {
   readonly rows: readonly (readonly Value[])[];
 }
 
-/** One row for each item, with a function for each column. */
-export function tabulate<T>(
-  items: readonly T[],
-  columns: Record<string, (item: T, index: number) => Value | undefined>,
-): Rows {
+/** The keys of `T` whose values are `V`, where they are given. */
+type KeysOf<T, V> = { [K in keyof T]-?: T[K] extends V | undefined ? K : never }[keyof T];
+
+/** For each column, the key of an item that fills it, or a function of the item. */
+export type Columns<T> = Record<string, KeysOf<T, Value> | ((item: T, index: number) => Value | undefined)>;
+
+/** One row for each item. */
+export function tabulate<T>(items: readonly T[], columns: Columns<NoInfer<T>>): Rows {
   const cells = Object.values(columns);
-  return { columns: Object.keys(columns), rows: items.map((item, i) => cells.map((cell) => cell(item, i) ?? null)) };
+  const rowOf = (item: T, i: number): Value[] =>
+    cells.map((cell) => (typeof cell === 'function' ? cell(item, i) : (item[cell] as Value)) ?? null);
+  return { columns: Object.keys(columns), rows: items.map(rowOf) };
 }
 
-/** One row for each item and period: the `keys`, then `period` and `time`, then the `values`. */
-export function tabulateByPeriod<T>(
+/** One row for each item and period: the `keys`, then `period` and `time`, then the `values`. A key there names a series. */
+export function byPeriod<T>(
+  { case: { profiles } }: Result,
+  keys: Columns<NoInfer<T>>,
   items: readonly T[],
-  times: readonly string[],
-  keys: Record<string, (item: T, index: number) => Value | undefined>,
-  values: Record<string, (item: T, period: number, index: number) => Value | undefined>,
+  values: Record<string, KeysOf<NoInfer<T>, Series> | ((item: T, period: number, index: number) => Value | undefined)>,
 ): Rows {
   const head = tabulate(items, keys);
   const cells = Object.values(values);
+  const valuesAt = (item: T, t: number, i: number): Value[] =>
+    cells.map(
+      (cell) => (typeof cell === 'function' ? cell(item, t, i) : (item[cell] as Series | undefined)?.[t]) ?? null,
+    );
   return {
     columns: [...head.columns, 'period', 'time', ...Object.keys(values)],
     rows: items.flatMap((item, i) =>
-      times.map((time, t) => [...head.rows[i], t, time, ...cells.map((cell) => cell(item, t, i) ?? null)]),
+      profiles.times.map((time, t) => [...head.rows[i], t, time, ...valuesAt(item, t, i)]),
     ),
   };
 }
@@ -44,6 +56,10 @@ export function rowsOfObjects(objects: readonly object[], columns?: readonly str
   const rows = objects.map((object) => new Map(Object.entries(object)));
   return { columns: names, rows: rows.map((row) => names.map((name) => cell(row.get(name)))) };
 }
+
+/** The first rows of an arquero table, or all of them. */
+export const rowsOfTable = (table: ColumnTable, limit?: number): Rows =>
+  rowsOfObjects(table.objects({ limit }) as object[], table.columnNames());
 
 /** A value as a percentage of its limit; null if it has none. */
 export const percentOf = (value: number, limit: number | undefined): number | null =>

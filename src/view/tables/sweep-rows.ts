@@ -1,7 +1,7 @@
 import { describeLimits, isMoved } from '../sweep-limits.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { changePercent } from '../thresholds.js';
-import { tabulate, type Rows } from './rows.js';
+import { tabulate, type Columns, type Rows } from './rows.js';
 
 /** All limits that bind at a point: those that the sweep moves, or the others. */
 export const limitList = (point: SweepPoint, moved: boolean): string | null =>
@@ -10,25 +10,24 @@ export const limitList = (point: SweepPoint, moved: boolean): string | null =>
     Infinity,
   ) || null;
 
+/** A column for each setting that a sweep varies, under its name or what `headerOf` makes of that. */
+export const axisColumns = ({ axes }: Sweep, headerOf = (name: string): string => name): Columns<SweepPoint> =>
+  Object.fromEntries(axes.map(({ name }) => [headerOf(name), (point: SweepPoint) => point.settings[name]]));
+
 /** One row for each point: a column for each axis, then the answer, its most influential limit and all that bind. */
-export function sweepRows(sweep: Sweep): Rows {
-  const { axes, points } = sweep;
-  const { columns, rows } = tabulate(points, {
-    capacity_evs: (point) => point.capacity,
-    upper_bound_evs: (point) => point.upperBound,
-    verified: (point) => point.verified,
-    total_cost_per_day: (point) => point.totalCost,
+export const sweepRows = (sweep: Sweep): Rows =>
+  tabulate(sweep.points, {
+    ...axisColumns(sweep),
+    capacity_evs: 'capacity',
+    upper_bound_evs: 'upperBound',
+    verified: 'verified',
+    total_cost_per_day: 'totalCost',
     binding_kind: (point) => point.binding[0]?.kind,
     binding_element: (point) => point.binding[0]?.element,
     binding_limit: (point) => point.binding[0]?.limit,
-    reason: (point) => point.reason,
-    certified: (point) => point.certified,
+    reason: 'reason',
+    certified: 'certified',
     change_against_no_traffic_pct: (point) => changePercent(sweep, point),
     moved_limits: (point) => limitList(point, true),
     other_limits: (point) => limitList(point, false),
   });
-  return {
-    columns: [...axes.map(({ name }) => name), ...columns],
-    rows: rows.map((row, i) => [...axes.map(({ name }) => points[i].settings[name]), ...row]),
-  };
-}
