@@ -175,7 +175,7 @@ export function plot(
 }
 
 /** Marks are listed in the legend, where their names cannot cover any data. */
-export function marksOf(chart: Chart): { data: Attributes[]; shapes: Attributes[] } {
+function marksOf(chart: Chart): { data: Attributes[]; shapes: Attributes[] } {
   const names = [...new Set(chart.series.flatMap(({ x = chart.x ?? [] }) => Array.from(x as ArrayLike<unknown>)))];
   const labels = [...new Set((chart.marks ?? []).map((mark) => mark.label))];
   const line = (text?: string): Attributes => ({

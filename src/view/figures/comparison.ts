@@ -1,7 +1,7 @@
 import { highest } from '../series.js';
 import { comparisonNote, labelled, type Results } from '../tables/comparison.js';
 import { formatNumber, textWidth, wrap } from '../text.js';
-import { axis, COLOURS, compose, label, WIDTH, type Figure, type FigureOptions } from './figure.js';
+import { axis, COLOURS, compose, label, labelLines, WIDTH, type Figure, type FigureOptions } from './figure.js';
 
 export function compare(results: Results, options: FigureOptions = {}): Figure {
   const entries = labelled(results);
@@ -29,7 +29,7 @@ export function compare(results: Results, options: FigureOptions = {}): Figure {
     marker: { color: COLOURS.blue },
   };
   const marker = { symbol: 'line-ns-open', size: 16, color: COLOURS.black, line: { width: 2 } };
-  const ticktext = names.map((lines) => lines.map((line) => label(line)).join('<br>'));
+  const ticktext = names.map((lines) => labelLines(lines));
   const layout = {
     xaxis: axis('EVs a day'),
     yaxis: axis('', { tickvals: y, ticktext, range: [y.length - 0.5, -0.5], showgrid: false }),

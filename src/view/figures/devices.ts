@@ -3,14 +3,14 @@ import { total } from '../series.js';
 import { storedMwh } from '../tables/result-rows.js';
 import { shorten } from '../text.js';
 import type { Chart, ChartSeries } from './chart.js';
-import { emptyFigure, noteOf, type Figure, type FigureOptions } from './figure.js';
+import { emptyFigure, titled, type Figure, type FigureOptions } from './figure.js';
 import { choose, limitLine, overTheDay, partOf } from './grid.js';
 import { panels } from './panels.js';
 
 export function sopFlows(result: Result, options: FigureOptions & { sop?: string } = {}): Figure {
   const c = result.case;
   const { sops } = result.plan;
-  const text = { title: 'Power through the soft open points', note: noteOf(result), ...options };
+  const text = titled(result, 'Power through the soft open points', options);
   if (sops.length === 0) return emptyFigure('The case has no soft open points.', text);
   const shown = choose(sops, options.sop, 'SOP', (i) => total(sops[i].toMw.map(Math.abs)) / (c.sops[i].mva || 1));
   const charts = shown.map((i): Chart => {
@@ -29,7 +29,7 @@ export function sopFlows(result: Result, options: FigureOptions & { sop?: string
 export function storage(result: Result, options: FigureOptions & { battery?: string } = {}): Figure {
   const c = result.case;
   const { storage: batteries = [] } = result.plan;
-  const text = { title: 'Stationary batteries', note: noteOf(result), ...options };
+  const text = titled(result, 'Stationary batteries', options);
   if (batteries.length === 0) return emptyFigure('The case has no batteries.', text);
   const shown = choose(batteries, options.battery, 'battery', (i) => total(batteries[i].dischargeMw));
   const charts = shown.map((i): Chart => {
@@ -48,7 +48,7 @@ export function storage(result: Result, options: FigureOptions & { battery?: str
 export function generators(result: Result, options: FigureOptions & { generator?: string } = {}): Figure {
   const c = result.case;
   const outputs = result.plan.generators;
-  const text = { title: 'Generators', note: noteOf(result), ...options };
+  const text = titled(result, 'Generators', options);
   if (outputs.length === 0) return emptyFigure('The case has no generators.', text);
   const shown = choose(outputs, options.generator, 'generator', (i) => total(outputs[i].pMw));
   const charts = shown.map((i): Chart => {

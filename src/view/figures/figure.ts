@@ -1,6 +1,7 @@
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
+import { total } from '../series.js';
 import { describeSettings, shorten, textWidth, wrap } from '../text.js';
 
 export const PLOTLY_MIME = 'application/vnd.plotly.v1+json';
@@ -49,6 +50,9 @@ export const withAlpha = (hex: string, alpha: number): string =>
 export const label = (text: string, length = Infinity): string =>
   shorten(text, length).replace(/[&<>$]/g, (c) => `&#${c.charCodeAt(0)};`);
 
+export const labelLines = (lines: readonly string[], length?: number): string =>
+  lines.map((line) => label(line, length)).join('<br>');
+
 /** Six digits and no round-off: small files, which do not change with the last bits of a solve. */
 export function tidy(values: readonly (number | null)[]): (number | null)[] {
   const largest = values.reduce<number>((most, v) => (Number.isFinite(v) ? Math.max(most, Math.abs(v!)) : most), 0);
@@ -76,10 +80,19 @@ export function caseNote(name: string, description: string, settings = ''): stri
   return `Case ${name}${settings && ` (${settings})`}.${description && ` ${description}`}`;
 }
 
-export const noteOf = (subject: Case | Result): string =>
+export const caseOf = (subject: Case | Result): Case => ('plan' in subject ? subject.case : subject);
+
+const noteOf = (subject: Case | Result): string =>
   'plan' in subject
     ? caseNote(subject.case.name, subject.case.description, describeSettings(subject.settings))
     : caseNote(subject.name, subject.description);
+
+/** The options with a figure's usual title and note filled in. */
+export const titled = (subject: Case | Result, title: string, options: FigureOptions): FigureOptions => ({
+  title,
+  note: noteOf(subject),
+  ...options,
+});
 
 /** The position of an id in a list, or an error that says what there is to choose from. */
 export function indexOfId(items: readonly { readonly id: string }[], id: string, what: string): number {
@@ -111,7 +124,7 @@ export const isNarrow = (width: number): boolean => width < 560;
 function legendHeight(data: readonly Attributes[], pixels: number): number {
   const listed = data.filter(({ name, showlegend }) => name && showlegend !== false);
   const widths = listed.map(({ name }) => textWidth(name, 10) + 42);
-  const fitsOneRow = widths.reduce((sum, width) => sum + width, 0) <= pixels;
+  const fitsOneRow = total(widths) <= pixels;
   const columns = fitsOneRow ? widths.length : Math.floor(pixels / Math.max(...widths));
   return listed.length && 19 * Math.ceil(listed.length / Math.max(1, columns)) + 4;
 }
@@ -132,7 +145,6 @@ export function compose(data: Attributes[], layout: Attributes, options: FigureO
   const whole = height + above + key + below;
   const onTop = { orientation: 'h', xref: 'container', yref: 'container', x: 0.01, y: 1 - (above + 1) / whole };
   const place = narrow ? { ...onTop, font: { size: 10 }, tracegroupgap: 0 } : { x: 1.02, y: 1 };
-  const text = (lines: string[]): string => lines.map((line) => label(line)).join('<br>');
   const corner = { xref: 'paper', yref: 'paper', x: 0, xanchor: 'left', xshift: EDGE - margin.l, align: 'left' };
   const small = { ...corner, showarrow: false, y: 0, yanchor: 'top', yshift: -margin.b - 2 };
   const axes = Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name));
@@ -146,7 +158,7 @@ export function compose(data: Attributes[], layout: Attributes, options: FigureO
         color: COLOURS.black,
       },
       title: {
-        text: text(title),
+        text: labelLines(title),
         font: { size: titleSize },
         x: EDGE / width,
         xanchor: 'left',
@@ -166,7 +178,7 @@ export function compose(data: Attributes[], layout: Attributes, options: FigureO
       margin: { ...margin, t: margin.t + above + key, b: margin.b + below },
       annotations: [
         ...(layout.annotations ?? []),
-        ...(note.length > 0 ? [{ ...small, text: text(note), font: { size: 10.5, color: MUTED } }] : []),
+        ...(note.length > 0 ? [{ ...small, text: labelLines(note), font: { size: 10.5, color: MUTED } }] : []),
       ],
     },
   };

@@ -3,7 +3,7 @@ import type { Result, Series, StationOperation, TripDemand } from '../../result/
 import { across, highest, total } from '../series.js';
 import { formatNumber } from '../text.js';
 import { chart, type ChartSeries } from './chart.js';
-import { emptyFigure, indexOfId, noteOf, type Figure, type FigureOptions } from './figure.js';
+import { emptyFigure, indexOfId, titled, type Figure, type FigureOptions } from './figure.js';
 import { overTheDay } from './grid.js';
 import { matrix } from './panels.js';
 
@@ -23,10 +23,9 @@ export function stationPower(result: Result, options: FigureOptions & { station?
   ];
   const used = parts.filter(({ y }) => (y as number[]).some((p) => Math.abs(p) > 1e-9));
   const maxKw = stations.length === 1 ? c.stations[index ?? 0].maxKw : undefined;
+  const where = stations.length === 1 ? `station ${stations[0].id}` : 'all stations';
   return chart({
-    title: `Charging power by mode, ${stations.length === 1 ? `station ${stations[0].id}` : 'all stations'}`,
-    note: noteOf(result),
-    ...options,
+    ...titled(result, `Charging power by mode, ${where}`, options),
     ...overTheDay(c, `Power (${unit})`),
     stacked: true,
     series: [
@@ -45,21 +44,18 @@ export function departures(result: Result, options: FigureOptions = {}): Figure 
     return { name, y: across(own, c.profiles.times.length, total), kind: 'bar' };
   });
   const title = `${hasRoads(c) ? 'Departures' : 'Arrivals'} by ${c.vehicles ? 'vehicle class' : 'mode'}`;
-  return chart({ title, note: noteOf(result), ...options, ...overTheDay(c, 'EVs'), stacked: true, series });
+  return chart({ ...titled(result, title, options), ...overTheDay(c, 'EVs'), stacked: true, series });
 }
 
 export function prices(result: Result, options: FigureOptions & { kind?: 'charge' | 'discharge' } = {}): Figure {
   const { pricing, profiles, currency } = result.case;
   const kind = options.kind === 'discharge' ? 'discharge' : 'charge';
-  const text = { title: `${kind === 'charge' ? 'Charging' : 'Discharging'} prices`, note: noteOf(result), ...options };
+  const text = titled(result, `${kind === 'charge' ? 'Charging' : 'Discharging'} prices`, options);
   const stations = result.plan.prices;
   if (!pricing || stations.length === 0) return emptyFigure('The case has no pricing.', text);
   const labels = { xLabel: 'Time of day', yLabel: 'Station', zLabel: `Price (${currency}/kWh)` };
-  const rows = stations.map(({ station }) => station);
-  return matrix(
-    { ...labels, columns: profiles.times, rows, values: stations.map((s) => s[kind]), range: pricing[kind] },
-    text,
-  );
+  const [rows, values] = [stations.map(({ station }) => station), stations.map((station) => station[kind])];
+  return matrix({ ...labels, columns: profiles.times, rows, values, range: pricing[kind] }, text);
 }
 
 /** Vehicles a day from each preferred station (rows) to each other station (columns). */
@@ -71,7 +67,7 @@ function switches({ case: { stations }, plan }: Result): number[][] {
 }
 
 export function transfers(result: Result, options: FigureOptions = {}): Figure {
-  const text = { title: 'Drivers who switch station', note: noteOf(result), ...options };
+  const text = titled(result, 'Drivers who switch station', options);
   const values = switches(result).map((row) => row.map((vehicles) => (vehicles >= 0.005 ? vehicles : null)));
   const most = highest(values.flat().map((vehicles) => vehicles ?? 0));
   if (!(most > 0)) return emptyFigure('No driver switches station.', text);
@@ -94,13 +90,6 @@ export function stationDemand(result: Result, options: FigureOptions = {}): Figu
     { name: 'As preferred', y: before, kind: 'bar', colour: 'grey' },
     { name: 'After switching', y: after, kind: 'bar', colour: 'blue' },
   ];
-  return chart({
-    title: 'Demand by station',
-    note: noteOf(result),
-    ...options,
-    x: ids,
-    xLabel: 'Station',
-    yLabel: 'EVs a day',
-    series,
-  });
+  const text = titled(result, 'Demand by station', options);
+  return chart({ ...text, x: ids, xLabel: 'Station', yLabel: 'EVs a day', series });
 }

@@ -1,13 +1,13 @@
 import { hasRoads } from '../../case/no-roads.js';
-import type { Result, Series } from '../../result/types.js';
+import type { BusOperation, Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { across, highest, lowest, top, total } from '../series.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
 import { feederTrees } from './feeders.js';
-import { indexOfId, noteOf, periodOf, type Figure, type FigureOptions } from './figure.js';
+import { caseOf, indexOfId, periodOf, titled, type Figure, type FigureOptions } from './figure.js';
 import { panels } from './panels.js';
 
-export const MOST_PANELS = 12;
+const MOST_PANELS = 12;
 
 export const overTheDay = (c: Case, yLabel: string): Pick<Chart, 'x' | 'xLabel' | 'yLabel'> => ({
   x: c.profiles.times,
@@ -28,29 +28,16 @@ export function choose(
 export const partOf = (shown: number, all: number): string =>
   shown < all && shown > 1 ? `: the ${shown} most loaded of ${all}` : '';
 
-export const limitLine = (
-  c: Case,
-  name: string,
-  value: number,
-  colour: ChartSeries['colour'] = 'grey',
-): ChartSeries => ({
-  name,
-  y: c.profiles.times.map(() => value),
-  kind: 'step',
-  colour,
-  dashed: true,
-});
+export function limitLine(c: Case, name: string, value: number, colour: ChartSeries['colour'] = 'grey'): ChartSeries {
+  return { name, y: c.profiles.times.map(() => value), kind: 'step', colour, dashed: true };
+}
 
 export function substations(result: Result, options: FigureOptions & { substation?: string } = {}): Figure {
   const c = result.case;
   const supply = result.operation.substations;
   const trees = feederTrees(c);
-  const shown = choose(
-    supply,
-    options.substation,
-    'substation',
-    (i) => highest(supply[i].pMw) / (c.substations[i].pMaxMw || 1e9),
-  );
+  const loading = (i: number): number => highest(supply[i].pMw) / (c.substations[i].pMaxMw || 1e9);
+  const shown = choose(supply, options.substation, 'substation', loading);
   const charts = shown.map((i): Chart => {
     const buses = trees[i].map(({ index }) => c.buses[index]);
     const load = c.profiles.times.map((_, t) => total(buses.map((bus) => bus.pMw * c.profiles.series[bus.profile][t])));
@@ -65,11 +52,7 @@ export function substations(result: Result, options: FigureOptions & { substatio
         series.push(limitLine(c, 'Limit', limit, 'red'));
     return { ...overTheDay(c, 'Power (MW)'), title: `Substation ${supply[i].id}`, series };
   });
-  return panels(charts, {
-    title: `Substation supply${partOf(shown.length, supply.length)}`,
-    note: noteOf(result),
-    ...options,
-  });
+  return panels(charts, titled(result, `Substation supply${partOf(shown.length, supply.length)}`, options));
 }
 
 /** The limits that the buses state, unless there are too many different ones to draw. */
@@ -98,9 +81,8 @@ function voltageProfile(result: Result, t: number, options: FigureOptions): Figu
         kind: c.buses.length > 80 ? 'line' : 'line+points',
       };
     });
-  const text = { title: `Voltage along the feeders at ${c.profiles.times[t]}`, note: noteOf(result), ...options };
   const figure = chart({
-    ...text,
+    ...titled(result, `Voltage along the feeders at ${c.profiles.times[t]}`, options),
     xLabel: 'Lines from the substation',
     yLabel: 'Voltage (p.u.)',
     series,
@@ -117,33 +99,21 @@ export function voltages(
   const c = result.case;
   if (options.period !== undefined) return voltageProfile(result, periodOf(c, options.period), options);
   const { buses } = result.operation;
-  const extreme = (pick: (values: Series) => number): number[] =>
-    across(
-      buses.map((bus) => bus.voltagePu),
-      c.profiles.times.length,
-      pick,
-    );
+  const all = buses.map((bus) => bus.voltagePu);
+  const [y, base] = [highest, lowest].map((extreme) => across(all, c.profiles.times.length, extreme));
   const stationBuses = new Set(c.stations.map(({ bus }) => bus));
-  const [weakest] = top(buses, 1, (bus) => -lowest(bus.voltagePu));
-  const usual = [
-    weakest,
-    ...top(
-      buses.filter((bus) => bus !== weakest && stationBuses.has(bus.id)),
-      4,
-      (bus) => -lowest(bus.voltagePu),
-    ),
-  ];
-  const shown = options.buses?.map((id) => buses[indexOfId(buses, id, 'bus')]) ?? usual;
+  const sag = (bus: BusOperation): number => -lowest(bus.voltagePu);
+  const [weakest] = top(buses, 1, sag);
+  const atStations = buses.filter((bus) => bus !== weakest && stationBuses.has(bus.id));
+  const shown = options.buses?.map((id) => buses[indexOfId(buses, id, 'bus')]) ?? [weakest, ...top(atStations, 4, sag)];
   const role = (id: string): string =>
     [id === weakest.id && 'lowest', stationBuses.has(id) && 'station'].filter(Boolean).join(', ');
   const series: ChartSeries[] = [
-    { name: 'Range of all buses', y: extreme(highest), base: extreme(lowest), kind: 'area', colour: 'grey' },
+    { name: 'Range of all buses', y, base, kind: 'area', colour: 'grey' },
     ...shown.map(({ id, voltagePu }) => ({ name: `Bus ${id}${role(id) && ` (${role(id)})`}`, y: voltagePu })),
   ];
   return chart({
-    title: 'Voltages',
-    note: noteOf(result),
-    ...options,
+    ...titled(result, 'Voltages', options),
     ...overTheDay(c, 'Voltage (p.u.)'),
     series,
     marks: voltageMarks(c),
@@ -151,7 +121,7 @@ export function voltages(
 }
 
 export function profiles(subject: Case | Result, options: FigureOptions = {}): Figure {
-  const c = 'plan' in subject ? subject.case : subject;
+  const c = caseOf(subject);
   const unused = [c.background.length === 0 && 'background', c.roads.fuelPerEv === 0 && 'fuel', 'tariff'];
   const shapes = Object.entries(c.profiles.series).filter(([name]) => !unused.includes(name));
   // Profiles of one shape would hide each other, so they share a line.
@@ -162,21 +132,11 @@ export function profiles(subject: Case | Result, options: FigureOptions = {}): F
     lines.set(String(y), { name: twin ? `${twin.name}, ${name}` : name, y, kind: 'step' });
   }
   const series = [...lines.values()].slice(0, 14);
-  const tariff = c.profiles.series.tariff;
-  return panels(
-    [
-      {
-        ...overTheDay(c, "Share of the day's peak (%)"),
-        title: hasRoads(c) ? 'Load and trips' : 'Load and arrivals',
-        series,
-        yRange: [0, 105],
-      },
-      {
-        ...overTheDay(c, `Tariff (${c.currency}/kWh)`),
-        title: 'Tariff',
-        series: [{ y: tariff, kind: 'bar', colour: 'grey' }],
-      },
-    ],
-    { title: "The day's profiles", note: noteOf(subject), ...options },
-  );
+  const title = hasRoads(c) ? 'Load and trips' : 'Load and arrivals';
+  const tariff: ChartSeries = { y: c.profiles.series.tariff, kind: 'bar', colour: 'grey' };
+  const charts: Chart[] = [
+    { ...overTheDay(c, "Share of the day's peak (%)"), title, series, yRange: [0, 105] },
+    { ...overTheDay(c, `Tariff (${c.currency}/kWh)`), title: 'Tariff', series: [tariff] },
+  ];
+  return panels(charts, titled(subject, "The day's profiles", options));
 }

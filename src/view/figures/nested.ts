@@ -1,7 +1,7 @@
 import type { LinkBox, NestedIteration, Result } from '../../result/types.js';
 import { highest, lowest, rangeIfFlat, top } from '../series.js';
-import { chart, type ChartSeries } from './chart.js';
-import { emptyFigure, indexOfId, noteOf, periodOf, type Figure, type FigureOptions } from './figure.js';
+import { chart, type Chart, type ChartSeries } from './chart.js';
+import { emptyFigure, indexOfId, periodOf, titled, type Figure, type FigureOptions } from './figure.js';
 import { panels } from './panels.js';
 
 const NOT_NESTED = "Only a result of the method 'nested' has iterations.";
@@ -18,7 +18,7 @@ const wholeTicks = (history: readonly NestedIteration[]): number => Math.ceil(hi
 
 export function convergence(result: Result, options: FigureOptions = {}): Figure {
   const { history = [] } = result;
-  const text = { title: 'Convergence of the nested method', note: noteOf(result), ...options };
+  const text = titled(result, 'Convergence of the nested method', options);
   if (history.length === 0) return emptyFigure(NOT_NESTED, text);
   const x = history.map(({ iteration }) => iteration);
   const layers = LAYERS.filter(({ layer }) => history.some((step) => step.layer === layer)).map(
@@ -47,21 +47,13 @@ export function convergence(result: Result, options: FigureOptions = {}): Figure
     10 ** (Math.ceil(Math.log10(highest(bothGaps))) + 0.2),
   ] as const;
   const yRange = rangeIfFlat([result.capacity, ...history.map((step) => step.vehicles)]);
-  const figure = panels(
-    [
-      { title: 'The relaxed model', x, xLabel: 'Iteration', yLabel: 'EVs a day', yRange, series: vehicles },
-      {
-        title: floored ? 'Gaps (drawn no lower than 10⁻⁶ %)' : 'Gaps',
-        x,
-        xLabel: 'Iteration',
-        yLabel: 'Gap (%)',
-        logY: true,
-        yRange: decades,
-        series: gaps,
-      },
-    ],
-    text,
-  );
+  const shared = { x, xLabel: 'Iteration' };
+  const gapsTitle = floored ? 'Gaps (drawn no lower than 10⁻⁶ %)' : 'Gaps';
+  const charts: Chart[] = [
+    { ...shared, title: 'The relaxed model', yLabel: 'EVs a day', yRange, series: vehicles },
+    { ...shared, title: gapsTitle, yLabel: 'Gap (%)', logY: true, yRange: decades, series: gaps },
+  ];
+  const figure = panels(charts, text);
   for (const axis of [figure.layout.xaxis, figure.layout.xaxis2]) axis.dtick = wholeTicks(history);
   figure.layout.yaxis2.dtick = 1;
   return figure;
@@ -73,7 +65,7 @@ export function boxes(
 ): Figure {
   const c = result.case;
   const { history = [] } = result;
-  const text = { title: 'Flow boxes', note: noteOf(result), ...options };
+  const text = titled(result, 'Flow boxes', options);
   if (history.length === 0) return emptyFigure(NOT_NESTED, text);
   const link = options.link === undefined ? undefined : c.links[indexOfId(c.links, options.link, 'road link')].id;
   const period = options.period === undefined ? undefined : periodOf(c, options.period);

@@ -1,4 +1,4 @@
-import { ELEMENT_WORDING, isOnRoads } from '../../result/describe.js';
+import { ELEMENT_WORDING } from '../../result/describe.js';
 import type { LimitKind } from '../../result/types.js';
 import { InputError } from '../../errors.js';
 import { rangeIfFlat } from '../series.js';
@@ -7,15 +7,18 @@ import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { describeSettings, formatNumber } from '../text.js';
 import { down, roundedChange, up } from '../thresholds.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
-import { caseNote, COLOURS, emptyFigure, label, withAlpha } from './figure.js';
+import { caseNote, COLOURS, emptyFigure, label, labelLines, withAlpha } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 import { matrix } from './panels.js';
 
 const CAPACITY = 'Hosting capacity (EVs a day)';
 const NOTHING = 'No point of the sweep has a capacity.';
 
+type Kind = LimitKind | 'none';
+type Placed = { readonly x: number; readonly y: number; readonly point: SweepPoint };
+
 /** A shape as well as a colour, so that limits can be told apart in grey print. */
-const STYLES: Partial<Record<LimitKind | 'none', { symbol: string; colour: string }>> = {
+const STYLES: Readonly<Record<Kind, { symbol: string; colour: string }>> = {
   road: { symbol: 'circle', colour: COLOURS.red },
   constraint: { symbol: 'x', colour: COLOURS.grey },
   battery: { symbol: 'hexagon', colour: COLOURS.green },
@@ -29,7 +32,7 @@ const STYLES: Partial<Record<LimitKind | 'none', { symbol: string; colour: strin
   generator: { symbol: 'star', colour: COLOURS.black },
   none: { symbol: 'circle-open', colour: COLOURS.grey },
 };
-export const KIND_NAMES: Readonly<Record<LimitKind | 'none', string>> = {
+export const KIND_NAMES: Readonly<Record<Kind, string>> = {
   ...ELEMENT_WORDING,
   voltage: 'Voltage',
   network: 'Network',
@@ -41,13 +44,9 @@ const AXIS_LABELS = new Map([
   ['sop-mva', 'Total SOP capacity (MVA)'],
 ]);
 
-const styleOf = (kind: string): { symbol: string; colour: string } =>
-  STYLES[kind as LimitKind] ?? { symbol: 'hexagram', colour: isOnRoads({ kind }) ? COLOURS.red : COLOURS.black };
-
-export const limitOf = (point: SweepPoint): LimitKind | 'none' => limitsOf(point)[0]?.kind ?? 'none';
+const limitOf = (point: SweepPoint): Kind => limitsOf(point)[0]?.kind ?? 'none';
 export const axisLabel = (name: string): string => AXIS_LABELS.get(name) ?? name;
 const noteOf = (sweep: Sweep): string => caseNote(sweep.caseName, sweep.description, describeSettings(sweep.settings));
-const ascending = (values: readonly number[]): number[] => [...values].sort((a, b) => a - b);
 const short = (value: number): string => String(+value.toPrecision(10));
 
 /** The points by the other axis (rows) and the one named (columns), both ascending. A shard leaves gaps. */
@@ -55,7 +54,7 @@ function arrange(
   sweep: Sweep,
   name = sweep.axes[0]?.name,
 ): { x: Sweep['axes'][0]; y?: Sweep['axes'][0]; grid: (SweepPoint | undefined)[][] } {
-  const axes = sweep.axes.map((axis) => ({ name: axis.name, values: ascending(axis.values) }));
+  const axes = sweep.axes.map((axis) => ({ name: axis.name, values: axis.values.toSorted((a, b) => a - b) }));
   const [x, y] = [axes.find((axis) => axis.name === name), axes.find((axis) => axis.name !== name)];
   if (!x)
     throw new InputError(`The sweep has no axis "${name}". It has ${axes.map((axis) => axis.name).join(' and ')}.`);
@@ -72,28 +71,28 @@ function hoverOf(point: SweepPoint): string {
   const answer =
     point.capacity === null ? (point.reason ?? 'No capacity') : `${formatNumber(point.capacity)} EVs a day`;
   const limits = describeLimits(limitsOf(point)).split('; ');
-  return [settings.join(', '), answer, ...limits].map((line) => label(line, 90)).join('<br>');
+  return labelLines([settings.join(', '), answer, ...limits], 90);
 }
 
+const markersAt = (points: readonly Placed[], name: string, marker: Attributes): Attributes => ({
+  type: 'scatter',
+  mode: 'markers',
+  name,
+  x: points.map(({ x }) => x),
+  y: points.map(({ y }) => y),
+  hovertext: points.map(({ point }) => hoverOf(point)),
+  hoverinfo: 'text',
+  marker,
+});
+
 /** One trace for each kind of limit that comes first at some point. */
-function limitMarkers(points: readonly { x: number; y: number; point: SweepPoint }[], size: number): Attributes[] {
+function limitMarkers(points: readonly Placed[], usualSize: number): Attributes[] {
   return Object.entries(KIND_NAMES).flatMap(([kind, name]) => {
-    const { symbol, colour } = styleOf(kind);
+    const { symbol, colour } = STYLES[kind as Kind];
     const own = points.filter(({ point }) => limitOf(point) === kind);
-    if (own.length === 0) return [];
-    const places = {
-      x: own.map(({ x }) => x),
-      y: own.map(({ y }) => y),
-      hovertext: own.map(({ point }) => hoverOf(point)),
-    };
-    const marker = {
-      symbol,
-      size: symbol.startsWith('triangle') ? size + 2 : size,
-      color: colour,
-      line: { color: 'white', width: 1 },
-    };
-    const legend = { legendgroup: 'limits', legendgrouptitle: { text: 'Main limit' } };
-    return [{ type: 'scatter', mode: 'markers', name, ...places, hoverinfo: 'text', marker, ...legend }];
+    const size = symbol.startsWith('triangle') ? usualSize + 2 : usualSize;
+    const marker = { symbol, size, color: colour, line: { color: 'white', width: 1 } };
+    return own.length > 0 ? [markersAt(own, name, marker)] : [];
   });
 }
 
@@ -102,7 +101,7 @@ function bands(values: readonly number[], row: readonly (SweepPoint | undefined)
   return row.flatMap((point, i) => {
     if (!point || point.capacity === null) return [];
     const [x0, x1] = [(values[i] + (values[i - 1] ?? values[i])) / 2, (values[i] + (values[i + 1] ?? values[i])) / 2];
-    const fillcolor = withAlpha(styleOf(limitOf(point)).colour, 0.09);
+    const fillcolor = withAlpha(STYLES[limitOf(point)].colour, 0.09);
     return [{ type: 'rect', layer: 'below', yref: 'paper', y0: 0, y1: 1, x0, x1, fillcolor, line: { width: 0 } }];
   });
 }
@@ -136,7 +135,7 @@ function thresholdMarks({ thresholds = [] }: Sweep, values: readonly number[]): 
 }
 
 /** The change against the capacity without traffic, under up to ten points, and once along a level stretch. */
-function changeLabels(sweep: Sweep, solved: readonly { x: number; y: number; point: SweepPoint }[]): Attributes[] {
+function changeLabels(sweep: Sweep, solved: readonly Placed[]): Attributes[] {
   const spaced = solved.filter((_, i) => i % Math.ceil(solved.length / 10) === 0);
   return spaced.flatMap(({ x, y, point }, i) => {
     const change = roundedChange(sweep, point);
@@ -150,13 +149,10 @@ function changeLabels(sweep: Sweep, solved: readonly { x: number; y: number; poi
 
 export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: string } = {}): Figure {
   const { x, y, grid } = arrange(sweep, options.axis);
-  const text = {
-    title: `Hosting capacity against ${axisLabel(x.name)
-      .replace(/^Total/, 'total')
-      .replace(/ \(.*/, '')}`,
-    note: noteOf(sweep),
-    ...options,
-  };
+  const setting = axisLabel(x.name)
+    .replace(/^Total/, 'total')
+    .replace(/ \(.*/, '');
+  const text = { title: `Hosting capacity against ${setting}`, note: noteOf(sweep), ...options };
   if (sweep.points.every(({ capacity }) => capacity === null)) return emptyFigure(NOTHING, text);
   const count = Math.min(6, grid.length);
   const rows = Array.from({ length: count }, (_, i) => Math.round((i * (grid.length - 1)) / (count - 1 || 1)));
@@ -173,51 +169,30 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
   }
   const marks = y ? [] : thresholdMarks(sweep, x.values);
 
-  const figure = chart({
-    height: y ? 420 : 360,
-    ...text,
-    x: x.values,
-    xLabel: axisLabel(x.name),
-    yLabel: CAPACITY,
-    series,
-    marks,
-  });
+  const labels = { xLabel: axisLabel(x.name), yLabel: CAPACITY };
+  const figure = chart({ height: y ? 420 : 360, ...text, ...labels, x: x.values, series, marks });
   const points = rows.flatMap((row) =>
-    grid[row].flatMap((point, i) => (point ? [{ x: x.values[i], y: point.capacity, point }] : [])),
+    grid[row].flatMap((point, i) => (point ? [{ x: x.values[i], y: point.capacity ?? 0, point }] : [])),
   );
-  const solved = points.flatMap(({ y, ...rest }) => (y === null ? [] : [{ ...rest, y }]));
+  const solved = points.filter(({ point }) => point.capacity !== null);
   const markers = limitMarkers(solved, x.values.length > 40 ? 7 : 11);
   for (const trace of figure.data)
     Object.assign(trace, { legendgroup: 'curves', legendgrouptitle: { text: y ? label(axisLabel(y.name), 30) : '' } });
-  // Curves coincide wherever the second setting does not matter, so earlier ones are wider and show from behind.
-  if (y)
+  if (y) {
+    // Curves coincide wherever the second setting does not matter, so earlier ones are wider and show from behind.
     figure.data.forEach(({ line }, i) => (line.width = +(1.5 + (3.5 * (count - 1 - i)) / (count - 1 || 1)).toFixed(1)));
-  // Colour tells the curves apart here, so only the shape tells the limit.
-  if (y) for (const { marker } of markers) Object.assign(marker, { color: COLOURS.black, size: marker.size - 2 });
-  else {
+    // Colour tells the curves apart here, so only the shape tells the limit.
+    for (const { marker } of markers) Object.assign(marker, { color: COLOURS.black, size: marker.size - 2 });
+  } else {
     figure.layout.shapes.push(...bands(x.values, grid[0]));
     figure.layout.annotations.push(...changeLabels(sweep, solved));
   }
-  figure.data.push(...markers);
+  const legend = { legendgroup: 'limits' };
+  figure.data.push(...markers.map((trace) => ({ ...trace, ...legend, legendgrouptitle: { text: 'Main limit' } })));
 
-  const failed = points.filter(({ y }) => y === null);
-  if (failed.length > 0) {
-    const places = {
-      x: failed.map(({ x }) => x),
-      y: failed.map(() => 0),
-      hovertext: failed.map(({ point }) => hoverOf(point)),
-    };
-    const marker = { symbol: 'x', size: 9, color: COLOURS.grey };
-    figure.data.push({
-      type: 'scatter',
-      mode: 'markers',
-      name: 'No capacity',
-      ...places,
-      hoverinfo: 'text',
-      marker,
-      legendgroup: 'limits',
-    });
-  }
+  const failed = points.filter(({ point }) => point.capacity === null);
+  const cross = { symbol: 'x', size: 9, color: COLOURS.grey };
+  if (failed.length > 0) figure.data.push({ ...markersAt(failed, 'No capacity', cross), ...legend });
 
   const drawn = [
     ...solved.map(({ y }) => y),
@@ -250,41 +225,30 @@ export function heatMap(sweep: Sweep, options: FigureOptions & { axis?: string }
   const places = grid.flatMap((row, i) =>
     row.flatMap((point, j) => (point?.capacity == null ? [] : [{ x: j, y: i, point }])),
   );
-  const border = places.flatMap(({ x: j, y: i, point }) => {
-    const differs = (other?: SweepPoint): boolean => other?.capacity != null && kind(other) !== kind(point);
-    return [
-      ...(differs(grid[i][j + 1])
-        ? [
-            [j + 0.5, i - 0.5],
-            [j + 0.5, i + 0.5],
-            [null, null],
-          ]
-        : []),
-      ...(differs(grid[i + 1]?.[j])
-        ? [
-            [j - 0.5, i + 0.5],
-            [j + 0.5, i + 0.5],
-            [null, null],
-          ]
-        : []),
-    ];
-  });
-  const line = { color: COLOURS.red, width: 3 };
+  const border = { x: [] as (number | null)[], y: [] as (number | null)[] };
+  for (const { x: j, y: i, point } of places) {
+    // A stroke runs between the cell and its neighbour to the right or below, to their common lower right corner.
+    for (const [right, below] of [
+      [1, 0],
+      [0, 1],
+    ]) {
+      const other = grid[i + below]?.[j + right];
+      if (other?.capacity == null || kind(other) === kind(point)) continue;
+      border.x.push(j + right - 0.5, j + 0.5, null);
+      border.y.push(i + below - 0.5, i + 0.5, null);
+    }
+  }
   figure.data.push({
     type: 'scatter',
     mode: 'lines',
     name: 'Another limit takes over',
-    x: border.map(([j]) => j),
-    y: border.map(([, i]) => i),
-    line,
+    ...border,
+    line: { color: COLOURS.red, width: 3 },
     hoverinfo: 'skip',
-    showlegend: border.length > 0,
+    showlegend: border.x.length > 0,
   });
   // Cells too small for words get the limit's symbol.
-  if (!figure.data[0].texttemplate)
-    figure.data.push(
-      ...limitMarkers(places, 8).map((trace) => ({ ...trace, legendgroup: undefined, legendgrouptitle: undefined })),
-    );
+  if (!figure.data[0].texttemplate) figure.data.push(...limitMarkers(places, 8));
   figure.layout.legend = { orientation: 'h', x: 0, y: 1.01, yanchor: 'bottom' };
   figure.layout.margin.t += 22;
   figure.layout.height += 22;

@@ -4,7 +4,7 @@ import type { Result, Series } from '../../result/types.js';
 import { commonLimit, delayShare, limitedTtis, linkLimits } from '../roads.js';
 import { across, highest, top } from '../series.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
-import { emptyFigure, indexOfId, noteOf, type Figure, type FigureOptions } from './figure.js';
+import { emptyFigure, indexOfId, titled, type Figure, type FigureOptions } from './figure.js';
 import { overTheDay } from './grid.js';
 import { panels } from './panels.js';
 
@@ -29,7 +29,7 @@ function rangeOf(indices: readonly Index[]): [number, number] {
 /** One chart where all share a limit, and otherwise a panel for each index with its own. */
 export function tti(result: Result, options: FigureOptions & { links?: readonly string[] } = {}): Figure {
   const c = result.case;
-  const text = { title: 'Travel time index', note: noteOf(result), ...options };
+  const text = titled(result, 'Travel time index', options);
   if (!c.roads.traffic) return emptyFigure(hasRoads(c) ? 'Traffic is not counted.' : 'The case has no roads.', text);
   const limits = linkLimits(result);
   const links = result.operation.links.map(({ id, tti }, i): Index => ({ name: `Link ${id}`, tti, limit: limits[i] }));

@@ -1,7 +1,7 @@
 import { hasRoads } from '../../case/no-roads.js';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
-import { compose, FAINT, MUTED, noteOf, periodOf } from '../figures/figure.js';
+import { caseOf, compose, FAINT, MUTED, periodOf, titled } from '../figures/figure.js';
 import type { Attributes, Figure, FigureOptions } from '../figures/figure.js';
 import { formatNumber } from '../text.js';
 import { drawNetworks, type Drawing } from './drawing.js';
@@ -115,12 +115,12 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
     const title = result
       ? `${mapSubject(c)} with ${formatNumber(result.capacity)} EVs a day, ${when}`
       : `${mapSubject(c)} of ${c.name}`;
-    const text = { title, note: noteOf(subject), ...options, width, height: top + HEADING + key.height + 8 };
+    const text = { ...titled(subject, title, options), width, height: top + HEADING + key.height + 8 };
     return compose([...mapTraces(c, drawing, readings, period), ...key.data], layout, text);
   };
 }
 
 export function map(subject: Case | Result, options: MapOptions = {}): Figure {
-  const c = 'plan' in subject ? subject.case : subject;
-  return mapOfPeriods(subject, options)(options.period === undefined ? undefined : periodOf(c, options.period));
+  const { period } = options;
+  return mapOfPeriods(subject, options)(period === undefined ? undefined : periodOf(caseOf(subject), period));
 }
