@@ -9,7 +9,7 @@ import { highest, total } from './series.js';
 import { limitsOf } from './sweep-limits.js';
 import type { Sweep, SweepPoint } from './sweep-types.js';
 import { boundGapPercent } from './tables/result-rows.js';
-import { describeSettings, escapeHtml, formatNumber, span } from './text.js';
+import { escapeHtml, formatNumber, span, withSettings } from './text.js';
 import { describeThresholds } from './thresholds.js';
 
 /** A case, a result or a sweep in plain words, for a notebook cell, a terminal or the top of a report. */
@@ -25,7 +25,6 @@ export interface Overview {
 const count = (n: number, one: string, many = `${one}s`): string => `${formatNumber(n)} ${n === 1 ? one : many}`;
 const sum = <K extends string>(rows: readonly Record<K, number>[], key: K): string =>
   formatNumber(total(rows.map((row) => row[key])));
-const titled = (name: string, settings: string): string => (settings ? `${name} (${settings})` : name);
 
 function capped(items: readonly string[], most: number): string[] {
   return items.length > most + 1 ? [...items.slice(0, most), `… and ${items.length - most} more`] : [...items];
@@ -49,18 +48,16 @@ function roadLimits({ roads: { traffic, ttiMax, ttiAllowance, ttiOf = 'link' }, 
 export function caseOverview(c: Case): Overview {
   const { times, series } = c.profiles;
   const peakMw = highest(times.map((_, t) => total(c.buses.map((bus) => bus.pMw * series[bus.profile][t]))));
+  const { sops, generators, storage } = c;
   const grid = [
     count(c.buses.length, 'bus', 'buses'),
     count(c.lines.length, 'line'),
     count(c.substations.length, 'substation'),
-    c.sops.length > 0 ? `${count(c.sops.length, 'SOP')} of ${sum(c.sops, 'mva')} MVA in all` : 'no SOPs',
-    ...(c.generators.length > 0 ? [count(c.generators.length, 'generator')] : []),
-    ...(c.storage
-      ? [
-          `${count(c.storage.length, 'battery', 'batteries')} of ${sum(c.storage, 'mw')} MW and ${sum(c.storage, 'mwh')} MWh in all`,
-        ]
-      : []),
-  ];
+    sops.length > 0 ? `${count(sops.length, 'SOP')} of ${sum(sops, 'mva')} MVA in all` : 'no SOPs',
+    generators.length > 0 && count(generators.length, 'generator'),
+    storage &&
+      `${count(storage.length, 'battery', 'batteries')} of ${sum(storage, 'mw')} MW and ${sum(storage, 'mwh')} MWh in all`,
+  ].filter(Boolean);
   const roads = `${count(c.nodes.length, 'node')}, ${count(c.links.length, 'one-way link')}; ${roadLimits(c)}`;
   const classes = classesOf(c);
   const chargerKw = classes.flatMap(({ fleet }) =>
@@ -89,7 +86,7 @@ export function resultOverview(result: Result, mostLimits: number): Overview {
       ? ''
       : ` No plan hosts more than ${formatNumber(Math.ceil(upperBound))}${gap === null ? '' : ` (${gap.toFixed(2)}% more)`}.`;
   return {
-    headline: `${titled(c.name, describeSettings(result.settings))} hosts ${count(result.capacity, 'EV')} a day`,
+    headline: `${withSettings(c.name, result.settings)} hosts ${count(result.capacity, 'EV')} a day`,
     paragraphs: [
       `${replay}${bound}${result.certified ? ' That gap is certified.' : ''} The day costs ${formatNumber(result.costs.total)} ${c.currency}.`,
       ...(binding.length > 0 ? ['What limits it, the most influential first:'] : []),
@@ -129,7 +126,7 @@ export function sweepOverview(sweep: Sweep): Overview {
   const capacities = solved.map(({ capacity }) => capacity!);
   const planned = sweep.axes.reduce((product, { values }) => product * values.length, 1);
   const unverified = solved.filter(({ verified }) => !verified).length;
-  const name = titled(sweep.caseName, describeSettings(sweep.settings));
+  const name = withSettings(sweep.caseName, sweep.settings);
   return {
     headline:
       solved.length > 0 ? `${name} hosts ${span(capacities)} EVs a day` : `${name} has no capacity at any point`,

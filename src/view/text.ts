@@ -72,5 +72,11 @@ export function describeSettings({ tti, sopMva, traffic, pricing, balance, set =
     .join(', ');
 }
 
+/** A case's name, and in brackets the settings that change it. */
+export function withSettings(name: string, settings: Settings): string {
+  const phrase = describeSettings(settings);
+  return phrase ? `${name} (${phrase})` : name;
+}
+
 /** JSON that cannot end the `<script>` it stands in. */
 export const scriptJson = (value: unknown): string => JSON.stringify(value).replaceAll('<', '\\u003c');

@@ -2,7 +2,8 @@ import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
 import { total } from '../series.js';
-import { describeSettings, shorten, textWidth, wrap } from '../text.js';
+import type { Sweep } from '../sweep-types.js';
+import { shorten, textWidth, withSettings, wrap } from '../text.js';
 
 export const PLOTLY_MIME = 'application/vnd.plotly.v1+json';
 
@@ -75,24 +76,14 @@ export const axis = (title: string, extra: Attributes = {}): Attributes => ({
   ...extra,
 });
 
-/** Says which case a figure shows. The description is what tells a reader that a case is a reconstruction. */
-export function caseNote(name: string, description: string, settings = ''): string {
-  return `Case ${name}${settings && ` (${settings})`}.${description && ` ${description}`}`;
-}
-
 export const caseOf = (subject: Case | Result): Case => ('plan' in subject ? subject.case : subject);
 
-const noteOf = (subject: Case | Result): string =>
-  'plan' in subject
-    ? caseNote(subject.case.name, subject.case.description, describeSettings(subject.settings))
-    : caseNote(subject.name, subject.description);
-
-/** The options with a figure's usual title and note filled in. */
-export const titled = (subject: Case | Result, title: string, options: FigureOptions): FigureOptions => ({
-  title,
-  note: noteOf(subject),
-  ...options,
-});
+/** The options with a figure's usual title and note. The description is what tells a reader that a case is a reconstruction. */
+export function titled(subject: Case | Result | Sweep, title: string, options: FigureOptions): FigureOptions {
+  const { name, description } = 'axes' in subject ? { ...subject, name: subject.caseName } : caseOf(subject);
+  const named = 'settings' in subject ? withSettings(name, subject.settings) : name;
+  return { title, note: `Case ${named}.${description && ` ${description}`}`, ...options };
+}
 
 /** The position of an id in a list, or an error that says what there is to choose from. */
 export function indexOfId(items: readonly { readonly id: string }[], id: string, what: string): number {

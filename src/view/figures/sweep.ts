@@ -4,10 +4,10 @@ import { InputError } from '../../errors.js';
 import { rangeIfFlat } from '../series.js';
 import { describeLimits, limitsOf } from '../sweep-limits.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';
-import { describeSettings, formatNumber } from '../text.js';
+import { formatNumber } from '../text.js';
 import { down, roundedChange, up } from '../thresholds.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
-import { caseNote, COLOURS, emptyFigure, label, labelLines, withAlpha } from './figure.js';
+import { COLOURS, emptyFigure, label, labelLines, titled, withAlpha } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 import { matrix } from './panels.js';
 
@@ -46,7 +46,6 @@ const AXIS_LABELS = new Map([
 
 const limitOf = (point: SweepPoint): Kind => limitsOf(point)[0]?.kind ?? 'none';
 export const axisLabel = (name: string): string => AXIS_LABELS.get(name) ?? name;
-const noteOf = (sweep: Sweep): string => caseNote(sweep.caseName, sweep.description, describeSettings(sweep.settings));
 const short = (value: number): string => String(+value.toPrecision(10));
 
 /** The points by the other axis (rows) and the one named (columns), both ascending. A shard leaves gaps. */
@@ -152,7 +151,7 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
   const setting = axisLabel(x.name)
     .replace(/^Total/, 'total')
     .replace(/ \(.*/, '');
-  const text = { title: `Hosting capacity against ${setting}`, note: noteOf(sweep), ...options };
+  const text = titled(sweep, `Hosting capacity against ${setting}`, options);
   if (sweep.points.every(({ capacity }) => capacity === null)) return emptyFigure(NOTHING, text);
   const count = Math.min(6, grid.length);
   const rows = Array.from({ length: count }, (_, i) => Math.round((i * (grid.length - 1)) / (count - 1 || 1)));
@@ -206,7 +205,7 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
 export function heatMap(sweep: Sweep, options: FigureOptions & { axis?: string } = {}): Figure {
   const { x, y, grid: upward } = arrange(sweep, options.axis);
   if (!y) throw new InputError('A heat map needs a sweep over two settings. For one, use figures.sensitivity.');
-  const text = { title: 'Hosting capacity and its main limit', note: noteOf(sweep), ...options };
+  const text = titled(sweep, 'Hosting capacity and its main limit', options);
   if (sweep.points.every(({ capacity }) => capacity === null)) return emptyFigure(NOTHING, text);
   const grid = upward.toReversed();
   const kind = (point?: SweepPoint): string =>

@@ -1,3 +1,4 @@
+import { pairOf } from '../../case/checks/topology.js';
 import type { Binding, LimitKind } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { COLOURS, MUTED, type Attributes } from '../figures/figure.js';
@@ -22,6 +23,13 @@ export interface Drawing extends Places {
   /** Small networks get heavier strokes and markers. */
   readonly weight: number;
 }
+
+/** What stands on a bus and has a symbol there, besides the stations. */
+export const equipmentOf = (c: Case): { readonly bus: string }[] => [
+  ...c.substations,
+  ...(c.storage ?? []),
+  ...c.generators,
+];
 
 /** How many kinds of symbol lie on a bus, of those from the `lowest` layer up. */
 export const symbolsAt = (c: Case, bus: string, lowest: number = 0): number =>
@@ -84,21 +92,11 @@ function labelsOf(c: Case, { nodes, buses, overlaid }: Places, binding: readonly
       const names = c.stations.filter((s) => s[end] === id && !(overlaid && end === 'bus')).map((s) => s.id);
       const text = names.length > 3 ? `${names[0]} +${names.length - 1}` : names.join(', ');
       const colour = overlaid ? (end === 'bus' ? LINE_RAMP[3] : ROAD_RAMP[3]) : MUTED;
-      return [
-        ...(supplies ? [{ at, text: id, colour: COLOURS.black, major: true }] : []),
-        ...(text
-          ? [
-              {
-                at,
-                text,
-                colour: '#00694C',
-                major: c.stations.length <= 60,
-                ...(numbered && id !== text && { aside: id }),
-              },
-            ]
-          : []),
-        ...(numbered && !text ? [{ at, text: id, colour, major: end === 'node' && named.node.has(id) }] : []),
-      ];
+      const found: MapLabel[] = supplies ? [{ at, text: id, colour: COLOURS.black, major: true }] : [];
+      const aside = numbered && id !== text ? id : undefined;
+      if (text) found.push({ at, text, aside, colour: '#00694C', major: c.stations.length <= 60 });
+      else if (numbered) found.push({ at, text: id, colour, major: end === 'node' && named.node.has(id) });
+      return found;
     });
   return [...labels('bus', buses), ...labels('node', nodes)].sort((a, b) => +b.major - +a.major);
 }
@@ -128,7 +126,7 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
   const { nodes, buses } = places;
   const roads = new Map<string, { links: number[]; path: Path }>();
   c.links.forEach(({ from, to }, i) => {
-    const key = JSON.stringify([from, to].sort());
+    const key = pairOf(from, to);
     if (!roads.has(key)) roads.set(key, { links: [], path: [nodes.get(from)!, nodes.get(to)!] });
     roads.get(key)!.links.push(i);
   });
@@ -136,13 +134,13 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
     const [a, b] = [buses.get(from)!, buses.get(to)!].sort((p, q) => q[1] - p[1]);
     return places.schematic.grid && a[1] !== b[1] ? [a, [a[0], b[1]], b] : [a, b];
   });
-  const sops = sopArcs(c, buses, [...lines, ...[...roads.values()].map(({ path }) => path)], frame);
-  const couplings = (places.overlaid || (places.sideBySide && c.stations.length <= 10) ? c.stations : []).map(
-    ({ node, bus }) => {
-      const [a, b] = [nodes.get(node)!, buses.get(bus)!];
-      return arc(a, b, 0.06 * distance(a, b));
-    },
-  );
+  const strokes = [...[...roads.values()].map(({ path }) => path), ...lines];
+  const sops = sopArcs(c, buses, strokes, frame);
+  const coupled = places.overlaid || (places.sideBySide && c.stations.length <= 10) ? c.stations : [];
+  const couplings = coupled.map(({ node, bus }) => {
+    const [a, b] = [nodes.get(node)!, buses.get(bus)!];
+    return arc(a, b, 0.06 * distance(a, b));
+  });
 
   const symbols = [
     ...c.stations.flatMap(({ node, bus }) => [nodes.get(node) ?? buses.get(bus)!, buses.get(bus)!]),
@@ -150,18 +148,11 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
   ];
   const dots = [nodes, buses].flatMap((points) => (points.size <= 60 ? [...points.values()] : []));
   const markers = [
-    ...[...c.substations, ...(c.storage ?? []), ...c.generators].map(({ bus }) =>
-      boxAround(buses.get(bus)!, 7 + 4 * (symbolsAt(c, bus) - 1)),
-    ),
+    ...equipmentOf(c).map(({ bus }) => boxAround(buses.get(bus)!, 7 + 4 * (symbolsAt(c, bus) - 1))),
     ...symbols.map((point) => boxAround(point, 7)),
     ...dots.map((point) => boxAround(point, 3)),
   ];
-  const paths = [
-    ...[...roads.values()].map(({ path }) => path),
-    ...lines,
-    ...sops,
-    ...(places.overlaid ? couplings : []),
-  ];
+  const paths = [...strokes, ...sops, ...(places.overlaid ? couplings : [])];
   const weight = Math.max(c.nodes.length, c.buses.length) > 120 ? 0.65 : 1;
   const drawing = { ...places, roads: [...roads.values()], lines, sops, couplings, weight };
   const rings = binding.flatMap((limit) =>

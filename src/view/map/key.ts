@@ -69,31 +69,18 @@ export function drawItems(
   right: number,
 ): { data: Attributes[]; annotations: Attributes[]; height: number } {
   let [x, y] = [left, -12];
-  const drawn = items.map(({ name, marker, line }) => {
+  const [data, annotations]: Attributes[][] = [[], []];
+  for (const { name, marker, line } of items) {
     const [symbol, text] = [line ? 28 : 16, 5.9 * name.length + 24];
     if (x + symbol + text - 18 > right) [x, y] = [left, y - 22];
     const common = { type: 'scatter', hoverinfo: 'skip', cliponaxis: false };
-    const data = [
-      ...(line ? [{ ...common, mode: 'lines', x: [x, x + symbol], y: [y, y], line }] : []),
-      ...(marker
-        ? [
-            {
-              ...common,
-              mode: 'markers',
-              x: [x + symbol / 2],
-              y: [y],
-              marker: { ...marker, size: Math.min(14, marker.size) },
-            },
-          ]
-        : []),
-    ];
-    const annotation = writing([x + symbol + 5, y], name);
+    if (line) data.push({ ...common, mode: 'lines', x: [x, x + symbol], y: [y, y], line });
+    if (marker) {
+      const size = Math.min(14, marker.size);
+      data.push({ ...common, mode: 'markers', x: [x + symbol / 2], y: [y], marker: { ...marker, size } });
+    }
+    annotations.push(writing([x + symbol + 5, y], name));
     x = Math.round(x + symbol + text);
-    return { data, annotation };
-  });
-  return {
-    data: drawn.flatMap(({ data }) => data),
-    annotations: drawn.map(({ annotation }) => annotation),
-    height: 12 - y,
-  };
+  }
+  return { data, annotations, height: 12 - y };
 }

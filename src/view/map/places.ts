@@ -109,28 +109,21 @@ export function placeNetworks(c: Case, box: Box, apart: boolean): Places {
   const [nodes, buses] = [stated(c.nodes, c.links), stated(c.buses, c.lines)];
   const schematic = { roads: !nodes, grid: !buses };
   const together = !apart && inOneFrame(c);
+  const arrangement = { overlaid: Boolean(together), sideBySide: !together && hasRoads(c), schematic };
   if (together) {
     const points = fit(together, box);
-    return {
-      nodes: byId(c.nodes, points),
-      buses: byId(c.buses, points.slice(c.nodes.length)),
-      overlaid: true,
-      sideBySide: false,
-      schematic,
-    };
+    return { nodes: byId(c.nodes, points), buses: byId(c.buses, points.slice(c.nodes.length)), ...arrangement };
   }
   const gridIn = (frame: Box): Places['buses'] =>
     byId(c.buses, buses ? fit(buses, frame) : fit(singleLineLayout(c), frame, [LONGEST_STEP, 64], Infinity));
-  if (!hasRoads(c)) return { nodes: new Map(), buses: gridIn(box), overlaid: false, sideBySide: false, schematic };
+  if (!hasRoads(c)) return { nodes: new Map(), buses: gridIn(box), ...arrangement };
   const middle = (box.left + box.right) / 2;
-  const [left, right] = [
-    { ...box, right: middle - 10 },
-    { ...box, left: middle + 10 },
-  ];
+  const left = { ...box, right: middle - 10 };
+  const right = { ...box, left: middle + 10 };
   const indexOf = new Map(c.nodes.map(({ id }, i) => [id, i]));
   const edges = c.links.map(({ from, to, km }) => ({ a: indexOf.get(from)!, b: indexOf.get(to)!, length: km }));
   const roads = nodes
     ? fit(nodes, left)
     : fit(turned(stressLayout(c.nodes.length, edges), left), left, [LONGEST_STEP, LONGEST_STEP], 1.5);
-  return { nodes: byId(c.nodes, roads), buses: gridIn(right), overlaid: false, sideBySide: true, schematic };
+  return { nodes: byId(c.nodes, roads), buses: gridIn(right), ...arrangement };
 }

@@ -31,7 +31,9 @@ const LOADING_PERCENT = [0, 25, 50, 75, 95, 100];
 /** Of the delay that is allowed. Delay grows with about the fourth power of flow, so the low classes are narrow. */
 const DELAY_FRACTIONS = [0, 0.02, 0.1, 0.4, 0.9, 1];
 
-function gridScale(c: Case, amps: readonly number[], peakAmps: number): Scale {
+function gridScale(c: Case, days: readonly Series[], read: (series: Series) => number): Scale {
+  const amps = days.map((series) => read(series));
+  const peakAmps = Math.max(1, Math.ceil(highest(days.map(highest))));
   if (c.lines.length > 0 && c.lines.every(({ maxAmps }) => !maxAmps))
     return {
       title: 'Line current (A); no line is rated',
@@ -72,12 +74,9 @@ export function readingsOf(result: Result, period?: number): Readings {
     value === undefined ? unit : `of ${formatNumber(value)} ${unit}`;
   const voltages = new Map(operation.buses.map((bus) => [bus.id, `${text(bus.voltagePu, lowest)} p.u.`]));
   const voltageAt = (bus: string): string => voltages.get(bus)!;
-  const [amps, ttis, limits] = [
-    operation.lines.map(ratedAmps),
-    operation.links.map(({ tti }) => tti),
-    linkLimits(result),
-  ];
-  const peakAmps = Math.max(1, Math.ceil(highest(amps.map(highest))));
+  const amps = operation.lines.map(ratedAmps);
+  const ttis = operation.links.map(({ tti }) => tti);
+  const limits = linkLimits(result);
   const ttiText = (tti: Series, limit?: Series): string => {
     if (!limit) return text(tti);
     const shares = tti.map((value, t) => delayShare(value, limit[t]));
@@ -86,11 +85,7 @@ export function readingsOf(result: Result, period?: number): Readings {
   };
   return {
     ...(c.roads.traffic && { roads: roadScale(ttis, limits, read) }),
-    grid: gridScale(
-      c,
-      amps.map((series) => read(series)),
-      peakAmps,
-    ),
+    grid: gridScale(c, amps, read),
     hover: {
       links: operation.links.map(
         (link, i) => `TTI ${ttiText(link.tti, limits[i])}, ${text(link.flowPerHour)} vehicles/h`,

@@ -2,7 +2,7 @@ import type { Case } from '../../case/types.js';
 import { COLOURS, label, MUTED, type Attributes } from '../figures/figure.js';
 import { highest } from '../series.js';
 import { formatNumber } from '../text.js';
-import { middleOf, symbolsAt, type Drawing, type Path } from './drawing.js';
+import { equipmentOf, middleOf, symbolsAt, type Drawing, type Path } from './drawing.js';
 import { LINE_RAMP, MARKERS, ROAD_RAMP } from './key.js';
 import { classOf, type Readings, type Scale } from './readings.js';
 import type { Point } from './stress.js';
@@ -48,22 +48,24 @@ const dots = (
   hovertemplate: `%{text}${readings ? '<br>%{customdata}' : ''}<extra></extra>`,
 });
 
-/** One trace for each class, whether or not it has members, so that every period has the same traces. */
-function classed(
-  name: string,
-  paths: readonly Path[],
-  scale: Scale,
-  values: Scale['values'],
-  ramp: readonly string[],
-  unrated: Attributes,
-  weight: number,
-): Attributes[] {
-  const classes = values.map((value) => classOf(scale, value));
+/** The style of a network without readings, that of a path without a value, and the colours of the classes. */
+const NETWORKS = {
+  Roads: { plain: LINES.road, unrated: LINES.unlimited, ramp: ROAD_RAMP },
+  Lines: { plain: LINES.line, unrated: LINES.unrated, ramp: LINE_RAMP },
+};
+
+const thin = (line: Attributes, weight: number): Attributes => ({ ...line, width: +(line.width * weight).toFixed(1) });
+
+/** With a scale, one trace for each class, whether or not it has members, so that every period has the same traces. */
+function network(name: keyof typeof NETWORKS, paths: readonly Path[], weight: number, scale?: Scale): Attributes[] {
+  const { plain, unrated, ramp } = NETWORKS[name];
+  if (!scale) return [strokes(name, paths, thin(plain, weight))];
+  const classes = scale.values.map((value) => classOf(scale, value));
   const members = (k: number): Path[] => paths.filter((_, i) => classes[i] === k);
   return [
     strokes(`${name}, unrated`, members(-1), unrated),
     ...ramp.map((color, k) =>
-      strokes(`${name}, class ${k + 1}`, members(k), { color, width: +(WIDTHS[k] * weight).toFixed(1) }),
+      strokes(`${name}, class ${k + 1}`, members(k), thin({ color, width: WIDTHS[k] }, weight)),
     ),
   ];
 }
@@ -93,7 +95,6 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
     roads
       .map(({ links }) => links.flatMap((i) => scale.values[i] ?? []))
       .map((own) => (own.length > 0 ? highest(own) : null));
-  const thin = (line: Attributes): Attributes => ({ ...line, width: +(line.width * weight).toFixed(1) });
   const unseen = { size: 8, opacity: 0, color: MUTED };
   const small = (count: number): number => (count > 120 ? 2.6 : count > 60 ? 4 : 6);
   const stationTitles = c.stations.map(({ id, node, bus }) => `Station ${id} (${node && `node ${node}, `}bus ${bus})`);
@@ -122,24 +123,16 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
   );
   // A dot under a symbol would take its hover text.
   const plainNodes = c.nodes.filter(({ id }) => !c.stations.some(({ node }) => node === id));
-  const covered = new Set(
-    [...c.substations, ...(c.storage ?? []), ...c.generators, ...(drawing.overlaid ? [] : c.stations)].map(
-      ({ bus }) => bus,
-    ),
-  );
+  const covered = new Set([...equipmentOf(c), ...(drawing.overlaid ? [] : c.stations)].map(({ bus }) => bus));
   const plainBuses = [...c.buses.keys()].filter((i) => !covered.has(c.buses[i].id));
   const rings = drawing.rings
     .filter(({ periods }) => period === undefined || periods.includes(period))
     .map(({ at }) => at);
   return [
     strokes('Couplings', drawing.couplings, drawing.overlaid ? LINES.feed : LINES.coupling),
-    ...(readings?.roads
-      ? classed('Roads', roadPaths, readings.roads, worse(readings.roads), ROAD_RAMP, LINES.unlimited, weight)
-      : [strokes('Roads', roadPaths, thin(LINES.road))]),
-    strokes('SOP links', drawing.sops, thin(LINES.sop)),
-    ...(readings
-      ? classed('Lines', lines, readings.grid, readings.grid.values, LINE_RAMP, LINES.unrated, weight)
-      : [strokes('Lines', lines, thin(LINES.line))]),
+    ...network('Roads', roadPaths, weight, readings?.roads && { ...readings.roads, values: worse(readings.roads) }),
+    strokes('SOP links', drawing.sops, thin(LINES.sop, weight)),
+    ...network('Lines', lines, weight, readings?.grid),
     dots(
       'Road readings',
       roadPaths.map(middleOf),

@@ -15,7 +15,8 @@ export interface Section {
   readonly parts: readonly (string | Figure | Slides)[];
 }
 
-export function slidesOf(names: readonly string[], figures: readonly Figure[]): Slides {
+export function slidesOf(names: readonly string[], draw: (position: number) => Figure): Slides {
+  const figures = names.map((_, k) => draw(k));
   const [first] = figures;
   const varying = first.data.map((trace, i) =>
     Object.keys(trace).filter((key) => {

@@ -84,7 +84,6 @@ function costTable({ case: c, costs, indices }: Result): string {
 function resultReport(result: Result, own: readonly Section[]): string {
   const { case: c, plan } = result;
   const { times } = c.profiles;
-  const mapAt = mapOfPeriods(result, note);
   const day = [
     ...(c.vehicles ? [departures] : []),
     stationPower,
@@ -102,15 +101,7 @@ function resultReport(result: Result, own: readonly Section[]): string {
   const overview = resultOverview(result, 8);
   const sections: Section[] = [
     ...own,
-    {
-      heading: mapSubject(c),
-      parts: [
-        slidesOf(
-          times,
-          times.map((_, t) => mapAt(t)),
-        ),
-      ],
-    },
+    { heading: mapSubject(c), parts: [slidesOf(times, mapOfPeriods(result, note))] },
     {
       heading: 'Binding limits and their marginal values',
       parts: result.binding.length > 0 ? [limitTable(result), MARGINAL] : [],
