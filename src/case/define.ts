@@ -88,12 +88,8 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
   }
   const seriesNames = Object.keys(profiles.series);
   const users = [...tables.buses, ...tables.generators, ...tables.vehicles].filter((row) => row.profile !== undefined);
-  const seriesOf = new Map(
-    [...new Set(users.map((row) => row.profile as string))].map((name) => [
-      name,
-      findSeries(name, seriesNames) ?? name,
-    ]),
-  );
+  const named = new Set(users.map((row) => row.profile as string));
+  const seriesOf = new Map([...named].map((name) => [name, findSeries(name, seriesNames) ?? name]));
   for (const row of users) row.profile = seriesOf.get(row.profile as string);
   checkSeriesNames(input.profiles, new Set(seriesOf.values()), report);
 
@@ -108,10 +104,8 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
     ),
     profiles,
   } as unknown as Case;
-  const elements = (['buses', 'links', 'evTrips', 'fuelTrips', 'background'] as const).reduce(
-    (sum, name) => sum + tables[name].length,
-    0,
-  );
+  const { buses, links, evTrips, fuelTrips, background } = tables;
+  const elements = buses.length + links.length + evTrips.length + fuelTrips.length + background.length;
   enforceLimit('links', result.links.length, report.inTable('links').file);
   enforceLimit('elementPeriods', elements * profiles.times.length);
   checkReferences(result, report);

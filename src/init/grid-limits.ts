@@ -3,6 +3,7 @@ import { rounded } from '../case/spelling.js';
 import type { GridData, GridSettings, Substation } from '../case/types.js';
 import { InputError, VoltageCollapseError } from '../errors.js';
 import { powerFlow, type PowerFlow } from '../grid/power-flow.js';
+import { highest, lowest, top } from '../lists.js';
 
 /** What a case needs beside its grid file in order to keep every limit with no EVs. */
 export interface GridFit {
@@ -25,9 +26,6 @@ const SUBSTATION_LIMITS = [
   ['qMinMvar', 'qMvar', -1, 'lower limit', 'Mvar'],
   ['qMaxMvar', 'qMvar', 1, 'upper limit', 'Mvar'],
 ] as const;
-
-const most = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), -Infinity);
-const least = (values: readonly number[]): number => values.reduce((a, b) => Math.min(a, b), Infinity);
 
 /** The state with the generators and batteries idle, which a solve can always choose. None past voltage collapse. */
 function idleFlow(grid: GridData, factor: number): PowerFlow | undefined {
@@ -79,32 +77,26 @@ function fitVoltage(grid: GridData, flows: readonly PowerFlow[], sign: 1 | -1): 
   const [setting, key, word] =
     sign > 0 ? (['voltageMax', 'vMaxPu', 'upper'] as const) : (['voltageMin', 'vMinPu', 'lower'] as const);
   const supplies = new Set(grid.substations.map(({ bus }) => bus));
-  const isReal = (pu = NaN): boolean => pu >= LOWEST_FLOOR_PU && pu < HIGHEST_CEILING_PU;
-  const outermost = sign > 0 ? most : least;
-  const given = grid.buses.flatMap((bus) => (isReal(bus[key]) && !supplies.has(bus.id) ? [bus[key]!] : []));
-  const isMissing = grid.buses.some((bus) => !isReal(bus[key]) && !supplies.has(bus.id));
+  const outermost = sign > 0 ? highest : lowest;
+  const limits = grid.buses.filter(({ id }) => !supplies.has(id)).map((bus) => bus[key] ?? NaN);
+  const given = limits.filter((pu) => pu >= LOWEST_FLOOR_PU && pu < HIGHEST_CEILING_PU);
+  const isMissing = given.length < limits.length;
   const common = given.length > 0 ? outermost(given) : USUAL[setting];
   const reached = grid.buses.map((_, k) => outermost(flows.map((flow) => flow.buses[k].voltagePu)));
   const limitAt = (k: number): number => (isMissing ? common : (grid.buses[k][key] ?? sign * Infinity));
   const broken = [...reached.keys()].filter((k) => sign * (reached[k] - limitAt(k)) > 1e-9);
-  const missing = isMissing
-    ? [`${given.length > 0 ? 'Some buses have' : 'The file has'} no ${word} voltage limit`]
-    : [];
+  const missing = `${given.length > 0 ? 'Some buses have' : 'The file has'} no ${word} voltage limit`;
+  const everywhere = (pu: number): string => `is ${pu} p.u. at every bus (grid.${setting}).`;
   if (broken.length === 0)
-    return isMissing
-      ? [{ [setting]: common }, [`${missing[0]}, so it is ${common} p.u. at every bus (grid.${setting}).`]]
-      : [{}, []];
-  const worst = broken.reduce((a, b) => (sign * reached[b] > sign * reached[a] ? b : a));
-  const moved = outermost([
-    common,
-    (sign * Math.ceil(100 * (sign * outermost(reached) + VOLTAGE_ROOM_PU) - 1e-6)) / 100,
-  ]);
+    return isMissing ? [{ [setting]: common }, [`${missing}, so it ${everywhere(common)}`]] : [{}, []];
+  const [worst] = top(broken, 1, (k) => sign * reached[k]);
+  const withRoom = (sign * Math.ceil(100 * (sign * outermost(reached) + VOLTAGE_ROOM_PU) - 1e-6)) / 100;
+  const moved = outermost([common, withRoom]);
   const fact = `no EVs bus ${grid.buses[worst].id} is at ${rounded(reached[worst])} p.u., past ${limitAt(worst)}`;
+  const cause = isMissing ? `${missing}, and with ${fact}` : `With ${fact}`;
   return [
     { [setting]: moved },
-    [
-      `${isMissing ? `${missing[0]}, and with` : 'With'} ${fact}, so the ${word} limit is ${moved} p.u. at every bus (grid.${setting}). The capacity rests on this choice.`,
-    ],
+    [`${cause}, so the ${word} limit ${everywhere(moved)} The capacity rests on this choice.`],
   ];
 }
 
@@ -129,7 +121,7 @@ function fitSubstations(grid: GridData, flows: readonly PowerFlow[]): [Substatio
 
 /** Loosens what the grid breaks on a day with these load factors, and supplies the limits that it lacks. */
 export function fitGrid(grid: GridData, factors: readonly number[]): GridFit {
-  const { loadScale, assumptions } = scaleLoads(grid, most(factors));
+  const { loadScale, assumptions } = scaleLoads(grid, highest(factors));
   const flows = [...new Set(factors)].map((factor) => idleFlow(grid, factor * loadScale)!);
   const [[floor, ofFloor], [ceiling, ofCeiling]] = [fitVoltage(grid, flows, -1), fitVoltage(grid, flows, 1)];
   const [substations, ofSubstations] = fitSubstations(grid, flows);

@@ -1,3 +1,4 @@
+import { total } from '../lists.js';
 import type { Result } from '../result/types.js';
 import { deviationOf, type FittedScalar, type Measured, type PaperCase } from './reproduce-targets.js';
 
@@ -113,12 +114,11 @@ export function tableFigures(study: PaperCase, result: Result): PaperFigure[] {
 
 /** Holds the paper's purchase cost against its own base load: what is left over must have gone into the EVs. */
 function purchaseReason(paperCny: number, { case: study, costs, capacity, operation }: Result): string {
-  const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
   const hours = study.periodMinutes / 60;
-  const boughtMwh = hours * sum(operation.substations.flatMap(({ pMw }) => pMw));
+  const boughtMwh = hours * total(operation.substations.flatMap(({ pMw }) => pMw));
   const paperMwh = (boughtMwh * paperCny) / costs.purchase;
-  const baseMwh = 24 * sum(study.buses.map(({ pMw }) => pMw));
-  const chargedKwh = hours * sum(operation.stations.flatMap(({ netKw }) => netKw));
+  const baseMwh = 24 * total(study.buses.map(({ pMw }) => pMw));
+  const chargedKwh = hours * total(operation.stations.flatMap(({ netKw }) => netKw));
   const whole = Math.round;
   return (
     `At the mean price paid here the paper's cost buys ${whole(paperMwh)} MWh. Its base load takes at most ` +
@@ -136,7 +136,9 @@ export function nestedFigures(result: Result, target: Measured, fit: readonly Fi
     paper: GAP_BOUND_PERCENT,
     note: `The paper's figure is an upper limit, and ours is ${row.ours < GAP_BOUND_PERCENT ? '' : 'not '}below it.`,
   }));
-  return [{ ...capacity, note: stopNote(result) }, ...gaps].map((row) => figure(target.case, row));
+  const note =
+    result.status === 'converged' ? undefined : 'The algorithm did not converge; this is its best verified plan.';
+  return [{ ...capacity, note }, ...gaps].map((row) => figure(target.case, row));
 }
 
 /** The algorithm with a layer left out. The paper says only that this does worse. */
@@ -156,8 +158,4 @@ function gapRows(layers: string, { gaps }: Result): Row[] {
     paper: null,
     ours: 100 * (gaps?.[gap] ?? NaN),
   }));
-}
-
-function stopNote({ status }: Result): string | undefined {
-  return status === 'converged' ? undefined : 'The algorithm did not converge; this is its best verified plan.';
 }

@@ -1,11 +1,11 @@
 import { classesOf } from '../case/classes.js';
 import { hasRoads } from '../case/no-roads.js';
+import { groupBy, highest, total } from '../lists.js';
 import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
 import { gapCaveat, resultCaveats } from './caveats.js';
 import { axisLabel, KIND_NAMES } from './figures/sweep.js';
-import { highest, total } from './series.js';
 import { limitsOf } from './sweep-limits.js';
 import type { Sweep, SweepPoint } from './sweep-types.js';
 import { boundGapPercent } from './tables/result-rows.js';
@@ -107,9 +107,7 @@ function stretches({ axes, points }: Sweep): string[] {
       : `limited by ${kinds.join(', ').toLowerCase().replace('sop', 'SOP')}`;
   };
   if (axes.length !== 1)
-    return [...new Set(points.map(words))].map(
-      (text) => `At ${count(points.filter((p) => words(p) === text).length, 'point')}: ${text}`,
-    );
+    return [...groupBy(points, words)].map(([text, own]) => `At ${count(own.length, 'point')}: ${text}`);
   const { name } = axes[0];
   const sorted = points.toSorted((a, b) => a.settings[name] - b.settings[name]);
   const starts = [...sorted.keys()].filter((i) => i === 0 || words(sorted[i]) !== words(sorted[i - 1]));

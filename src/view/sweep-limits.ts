@@ -1,3 +1,4 @@
+import { groupBy } from '../lists.js';
 import { ELEMENT_WORDING } from '../result/describe.js';
 import type { Binding, LimitName } from '../result/types.js';
 import type { SweepPoint } from './sweep-types.js';
@@ -30,8 +31,8 @@ function nounOf({ kind }: Binding): string {
 
 /** Every kind of limit that binds, with its elements, such as "road 3-4, 4-3; substation 22". */
 export function describeLimits(limits: readonly Binding[], most: number = ELEMENTS_SHOWN): string {
-  const lists = [...new Set(limits.map(nounOf))].map((noun) => {
-    const elements = [...new Set(limits.filter((limit) => nounOf(limit) === noun).map(({ element }) => element))];
+  const lists = [...groupBy(limits, nounOf)].map(([noun, own]) => {
+    const elements = [...new Set(own.map(({ element }) => element))];
     const more = elements.length > most ? ` and ${elements.length - most} more` : '';
     return `${noun} ${elements.slice(0, most).join(', ')}${more}`;
   });

@@ -1,5 +1,5 @@
 import type { Settings } from '../case/types.js';
-import { highest, lowest } from './series.js';
+import { highest, lowest } from '../lists.js';
 
 /** Text as HTML. `$` is escaped too, because Jupyter and Plotly take it for the start of a formula. */
 export const escapeHtml = (text: string): string => text.replace(/[&<>"'$]/g, (c) => `&#${c.charCodeAt(0)};`);

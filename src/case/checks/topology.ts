@@ -1,6 +1,7 @@
+import { groupBy } from '../../lists.js';
 import type { Report } from '../report.js';
 import { quote } from '../spelling.js';
-import type { Bus, GridData, Line, Substation } from '../types.js';
+import type { GridData, Line, Substation } from '../types.js';
 
 /** Makes a function that names the connected group of a bus. `onLoop` gets each line that closes a loop. */
 export function groupBuses<L extends Pick<Line, 'from' | 'to'>>(
@@ -30,18 +31,11 @@ export function listed(ids: readonly string[], separator = ', '): string {
 
 /** The buses on the way from one bus to another, both included. */
 function route(lines: readonly Line[], from: string, to: string): string[] {
-  const neighbours = new Map<string, string[]>();
-  for (const line of lines) {
-    for (const [a, b] of [
-      [line.from, line.to],
-      [line.to, line.from],
-    ]) {
-      if (!neighbours.get(a)?.push(b)) neighbours.set(a, [b]);
-    }
-  }
+  const ways = lines.flatMap((line) => [line, { from: line.to, to: line.from }]);
+  const exits = groupBy(ways, (way) => way.from);
   const next = new Map([[to, to]]);
   for (const bus of next.keys())
-    for (const other of neighbours.get(bus) ?? []) if (!next.has(other)) next.set(other, bus);
+    for (const { to: other } of exits.get(bus) ?? []) if (!next.has(other)) next.set(other, bus);
   const buses = [from];
   for (let bus = from; bus !== to; buses.push(bus)) bus = next.get(bus) ?? to;
   return buses;
@@ -132,12 +126,8 @@ export function checkTopology(
   }
 
   if (report.unreadable.has('substations')) return;
-  const islands = new Map<string, Bus[]>();
-  for (const bus of buses) {
-    const group = groupOf(bus.id);
-    if (bus.id !== '' && !supply.has(group) && !islands.get(group)?.push(bus)) islands.set(group, [bus]);
-  }
-  for (const island of islands.values()) {
+  const unsupplied = buses.filter(({ id }) => id !== '' && !supply.has(groupOf(id)));
+  for (const island of groupBy(unsupplied, ({ id }) => groupOf(id)).values()) {
     const ids = listed(island.map((bus) => quote(bus.id)));
     report.error(
       report.at(island[0]),

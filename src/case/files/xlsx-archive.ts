@@ -1,4 +1,5 @@
 import { inflateRawSync } from 'node:zlib';
+import { total } from '../../lists.js';
 import { enforceLimit, LIMITS } from '../limits.js';
 import type { Merge } from './cells.js';
 import {
@@ -18,7 +19,7 @@ const BOOK = 'xl/workbook.xml';
 function unpack(zip: Buffer, file: string): Map<string, Buffer> {
   const end = zip.lastIndexOf('PK\x05\x06');
   const parts = new Map<string, Buffer>();
-  let total = 0;
+  let unpacked = 0;
   for (let at = zip.readUInt32LE(end + 16); zip.readUInt32LE(at) === DIRECTORY_ENTRY;) {
     const [nameLength, extraLength, commentLength] = [28, 30, 32].map((offset) => zip.readUInt16LE(at + offset));
     const name = zip.toString('utf8', at + 46, at + 46 + nameLength);
@@ -28,12 +29,12 @@ function unpack(zip: Buffer, file: string): Map<string, Buffer> {
       let content = zip.subarray(start, start + zip.readUInt32LE(at + 20));
       try {
         if (zip.readUInt16LE(at + 10) !== 0)
-          content = inflateRawSync(content, { maxOutputLength: LIMITS.unpackedWorkbookBytes - total + 1 });
+          content = inflateRawSync(content, { maxOutputLength: LIMITS.unpackedWorkbookBytes - unpacked + 1 });
       } catch (error) {
         if (error instanceof RangeError) enforceLimit('unpackedWorkbookBytes', Infinity, file);
         throw error;
       }
-      enforceLimit('unpackedWorkbookBytes', (total += content.length), file);
+      enforceLimit('unpackedWorkbookBytes', (unpacked += content.length), file);
       parts.set(name, content);
     }
     at += 46 + nameLength + extraLength + commentLength;
@@ -76,11 +77,7 @@ export function vetWorkbook(zip: Buffer, file: string, merges = new Map<number, 
   parts.set(BOOK, Buffer.from(book));
 
   // Each sheet is read in full, so one that is listed twice counts twice.
-  enforceLimit(
-    'unpackedWorkbookBytes',
-    sheetPaths.reduce((sum, path) => sum + (parts.get(path)?.length ?? 0), 0),
-    file,
-  );
+  enforceLimit('unpackedWorkbookBytes', total(sheetPaths.map((path) => parts.get(path)?.length ?? 0)), file);
   const sheets = sheetPaths.map(textOf);
   const percentStyles = percentStylesOf(textOf('xl/styles.xml'));
   // A script that writes formulas saves each as 0, and asks the spreadsheet to calculate them on opening.

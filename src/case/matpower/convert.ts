@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { groupBy } from '../../lists.js';
 import { cleanText } from '../files/encoding.js';
 import { GridFile, ifFinite, toSubstation, unlessZero, voltageControl } from '../grid-file.js';
 import { enforceLimit } from '../limits.js';
@@ -69,13 +70,10 @@ function toBus(bus: BusEntry, type: number, generators: readonly GenEntry[]): Bu
   const isSubstation = type === BUS.REF;
   // A Generator never consumes and has no fixed reactive power, so those parts of an injection join the load.
   const fixed = isSubstation ? [] : generators;
-  const consumedMw = -total(
-    fixed.filter(({ PG }) => PG < 0),
-    'PG',
-  );
+  const consuming = fixed.filter(({ PG }) => PG < 0);
   return {
     id: String(bus.BUS_I),
-    pMw: bus.PD + consumedMw,
+    pMw: bus.PD - total(consuming, 'PG'),
     qMvar: bus.QD - (type === BUS.PQ ? total(fixed, 'QG') : 0),
     profile: 'load',
     baseKv: kilovolts(bus),
@@ -137,12 +135,10 @@ export function convertMatpower(text: string, file: string, report: Report): Gri
       isLive(branch.F_BUS, branch.line, 'F_BUS') &&
       isLive(branch.T_BUS, branch.line, 'T_BUS'),
   );
-  const running = new Map<number, GenEntry[]>();
-  for (const generator of genEntries.filter(
+  const inService = genEntries.filter(
     ({ GEN_STATUS, GEN_BUS, line }) => GEN_STATUS > 0 && isLive(GEN_BUS, line, 'GEN_BUS'),
-  )) {
-    if (!running.get(generator.GEN_BUS)?.push(generator)) running.set(generator.GEN_BUS, [generator]);
-  }
+  );
+  const running = groupBy(inService, ({ GEN_BUS }) => GEN_BUS);
   if (cells.failed) throw new InputError(cells.problems);
 
   const grid = new GridFile();

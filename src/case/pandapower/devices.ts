@@ -1,3 +1,4 @@
+import { groupBy, total } from '../../lists.js';
 import { AMOUNT, NUMBER, PER_UNIT, POSITIVE } from '../fields.js';
 import { toSubstation, unlessZero, voltageControl, type GridFile } from '../grid-file.js';
 import { findSeries } from '../profiles.js';
@@ -86,14 +87,13 @@ export function addDevices(
 
 /** Sources at one bus are one substation, with the sum of their limits. */
 function addSubstations(sources: readonly [Element, Busbar][], grid: GridFile): void {
-  const byBus = new Map<string, Element[]>();
-  for (const [element, { id }] of sources) if (!byBus.get(id)?.push(element)) byBus.set(id, [element]);
-  for (const [bus, elements] of byBus) {
+  for (const [bus, own] of groupBy(sources, ([, { id }]) => id)) {
+    const elements = own.map(([element]) => element);
     const voltagePu = voltageOf(elements[0]);
     const other = elements.find((element) => Math.abs(voltageOf(element) - voltagePu) > 0);
     other?.error('vm_pu', `another source holds bus ${bus} at ${voltagePu} p.u.: give both the same voltage`);
     const limits = ['min_p_mw', 'max_p_mw', 'min_q_mvar', 'max_q_mvar'].map((column) =>
-      elements.reduce((sum, element) => sum + limitOf(element, column), 0),
+      total(elements.map((element) => limitOf(element, column))),
     );
     grid.add(grid.substations, toSubstation(bus, voltagePu, limits), elements[0].place);
   }

@@ -1,3 +1,4 @@
+import { groupBy, total } from '../../lists.js';
 import { isOnRoads } from '../../result/describe.js';
 import type { Binding, Result } from '../../result/types.js';
 import { ALL, type Lever } from './lifts.js';
@@ -8,12 +9,10 @@ export const leverKey = ({ kind, limit, element }: Omit<Lift, 'step'>): string =
 
 /** One lever can loosen several limits, such as the allowances of one road in two periods. */
 function merged(levers: readonly Lever[]): Lever[] {
-  const byKey = new Map<string, Lever>();
-  for (const lever of levers) {
-    const first = byKey.get(leverKey(lever));
-    byKey.set(leverKey(lever), first ? { ...first, dual: first.dual + lever.dual } : lever);
-  }
-  return [...byKey.values()];
+  return [...groupBy(levers, leverKey).values()].map((own) => ({
+    ...own[0],
+    dual: total(own.map(({ dual }) => dual)),
+  }));
 }
 
 /** The levers of single elements, the most influential first. A limit on the traffic is eased by wider roads. */

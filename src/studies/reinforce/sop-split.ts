@@ -1,8 +1,8 @@
+import { highest, total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import { defineCase } from '../../case/define.js';
 import { InfeasibleError, SolverError } from '../../errors.js';
 import { LinearProgram, loadSolver } from '../../lp/program.js';
-import { highest, total } from '../../view/series.js';
 import { resolution, type Resolver } from './resolver.js';
 import type { SopSplit } from './types.js';
 

@@ -1,7 +1,7 @@
+import { highest, total } from '../../lists.js';
 import type { Binding, Result } from '../../result/types.js';
 import { buildRoadNetwork, isCongestible } from '../../traffic/network.js';
 import { pathTo, shortestPaths } from '../../traffic/paths.js';
-import { highest, total } from '../../view/series.js';
 import type { Lever } from './lifts.js';
 
 /** A link that is worth less than this part of the best one under the same limit is no lever. */

@@ -1,4 +1,4 @@
-import { highest, lowest } from '../../view/series.js';
+import { highest, lowest } from '../../lists.js';
 import { describeLimits, limitsOf } from '../../view/sweep-limits.js';
 import { tableText } from '../../view/tables/format.js';
 import { tabulate } from '../../view/tables/rows.js';

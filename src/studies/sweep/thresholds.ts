@@ -1,9 +1,9 @@
 import type { Case } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
+import { highest, total } from '../../lists.js';
 import { buildSystem } from '../../model/system.js';
 import { settingsIn } from '../../solve/options.js';
 import { travelTimeIndex } from '../../traffic/network.js';
-import { highest, total } from '../../view/series.js';
 import type { Answer, Question } from './answer.js';
 
 /** Stands in for no limit. Trips reach their two periods long before. */

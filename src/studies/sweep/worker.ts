@@ -1,9 +1,9 @@
 import { parentPort } from 'node:worker_threads';
+import { highest } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import { solveRemembering } from '../../solve/solve.js';
 import { InfeasibleError, InputError, SolverError } from '../../errors.js';
 import { limitedTtis } from '../../view/roads.js';
-import { highest } from '../../view/series.js';
 import { noCapacity, type Answer, type Question } from './answer.js';
 import { findThresholds } from './thresholds.js';
 

@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { highest, lowest } from '../series.js';
+import { highest, lowest } from '../../lists.js';
 import { shorten, textWidth } from '../text.js';
 import { axis, COLOURS, compose, isNarrow, label, MUTED, PALETTE, tidy, withAlpha } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';

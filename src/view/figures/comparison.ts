@@ -1,4 +1,4 @@
-import { highest } from '../series.js';
+import { highest } from '../../lists.js';
 import { comparisonNote, labelled, type Results } from '../tables/comparison.js';
 import { formatNumber, textWidth, wrap } from '../text.js';
 import { axis, COLOURS, compose, label, labelLines, WIDTH, type Figure, type FigureOptions } from './figure.js';

@@ -1,5 +1,5 @@
+import { total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
-import { total } from '../series.js';
 import { storedMwh } from '../tables/result-rows.js';
 import { shorten } from '../text.js';
 import type { Chart, ChartSeries } from './chart.js';

@@ -1,7 +1,7 @@
+import { highest, lowest, total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
-import { total } from '../series.js';
 import type { Sweep } from '../sweep-types.js';
 import { shorten, textWidth, withSettings, wrap } from '../text.js';
 
@@ -58,6 +58,12 @@ export const labelLines = (lines: readonly string[], length?: number): string =>
 export function tidy(values: readonly (number | null)[]): (number | null)[] {
   const largest = values.reduce<number>((most, v) => (Number.isFinite(v) ? Math.max(most, Math.abs(v!)) : most), 0);
   return values.map((v) => (!Number.isFinite(v) ? null : Math.abs(v!) < 1e-14 * largest ? 0 : +v!.toPrecision(6)));
+}
+
+/** An axis range for positive values that hardly differ, so that a flat curve is drawn flat and not as its round-off. */
+export function rangeIfFlat(values: readonly number[]): [number, number] | undefined {
+  const [low, high] = [lowest(values), highest(values)];
+  return high - low < 0.02 * high ? [+(0.98 * low).toPrecision(6), +(1.02 * high).toPrecision(6)] : undefined;
 }
 
 export const axis = (title: string, extra: Attributes = {}): Attributes => ({

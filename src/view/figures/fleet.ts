@@ -1,6 +1,6 @@
 import { hasRoads } from '../../case/no-roads.js';
-import type { Result, Series, StationOperation, TripDemand } from '../../result/types.js';
-import { across, highest, total } from '../series.js';
+import { across, groupBy, highest, total } from '../../lists.js';
+import type { Result, Series, StationOperation } from '../../result/types.js';
 import { formatNumber } from '../text.js';
 import { chart, type ChartSeries } from './chart.js';
 import { emptyFigure, indexOfId, titled, type Figure, type FigureOptions } from './figure.js';
@@ -38,9 +38,8 @@ export function stationPower(result: Result, options: FigureOptions & { station?
 
 export function departures(result: Result, options: FigureOptions = {}): Figure {
   const { case: c, plan } = result;
-  const groupOf = (trip: TripDemand): string => trip.class ?? trip.mode;
-  const series = [...new Set(plan.demand.map(groupOf))].map((name): ChartSeries => {
-    const own = plan.demand.filter((trip) => groupOf(trip) === name).map(({ vehicles }) => vehicles);
+  const series = [...groupBy(plan.demand, (trip) => trip.class ?? trip.mode)].map(([name, trips]): ChartSeries => {
+    const own = trips.map(({ vehicles }) => vehicles);
     return { name, y: across(own, c.profiles.times.length, total), kind: 'bar' };
   });
   const title = `${hasRoads(c) ? 'Departures' : 'Arrivals'} by ${c.vehicles ? 'vehicle class' : 'mode'}`;

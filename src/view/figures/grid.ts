@@ -1,7 +1,7 @@
 import { hasRoads } from '../../case/no-roads.js';
+import { across, highest, lowest, top, total } from '../../lists.js';
 import type { BusOperation, Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
-import { across, highest, lowest, top, total } from '../series.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
 import { feederTrees } from './feeders.js';
 import { caseOf, indexOfId, periodOf, titled, type Figure, type FigureOptions } from './figure.js';

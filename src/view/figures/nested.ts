@@ -1,7 +1,7 @@
+import { highest, lowest, top } from '../../lists.js';
 import type { LinkBox, NestedIteration, Result } from '../../result/types.js';
-import { highest, lowest, rangeIfFlat, top } from '../series.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
-import { emptyFigure, indexOfId, periodOf, titled, type Figure, type FigureOptions } from './figure.js';
+import { emptyFigure, indexOfId, periodOf, rangeIfFlat, titled, type Figure, type FigureOptions } from './figure.js';
 import { panels } from './panels.js';
 
 const NOT_NESTED = "Only a result of the method 'nested' has iterations.";

@@ -1,13 +1,12 @@
 import { ELEMENT_WORDING } from '../../result/describe.js';
 import type { LimitKind } from '../../result/types.js';
 import { InputError } from '../../errors.js';
-import { rangeIfFlat } from '../series.js';
 import { describeLimits, limitsOf } from '../sweep-limits.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { formatNumber } from '../text.js';
 import { down, roundedChange, up } from '../thresholds.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
-import { COLOURS, emptyFigure, label, labelLines, titled, withAlpha } from './figure.js';
+import { COLOURS, emptyFigure, label, labelLines, rangeIfFlat, titled, withAlpha } from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 import { matrix } from './panels.js';
 

@@ -1,8 +1,8 @@
 import { hasRoads } from '../../case/no-roads.js';
+import { across, highest, top } from '../../lists.js';
 import { ELEMENT_WORDING } from '../../result/describe.js';
 import type { Result, Series } from '../../result/types.js';
 import { commonLimit, delayShare, limitedTtis, linkLimits } from '../roads.js';
-import { across, highest, top } from '../series.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
 import { emptyFigure, indexOfId, titled, type Figure, type FigureOptions } from './figure.js';
 import { overTheDay } from './grid.js';

@@ -1,6 +1,6 @@
 import { hasRoads } from '../../case/no-roads.js';
 import type { Case } from '../../case/types.js';
-import { highest, lowest, total } from '../series.js';
+import { highest, lowest, total } from '../../lists.js';
 import { singleLineLayout } from './single-line.js';
 import { stressLayout, type Point } from './stress.js';
 

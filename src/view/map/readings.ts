@@ -1,7 +1,7 @@
+import { highest, lowest } from '../../lists.js';
 import type { Result, Series } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { commonLimit, delayShare, linkLimits } from '../roads.js';
-import { highest, lowest } from '../series.js';
 import { ratedAmps, storedMwh } from '../tables/result-rows.js';
 import { formatNumber } from '../text.js';
 

@@ -1,6 +1,6 @@
 import type { GridData } from '../../case/types.js';
+import { highest, total } from '../../lists.js';
 import { feederTrees, type TreeBus } from '../figures/feeders.js';
-import { highest, total } from '../series.js';
 import type { Point } from './stress.js';
 
 /** The longest path of a tree runs straight, and each lateral takes the first free row below. No two lines cross. */

@@ -1,6 +1,6 @@
 import type { Case } from '../../case/types.js';
+import { highest } from '../../lists.js';
 import { COLOURS, label, MUTED, type Attributes } from '../figures/figure.js';
-import { highest } from '../series.js';
 import { formatNumber } from '../text.js';
 import { equipmentOf, middleOf, symbolsAt, type Drawing, type Path } from './drawing.js';
 import { LINE_RAMP, MARKERS, ROAD_RAMP } from './key.js';

@@ -1,10 +1,10 @@
 import { hasRoads } from '../../case/no-roads.js';
+import { total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import { classesOf, type FleetClass } from '../../case/classes.js';
 import { MODES, type Case, type Fleet } from '../../case/types.js';
 import { caseOverview } from '../overview.js';
 import { limitedTtis } from '../roads.js';
-import { total } from '../series.js';
 import type { Rows } from '../tables/rows.js';
 import { describeSettings, formatNumber, span } from '../text.js';
 

@@ -1,3 +1,4 @@
+import { highest, total } from '../../lists.js';
 import { describeBinding, LIMIT_WORDING, withUnit } from '../../result/describe.js';
 import type { Binding, Result } from '../../result/types.js';
 import { generators, sopFlows, storage } from '../figures/devices.js';
@@ -8,7 +9,6 @@ import { axisLabel, heatMap, sensitivity } from '../figures/sweep.js';
 import { tti } from '../figures/tti.js';
 import { mapOfPeriods, mapSubject } from '../map/map.js';
 import { overviewHtml, resultOverview, sweepOverview } from '../overview.js';
-import { highest, total } from '../series.js';
 import type { Sweep } from '../sweep-types.js';
 import { tableHtml } from '../tables/format.js';
 import { rowsOfObjects, tabulate } from '../tables/rows.js';

@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
+import { total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import { poolingCaveat } from '../caveats.js';
-import { total } from '../series.js';
 import { areResults } from '../showable.js';
 import { rowsOfObjects, type Rows, type Value } from './rows.js';
 

@@ -1,5 +1,5 @@
 import { formatCsv } from '../../case/csv-write.js';
-import { highest } from '../series.js';
+import { highest } from '../../lists.js';
 import { escapeHtml, formatNumber } from '../text.js';
 import type { Rows, Value } from './rows.js';
 

@@ -1,4 +1,4 @@
-import type { Series } from '../result/types.js';
+type Series = readonly number[];
 
 // Loops, because spreading a long list into Math.max overflows the stack.
 export const highest = (values: Series): number => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -16,8 +16,12 @@ export function top<T>(items: readonly T[], count: number, score: (item: T) => n
   return items.filter((_, index) => kept.has(index));
 }
 
-/** An axis range for positive values that hardly differ, so that a flat curve is drawn flat and not as its round-off. */
-export function rangeIfFlat(values: Series): [number, number] | undefined {
-  const [low, high] = [lowest(values), highest(values)];
-  return high - low < 0.02 * high ? [+(0.98 * low).toPrecision(6), +(1.02 * high).toPrecision(6)] : undefined;
+/** The items that share each key, in the order in which the keys first appear. */
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
 }
