@@ -27,11 +27,7 @@ export async function readGridFile(
   const format = await gridFormatOf(path);
   if (!format) {
     if (/\.json$/i.test(path)) await readText(path);
-    refuse(
-      path,
-      undefined,
-      "this is not a grid file: give a MATPOWER .m file, or a .json file from pandapower's to_json",
-    );
+    refuse(path, "this is not a grid file: give a MATPOWER .m file, or a .json file from pandapower's to_json");
   }
   return { format, ...parseGridFile(GRID_FORMATS[format], await readText(path), path, options) };
 }

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { refuse } from './report.js';
 
 /** The largest input that evhost accepts. Each is well above real use. */
 export const LIMITS = Object.freeze({
@@ -35,10 +35,9 @@ const COUNTED: Record<LimitName, string> = {
   sweepPoints: 'sweep points',
 };
 
-/** Throws an {@link InputError} that names the limit if `count` is past it. */
+/** Throws an `InputError` that names the limit if `count` is past it. */
 export function enforceLimit(limit: LimitName, count: number, file?: string): void {
   if (count <= LIMITS[limit]) return;
   const [found, most] = [count, LIMITS[limit]].map((value) => value.toLocaleString('en-US'));
-  const message = `too large: ${count === Infinity ? 'it' : found} is past the limit of ${most} ${COUNTED[limit]}`;
-  throw new InputError([{ severity: 'error', ...(file === undefined ? {} : { file }), message }]);
+  refuse({ file }, `too large: ${count === Infinity ? 'it' : found} is past the limit of ${most} ${COUNTED[limit]}`);
 }

@@ -54,12 +54,11 @@ async function openStore(path: string, report: Report): Promise<Store> {
     if (await gridFormatOf(path))
       refuse(
         path,
-        undefined,
         `this is a grid, and a case also needs charging stations. To make one, run: evhost init my-study --grid ${path} --stations BUS,BUS`,
       );
     if (/\.json$/i.test(path)) return openFolder(path, report);
     if (/\.xls[xm]$/i.test(path)) return (await import('./files/workbook.js')).openWorkbook(path, report);
-    refuse(path, undefined, 'this is not a case: give a folder, its case.json or an .xlsx workbook');
+    refuse(path, 'this is not a case: give a folder, its case.json or an .xlsx workbook');
   }
   const names = await readdir(path).catch((): string[] => []);
   const settings = names.includes('case.json') ? 'case.json' : names.find((name) => name.toLowerCase() === 'case.json');
@@ -73,7 +72,6 @@ async function openStore(path: string, report: Report): Promise<Store> {
   if (names.includes('case')) return openStore(join(path, 'case'), report);
   refuse(
     path,
-    undefined,
     info
       ? 'this folder has no case.json, nor a single workbook'
       : `no such folder, file or bundled case${suggestion(path, bundled)}`,
@@ -81,7 +79,7 @@ async function openStore(path: string, report: Report): Promise<Store> {
 }
 
 async function readCase(path: string, report: Report, variation: Settings = {}): Promise<Case> {
-  if (typeof path !== 'string' || path === '') refuse('case', undefined, 'give a path or the name of a bundled case');
+  if (typeof path !== 'string' || path === '') refuse('case', 'give a path or the name of a bundled case');
   const store = await openStore(path, report);
   report.settingsFile = store.settingsFile;
   const withRoads = expectsRoads(store.settings?.roads, store.has(TABLES.links));

@@ -7,7 +7,7 @@ export type Place = Pick<Problem, 'file' | 'row' | 'column'>;
 export type Origin = Place & { readonly columns?: Readonly<Record<string, string>> };
 
 /** Where a table came from, so that a problem found later can point into the file. */
-export interface Source {
+interface Source {
   readonly file: string;
   /** The line or sheet row of each record. Absent for a table built in code. */
   readonly rows?: readonly number[];
@@ -152,7 +152,9 @@ export class Report {
   }
 }
 
-/** Stops reading a file at a fault after which the rest cannot be trusted. */
-export function refuse(file: string, row: number | undefined, message: string): never {
-  throw new InputError([{ severity: 'error', file, ...(row === undefined ? {} : { row }), message }]);
+/** Stops at a fault after which the rest cannot be trusted. `where` is a file, or a place. */
+export function refuse(where: string | Place, message: string): never {
+  const place = Object.entries(typeof where === 'string' ? { file: where } : where);
+  const known = place.filter(([, part]) => part !== undefined);
+  throw new InputError([{ severity: 'error', ...Object.fromEntries(known), message }]);
 }

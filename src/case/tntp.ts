@@ -26,9 +26,9 @@ export function parseTntpNetwork(
   warnOfUnknownOptions('reading a TNTP network', options, known, options);
   const file = new TntpFile(text, fileName, ['FIRST THRU NODE', 'NUMBER OF LINKS']);
   if (/^origin/i.test(file.lines[0]?.text ?? ''))
-    refuse(fileName, undefined, 'this is a trips file, but a network file is needed here');
+    refuse(fileName, 'this is a trips file, but a network file is needed here');
   if (!file.lines.some(({ text }) => /^\d/.test(text)))
-    refuse(fileName, undefined, 'there are no links: is this a TNTP network file?');
+    refuse(fileName, 'there are no links: is this a TNTP network file?');
   enforceLimit('links', file.lines.length, fileName);
 
   const unique = uniqueNamer();
@@ -119,7 +119,8 @@ export function parseTntpDemand(
   for (const { text, row } of file.lines) {
     const heading = /^origin\s*([^\s:;]*)[\s:;]*/i.exec(text);
     if (heading) origin = file.node(heading[1], row, 'Origin');
-    if (origin === undefined) refuse(fileName, row, 'expected "Origin" and a node number: is this a TNTP trips file?');
+    if (origin === undefined)
+      refuse({ file: fileName, row }, 'expected "Origin" and a node number: is this a TNTP trips file?');
     const words = text.slice(heading?.[0].length).match(/:|[^\s:;]+/g) ?? [];
     for (let at = 0; at < words.length; at += 3) {
       if (words[at + 1] !== ':') {
@@ -148,7 +149,7 @@ export function parseTntpDemand(
       total += vehiclesPerHour;
     }
   }
-  if (origin === undefined) refuse(fileName, undefined, 'there is no "Origin" line: is this a TNTP trips file?');
+  if (origin === undefined) refuse(fileName, 'there is no "Origin" line: is this a TNTP trips file?');
   const stated = file.stated('TOTAL OD FLOW');
   // Published totals are rounded, so only a clear shortfall counts as a sign of a file that was cut off.
   if (!file.report.failed && stated !== undefined && total < stated * 0.999 - 0.5) {
@@ -166,7 +167,7 @@ export function parseTntpDemand(
 export function parseTntpNodes(text: string, fileName = 'nodes', options: CaseOptions = {}): RoadNode[] {
   const file = new TntpFile(text, fileName);
   if (/^[a-z]/i.test(file.lines[0]?.text ?? '')) file.lines.shift();
-  if (file.lines.length === 0) refuse(fileName, undefined, 'there are no nodes: is this a TNTP node file?');
+  if (file.lines.length === 0) refuse(fileName, 'there are no nodes: is this a TNTP node file?');
   enforceLimit('links', file.lines.length, fileName);
   const nodes = file.lines.map(({ text, row }) => {
     const [id, x, y] = cellsOf(text);

@@ -1,9 +1,8 @@
-import { InputError } from '../errors.js';
 import { checkedCase, type CaseOptions } from './define.js';
 import { isBlank, readField } from './fields.js';
 import { hasRoads } from './no-roads.js';
 import { Fault } from './numbers.js';
-import { Report } from './report.js';
+import { refuse, Report } from './report.js';
 import { CASE_SETTINGS, FILE_SETTINGS, settingPaths, type Group } from './setting-fields.js';
 import { pathSuggestion, readSettings, setPath, type Tree } from './settings.js';
 import { quote, suggestion } from './spelling.js';
@@ -11,10 +10,6 @@ import type { Case, Settings, Sop } from './types.js';
 import { warnOfUnknownOptions } from './warnings.js';
 
 const OPTIONS = ['tti', 'sopMva', 'traffic', 'pricing', 'balance', 'set'] satisfies (keyof Settings)[];
-
-function refuse(column: string, message: string): never {
-  throw new InputError([{ severity: 'error', column, message }]);
-}
 
 /** The settings of a case without its tables, as a tree that may be changed through `setPath`. */
 export function settingsOf(c: Case): Tree {
@@ -102,8 +97,9 @@ export function applySettings(
 
 function scaledSops(sops: readonly Sop[], totalMva: number): Sop[] {
   if (!Number.isFinite(totalMva) || totalMva < 0)
-    refuse('sopMva', `must be a number of 0 or more, but is ${quote(totalMva)}`);
-  if (totalMva > 0 && sops.length === 0) refuse('sopMva', 'this case has no SOP to scale: add one to sops.csv');
+    refuse({ column: 'sopMva' }, `must be a number of 0 or more, but is ${quote(totalMva)}`);
+  if (totalMva > 0 && sops.length === 0)
+    refuse({ column: 'sopMva' }, 'this case has no SOP to scale: add one to sops.csv');
   const before = sops.reduce((sum, sop) => sum + sop.mva, 0);
   return sops.map((sop) => ({ ...sop, mva: before > 0 ? sop.mva * (totalMva / before) : totalMva / sops.length }));
 }
@@ -111,7 +107,7 @@ function scaledSops(sops: readonly Sop[], totalMva: number): Sop[] {
 /** Where every bus has its own limit, as from a MATPOWER file, a new limit for the grid replaces them. */
 function overriddenBuses(c: Case, { grid }: Case): Case['buses'] {
   if (c.grid.baseKv === undefined && grid.baseKv !== undefined)
-    refuse('grid.baseKv', 'would change nothing: every bus of this case has its own voltage level');
+    refuse({ column: 'grid.baseKv' }, 'would change nothing: every bus of this case has its own voltage level');
   const replaces = (key: 'voltageMin' | 'voltageMax'): boolean => c.grid[key] === undefined && grid[key] !== undefined;
   return c.buses.map((bus) => ({
     ...bus,
@@ -124,7 +120,7 @@ function rescaledRoads(c: Case, next: Case): Partial<Case> {
   const [before, after] = [c.roads.tntp, next.roads.tntp];
   if (!before || !after) return {};
   if (before.tripScale === 0 && after.tripScale > 0)
-    refuse('roads.tntp.tripScale', 'cannot be raised from 0, which left no trips to scale: edit case.json');
+    refuse({ column: 'roads.tntp.tripScale' }, 'cannot be raised from 0, which left no trips to scale: edit case.json');
   const factor = (key: keyof typeof before): number => (after[key] === before[key] ? 1 : after[key] / before[key]);
   return {
     links: c.links.map((link) => ({

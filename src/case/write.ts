@@ -1,7 +1,7 @@
-import { lstat, mkdir, readdir, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { formatCsv, type CsvCell } from './csv-write.js';
-import { refuseFile } from './files/disk.js';
+import { exists, refuseFile } from './files/disk.js';
 import { SETTINGS_SHEET, tableStem } from './files/store.js';
 import { hasRoads, ROAD_TABLES, tableOf } from './no-roads.js';
 import { profileRows } from './profiles.js';
@@ -33,7 +33,7 @@ export async function writeCase(c: Case, path: string): Promise<void> {
     { name: PROFILES.file, ...profileRows(c.profiles) },
   ];
   if (/\.xlsx$/i.test(path)) {
-    if (await lstat(path).catch(() => undefined)) refuseFile(path, { code: 'EEXIST' });
+    if (await exists(path)) refuseFile(path, { code: 'EEXIST' });
     const settingsPage = {
       name: SETTINGS_SHEET,
       columns: ['setting', 'value', 'meaning'],
@@ -48,11 +48,7 @@ export async function writeCase(c: Case, path: string): Promise<void> {
     (name) => name.toLowerCase() === 'case.json' || taken.has(plainName(tableStem(name) ?? '')),
   );
   if (inTheWay.length > 0)
-    refuse(
-      path,
-      undefined,
-      `this folder has ${inTheWay.join(', ')} already, and nothing is overwritten. Choose another`,
-    );
+    refuse(path, `this folder has ${inTheWay.join(', ')} already, and nothing is overwritten. Choose another`);
   for (const { name, columns, rows } of pages) {
     if (rows.length > 0 || name === 'lines') await create(join(path, `${name}.csv`), formatCsv(columns, rows));
   }

@@ -1,6 +1,7 @@
-import { lstat, mkdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { exists } from '../case/files/disk.js';
 import { loadCase } from '../case/load.js';
 import { writeCase } from '../case/write.js';
 import { InputError } from '../errors.js';
@@ -66,9 +67,9 @@ export async function run(dir: string, flags: InitFlags = {}): Promise<void> {
   };
   const [written, kept]: string[][] = [own ? [casePath] : [], []];
   for (const [name, write] of Object.entries(writers)) {
-    const exists = await lstat(join(dir, name)).catch(() => undefined);
-    if (!exists) await write(join(dir, name));
-    (exists ? kept : written).push(name);
+    const isThere = await exists(join(dir, name));
+    if (!isThere) await write(join(dir, name));
+    (isThere ? kept : written).push(name);
   }
 
   const ready = (await readFile(join(dir, 'package.json'), 'utf8')).includes(starter.SCRIPTS.lab);

@@ -1,9 +1,9 @@
-import { cp, lstat, mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { cp, mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join, parse } from 'node:path';
 import { formatClock } from '../case/clock.js';
 import { formatCsv, type CsvCell } from '../case/csv-write.js';
-import { readBytes, readText, refuseFile } from '../case/files/disk.js';
+import { exists, readBytes, readText, refuseFile } from '../case/files/disk.js';
 import { GRID_FORMATS, readGridFile } from '../case/grid-formats.js';
 import { uniqueNamer } from '../case/ids.js';
 import { loadCase } from '../case/load.js';
@@ -48,7 +48,7 @@ type Files = Map<string, string | Buffer>;
  */
 export async function initCase(path: string, options: InitOptions): Promise<InitialCase> {
   warnOfUnknownOptions('initCase', options, ['grid', 'stations', 'roads', 'trips', 'onWarning'], options);
-  if (await lstat(path).catch(() => undefined)) refuseFile(path, { code: 'EEXIST' });
+  if (await exists(path)) refuseFile(path, { code: 'EEXIST' });
   const { files, ...found } = await draft(options);
   // The case is read back from a folder of its own, so that one that fails its checks leaves nothing behind.
   const trial = await mkdtemp(join(tmpdir(), 'evhost-init-'));
@@ -143,7 +143,7 @@ async function draft(options: InitOptions): Promise<Omit<InitialCase, 'case'> & 
   );
 
   const positions = roads?.replace(/_net(?=\.tntp$)/i, '_node');
-  const hasPositions = positions !== roads && (await lstat(positions!).catch(() => undefined));
+  const hasPositions = positions !== roads && (await exists(positions!));
   const tntp = roadFit && {
     network: await copy(roads!, 'network.tntp'),
     trips: trips && (await copy(trips, 'trips.tntp')),

@@ -1,7 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { access, constants, lstat, mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { refuseFile } from '../case/files/disk.js';
+import { exists, refuseFile } from '../case/files/disk.js';
+import { refuse } from '../case/report.js';
 import { InputError } from '../errors.js';
 
 const HEADER = '# evhost wrote these files, and replaces one only while it has this checksum.';
@@ -29,9 +30,9 @@ export async function writeAtomically(path: string, text: string): Promise<void>
 export async function checkWritable(folder: string): Promise<void> {
   if (typeof folder !== 'string' || folder === '') throw new InputError('Give the path of a folder to save in.');
   let nearest = folder;
-  while (nearest !== dirname(nearest) && !(await lstat(nearest).catch(() => undefined))) nearest = dirname(nearest);
+  while (nearest !== dirname(nearest) && !(await exists(nearest))) nearest = dirname(nearest);
   const info = await stat(nearest).catch((error) => refuseFile(nearest, error));
-  if (!info.isDirectory()) refuseFile(nearest, { message: 'this is a file, so nothing can be saved in it' });
+  if (!info.isDirectory()) refuse(nearest, 'this is a file, so nothing can be saved in it');
   await access(nearest, constants.W_OK).catch((error) => refuseFile(nearest, error));
 }
 
@@ -59,7 +60,7 @@ export class OutputFolder {
     }
     const inTheWay: string[] = [];
     for (const name of isOurList ? names : [...names, this.listName]) {
-      if (!ours.has(name) && (await lstat(join(this.folder, name)).catch(() => undefined))) inTheWay.push(name);
+      if (!ours.has(name) && (await exists(join(this.folder, name)))) inTheWay.push(name);
     }
     if (inTheWay.length === 0) return ours;
     const origin = (name: string): string =>
@@ -90,7 +91,7 @@ export class OutputFolder {
     for (const kind of KINDS) {
       const output = new OutputFolder(folder, kind);
       if (!(await output.read(output.listName))?.includes(UNFINISHED)) continue;
-      refuseFile(folder, { message: `the save of this ${kind} is unfinished. Run the command that wrote it again` });
+      refuse(folder, `the save of this ${kind} is unfinished. Run the command that wrote it again`);
     }
   }
 

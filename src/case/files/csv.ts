@@ -59,8 +59,7 @@ export function parseCsv(text: string, file: string, table: Table): Sheet {
   enforceLimit('cells', occurrences(text, delimiter) + occurrences(text, '\n'), file);
   return split(text, file, delimiter, Infinity, (line, { code }) =>
     refuse(
-      file,
-      line,
+      { file, row: line },
       code === 'MissingQuotes'
         ? 'a quote opens here and is never closed'
         : 'a quoted cell goes on after its closing quote. Write a quote within a cell as ""',

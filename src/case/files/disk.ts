@@ -1,4 +1,4 @@
-import { readFile, stat } from 'node:fs/promises';
+import { lstat, readFile, stat } from 'node:fs/promises';
 import { enforceLimit } from '../limits.js';
 import { refuse } from '../report.js';
 import { decodeText } from './encoding.js';
@@ -15,14 +15,16 @@ const CAUSES: Readonly<Record<string, string>> = {
 /** Turns a failure of the file system into an InputError. */
 export function refuseFile(file: string, error: unknown): never {
   const { code, message } = error as NodeJS.ErrnoException;
-  refuse(file, undefined, CAUSES[code ?? ''] ?? message);
+  refuse(file, CAUSES[code ?? ''] ?? message);
 }
+
+/** Whether anything has this path, even a link that leads nowhere. */
+export const exists = async (path: string): Promise<boolean> => Boolean(await lstat(path).catch(() => undefined));
 
 export async function readBytes(path: string, file = path): Promise<Buffer> {
   const info = await stat(path).catch((error) => refuseFile(file, error));
   // A pipe or a device has no size to check, and may never end.
-  if (!info.isFile())
-    refuse(file, undefined, info.isDirectory() ? 'this is a folder, not a file' : 'this is not a regular file');
+  if (!info.isFile()) refuse(file, info.isDirectory() ? 'this is a folder, not a file' : 'this is not a regular file');
   enforceLimit('fileBytes', info.size, file);
   return readFile(path).catch((error) => refuseFile(file, error));
 }

@@ -64,32 +64,28 @@ function decodePatched(bytes: Uint8Array): string | undefined {
     });
 }
 
+/** Decodes a file that does not declare its encoding. */
+function decodeByGuess(bytes: Uint8Array, besideGbk: boolean): string {
+  const text = decodeStrictly(bytes, 'utf-8') ?? decodePatched(bytes);
+  const isChinese = text === undefined ? looksChinese(bytes) : isGbkInDisguise(text, besideGbk);
+  return (isChinese ? decodeStrictly(bytes, 'gb18030') : undefined) ?? text ?? decodeWestern(bytes);
+}
+
 /** Decodes UTF-8, UTF-16, GBK or Windows-1252, and turns every line ending into a line feed. */
 export function decodeText(bytes: Uint8Array, file: string, besideGbk = false): string {
-  if (
-    Buffer.from(bytes.subarray(0, 20))
-      .toString('latin1')
-      .match(/^MATLAB \d\.\d MAT-file/)
-  )
+  if (/^MATLAB \d\.\d MAT-file/.test(String.fromCharCode(...bytes.subarray(0, 20))))
     refuse(
       file,
-      undefined,
       "a binary .mat file is not read. In MATPOWER, run savecase('grid.m', loadcase('grid.mat')). From pandapower, save the network with to_json",
     );
   const declared = utf16Order(bytes) ?? (hasUtf8Mark(bytes) ? 'utf-8' : undefined);
-  let text = decodeStrictly(bytes, declared ?? 'utf-8');
-  if (!declared) text ??= decodePatched(bytes);
-  if (!declared && (text === undefined ? looksChinese(bytes) : isGbkInDisguise(text, besideGbk))) {
-    text = decodeStrictly(bytes, 'gb18030') ?? text;
-  }
-  if (!declared) text ??= decodeWestern(bytes);
+  const text = declared ? decodeStrictly(bytes, declared) : decodeByGuess(bytes, besideGbk);
   if (text === undefined || text.includes('\0')) {
     const workbook = (bytes[0] === 0x50 && bytes[1] === 0x4b) || (bytes[0] === 0xd0 && bytes[1] === 0xcf);
-    refuse(
-      file,
-      undefined,
-      `${workbook ? 'this is a workbook or an archive, not text' : 'this is not text, or its encoding is damaged'}. Save it as UTF-8 text`,
-    );
+    const cause = workbook
+      ? 'this is a workbook or an archive, not text'
+      : 'this is not text, or its encoding is damaged';
+    refuse(file, `${cause}. Save it as UTF-8 text`);
   }
   return cleanText(text);
 }

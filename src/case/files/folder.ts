@@ -43,7 +43,7 @@ export async function openFolder(settingsPath: string, report: Report): Promise<
     sheet(table) {
       const [file, content] = [files.get(table)?.file, bytes.get(table)];
       if (file === undefined)
-        refuse(`${table.file}.csv`, undefined, `this file is missing from ${folder}${adviceIfMissing(table)}`);
+        refuse(`${table.file}.csv`, `this file is missing from ${folder}${adviceIfMissing(table)}`);
       return content && parseCsv(decodeText(content, file, besideGbk), file, table);
     },
   };

@@ -30,15 +30,14 @@ function walk(text: string, file: string, report: Report): void {
   const fail = (expected: string, usualCause?: string): never => {
     const hint = HINTS.find(([pattern]) => pattern.test(token))?.[1] ?? usualCause;
     refuse(
-      file,
-      line,
+      { file, row: line },
       `not valid JSON: expected ${expected}, but found ${token ? quote(token) : 'the end of the file'}${hint ? `; ${hint}` : ''}`,
     );
   };
   const pass = (mark: string): boolean => token === mark && (advance(), true);
 
   function value(path: string, depth: number): void {
-    if (depth > 20) refuse(file, line, 'the settings are nested too deeply');
+    if (depth > 20) refuse({ file, row: line }, 'the settings are nested too deeply');
     const close = pass('{') ? '}' : pass('[') ? ']' : undefined;
     if (!close) return /^(?:"[^]|-?\d|(?:true|false|null)$)/.test(token) ? advance() : fail('a value');
     if (pass(close)) return;
@@ -74,15 +73,15 @@ function walk(text: string, file: string, report: Report): void {
 }
 
 export function parseSettingsJson(text: string, file: string, report: Report): Tree {
-  if (text.length > LONGEST) refuse(file, undefined, 'too large: a settings file has a limit of 1,000,000 characters');
+  if (text.length > LONGEST) refuse(file, 'too large: a settings file has a limit of 1,000,000 characters');
   walk(text, file, report);
   let settings: unknown;
   try {
     settings = JSON.parse(text);
   } catch (error) {
-    refuse(file, undefined, `not valid JSON: ${(error as Error).message}. In a path, write / or \\\\ for a backslash`);
+    refuse(file, `not valid JSON: ${(error as Error).message}. In a path, write / or \\\\ for a backslash`);
   }
-  if (!isRecord(settings)) refuse(file, undefined, 'must hold one object, { ... }, with the settings');
+  if (!isRecord(settings)) refuse(file, 'must hold one object, { ... }, with the settings');
   delete settings.$schema;
   return settings;
 }

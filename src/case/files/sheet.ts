@@ -110,7 +110,6 @@ export function readRecords(
       .map(([, { header }]) => header);
     refuse(
       file,
-      undefined,
       `${sheet.rows.length === 0 ? 'it is empty' : 'no header was found'}: one row must name the columns ${needed.join(', ')}`,
     );
   }

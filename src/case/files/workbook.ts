@@ -39,7 +39,6 @@ export async function openWorkbook(path: string, report: Report): Promise<Store>
   if (!settingsSheet)
     refuse(
       book,
-      undefined,
       `there is no sheet named "${SETTINGS_SHEET}"; the sheets are ${sheets.map(({ stem }) => stem).join(', ')}`,
     );
   const tables = matchTables(
@@ -55,7 +54,7 @@ export async function openWorkbook(path: string, report: Report): Promise<Store>
     has: (table) => tables.has(table),
     nameOf: (table) => tables.get(table)?.file ?? sheetName(table.file),
     sheet: (table) =>
-      tables.get(table) ?? refuse(sheetName(table.file), undefined, `this sheet is missing${adviceIfMissing(table)}`),
+      tables.get(table) ?? refuse(sheetName(table.file), `this sheet is missing${adviceIfMissing(table)}`),
   };
 }
 
@@ -69,7 +68,7 @@ async function readSheets(path: string): Promise<{ sheet: string; data: unknown[
     if (error instanceof InputError) throw error;
     const cause =
       bytes[0] === 0xd0 ? 'it has a password, or is in the older .xls format' : 'it is damaged, or is not a workbook';
-    refuse(path, undefined, `this cannot be read: ${cause}. Save it again as a plain .xlsx workbook`);
+    refuse(path, `this cannot be read: ${cause}. Save it again as a plain .xlsx workbook`);
   }
 }
 

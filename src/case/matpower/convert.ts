@@ -42,11 +42,14 @@ function entries<Name extends string>(
   file: string,
   report: Report,
 ): Entry<Name>[] {
-  if (!matrix) refuse(file, undefined, `the matrix mpc.${field} is missing: is this a MATPOWER case file?`);
+  if (!matrix) refuse(file, `the matrix mpc.${field} is missing: is this a MATPOWER case file?`);
   enforceLimit('buses', matrix.rows.length, file);
   const needed = Math.max(...names.map((name) => numbers[name]));
   if (sizeOf(matrix) > 0 && widthOf(matrix) < needed)
-    refuse(file, matrix.lines?.[0], `mpc.${field} needs at least ${needed} columns, but has ${widthOf(matrix)}`);
+    refuse(
+      { file, row: matrix.lines?.[0] },
+      `mpc.${field} needs at least ${needed} columns, but has ${widthOf(matrix)}`,
+    );
   return matrix.rows.map((row, index) => {
     const line = matrix.lines?.[index] ?? 1;
     const cells = names.map((column) => {
@@ -166,7 +169,7 @@ export function convertMatpower(text: string, file: string, report: Report): Gri
     }
   }
   if (grid.substations.length === 0)
-    refuse(file, undefined, 'there is no supply: no slack bus (type 3) has a generator in service');
+    refuse(file, 'there is no supply: no slack bus (type 3) has a generator in service');
   for (const branch of branches) {
     const line = toLine(branch, kilovolts(busOf.get(branch.T_BUS)!), baseMva);
     grid.add(grid.lines, { id: grid.ids.line(`${line.from}-${line.to}`), ...line }, at(branch));

@@ -27,7 +27,7 @@ function withoutBlockComments(source: string, file: string): string {
     if (/^[%#]\}$/.test(line.trim())) opened.pop();
     return inside ? '' : line;
   });
-  if (opened.length > 0) refuse(file, opened[0], 'a block comment opens here and is never closed');
+  if (opened.length > 0) refuse({ file, row: opened[0] }, 'a block comment opens here and is never closed');
   return lines.join('\n');
 }
 
@@ -118,8 +118,7 @@ export class Tokens {
 
   fail(cause: string, line = this.current.line): never {
     refuse(
-      this.file,
-      line,
+      { file: this.file, row: line },
       `this statement is not understood: ${cause}. The file is parsed, never run, so only assignments and arithmetic work`,
     );
   }

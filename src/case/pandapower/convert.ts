@@ -29,10 +29,12 @@ export function convertPandapower(text: string, file: string, report: Report, se
 
   for (const [element, origin] of grid.origins) {
     if (Object.values(element).some((value) => typeof value === 'number' && !(Math.abs(value) <= 1e30)))
-      refuse(origin.file!, origin.row, 'its values, or those of an element connected to it, give no usable number');
+      refuse(
+        { file: origin.file, row: origin.row },
+        'its values, or those of an element connected to it, give no usable number',
+      );
   }
   enforceLimit('buses', grid.lines.length, file);
-  if (supplies.size === 0)
-    refuse(file, undefined, 'there is no supply: no ext_grid, and no gen that is a slack, is in service');
+  if (supplies.size === 0) refuse(file, 'there is no supply: no ext_grid, and no gen that is a slack, is in service');
   return grid;
 }

@@ -57,7 +57,7 @@ export class Frames {
     const root = this.parse(text, file);
     const members = isRecord(root) && '_object' in root ? this.parse(root._object, file) : root;
     if (!isRecord(members) || !isFrame(members.bus))
-      refuse(file, undefined, `there is no table of buses: is this a pandapower network? ${SAVE_AGAIN}`);
+      refuse(file, `there is no table of buses: is this a pandapower network? ${SAVE_AGAIN}`);
     this.members = members;
   }
 
@@ -76,14 +76,14 @@ export class Frames {
     const content = isFrame(frame) && this.parse(frame._object, file);
     const { columns, index, data } = isRecord(content) ? content : ({} as Record<string, unknown>);
     if (!Array.isArray(columns) || !Array.isArray(index) || !Array.isArray(data) || index.length !== data.length)
-      refuse(file, undefined, `this is not a table with columns, index and data. ${SAVE_AGAIN}`);
+      refuse(file, `this is not a table with columns, index and data. ${SAVE_AGAIN}`);
     enforceLimit('buses', data.length, file);
     enforceLimit('columns', columns.length, file);
     enforceLimit('cells', data.length * columns.length, file);
     return data.map((cells: unknown, at) => {
       const row = Number.isSafeInteger(index[at]) ? (index[at] as number) : undefined;
       if (row === undefined || !Array.isArray(cells) || cells.length !== columns.length)
-        refuse(file, row, `each row needs a whole number as its index, and ${columns.length} cells`);
+        refuse({ file, row }, `each row needs a whole number as its index, and ${columns.length} cells`);
       const byName = new Map(columns.map((column, k) => [String(column), cells[k] as unknown]));
       return new Element(row, byName, { file, row, columns: columnNames }, this.report);
     });
@@ -100,11 +100,7 @@ export class Frames {
       // Python writes NaN and Infinity, which JSON does not have.
       return JSON.parse(given.replace(/(?:NaN|-?Infinity)(?=\s*[,\]}])/g, 'null'));
     } catch (error) {
-      refuse(
-        file,
-        undefined,
-        `not valid JSON, perhaps cut off: ${(error as Error).message.replace(/\s+/g, ' ')}. ${SAVE_AGAIN}`,
-      );
+      refuse(file, `not valid JSON, perhaps cut off: ${(error as Error).message.replace(/\s+/g, ' ')}. ${SAVE_AGAIN}`);
     }
   }
 }

@@ -20,26 +20,24 @@ export async function loadResult(folderOrFile: string): Promise<Result> {
   const isFolder = (await stat(folderOrFile).catch((error) => refuseFile(folderOrFile, error))).isDirectory();
   const file = isFolder ? join(folderOrFile, 'result.json') : folderOrFile;
   const saved = await readJson(file);
-  if (isRecord(saved) && 'axes' in saved) refuse(file, undefined, 'this is a sweep, which holds no plans');
+  if (isRecord(saved) && 'axes' in saved) refuse(file, 'this is a sweep, which holds no plans');
   // What `solve --json` prints has no format of its own, and is read as the first.
   const { format = 1, evhost, ...result } = isRecord(saved) ? saved : ({} as Record<string, unknown>);
   if (typeof format === 'number' && format > RESULT_FORMAT && (evhost || result.plan)) {
     const writer = typeof evhost === 'string' ? `evhost ${evhost}` : 'a newer evhost';
     const cause = `${writer} wrote this in format ${format}, but evhost ${VERSION} reads only up to format ${RESULT_FORMAT}`;
-    refuse(file, undefined, `${cause}. Upgrade evhost`);
+    refuse(file, `${cause}. Upgrade evhost`);
   }
   if (format === RESULT_FORMAT && 'plan' in result) return checkResult(result, file);
-  refuse(file, undefined, 'this is not a result of evhost. Write one with evhost solve --out');
+  refuse(file, 'this is not a result of evhost. Write one with evhost solve --out');
 }
 
 /** The same result with its case checked and frozen. Throws an `InputError` at the first fault of form. */
 export function checkResult(result: object, file: string): Result {
   const study = caseOf((result as Result | undefined)?.case, file);
   const fault = resultShape(study)(result);
-  if (!fault) return { ...(result as Result), case: study };
-  throw new InputError([
-    { severity: 'error', file, column: fault.path.slice(1), message: `must be ${fault.expected}` },
-  ]);
+  if (fault) refuse({ file, column: fault.path.slice(1) }, `must be ${fault.expected}`);
+  return { ...(result as Result), case: study };
 }
 
 function caseOf(input: unknown, file: string): Case {
@@ -56,12 +54,12 @@ function caseOf(input: unknown, file: string): Case {
 async function readJson(file: string): Promise<unknown> {
   const missing = { message: 'no such file. Write one with evhost solve --out' };
   const info = await stat(file).catch((error) => refuseFile(file, error.code === 'ENOENT' ? missing : error));
-  if (!info.isFile()) refuse(file, undefined, 'this is not a regular file');
-  if (info.size > constants.MAX_STRING_LENGTH) refuse(file, undefined, 'too large to be read as JSON');
+  if (!info.isFile()) refuse(file, 'this is not a regular file');
+  if (info.size > constants.MAX_STRING_LENGTH) refuse(file, 'too large to be read as JSON');
   const text = await readFile(file, 'utf8').catch((error) => refuseFile(file, error));
   try {
     return JSON.parse(text.replace(/^\ufeff/, ''));
   } catch (error) {
-    refuse(file, undefined, `this is cut short or is not JSON (${(error as Error).message})`);
+    refuse(file, `this is cut short or is not JSON (${(error as Error).message})`);
   }
 }
