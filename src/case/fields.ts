@@ -146,17 +146,10 @@ export function readField(field: Field, given: unknown, style?: NumberStyle): un
     case 'choice':
       return new Fault(`${quote(given)} is not known${suggestion(String(given), field.choices ?? [])}`);
     case 'boolean': {
-      const word =
-        typeof given === 'object'
-          ? ''
-          : String(given)
-              .trim()
-              .toLowerCase()
-              .replace(/[.,]0+$/, '');
-      return (
-        YES.has(word) ||
-        (NO.has(word) ? false : new Fault(`${quote(given)} is neither yes (1, true) nor no (0, false)`))
-      );
+      const text = typeof given === 'object' ? '' : String(given).trim().toLowerCase();
+      const word = text.replace(/[.,]0+$/, '');
+      if (YES.has(word) || NO.has(word)) return YES.has(word);
+      return new Fault(`${quote(given)} is neither yes (1, true) nor no (0, false)`);
     }
     default:
       if (typeof given === 'string') return field.kind === 'id' ? cleanId(given) : given;

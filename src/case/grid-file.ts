@@ -24,6 +24,17 @@ export class GridFile {
     table.push(element);
     this.origins.set(element, origin);
   }
+
+  /** Gives the line its id, and leaves out each value that changes nothing. */
+  addLine({ maxAmps, chargingSiemens, tap, shiftDeg, ...line }: Required<Omit<Line, 'id'>>, origin: Origin): void {
+    const optional = {
+      ...ifFinite('maxAmps', maxAmps),
+      ...unlessZero('chargingSiemens', chargingSiemens),
+      ...unlessZero('tap', tap === 1 ? 0 : tap),
+      ...unlessZero('shiftDeg', shiftDeg),
+    };
+    this.add(this.lines, { id: this.ids.line(`${line.from}-${line.to}`), ...line, ...optional }, origin);
+  }
 }
 
 /** `series` are the profiles of the case that the grid is read for, if any. */

@@ -100,13 +100,8 @@ async function readCase(path: string, report: Report, variation: Settings = {}):
   if (tntp?.trips) elsewhere.set('background', 'roads.tntp.trips');
   // With faulty settings it may be unknown which tables other files give, so their absence is not held against the case.
   const uncertain: TableName[] = report.failed ? ['buses', 'lines', 'substations', 'links'] : [];
-  const tables = gatherTables(
-    store,
-    elsewhere,
-    gridFile ? [...uncertain, 'substations'] : uncertain,
-    settings.roads,
-    report,
-  );
+  const optional: TableName[] = gridFile ? [...uncertain, 'substations'] : uncertain;
+  const tables = gatherTables(store, elsewhere, optional, settings.roads, report);
   if (gridFile) await addGridFile(store.folder, format, gridFile, grid, tables, report);
   if (tntp?.network) await addTntp(store.folder, tntp, tables, report);
   for (const name of uncertain)

@@ -7,7 +7,8 @@ import { nearest, plainName, quote, rounded } from './spelling.js';
 import { PROFILES } from './tables.js';
 import type { Profiles } from './types.js';
 
-const STANDARD = Object.keys(PROFILES.columns).filter((key) => key !== 'time');
+/** The series that every case has. */
+export const STANDARD = Object.keys(PROFILES.columns).filter((key) => key !== 'time');
 export const NAMED_SERIES: Field = { ...AMOUNT, ratio: true, required: true };
 
 /** The series that a bus or generator means: headers match in any case. */
@@ -103,17 +104,10 @@ export function checkSeriesNames(input: unknown, used: ReadonlySet<string>, repo
   const names = Object.keys((input as Profiles).series);
   const absent = STANDARD.filter((name) => !PROFILES.columns[name].required && !names.includes(name));
   for (const name of names.filter((name) => !used.has(name) && !STANDARD.includes(name))) {
-    const meant = nearest(name, absent);
-    if (meant)
-      report.error(
-        report.inTable('profiles', undefined, name),
-        `nothing uses this series; did you mean ${quote(meant)}?`,
-      );
+    const [meant, place] = [nearest(name, absent), report.inTable('profiles', undefined, name)];
+    if (meant) report.error(place, `nothing uses this series; did you mean ${quote(meant)}?`);
     else if (report.unreadable.size === 0)
-      report.warn(
-        report.inTable('profiles', undefined, name),
-        'this series is ignored: no bus, generator or class names it as its profile',
-      );
+      report.warn(place, 'this series is ignored: no bus, generator or class names it as its profile');
   }
 }
 

@@ -73,13 +73,9 @@ export function setPath(tree: Tree, path: string, value: unknown): void {
   for (const [depth, key] of keys.slice(0, -1).entries()) {
     const inner = branch[key];
     // Copied, because the branch may be the caller's own or frozen.
-    branch[key] = Array.isArray(inner)
-      ? [...inner]
-      : isRecord(inner)
-        ? { ...inner }
-        : /^\d$/.test(keys[depth + 1])
-          ? []
-          : {};
+    if (Array.isArray(inner)) branch[key] = [...inner];
+    else if (isRecord(inner)) branch[key] = { ...inner };
+    else branch[key] = /^\d$/.test(keys[depth + 1]) ? [] : {};
     branch = branch[key] as Tree;
   }
   branch[keys[keys.length - 1]] = value;

@@ -14,7 +14,7 @@ const NAMES = {
   toll: /^toll/,
 };
 type Name = keyof typeof NAMES;
-export type LinkCells = Record<Name, string | undefined>;
+type LinkCells = Record<Name, string | undefined>;
 
 const USUAL = Object.keys(NAMES) as Name[];
 const NEEDED = USUAL.slice(0, 7);

@@ -23,23 +23,13 @@ export function settingsOf(c: Case): Tree {
 export function varyCase(c: Case, settings: Settings, options: CaseOptions = {}): Case {
   warnOfUnknownOptions('varyCase', options, ['onWarning'], options);
   const report = new Report();
-  const checked = readSettings(
-    CASE_SETTINGS,
-    applySettings(settingsOf(c), CASE_SETTINGS, settings, hasRoads(c), report),
-    report,
-  );
+  const given = applySettings(settingsOf(c), CASE_SETTINGS, settings, hasRoads(c), report);
+  const checked = readSettings(CASE_SETTINGS, given, report);
   report.throwIfFailed();
   const next = { grid: {}, ...checked } as unknown as Case;
   const sops = settings.sopMva === undefined ? c.sops : scaledSops(c.sops, settings.sopMva);
-  const varied: Case = {
-    ...c,
-    pricing: undefined,
-    ...next,
-    sops,
-    buses: overriddenBuses(c, next),
-    ...rescaledRoads(c, next),
-  };
-  return checkedCase(varied, report, options);
+  const buses = overriddenBuses(c, next);
+  return checkedCase({ ...c, pricing: undefined, ...next, sops, buses, ...rescaledRoads(c, next) }, report, options);
 }
 
 /** A copy of a tree of settings with a variation applied, but for `sopMva`. The values are not checked here. */

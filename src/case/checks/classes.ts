@@ -1,6 +1,7 @@
 import { classesOf, type FleetClass } from '../classes.js';
 import type { Place, Report } from '../report.js';
 import { quote, rounded } from '../spelling.js';
+import type { TableName } from '../tables.js';
 import { MODES, type Case, type EvTrip, type Fleet, type Station, type VehicleClass } from '../types.js';
 
 type OwnKey = keyof Fleet & keyof VehicleClass;
@@ -13,7 +14,24 @@ interface Located extends FleetClass {
 
 const ROUNDING = 1e-9;
 
-export const sumsToZero = (values: readonly number[]): boolean => values.every((value) => value === 0);
+const sumsToZero = (values: readonly number[]): boolean => values.every((value) => value === 0);
+
+/** Shares are divided by their sum. `whose` follows "the shares" in the message. */
+export function checkShares(table: TableName, rows: readonly { share: number }[], report: Report, whose = ''): void {
+  if (sumsToZero(rows.map(({ share }) => share)))
+    report.error(report.inTable(table, undefined, 'share'), `the shares${whose} sum to 0: make at least one positive`);
+}
+
+/** So is a pattern of departures. */
+export function checkPattern({ profiles }: Case, profile: string, report: Report, whose = ''): void {
+  if (sumsToZero(profiles.series[profile]))
+    report.error(
+      report.inTable('profiles', undefined, profile),
+      `the values sum to 0, so no trip${whose} has a time: make at least one positive`,
+    );
+}
+
+const ofClass = (row?: VehicleClass): string => (row ? ` of class ${quote(row.id)}` : '');
 
 /** Whether any vehicle of this trip is adjustable or V2G, and so leaves after `dwellHours`. */
 const hasDeadline = (trip: EvTrip, { modes }: Fleet): boolean =>
@@ -38,8 +56,7 @@ export function checkClasses(c: Case, report: Report): void {
     checkDepartures(c, fleetClass, report);
     if (!report.unreadable.has('evTrips')) checkTrips(fleetClass, report);
   }
-  if (c.vehicles && sumsToZero(c.vehicles.map(({ share }) => share)))
-    report.error(report.inTable('vehicles', undefined, 'share'), 'the shares sum to 0: make at least one positive');
+  if (c.vehicles) checkShares('vehicles', c.vehicles, report);
   const common = c.evTrips.find((trip) => trip.class === undefined && trip.share > 0);
   if (common && classes.length > 0 && !classes.some(({ trips }) => trips.includes(common)))
     report.warn(
@@ -86,16 +103,11 @@ function checkModes(c: Case, { fleet, row }: Located, report: Report): void {
     );
 }
 
-function checkDepartures({ profiles }: Case, { profile, row }: Located, report: Report): void {
-  if (!Object.hasOwn(profiles.series, profile)) return;
-  const values = profiles.series[profile];
-  if (values.some((value) => value < 0))
+function checkDepartures(c: Case, { profile, row }: Located, report: Report): void {
+  if (!Object.hasOwn(c.profiles.series, profile)) return;
+  if (c.profiles.series[profile].some((value) => value < 0))
     report.error(report.at(row!, 'profile'), `${quote(profile)} has negative values, so it cannot give departures`);
-  if (sumsToZero(values))
-    report.error(
-      report.inTable('profiles', undefined, profile),
-      `the values sum to 0, so no trip${row?.profile ? ` of class ${quote(row.id)}` : ''} has a time: make at least one positive`,
-    );
+  checkPattern(c, profile, report, row?.profile ? ofClass(row) : '');
 }
 
 function checkTrips({ trips, row }: Located, report: Report): void {
@@ -104,11 +116,7 @@ function checkTrips({ trips, row }: Located, report: Report): void {
       report.at(row, 'id'),
       `class ${quote(row.id)} makes no trip: every row of ${report.inTable('evTrips').file} names another class. Add a row for it, or one that names no class`,
     );
-  else if (sumsToZero(trips.map(({ share }) => share)))
-    report.error(
-      report.inTable('evTrips', undefined, 'share'),
-      `the shares${row ? ` of class ${quote(row.id)}` : ''} sum to 0: make at least one positive`,
-    );
+  else checkShares('evTrips', trips, report, ofClass(row));
 }
 
 /** Makes a function that checks a trip of `km` for each class that makes it: in range, and chargeable in its stay. */
@@ -131,11 +139,10 @@ function energyFault(
   km: number,
   journey: string,
 ): string | undefined {
-  const ofClass = row ? ` of class ${quote(row.id)}` : '';
   const drivingKwh = km * fleet.kwhPerKm;
   const spareKwh = (fleet.socStart - fleet.socMin) * fleet.batteryKwh;
   if (spareKwh >= 0 && drivingKwh > spareKwh + ROUNDING)
-    return `unreachable: the shortest way ${journey} is ${rounded(km)} km, but the range${ofClass} from socStart down to socMin is ${rounded(spareKwh / fleet.kwhPerKm)} km`;
+    return `unreachable: the shortest way ${journey} is ${rounded(km)} km, but the range${ofClass(row)} from socStart down to socMin is ${rounded(spareKwh / fleet.kwhPerKm)} km`;
 
   const needKwh = (fleet.socTarget - fleet.socStart) * fleet.batteryKwh + drivingKwh;
   const chargerKw = Math.min(fleet.chargerKw, station?.chargerKw ?? Infinity);
@@ -146,5 +153,5 @@ function energyFault(
     return row?.[key] === undefined ? `fleet.${key}` : `${column} in ${file}`;
   };
   const charger = chargerKw < fleet.chargerKw ? "the station's charger power" : lever('chargerKw');
-  return `the need${ofClass} of ${rounded(needKwh)} kWh after the trip ${journey} cannot be charged within the stay: ${fleet.dwellHours} hours at ${chargerKw} kW store ${rounded(stayKwh)} kWh. Raise ${lever('dwellHours')} or ${charger}, or lower ${lever('socTarget')}`;
+  return `the need${ofClass(row)} of ${rounded(needKwh)} kWh after the trip ${journey} cannot be charged within the stay: ${fleet.dwellHours} hours at ${chargerKw} kW store ${rounded(stayKwh)} kWh. Raise ${lever('dwellHours')} or ${charger}, or lower ${lever('socTarget')}`;
 }

@@ -3,7 +3,7 @@ import { hasRoads } from '../no-roads.js';
 import type { Report } from '../report.js';
 import { rounded } from '../spelling.js';
 import type { Case } from '../types.js';
-import { checkClasses, sumsToZero } from './classes.js';
+import { checkClasses, checkPattern, checkShares } from './classes.js';
 
 /** The settings against each other, and the demand. */
 export function checkFleet(c: Case, report: Report): void {
@@ -43,23 +43,14 @@ export function checkFleet(c: Case, report: Report): void {
   }
 }
 
-/** Shares and patterns are divided by their sums. */
-function checkFuelTrips({ profiles, fuelTrips, roads }: Case, report: Report): void {
-  if (!report.unreadable.has('profiles') && sumsToZero(profiles.series.fuel)) {
-    report.error(
-      report.inTable('profiles', undefined, 'fuel'),
-      'the values sum to 0, so no trip has a time: make at least one positive',
-    );
-  }
+function checkFuelTrips(c: Case, report: Report): void {
+  if (!report.unreadable.has('profiles')) checkPattern(c, 'fuel', report);
   if (report.unreadable.has('fuelTrips')) return;
-  if (fuelTrips.length === 0) {
-    report.error(
-      report.inTable('fuelTrips'),
-      `there are no fuel trips, but roads.fuelPerEv is ${roads.fuelPerEv}: add some, or set it to 0`,
-    );
-  } else if (sumsToZero(fuelTrips.map((trip) => trip.share))) {
-    report.error(report.inTable('fuelTrips', undefined, 'share'), 'the shares sum to 0: make at least one positive');
-  }
+  if (c.fuelTrips.length > 0) return checkShares('fuelTrips', c.fuelTrips, report);
+  report.error(
+    report.inTable('fuelTrips'),
+    `there are no fuel trips, but roads.fuelPerEv is ${c.roads.fuelPerEv}: add some, or set it to 0`,
+  );
 }
 
 /** Only the evident cases; the optimiser finds the rest. */

@@ -7,6 +7,12 @@ import { checkTopology } from './topology.js';
 export const LOWEST_FLOOR_PU = 0.5;
 const USUAL_KV = [0.38, 0.4, 0.415, 0.48, 6, 6.6, 10, 11, 12, 13.2, 13.8, 15, 20, 22, 30, 33, 35, 66, 110, 132];
 
+/** The setting of `grid` that stands in for each value that a bus may leave out. */
+const DEFAULTS = { baseKv: 'baseKv', vMinPu: 'voltageMin', vMaxPu: 'voltageMax' } as const;
+
+const placeOf = (bus: Bus, key: keyof typeof DEFAULTS, report: Report): Place =>
+  bus[key] === undefined ? report.atSetting(`grid.${DEFAULTS[key]}`) : report.at(bus, key);
+
 export function checkGrid(c: Case, report: Report): void {
   checkTopology(c, report);
   checkVoltageLevels(c, report);
@@ -14,15 +20,13 @@ export function checkGrid(c: Case, report: Report): void {
   const supplies = new Set(c.substations.map(({ bus }) => bus));
   // A substation holds its voltage, so its bus needs no limits.
   const loadBuses = report.unreadable.has('substations') ? [] : c.buses.filter(({ id }) => !supplies.has(id));
-  for (const [setting, key, buses] of [
-    ['baseKv', 'baseKv', c.buses],
-    ['voltageMin', 'vMinPu', loadBuses],
-    ['voltageMax', 'vMaxPu', loadBuses],
-  ] as const) {
-    const without = c.grid[setting] === undefined && buses.find((bus) => bus[key] === undefined);
+  for (const key of ['baseKv', 'vMinPu', 'vMaxPu'] as const) {
+    const without = (key === 'baseKv' ? c.buses : loadBuses).find(
+      (bus) => (bus[key] ?? c.grid[DEFAULTS[key]]) === undefined,
+    );
     if (without)
       report.error(
-        report.atSetting(`grid.${setting}`),
+        placeOf(without, key, report),
         `a number is missing, and bus ${quote(without.id)} has none of its own`,
       );
   }
@@ -73,25 +77,23 @@ export function checkVoltageLevels({ grid, buses }: GridData, report: Report): v
   if (!bus) return;
   const kv = (bus.baseKv ?? grid.baseKv)!;
   report.warn(
-    bus.baseKv === undefined ? report.atSetting('grid.baseKv') : report.at(bus, 'baseKv'),
+    placeOf(bus, 'baseKv', report),
     `${rounded(kv)} kV is ${rounded(kv * Math.sqrt(3))} kV / √3: are these data for one phase? Then the grid carries three times what is computed. Give line-to-line kV and the power of all three phases`,
   );
 }
 
 /** Programs write 0 where there is no limit. */
 function checkVoltageLimits({ grid }: Case, loadBuses: readonly Bus[], report: Report): void {
-  const placeOf = (bus: Bus, key: 'vMinPu' | 'vMaxPu', setting: string): Place =>
-    bus[key] === undefined ? report.atSetting(setting) : report.at(bus, key);
   const dead = loadBuses.find((bus) => (bus.vMaxPu ?? grid.voltageMax) === 0);
   if (dead)
     return report.error(
-      placeOf(dead, 'vMaxPu', 'grid.voltageMax'),
+      placeOf(dead, 'vMaxPu', report),
       `bus ${quote(dead.id)} may have a voltage of at most 0. Give real limits, such as 0.9 for grid.voltageMin and 1.1 for grid.voltageMax`,
     );
   const low = loadBuses.find((bus) => (bus.vMinPu ?? grid.voltageMin ?? 1) < LOWEST_FLOOR_PU);
   if (low)
     report.warn(
-      placeOf(low, 'vMinPu', 'grid.voltageMin'),
+      placeOf(low, 'vMinPu', report),
       `a floor of ${low.vMinPu ?? grid.voltageMin} p.u. at bus ${quote(low.id)} is no limit, so EVs may be added until the voltage collapses. Give a real one, such as 0.9 for grid.voltageMin`,
     );
 }

@@ -1,7 +1,7 @@
 import { isBlank, readField } from '../fields.js';
 import { expectsRoads, tableOf } from '../no-roads.js';
 import { Fault } from '../numbers.js';
-import { NAMED_SERIES } from '../profiles.js';
+import { NAMED_SERIES, STANDARD } from '../profiles.js';
 import type { Report } from '../report.js';
 import type { Tree } from '../settings.js';
 import { plainName } from '../spelling.js';
@@ -35,10 +35,8 @@ export function gatherTables(
 
   for (const name of TABLE_NAMES) {
     const table = TABLES[name];
-    const wanted = tableOf(
-      name,
-      expectsRoads(roadSettings, report.unreadable.has('links') || found.get('links')?.rows),
-    );
+    const withRoads = expectsRoads(roadSettings, report.unreadable.has('links') || found.get('links')?.rows);
+    const wanted = tableOf(name, withRoads);
     report.sources.set(name, { file: store.nameOf(table) });
     // A grid may be single buses with no line, but more often the file has been forgotten.
     const needed = name === 'lines' ? (found.get('buses')?.rows.length ?? 0) > 1 : wanted.required;
@@ -79,21 +77,14 @@ function toProfiles(
   report: Report,
 ): Tree {
   const column = (key: string): unknown[] => records.map((record) => record[key]);
-  const series = new Map(
-    Object.keys(PROFILES.columns)
-      .filter((key) => key !== 'time')
-      .map((key) => [key, column(key)]),
-  );
+  const series = new Map(STANDARD.map((key) => [key, column(key)]));
   for (const { header, cells } of extras) {
-    if (series.has(header) && inUse(header))
-      report.error({ file, column: header }, 'this column appears twice: remove one');
+    const place = { file, column: header };
+    if (series.has(header) && inUse(header)) report.error(place, 'this column appears twice: remove one');
     if (inUse(header) || cells.every((cell) => !(readField(NAMED_SERIES, cell, style) instanceof Fault)))
       series.set(header, cells);
     else if (ignoredColumn(header, cells, new Map()))
-      report.notice(
-        { file, column: header },
-        'this column is ignored: no bus, generator or class names it as its profile',
-      );
+      report.notice(place, 'this column is ignored: no bus, generator or class names it as its profile');
   }
   return { times: column('time'), series: Object.fromEntries(series) };
 }

@@ -29,10 +29,8 @@ function walk(text: string, file: string, report: Report): void {
   };
   const fail = (expected: string, usualCause?: string): never => {
     const hint = HINTS.find(([pattern]) => pattern.test(token))?.[1] ?? usualCause;
-    refuse(
-      { file, row: line },
-      `not valid JSON: expected ${expected}, but found ${token ? quote(token) : 'the end of the file'}${hint ? `; ${hint}` : ''}`,
-    );
+    const found = token ? quote(token) : 'the end of the file';
+    refuse({ file, row: line }, `not valid JSON: expected ${expected}, but found ${found}${hint ? `; ${hint}` : ''}`);
   };
   const pass = (mark: string): boolean => token === mark && (advance(), true);
 
@@ -45,15 +43,13 @@ function walk(text: string, file: string, report: Report): void {
     do {
       let key = String(index++);
       if (close === '}') {
-        if (!/^"[^]/.test(token))
-          fail(
-            'a key in double quotes',
-            token === '}'
-              ? 'remove the comma before it'
-              : /^\d/.test(token)
-                ? 'write numbers with a decimal point'
-                : undefined,
-          );
+        const cause =
+          token === '}'
+            ? 'remove the comma before it'
+            : /^\d/.test(token)
+              ? 'write numbers with a decimal point'
+              : undefined;
+        if (!/^"[^]/.test(token)) fail('a key in double quotes', cause);
         key = token.slice(1, -1);
       }
       const inner = path ? `${path}.${key}` : key;

@@ -24,15 +24,14 @@ export interface Records {
 export const HEADER_ROWS = 100;
 
 const isNeeded = (column: Column): boolean => Boolean(column.required || column.requiredInFiles);
-const columnsOf = (table: Table): [string, Column & { header: string }][] =>
-  Object.entries(table.columns).filter(
-    (entry): entry is [string, Column & { header: string }] => entry[1].header !== undefined,
-  );
+/** The columns that files have, each with its key. */
+const columnsOf = (table: Table): (Column & { key: string; header: string })[] =>
+  Object.entries(table.columns).flatMap(([key, { header, ...column }]) => (header ? { ...column, key, header } : []));
 
 /** Makes a function that gives the key for which a header stands. The names used in code are accepted too. */
 function keyFinder(table: Table): (cell: unknown) => string | undefined {
   const names = new Map(
-    columnsOf(table).flatMap(([key, { header }]) => [
+    columnsOf(table).flatMap(({ key, header }) => [
       [plainName(header), key],
       [plainName(key === 'id' ? header : key), key],
     ]),
@@ -61,29 +60,23 @@ function checkHeader(
   inUse: (header: string) => boolean,
 ): { absent: Map<string, Column>; refused: Set<string> } {
   const refused = new Set<string>();
-  const absent = new Map(
-    columnsOf(table)
-      .filter(([key]) => !keys.includes(key))
-      .map(([, column]) => [column.header, column]),
-  );
+  const lacking = columnsOf(table).filter(({ key }) => !keys.includes(key));
+  const absent = new Map(lacking.map((column) => [column.header, column]));
   for (const [index, header] of headers.entries()) {
     const here = { ...place, column: header };
-    if (keys[index] !== undefined) {
-      if (keys.indexOf(keys[index]) < index) report.error(here, 'this column appears twice: remove one');
-    } else if (header !== '' && !inUse(header)) {
-      const meant = nearest(header, absent.keys());
-      if (meant) {
-        const unit = /^[pq]k(w|var)$|^kva$|^maxmw$/.test(plainName(header))
-          ? ' Mind the unit: convert the values too.'
-          : '';
-        report.error(
-          here,
-          `unknown column; did you mean ${quote(meant)}?${unit} If it is something else, give it a less similar name`,
-        );
-        absent.delete(meant);
-        refused.add(header);
-      }
-    }
+    if (keys[index] !== undefined && keys.indexOf(keys[index]) < index)
+      report.error(here, 'this column appears twice: remove one');
+    const meant = keys[index] === undefined && header !== '' && !inUse(header) && nearest(header, absent.keys());
+    if (!meant) continue;
+    const unit = /^[pq]k(w|var)$|^kva$|^maxmw$/.test(plainName(header))
+      ? ' Mind the unit: convert the values too.'
+      : '';
+    report.error(
+      here,
+      `unknown column; did you mean ${quote(meant)}?${unit} If it is something else, give it a less similar name`,
+    );
+    absent.delete(meant);
+    refused.add(header);
   }
   for (const [header, column] of absent) {
     if (isNeeded(column))
@@ -105,31 +98,23 @@ export function readRecords(
   const { file, delimiter } = sheet;
   const { index, matches } = findHeader(sheet, table);
   if (matches === 0) {
-    const needed = columnsOf(table)
-      .filter(([, column]) => isNeeded(column))
-      .map(([, { header }]) => header);
-    refuse(
-      file,
-      `${sheet.rows.length === 0 ? 'it is empty' : 'no header was found'}: one row must name the columns ${needed.join(', ')}`,
-    );
+    const needed = columnsOf(table).filter(isNeeded);
+    const cause = sheet.rows.length === 0 ? 'it is empty' : 'no header was found';
+    refuse(file, `${cause}: one row must name the columns ${needed.map(({ header }) => header).join(', ')}`);
   }
   const headers = sheet.rows[index].cells.map((cell) => String(cell ?? '').trim());
   const body = withMergesFilled(sheet.rows.slice(index + 1), sheet.merges ?? [], headers.length, file);
-  enforceLimit('columns', headers.findLastIndex(Boolean) + 1, file);
+  const width = headers.findLastIndex(Boolean) + 1;
+  enforceLimit('columns', width, file);
   enforceLimit(table.limit, body.length, file);
   enforceLimit('cells', body.length * headers.filter(Boolean).length, file);
   const keys = headers.map(keyFinder(table));
   const place = { file, row: sheet.rows[index].line };
   const { absent, refused } = checkHeader(headers, keys, table, place, report, inUse);
-  doubtRows(
-    body,
-    keys.map((key) => (key === undefined ? undefined : table.columns[key])),
-    sheet,
-    report,
-  );
+  const known = keys.map((key) => (key === undefined ? undefined : table.columns[key]));
+  doubtRows(body, known, sheet, report);
 
-  const positions = columnsOf(table).map(([key, column]) => ({ key, column, position: keys.indexOf(key) }));
-  const width = headers.findLastIndex(Boolean) + 1;
+  const columns = columnsOf(table).map((column) => ({ ...column, position: keys.indexOf(column.key) }));
   const records = body.map(({ line, cells }) => {
     // A remark beside the table is harmless, but a number there means that the cells have slipped.
     const slipped =
@@ -146,7 +131,8 @@ export function readRecords(
       report.error({ file, row: line }, `this row has more cells than the ${width} of the header. ${cause}`);
     }
     const record: Record<string, unknown> = {};
-    for (const { key, column, position } of positions) {
+    for (const column of columns) {
+      const { key, position } = column;
       if (position < 0) record[key] = isNeeded(column) ? REPORTED : undefined;
       else if (slipped && column.kind !== 'id') record[key] = REPORTED;
       else if (column.requiredInFiles && isBlank(cells[position]))
@@ -172,18 +158,14 @@ export function readRecords(
     if (doubt) report.notice({ ...place, column: header || `column ${at + 1}` }, doubt);
   }
   const numbers = [
-    ...positions
-      .filter(({ column }) => column.kind === 'number')
-      .map(({ key }) => records.map((record) => record[key])),
+    ...columns.filter(({ kind }) => kind === 'number').map(({ key }) => records.map((record) => record[key])),
     ...extras.filter(({ header }) => inUse(header)).map(({ cells }) => cells),
   ];
   return {
     file,
     delimiter,
     rows: body.map(({ line }) => line),
-    columns: Object.fromEntries(
-      positions.map(({ key, column, position }) => [key, headers[position] ?? column.header]),
-    ),
+    columns: Object.fromEntries(columns.map(({ key, header, position }) => [key, headers[position] ?? header])),
     records,
     extras,
     style: { ...inferStyle(numbers.flat()), commaSeparated: delimiter === ',' || delimiter === '，' },

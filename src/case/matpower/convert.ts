@@ -1,7 +1,6 @@
-import { InputError } from '../../errors.js';
 import { groupBy } from '../../lists.js';
 import { cleanText } from '../files/encoding.js';
-import { GridFile, ifFinite, toSubstation, unlessZero, voltageControl } from '../grid-file.js';
+import { GridFile, toSubstation, unlessZero, voltageControl } from '../grid-file.js';
 import { enforceLimit } from '../limits.js';
 import { refuse, Report, type Origin } from '../report.js';
 import type { Bus, Line } from '../types.js';
@@ -87,17 +86,17 @@ function toBus(bus: BusEntry, type: number, generators: readonly GenEntry[]): Bu
   };
 }
 
-function toLine(branch: BranchEntry, kv: number, baseMva: number): Omit<Line, 'id'> {
+function toLine(branch: BranchEntry, kv: number, baseMva: number): Required<Omit<Line, 'id'>> {
   const baseOhm = kv ** 2 / baseMva;
   return {
     from: String(branch.F_BUS),
     to: String(branch.T_BUS),
     rOhm: branch.BR_R * baseOhm,
     xOhm: branch.BR_X * baseOhm,
-    ...ifFinite('maxAmps', (1000 * (branch.RATE_A || Infinity)) / (Math.sqrt(3) * kv)),
-    ...unlessZero('chargingSiemens', branch.BR_B / baseOhm),
-    ...unlessZero('tap', branch.TAP === 1 ? 0 : branch.TAP),
-    ...unlessZero('shiftDeg', branch.SHIFT),
+    maxAmps: (1000 * (branch.RATE_A || Infinity)) / (Math.sqrt(3) * kv),
+    chargingSiemens: branch.BR_B / baseOhm,
+    tap: branch.TAP || 1,
+    shiftDeg: branch.SHIFT,
   };
 }
 
@@ -114,18 +113,13 @@ export function convertMatpower(text: string, file: string, report: Report): Gri
 
   const busOf = new Map<number, BusEntry>();
   for (const bus of busEntries) {
-    const place = { file, row: bus.line };
-    if (!Number.isSafeInteger(bus.BUS_I) || bus.BUS_I < 0)
-      cells.error({ ...place, column: 'BUS_I' }, `${bus.BUS_I} is not a bus number`);
+    const error = (column: string, message: string): void => cells.error({ file, row: bus.line, column }, message);
+    if (!Number.isSafeInteger(bus.BUS_I) || bus.BUS_I < 0) error('BUS_I', `${bus.BUS_I} is not a bus number`);
     if (![BUS.PQ, BUS.PV, BUS.REF, BUS.NONE].includes(bus.BUS_TYPE))
-      cells.error({ ...place, column: 'BUS_TYPE' }, `must be 1, 2, 3 or 4, but is ${bus.BUS_TYPE}`);
-    if (bus.BASE_KV > 0 && bus.BASE_KV < 1e-6)
-      cells.error({ ...place, column: 'BASE_KV' }, `${bus.BASE_KV} is too small for a voltage in kV`);
-    if (busOf.has(bus.BUS_I))
-      cells.error(
-        { ...place, column: 'BUS_I' },
-        `duplicate bus ${bus.BUS_I}: row ${busOf.get(bus.BUS_I)?.line} has it already`,
-      );
+      error('BUS_TYPE', `must be 1, 2, 3 or 4, but is ${bus.BUS_TYPE}`);
+    if (bus.BASE_KV > 0 && bus.BASE_KV < 1e-6) error('BASE_KV', `${bus.BASE_KV} is too small for a voltage in kV`);
+    const earlier = busOf.get(bus.BUS_I);
+    if (earlier) error('BUS_I', `duplicate bus ${bus.BUS_I}: row ${earlier.line} has it already`);
     else busOf.set(bus.BUS_I, bus);
   }
   const isLive = (number: number, row: number, column: string): boolean => {
@@ -142,7 +136,7 @@ export function convertMatpower(text: string, file: string, report: Report): Gri
     ({ GEN_STATUS, GEN_BUS, line }) => GEN_STATUS > 0 && isLive(GEN_BUS, line, 'GEN_BUS'),
   );
   const running = groupBy(inService, ({ GEN_BUS }) => GEN_BUS);
-  if (cells.failed) throw new InputError(cells.problems);
+  cells.throwIfFailed();
 
   const grid = new GridFile();
   const at = ({ line }: { line: number }): Origin => ({ file, row: line, columns: COLUMN_NAMES });
@@ -170,10 +164,7 @@ export function convertMatpower(text: string, file: string, report: Report): Gri
   }
   if (grid.substations.length === 0)
     refuse(file, 'there is no supply: no slack bus (type 3) has a generator in service');
-  for (const branch of branches) {
-    const line = toLine(branch, kilovolts(busOf.get(branch.T_BUS)!), baseMva);
-    grid.add(grid.lines, { id: grid.ids.line(`${line.from}-${line.to}`), ...line }, at(branch));
-  }
+  for (const branch of branches) grid.addLine(toLine(branch, kilovolts(busOf.get(branch.T_BUS)!), baseMva), at(branch));
   for (const { F_BUS, T_BUS, BR_STATUS } of branchEntries)
     if (BR_STATUS === 0) grid.ties.push({ from: String(F_BUS), to: String(T_BUS) });
   const dcLines = field('dcline');

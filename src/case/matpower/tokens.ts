@@ -1,7 +1,7 @@
 import { refuse } from '../report.js';
 import { quote } from '../spelling.js';
 
-export interface Token {
+interface Token {
   readonly kind: 'number' | 'name' | 'text' | 'mark' | 'end';
   /** A line break is the mark `\n`. */
   readonly text: string;

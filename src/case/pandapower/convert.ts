@@ -1,4 +1,3 @@
-import { InputError } from '../../errors.js';
 import { isRecord } from '../fields.js';
 import { cleanText } from '../files/encoding.js';
 import { GridFile } from '../grid-file.js';
@@ -25,7 +24,7 @@ export function convertPandapower(text: string, file: string, report: Report, se
   addDevices(frames, busbars, grid, report, series);
   const supplies = new Set(grid.substations.map(({ bus }) => bus));
   for (const busbar of busbars.live) grid.add(grid.buses, busbar.toBus(supplies.has(busbar.id)), busbar.element.place);
-  if (cells.failed) throw new InputError(cells.problems);
+  cells.throwIfFailed();
 
   for (const [element, origin] of grid.origins) {
     if (Object.values(element).some((value) => typeof value === 'number' && !(Math.abs(value) <= 1e30)))

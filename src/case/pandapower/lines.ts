@@ -1,6 +1,6 @@
 import { groupBuses, pairOf } from '../checks/topology.js';
 import { NUMBER } from '../fields.js';
-import { ifFinite, unlessZero, type GridFile } from '../grid-file.js';
+import type { GridFile } from '../grid-file.js';
 import { lineBranch, openEndedSiemens, switchBranch, trafoBranch, type Branch, type Complex } from './branches.js';
 import type { Busbar, Busbars } from './buses.js';
 import type { Element, Frames } from './frames.js';
@@ -13,25 +13,13 @@ const KINDS = [
 
 /** Adds the switches, lines and transformers. What is open becomes a tie. */
 export function addLines(frames: Frames, busbars: Busbars, hertz: number, grid: GridFile): void {
-  const add = (
-    from: string,
-    to: string,
-    { ohms, maxAmps, tap, shiftDeg }: Branch,
-    element: Element,
-    chargingSiemens = 0,
-  ): void => {
-    const line = {
-      id: grid.ids.line(`${from}-${to}`),
-      from,
-      to,
-      rOhm: ohms[0] + 0,
-      xOhm: ohms[1] + 0,
-      ...ifFinite('maxAmps', maxAmps),
-      ...unlessZero('chargingSiemens', chargingSiemens),
-      ...unlessZero('tap', Math.abs(tap - 1) < 1e-12 ? 0 : tap),
-      ...unlessZero('shiftDeg', shiftDeg),
-    };
-    grid.add(grid.lines, line, element.place);
+  const add = (from: string, to: string, branch: Branch, element: Element, chargingSiemens = 0): void => {
+    const { ohms, maxAmps, shiftDeg } = branch;
+    const tap = Math.abs(branch.tap - 1) < 1e-12 ? 1 : branch.tap;
+    grid.addLine(
+      { from, to, rOhm: ohms[0] + 0, xOhm: ohms[1] + 0, maxAmps, chargingSiemens, tap, shiftDeg },
+      element.place,
+    );
   };
 
   const openEnds = new Set<string>();
