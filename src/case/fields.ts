@@ -97,6 +97,10 @@ export const isBlank = (value: unknown): boolean =>
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+/** A replacer for `JSON.stringify`, so that the text does not depend on the order of the keys. */
+export const sortedKeys = (_key: string, value: unknown): unknown =>
+  isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+
 /** An id without the differences that nobody can see. */
 export const cleanId = (text: string): string => text.trim().replace(/\r\n?/g, '\n').normalize('NFC');
 

@@ -4,7 +4,7 @@ import { type Assignment, equilibrate } from '../traffic/assign.js';
 import type { CostWeights } from '../traffic/network.js';
 import { columns } from './terminal.js';
 
-export interface AssignFlags extends CostWeights {
+interface AssignFlags extends CostWeights {
   readonly gap?: number;
   readonly json?: boolean;
 }

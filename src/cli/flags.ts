@@ -1,27 +1,16 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { NestedOptions } from '../solve/nested/options.js';
 import type { SolveOptions } from '../solve/solve.js';
-import type { Balance, Settings } from '../case/types.js';
+import type { Settings } from '../case/types.js';
+
+type NestedFlag = 'alpha' | 'gapTolerance' | 'maxIterations' | 'sbt' | 'itlc' | 'bigM' | 'literalBoxes' | 'lossPenalty';
 
 /** The flags that `solve`, `sweep` and `reinforce` share, as Commander parses them. */
-export interface SolveFlags {
+export interface SolveFlags extends Settings, Pick<NestedOptions, NestedFlag> {
   readonly json?: boolean;
   readonly method?: SolveOptions['method'];
-  readonly tti?: number;
-  readonly sopMva?: number;
-  readonly traffic?: boolean;
-  readonly pricing?: boolean;
-  readonly balance?: Balance;
-  readonly set?: Settings['set'];
   readonly timeLimit?: number;
   readonly certify?: true | number;
-  readonly alpha?: number;
-  readonly gapTolerance?: number;
-  readonly maxIterations?: number;
-  readonly sbt?: boolean;
-  readonly itlc?: boolean;
-  readonly bigM?: boolean;
-  readonly literalBoxes?: boolean;
-  readonly lossPenalty?: number;
 }
 
 export function numberFlag(text: string): number {

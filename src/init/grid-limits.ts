@@ -6,7 +6,7 @@ import { powerFlow, type PowerFlow } from '../grid/power-flow.js';
 import { highest, lowest, top } from '../lists.js';
 
 /** What a case needs beside its grid file in order to keep every limit with no EVs. */
-export interface GridFit {
+interface GridFit {
   readonly settings: GridSettings;
   /** Those that replace the file's. */
   readonly substations: readonly Substation[];

@@ -73,11 +73,8 @@ function readStations(
   buses: readonly Bus[],
 ): { id: string; bus: string; node?: string }[] {
   const known = new Set(buses.map(({ id }) => id));
-  const examples = [...buses]
-    .sort((a, b) => b.pMw - a.pMw)
-    .slice(0, 3)
-    .map(({ id }) => id)
-    .join(',');
+  const largest = buses.toSorted((a, b) => b.pMw - a.pMw).slice(0, 3);
+  const examples = largest.map(({ id }) => id).join(',');
   const advice = `Give the number or index of each station's bus; the largest loads are at ${examples}.`;
   if (!Array.isArray(stations) || stations.length === 0) throw new InputError(`stations: there are none. ${advice}`);
   const unique = uniqueNamer();
@@ -185,14 +182,12 @@ async function draft(options: InitOptions): Promise<Omit<InitialCase, 'case'> & 
 
   const assumptions = [
     ...gridFit.assumptions,
-    ...(solar > 0 ? [`PV generators follow a clear day, up to their power in the file (pv in the profiles).`] : []),
-    ...(wind > 0 ? ['There is no wind (wp in the profiles).'] : []),
-    ...(steady > 0
-      ? [`${steady} of the ${generators.length} generators can give their power in the file at any time.`]
-      : []),
+    solar > 0 && 'PV generators follow a clear day, up to their power in the file (pv in the profiles).',
+    wind > 0 && 'There is no wind (wp in the profiles).',
+    steady > 0 && `${steady} of the ${generators.length} generators can give their power in the file at any time.`,
     ...ASSUMPTIONS,
     ...(roadFit?.assumptions ?? ['There are no roads: EVs arrive when they would set out, and drive 0 km.']),
-    ...(hasPositions ? [`The positions of the road nodes are those of ${basename(positions!)}.`] : []),
-  ];
+    hasPositions && `The positions of the road nodes are those of ${basename(positions!)}.`,
+  ].filter((sentence) => sentence !== false);
   return { files, assumptions, ties };
 }

@@ -8,7 +8,7 @@ import { linkMinutes } from '../traffic/network.js';
 import { FLEET } from './defaults.js';
 
 /** What a case needs beside its TNTP files. */
-export interface RoadFit {
+interface RoadFit {
   readonly periodMinutes: number;
   readonly settings: { readonly ttiMax: number; readonly ttiAllowance?: number; readonly fuelPerEv: number };
   readonly scales: Omit<TntpScales, 'capacityScale'>;
@@ -71,14 +71,11 @@ function fitTraffic(
     const past = links.filter(({ tti }) => tti > TTI_MAX).length;
     const assumptions = [
       'The trips file gives the vehicles of the peak hour, at 08:00 and 17:00 (background in the profiles).',
-      ...(periodMinutes > 60 ? [`Periods are ${periodMinutes} minutes, since no trip may take more than two.`] : []),
-      ...(tripScale < 1
-        ? [
-            `That traffic is cut to ${rounded(100 * tripScale)}%, or jams would make trips too long for the periods (roads.tntp.tripScale).`,
-          ]
-        : []),
+      periodMinutes > 60 && `Periods are ${periodMinutes} minutes, since no trip may take more than two.`,
+      tripScale < 1 &&
+        `That traffic is cut to ${rounded(100 * tripScale)}%, or jams would make trips too long for the periods (roads.tntp.tripScale).`,
       `${past} of the ${links.length} roads are past ${TTI_MAX} times their free-flow time with no EVs. Those past or near it may get ${100 * TTI_ALLOWANCE}% slower (roads.ttiAllowance).`,
-    ];
+    ].filter((sentence) => sentence !== false);
     return { periodMinutes, tripScale, assumptions };
   }
 }
@@ -94,17 +91,14 @@ function originFinder(roads: RoadData, trips: readonly BackgroundTrip[]): (node:
     const [minutes, km] = [minutesTo(node), kmTo(node)];
     const isNear = ([origin]: [string, number]): boolean =>
       origin !== node && minutes(origin) <= FARTHEST.minutes && km(origin) <= FARTHEST.km;
-    const busiest = sumBy(
-      trips.filter(({ destination }) => destination === node),
-      'origin',
-    ).filter(isNear);
+    const arriving = trips.filter(({ destination }) => destination === node);
+    const busiest = sumBy(arriving, 'origin').filter(isNear);
     const nearest = roads.nodes
       .map(({ id }): [string, number] => [id, 1])
       .filter(isNear)
       .sort(([a], [b]) => minutes(a) - minutes(b));
-    return [busiest, nearest, [[node, 1] as [string, number]]]
-      .find((list) => list.length > 0)!
-      .slice(0, ORIGINS_PER_STATION);
+    const origins = busiest.length > 0 ? busiest : nearest;
+    return origins.length > 0 ? origins.slice(0, ORIGINS_PER_STATION) : [[node, 1]];
   };
 }
 

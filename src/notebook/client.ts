@@ -15,7 +15,7 @@ export interface Message {
   readonly content: Record<string, unknown>;
 }
 
-export interface Kernel {
+interface Kernel {
   /** Runs one cell. False if it did not compile or threw: tslab then writes the reason to the cell's stderr. */
   execute(code: string, onOutput: (message: Message) => void): Promise<boolean>;
   close(): void;

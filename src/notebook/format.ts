@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { sortedKeys } from '../case/fields.js';
 import { PLOTLY_MIME } from '../view/figures/figure.js';
 
 /** The parts of the Jupyter notebook format (version 4.5) that the runner reads and writes. */
@@ -39,13 +40,7 @@ export const joined = (text: string | string[] = ''): string => [text].flat().jo
 const lines = (text?: string | string[]): string[] => joined(text).match(/[^\n]*\n|[^\n]+/g) ?? [];
 
 /** JSON as Jupyter writes it, so that saving from a browser changes little. */
-function sortedJson(value: unknown): string {
-  const sorted = (_key: string, item: unknown): unknown =>
-    item && typeof item === 'object' && !Array.isArray(item)
-      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : item;
-  return JSON.stringify(value, sorted, 1);
-}
+const sortedJson = (value: unknown): string => JSON.stringify(value, sortedKeys, 1);
 
 function formatOutput(output: Output): Output {
   if (!output.data) return { ...output, text: lines(output.text) };

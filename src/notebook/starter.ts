@@ -10,7 +10,7 @@ const RUNNER = 'node node_modules/evhost/dist/notebook/main.js';
 
 export const TSLAB_VERSION = '1.0.22';
 /** The series uses it. Later versions download a package from outside npm. */
-export const DANFO_VERSION = '1.1.2';
+const DANFO_VERSION = '1.1.2';
 export const PACKED = 'evhost.tgz';
 export const SCRIPTS = { lab: `${RUNNER} lab .`, kernel: `${RUNNER} kernel .`, notebooks: `${RUNNER} run .` };
 

@@ -6,7 +6,7 @@ export const PAPER_CASES = ['paper-24', 'paper-56'] as const;
 export type PaperCase = (typeof PAPER_CASES)[number];
 
 /** One of the six figures that the cases are calibrated to. */
-export interface Target {
+interface Target {
   readonly case: PaperCase;
   readonly figure: 'capacity' | 'traffic' | 'tti' | 'sop';
   readonly name: string;

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 
 /** One output in several MIME types, of which the front end shows the best it knows. */
-export interface Bundle {
+interface Bundle {
   readonly data: Record<string, unknown>;
   readonly metadata?: Record<string, unknown>;
 }

@@ -108,7 +108,7 @@ export const unitOf = ({ limit }: Pick<Lift, 'limit'>): { name: string; size: nu
     : (LOOSENINGS[limit].unit ?? { name: LIMIT_WORDING[limit].unit, size: 1 });
 
 /** The step that should gain `vehicles` at this dual value, but no more than a margin, in two digits. */
-export function liftFor({ dual, ...lever }: Omit<Lift, 'step'> & { readonly dual: number }, vehicles: number): Lift {
+export function liftFor({ dual, ...lever }: Lever, vehicles: number): Lift {
   const step = Number(
     Math.min(Math.abs(vehicles / dual), LOOSENINGS[lever.limit].mostStep(lever.bound)).toPrecision(2),
   );

@@ -67,13 +67,9 @@ function valueOf({ dual }: Lever, lift: Lift, gain: number | null, tolerance: nu
 /** Nothing if the solver fails: one limit that stays unconfirmed should not cost the whole study. */
 async function solveLifted(base: Result, lifts: readonly Lift[], resolve: Resolver): Promise<Result | undefined> {
   const study = liftedCase(base.case, lifts);
+  const purpose = `lifting ${lifts.map(describeLimit).join(' with ')}`;
   try {
-    return await resolve(
-      study,
-      base.plan,
-      `lifting ${lifts.map(describeLimit).join(' with ')}`,
-      liftedConstraints(base.constraints, lifts),
-    );
+    return await resolve(study, base.plan, purpose, liftedConstraints(base.constraints, lifts));
   } catch (error) {
     // A wider road can draw so much background traffic that the next one breaks its limit.
     if (error instanceof InfeasibleError) return { ...base, capacity: 0, binding: [] };

@@ -23,14 +23,15 @@ export function settles(looser: Answer | undefined, place: Place): looser is Ans
   return looser.peakTti! <= ttiAt(place);
 }
 
-/** By place: the point of the highest score among those that are no looser (1) or no tighter (−1). */
+/** By place: the point of the highest score among those that have one and are no looser (1) or no tighter (−1). */
 function bestOf(
   axes: readonly Axis[],
   points: readonly SolvedPoint[],
   direction: 1 | -1,
-  score: (point: SolvedPoint) => number,
-): Map<string, SolvedPoint | undefined> {
-  const best = new Map<string, SolvedPoint | undefined>(points.map((point) => [keyOf(point.settings), point]));
+  score: (point: SolvedPoint) => number | null,
+): Map<string, SolvedPoint> {
+  const scored = points.filter((point) => score(point) !== null);
+  const best = new Map(scored.map((point) => [keyOf(point.settings), point]));
   const ordered = axes.map(({ name, values }) => {
     return { name, values: values.toSorted((a, b) => direction * loosening(name) * (a - b)) };
   });
@@ -38,7 +39,7 @@ function bestOf(
     for (const { name, values } of ordered.filter((axis) => loosening(axis.name) !== 0)) {
       const own = best.get(keyOf(place));
       const before = best.get(keyOf({ ...place, [name]: values[values.indexOf(place[name]) - 1] }));
-      if (before && (!own || score(before) > score(own))) best.set(keyOf(place), before);
+      if (before && (!own || score(before)! > score(own)!)) best.set(keyOf(place), before);
     }
   }
   return best;
@@ -46,12 +47,7 @@ function bestOf(
 
 /** Gives each point the best plan of all that are no looser than it. Points may be missing, as in a shard. */
 export function carryPlansOver(axes: readonly Axis[], points: readonly SolvedPoint[]): SolvedPoint[] {
-  const plans = bestOf(
-    axes,
-    points.filter(({ verified }) => verified),
-    1,
-    ({ capacity }) => capacity!,
-  );
+  const plans = bestOf(axes, points, 1, ({ verified, capacity }) => (verified ? capacity : null));
   return points.map((point) => {
     const best = plans.get(keyOf(point.settings))!;
     if (!point.verified || best === point) return point;
@@ -67,12 +63,7 @@ export function carryPlansOver(axes: readonly Axis[], points: readonly SolvedPoi
 
 /** Gives each point the lowest bound of all that are no tighter than it, which may certify it to `gap`. */
 export function carryBoundsOver(axes: readonly Axis[], points: readonly SolvedPoint[], gap: number): SolvedPoint[] {
-  const bounds = bestOf(
-    axes,
-    points.filter(({ upperBound }) => upperBound !== null),
-    -1,
-    ({ upperBound }) => -upperBound!,
-  );
+  const bounds = bestOf(axes, points, -1, ({ upperBound }) => (upperBound === null ? null : -upperBound));
   return points.map((point) => {
     const upperBound = bounds.get(keyOf(point.settings))?.upperBound ?? null;
     if (!point.verified || upperBound === null) return point;

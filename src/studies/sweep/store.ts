@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { sortedKeys } from '../../case/fields.js';
 import type { Sweep } from '../../view/sweep-types.js';
 import { tableCsv } from '../../view/tables/format.js';
 import { sweepRows } from '../../view/tables/sweep-rows.js';
@@ -11,11 +12,6 @@ import { keyOf, type Place } from './axes.js';
 const SUMMARY_FILES = ['sweep.json', 'sweep.csv', 'report.html'];
 const PARTS = ['points', 'thresholds'] as const;
 type Part = (typeof PARTS)[number];
-
-function sortedKeys(_: string, value: unknown): unknown {
-  const isTree = typeof value === 'object' && value !== null && !Array.isArray(value);
-  return isTree ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
-}
 
 /** The first release was wrong about these cases, so they are told apart from its points, and solved again. */
 function revisionsFor({ study, options }: Question): string[] {

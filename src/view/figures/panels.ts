@@ -59,7 +59,7 @@ export function panels(charts: readonly Chart[], options: FigureOptions): Figure
 }
 
 /** A table of numbers as colours, with the first row on top. */
-export interface Matrix {
+interface Matrix {
   readonly xLabel: string;
   readonly yLabel: string;
   readonly zLabel: string;

@@ -1,6 +1,6 @@
 export type Point = readonly [x: number, y: number];
 
-export interface Edge {
+interface Edge {
   readonly a: number;
   readonly b: number;
   readonly length: number;

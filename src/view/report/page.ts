@@ -4,7 +4,7 @@ import { PLOTLY_CONFIG, plotlySource } from '../plotly.js';
 import { escapeHtml, scriptJson } from '../text.js';
 
 /** A figure for each position of a slider: the first whole, and of each only the attributes that vary. */
-export interface Slides {
+interface Slides {
   readonly first: Figure;
   readonly frames: readonly { readonly name: string; readonly title: string; readonly data: readonly Attributes[] }[];
 }
