@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { findChromium } from '../../src/view/chromium.js';
 import { previewPng } from '../../src/view/image.js';
 import { plotlySource } from '../../src/view/plotly.js';
-import { figures, reportHtml, saveFigure } from '../../src/index.js';
+import { figures, reportHtml, saveFigure, type Figure } from '../../src/index.js';
 import { describeNeeding } from '../support/needs.js';
 import { DESCRIPTION, ODD, ODDER, result, sweepOf } from './sample.js';
 
@@ -134,15 +134,35 @@ describeNeeding('Chromium', Boolean(findChromium()), 'in a browser', () => {
     expect(pages.map(([, points]) => (25.4 * Number(points)) / 72)).toEqual([expect.closeTo(85, 0)]);
   });
 
+  async function plotted(figure: Figure) {
+    const page = await browser.newPage();
+    await page.setContent('<div class="figure" id="figure"></div>');
+    await page.addScriptTag({ content: plotlySource() });
+    await page.evaluate(`Plotly.newPlot('figure', ${JSON.stringify(figure)}).then(() => 0)`);
+    return page;
+  }
+
+  it.each([321, 600, 820])(
+    'keeps the legend of a heat map of tiny cells under its title, %i pixels wide',
+    async (width) => {
+      const steps = Array.from({ length: 20 }, (_, k) => k / 10);
+      const sweep = sweepOf(
+        steps.map((step) => 1.1 + step),
+        steps,
+      );
+      const kinds = ['road', 'line', 'voltage', 'substation', 'station', 'sop', 'generator', 'battery'] as const;
+      sweep.points.forEach((point, k) => (point.binding = [{ ...point.binding[0], kind: kinds[Math.floor(k / 50)] }]));
+      const page = await plotted(figures.heatMap(sweep, { width }));
+      const [title, legend] = await Promise.all(['.gtitle', '.legend'].map((part) => page.locator(part).boundingBox()));
+      expect(await page.locator('.legendtext').count()).toBe(kinds.length + 1);
+      expect(legend!.y).toBeGreaterThan(title!.y + title!.height);
+    },
+  );
+
   it.each(['profiles', 'stationPower', 'substations', 'voltages', 'sopFlows'] as const)(
     'keeps the plots of %s wide and its labels apart in one journal column',
     async (name) => {
-      const page = await browser.newPage();
-      await page.setContent('<div class="figure" id="figure"></div>');
-      await page.addScriptTag({ content: plotlySource() });
-      await page.evaluate(
-        `Plotly.newPlot('figure', ${JSON.stringify(figures[name](result, { width: 321 }))}).then(() => 0)`,
-      );
+      const page = await plotted(figures[name](result, { width: 321 }));
       expect(await misplacedLabels(page)).toEqual([]);
       expect((await page.locator('.nsewdrag').first().boundingBox())!.width).toBeGreaterThan(220);
     },

@@ -113,17 +113,18 @@ export function periodOf({ profiles: { times } }: Case, period: number | string)
 export const WIDTH = 820;
 const EDGE = 12;
 const NOTE_LINE = 14;
+export const LEGEND_LINE = 19;
 
 /** Such a figure has no room at its side: its legend goes on top, and its panels one under the other. */
 export const isNarrow = (width: number): boolean => width < 560;
 
-/** About how high a legend is whose entries run across so many pixels. Plotly makes more room if it needs it. */
-function legendHeight(data: readonly Attributes[], pixels: number): number {
+/** About how many rows a legend has whose entries run across so many pixels, in a font of this size. */
+export function legendRows(data: readonly Attributes[], pixels: number, size: number): number {
   const listed = data.filter(({ name, showlegend }) => name && showlegend !== false);
-  const widths = listed.map(({ name }) => textWidth(name, 10) + 42);
+  const widths = listed.map(({ name }) => textWidth(name, size) + 42);
   const fitsOneRow = total(widths) <= pixels;
   const columns = fitsOneRow ? widths.length : Math.floor(pixels / Math.max(...widths));
-  return listed.length && 19 * Math.ceil(listed.length / Math.max(1, columns)) + 4;
+  return Math.ceil(listed.length / Math.max(1, columns));
 }
 
 /**
@@ -137,7 +138,9 @@ export function compose(data: Attributes[], layout: Attributes, options: FigureO
   const title = wrap(options.title ?? '', width - 2 * EDGE, titleSize);
   const note = wrap(options.note ?? '', width - 4 * EDGE, 10.5);
   const margin = { l: narrow ? 60 : 72, r: narrow ? 16 : 28, t: 16, b: 56, ...layout.margin };
-  const key = narrow && layout.showlegend ? legendHeight(data, width - 2 * EDGE) : 0;
+  // Plotly makes more room for this legend if it needs it.
+  const keyRows = narrow && layout.showlegend ? legendRows(data, width - 2 * EDGE, 10) : 0;
+  const key = keyRows && keyRows * LEGEND_LINE + 4;
   const [above, below] = [title.length && title.length * 20 + 12, note.length && note.length * NOTE_LINE + 10];
   const whole = height + above + key + below;
   const onTop = { orientation: 'h', xref: 'container', yref: 'container', x: 0.01, y: 1 - (above + 1) / whole };

@@ -3,6 +3,7 @@ import { axis, BLUES, compose, isNarrow, label, tidy, WIDTH } from './figure.js'
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 
 const LEGEND_PIXELS = 190;
+export const colourBarPixels = (width: number): number => (isNarrow(width) ? 85 : 130);
 
 /** Small multiples with one legend. Each chart's title names its panel; an axis label is shown once where it repeats. */
 export function panels(charts: readonly Chart[], options: FigureOptions): Figure {
@@ -74,7 +75,7 @@ interface Matrix {
 export function matrix({ columns, rows, values, cells, range, ...labels }: Matrix, options: FigureOptions): Figure {
   const left = 52 + widestName(rows);
   const { width = WIDTH } = options;
-  const pixels = width - left - (isNarrow(width) ? 85 : 130);
+  const pixels = width - left - colourBarPixels(width);
   const across = namedAxis(columns, pixels);
   const { height = across.margin + 16 + Math.min(560, Math.max(200, 40 * rows.length)) } = options;
   const rowPixels = (height - across.margin - 16) / rows.length;

@@ -6,9 +6,19 @@ import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { formatNumber } from '../text.js';
 import { down, roundedChange, up } from '../thresholds.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
-import { COLOURS, emptyFigure, label, labelLines, rangeIfFlat, titled, withAlpha } from './figure.js';
+import {
+  COLOURS,
+  emptyFigure,
+  label,
+  labelLines,
+  LEGEND_LINE,
+  legendRows,
+  rangeIfFlat,
+  titled,
+  withAlpha,
+} from './figure.js';
 import type { Attributes, Figure, FigureOptions } from './figure.js';
-import { matrix } from './panels.js';
+import { colourBarPixels, matrix } from './panels.js';
 
 const CAPACITY = 'Hosting capacity (EVs a day)';
 const NOTHING = 'No point of the sweep has a capacity.';
@@ -247,8 +257,16 @@ export function heatMap(sweep: Sweep, options: FigureOptions & { axis?: string }
   });
   // Cells too small for words get the limit's symbol.
   if (!figure.data[0].texttemplate) figure.data.push(...limitMarkers(places, 8));
-  figure.layout.legend = { orientation: 'h', x: 0, y: 1.01, yanchor: 'bottom' };
-  figure.layout.margin.t += 22;
-  figure.layout.height += 22;
+  // The legend is as wide as the plot and grows upward, so each of its rows needs room under the title.
+  const { layout } = figure;
+  const rows = legendRows(
+    figure.data,
+    layout.width - layout.margin.l - colourBarPixels(layout.width),
+    layout.font.size,
+  );
+  const room = Math.max(1, rows) * LEGEND_LINE + 3;
+  layout.legend = { orientation: 'h', x: 0, y: 1.01, yanchor: 'bottom' };
+  layout.margin.t += room;
+  layout.height += room;
   return figure;
 }
