@@ -6,6 +6,7 @@ import { defineCase, type CaseInput } from '../../src/case/define.js';
 import { checkCase, loadCase } from '../../src/case/load.js';
 import { writeCase } from '../../src/case/write.js';
 import { describeProblem, InputError } from '../../src/errors.js';
+import { bus, FLEET } from '../support/parts.js';
 
 const root = mkdtempSync(join(tmpdir(), 'evhost-case-'));
 afterAll(() => rmSync(root, { recursive: true, force: true }));
@@ -20,14 +21,8 @@ export const SETTINGS = {
   grid: { baseKv: 10, voltageMin: 0.95, voltageMax: 1.05 },
   roads: { ttiMax: 1.5, fuelPerEv: 2 },
   fleet: {
-    batteryKwh: 60,
-    kwhPerKm: 0.15,
-    socStart: 0.45,
-    socMin: 0.1,
-    socTarget: 0.9,
-    socMax: 1,
+    ...FLEET,
     chargerKw: 7,
-    chargeEfficiency: 0.95,
     dischargeEfficiency: 0.9,
     dwellHours: 8,
     modes: { fixed: 2, adjustable: 1, v2g: 1 },
@@ -61,12 +56,7 @@ export const FILES = {
 /** The same case in code. */
 export const INPUT = {
   ...SETTINGS,
-  buses: [
-    { id: 1, pMw: 0, qMvar: 0 },
-    { id: 2, pMw: 1.234, qMvar: 0.5 },
-    { id: 3, pMw: 0, qMvar: 0 },
-    { id: 4, pMw: 0.333, qMvar: 0.1 },
-  ],
+  buses: [bus(1), bus(2, 1.234, 0.5), bus(3), bus(4, 0.333, 0.1)],
   lines: [
     { from: 1, to: 2, rOhm: 0.5, xOhm: 0.75, maxAmps: 400 },
     { from: 4, to: 3, rOhm: 1.125, xOhm: 1 },

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { defineCase, type CaseInput } from '../../src/case/define.js';
+import { bus, FLEET } from '../support/parts.js';
 
 export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 export const evhost = (...args: string[]) => spawnSync(process.execPath, [CLI, ...args], { encoding: 'utf8' });
@@ -38,19 +39,7 @@ export const village = (changes: Partial<CaseInput> = {}) =>
     periodMinutes: 60,
     grid: { baseKv: 10, voltageMin: 0.95, voltageMax: 1.06 },
     roads: { ttiMax: 1.15, fuelPerEv: 0 },
-    fleet: {
-      batteryKwh: 60,
-      kwhPerKm: 0.15,
-      socStart: 0.45,
-      socMin: 0.1,
-      socTarget: 0.9,
-      socMax: 1,
-      chargerKw: 7,
-      chargeEfficiency: 0.95,
-      dischargeEfficiency: 0.95,
-      dwellHours: 8,
-      modes: { fixed: 1, adjustable: 0, v2g: 0 },
-    },
+    fleet: { ...FLEET, chargerKw: 7, dwellHours: 8 },
     buses: [bus('1', 6), bus('2')],
     lines: [{ from: '1', to: '2', rOhm: 2, xOhm: 3 }],
     substations: [substation('1', 10)],
@@ -61,7 +50,7 @@ export const village = (changes: Partial<CaseInput> = {}) =>
     ...changes,
   });
 
-export const bus = (id: string, pMw = 0, qMvar = 0) => ({ id, pMw, qMvar });
+export { bus };
 export const substation = (id: string, pMaxMw: number) => ({ bus: id, voltagePu: 1.05, pMaxMw });
 export const road = (from: string, to: string, capacityPerHour: number, km = 10) => {
   return { from, to, km, minutes: km, capacityPerHour };

@@ -2,22 +2,11 @@ import { defineCase, type CaseInput } from '../../src/case/define.js';
 import type { Case } from '../../src/case/types.js';
 import type { NestedOptions } from '../../src/solve/nested/options.js';
 import { solve, type SolveOptions } from '../../src/solve/solve.js';
+import { bus, FLEET } from './parts.js';
+
+export { FLEET };
 
 export const flat = (value: number) => new Array<number>(6).fill(value);
-
-export const FLEET: CaseInput['fleet'] = {
-  batteryKwh: 60,
-  kwhPerKm: 0.15,
-  socStart: 0.45,
-  socMin: 0.1,
-  socTarget: 0.9,
-  socMax: 1,
-  chargerKw: 30,
-  chargeEfficiency: 0.95,
-  dischargeEfficiency: 0.95,
-  dwellHours: 3,
-  modes: { fixed: 1 },
-};
 
 /** Six hours with 4 MW to spare, and EVs that take 28.5 / 0.95 = 30 kWh each: 800 of them. */
 export function small(changes: Partial<CaseInput> = {}): Case {
@@ -26,10 +15,7 @@ export function small(changes: Partial<CaseInput> = {}): Case {
     grid: { baseKv: 10, voltageMin: 0.9, voltageMax: 1.06 },
     roads: { ttiMax: 1.5, fuelPerEv: 0 },
     fleet: FLEET,
-    buses: [
-      { id: 1, pMw: 6, qMvar: 0 },
-      { id: 2, pMw: 0, qMvar: 0 },
-    ],
+    buses: [bus(1, 6), bus(2)],
     lines: [{ from: 1, to: 2, rOhm: 1, xOhm: 1 }],
     substations: [{ bus: 1, voltagePu: 1.05, pMaxMw: 10 }],
     links: [{ from: 1, to: 2, km: 10, minutes: 10, capacityPerHour: 1e5 }],
@@ -54,17 +40,12 @@ export function twoRoutes(power = 4): { study: Case; capacity: number } {
 export const mixed = (): Case =>
   small({
     fleet: { ...FLEET, chargerKw: 15, modes: { fixed: 2, adjustable: 1, v2g: 1 } },
-    buses: [
-      { id: 1, pMw: 0, qMvar: 0 },
-      { id: 2, pMw: 3, qMvar: 1 },
-      { id: 3, pMw: 0, qMvar: 0 },
-      { id: 4, pMw: 2, qMvar: 0.5 },
-    ],
+    buses: [bus(1), bus(2, 3, 1), bus(3), bus(4, 2, 0.5)],
     lines: [
       { from: 1, to: 2, rOhm: 0.5, xOhm: 0.7 },
       { from: 4, to: 3, rOhm: 0.6, xOhm: 0.6 },
     ],
-    substations: [1, 3].map((bus) => ({ bus, voltagePu: 1.05, pMaxMw: 4 })),
+    substations: [1, 3].map((id) => ({ bus: id, voltagePu: 1.05, pMaxMw: 4 })),
     sops: [{ from: 2, to: 4, mva: 0.5 }],
     generators: [{ bus: 4, pMw: 0.3 }],
     links: [
