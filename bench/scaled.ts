@@ -83,3 +83,16 @@ export const SCALED: Record<string, (study: Case) => Case> = {
     return defineCase({ ...study, stations: [...study.stations, ...added] });
   },
 };
+
+/** With five unlike classes of vehicles, and a battery at each of the first two stations. */
+export function withFleetsAndBatteries(study: Case): Case {
+  const vehicles = [
+    { id: 'small', share: 3, batteryKwh: 35, kwhPerKm: 0.12, chargerKw: 3.7, dwellHours: 10 },
+    { id: 'family', share: 4 },
+    { id: 'large', share: 2, batteryKwh: 90, kwhPerKm: 0.2, chargerKw: 11 },
+    { id: 'van', share: 1, batteryKwh: 75, kwhPerKm: 0.28, socStart: 0.35, chargerKw: 11, dwellHours: 12 },
+    { id: 'taxi', share: 1, batteryKwh: 70, socStart: 0.3, chargerKw: 50, dwellHours: 2 },
+  ];
+  const storage = study.stations.slice(0, 2).map(({ bus }, k) => ({ bus, mw: 1 + k, mwh: 4 + 2 * k }));
+  return defineCase({ ...study, vehicles, storage });
+}

@@ -133,13 +133,6 @@ export class LinearProgram {
     this.model.clearModel();
   }
 
-  /** Like `clear`, and also forgets the solver's inner state, such as its random numbers. */
-  renew(): void {
-    this.clear();
-    this.model.dispose();
-    this.model = this.newModel();
-  }
-
   getBasis(): Basis {
     return this.flush().getBasis();
   }

@@ -2,7 +2,6 @@ import type { Fleet } from '../case/types.js';
 import { carryOf, passageOf } from '../traffic/residuals.js';
 import type { RelaxedModel } from './approximation.js';
 import { section, THOUSAND, type Model } from './model.js';
-import { PriceRules } from './prices.js';
 import { canReach, type Trip } from './system.js';
 
 /** More EVs than this a day means that nothing limits them. */
@@ -28,11 +27,13 @@ export function demandBand({ demandFlexibility: band }: Fleet, part: number): re
 export const addDemand = section('demand', (model: RelaxedModel) => {
   const { system, vehicles: N } = model;
   const { fleet } = system.case;
-  const possible = new PriceRules(system).possible();
+  const possible = system.priceRules.possible;
   const stations = system.trips.map((trip, index) =>
     [...trip.pair.keys()].filter(
       (station) =>
-        possible[index * trip.pair.length + station] && canReach(system, model.approximation.flows, trip, station),
+        station === trip.station ||
+        (possible[index * trip.pair.length + station] &&
+          canReach(system, model.approximation.flows, trip.pair[station], trip.cohort[station])),
     ),
   );
   system.times.forEach((time, period) =>

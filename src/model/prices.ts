@@ -1,6 +1,5 @@
-import type { Pricing } from '../case/types.js';
+import type { Case, Mode, Pricing } from '../case/types.js';
 import { satisfaction, type StationOffer } from '../fleet/choice.js';
-import type { System } from './system.js';
 
 /** Something for each choice of a station by a trip, at `trip · stations + station`. */
 export type ByChoice<T extends Float64Array | Uint8Array = Float64Array> = T;
@@ -14,6 +13,14 @@ export interface PriceLevels {
   readonly discharge: Float64Array;
 }
 
+/** A trip's preferred station and mode, and by station its distance and its OD pair, or −1 if that is out of range. */
+interface Chooser {
+  readonly station: number;
+  readonly mode: Mode;
+  readonly km: readonly number[];
+  readonly pair: readonly number[];
+}
+
 const ROUNDING = 1e-11;
 
 /** Which switches of station prices can buy (§2.2). With λ ≥ λmin solved for the price gain, each is a difference constraint. */
@@ -24,43 +31,38 @@ export class PriceRules {
   private readonly isV2g: Uint8Array;
   /** The least price gain that buys each choice: −Infinity for staying, Infinity if it is out of range. */
   readonly neededGain: ByChoice;
+  /** 1 for each choice that some prices would buy. No one set of prices need buy them all. */
+  readonly possible: ByChoice<Uint8Array>;
   /** 1, or 0 for a price whose bounds coincide. */
   readonly room: Readonly<Record<keyof PriceLevels, number>>;
 
-  constructor(system: System) {
-    const { stations, pricing } = system.case;
-    this.preferred = Int32Array.from(system.trips, ({ station }) => station);
-    this.isV2g = Uint8Array.from(system.trips, ({ mode }) => Number(mode === 'v2g'));
+  constructor({ stations, pricing }: Case, trips: readonly Chooser[]) {
+    this.preferred = Int32Array.from(trips, ({ station }) => station);
+    this.isV2g = Uint8Array.from(trips, ({ mode }) => Number(mode === 'v2g'));
     this.stations = stations.length;
     const roomOf = ([min, max]: readonly number[] = [0, 0]): number => Number(max > min);
     this.room = { charge: roomOf(pricing?.charge), discharge: roomOf(pricing?.discharge) };
-    this.neededGain = Float64Array.from(
-      system.trips.flatMap(({ station: preferred, mode, km, pair }) =>
-        stations.map((_, station) => {
-          if (station === preferred) return -Infinity;
-          if (!pricing || pair[station] < 0) return Infinity;
-          const offer = (at: number): StationOffer => ({
-            ...stations[at],
-            km: km[at],
-            chargePrice: 0,
-            dischargePrice: 0,
-          });
-          const missing = 2 * (pricing.satisfactionMin - satisfaction(pricing, mode, offer(preferred), offer(station)));
-          return pricing.weights.price > 0
-            ? missing / pricing.weights.price
-            : missing <= ROUNDING
-              ? -Infinity
-              : Infinity;
-        }),
-      ),
-    );
-  }
-
-  /** 1 for each choice that some prices would buy. No one set of prices need buy them all. */
-  possible(): ByChoice<Uint8Array> {
+    this.neededGain = new Float64Array(trips.length * stations.length).fill(Infinity);
+    trips.forEach(({ station: preferred, mode, km, pair }, trip) => {
+      const offer = (at: number): StationOffer => ({
+        waitMinutes: stations[at].waitMinutes,
+        quality: stations[at].quality,
+        km: km[at],
+        chargePrice: 0,
+        dischargePrice: 0,
+      });
+      const [first, own] = [trip * stations.length, offer(preferred)];
+      for (let station = 0; pricing && station < stations.length; station++) {
+        if (pair[station] < 0) continue;
+        const missing = 2 * (pricing.satisfactionMin - satisfaction(pricing, mode, own, offer(station)));
+        this.neededGain[first + station] =
+          pricing.weights.price > 0 ? missing / pricing.weights.price : missing <= ROUNDING ? -Infinity : Infinity;
+      }
+      this.neededGain[first + preferred] = -Infinity;
+    });
     const none = new Float64Array(this.stations);
     const [charge, discharge] = [this.room.charge, this.room.discharge].map((room) => none.map(() => room));
-    return this.switches({ charge, discharge }, { charge: none, discharge: none });
+    this.possible = this.switches({ charge, discharge }, { charge: none, discharge: none });
   }
 
   /** 1 for each choice that these prices buy. */
@@ -111,7 +113,7 @@ export class PriceRules {
       const own = from[isV2g[trip]][preferred[trip]] + 50 * ROUNDING;
       const others = to[isV2g[trip]];
       for (let station = 0; station < stations; station++, choice++)
-        choices[choice] = Number(own - others[station] >= neededGain[choice]);
+        choices[choice] = own - others[station] >= neededGain[choice] ? 1 : 0;
     }
     return choices;
   }
@@ -162,7 +164,7 @@ export class DifferenceSystem {
     for (const row of least) {
       const toB = row[a] + Math.min(gap, -fromB[a]);
       if (toB <= row[b]) continue;
-      for (let k = 0; k < row.length; k++) row[k] = Math.max(row[k], toB + fromB[k]);
+      for (let k = 0; k < row.length; k++) if (toB + fromB[k] > row[k]) row[k] = toB + fromB[k];
     }
     return true;
   }

@@ -10,6 +10,7 @@ import { freeFlowDay, TrafficDay, type DayFlows, type OdPair } from '../traffic/
 import { buildRoadNetwork, type RoadNetwork } from '../traffic/network.js';
 import { shortestPaths } from '../traffic/paths.js';
 import { cohortsOf, type Cohort } from './cohorts.js';
+import { PriceRules } from './prices.js';
 import { RoadLimits } from './road-limits.js';
 
 /** A case with its labels turned into positions: what both methods and the bound start from. */
@@ -23,6 +24,7 @@ export interface System extends Demand, Roads {
   /** By period. */
   readonly baseLoads: readonly BusLoads[];
   readonly roads: RoadNetwork;
+  readonly priceRules: PriceRules;
 }
 
 interface Demand {
@@ -87,6 +89,7 @@ export function buildSystem(study: Case): System {
     grid: buildGridNetwork(study),
     baseLoads: times.map((_, period) => baseLoads(study, period)),
     roads,
+    priceRules: new PriceRules(study, demand.trips),
     ...demand,
     ...emptyRoads(study, roads, demand),
   };
@@ -96,10 +99,14 @@ export function buildSystem(study: Case): System {
 export const periodAfter = ({ periods }: System, period: number, later: number): number =>
   (((period + later) % periods) + periods) % periods;
 
-/** Whether a trip's drivers could switch to a station at any time of day: in under two periods, with a need that it can meet. */
-export function canReach({ case: study }: System, { minutes, km }: DayFlows, trip: Trip, station: number): boolean {
-  const [pair, { fleet, mostKwh }] = [trip.pair[station], trip.cohort[station]];
-  if (pair < 0 || station === trip.station) return pair >= 0;
+/** Whether drivers could switch to a cohort by an OD pair at any time of day: in under two periods, with a need that it can meet. */
+export function canReach(
+  { case: study }: System,
+  { minutes, km }: DayFlows,
+  pair: number,
+  { fleet, mostKwh }: Cohort,
+): boolean {
+  if (pair < 0) return false;
   return km.every((byPair, t) => minutes[t][pair] < 2 * study.periodMinutes && needKwh(fleet, byPair[pair]) <= mostKwh);
 }
 

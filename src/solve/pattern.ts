@@ -4,44 +4,53 @@ import { levelOf, priceOf, type ByChoice, type PriceLevels } from '../model/pric
 import type { Plan, Transfer } from '../result/types.js';
 import { otherDepartures, type System } from '../model/system.js';
 
+/** By choice, the part of all EV trips that makes it. Choices that nobody makes, which are most, are left out. */
+export type Parts = ReadonlyMap<number, number>;
+
 /** By period: the part of all EV trips that leaves then, by trip and by the station that it goes to. */
-export type Pattern = readonly ByChoice[];
+export type Pattern = readonly Parts[];
+
+export function partsOf(dense: ByChoice): Parts {
+  const parts = new Map<number, number>();
+  dense.forEach((part, choice) => part > 0 && parts.set(choice, part));
+  return parts;
+}
 
 /** Everybody goes to the preferred station. */
 export function preferredPattern({ case: { stations }, times, trips }: System): Pattern {
   return times.map((_, period) => {
-    const parts = new Float64Array(trips.length * stations.length);
-    trips.forEach((trip, index) => (parts[index * stations.length + trip.station] = trip.parts[period]));
-    return parts;
+    const usual = new Map<number, number>();
+    trips.forEach(
+      ({ station, parts }, trip) => parts[period] > 0 && usual.set(trip * stations.length + station, parts[period]),
+    );
+    return usual;
   });
 }
 
 /** By trip: the sum over its choices. */
-export function totalsOf({ trips, case: { stations } }: System, parts: ByChoice): number[] {
-  return trips.map((_, trip) => {
-    let total = 0;
-    for (let station = 0; station < stations.length; station++) total += parts[trip * stations.length + station];
-    return total;
-  });
+export function totalsOf({ trips, case: { stations } }: System, parts: Parts): Float64Array {
+  const totals = new Float64Array(trips.length);
+  parts.forEach((part, choice) => (totals[Math.floor(choice / stations.length)] += part));
+  return totals;
 }
 
 /** Each choice's share of its trip. */
-export function sharesOf(system: System, parts: ByChoice): ByChoice {
-  const totals = totalsOf(system, parts);
-  return parts.map((part, choice) => part / totals[Math.floor(choice / system.case.stations.length)] || 0);
+export function sharesOf(system: System, parts: Parts): ByChoice {
+  const [totals, stations] = [totalsOf(system, parts), system.case.stations.length];
+  const shares = new Float64Array(totals.length * stations);
+  parts.forEach((part, choice) => (shares[choice] = part / totals[Math.floor(choice / stations)]));
+  return shares;
 }
 
 /** Departures by period and OD pair, of all traffic. */
 export function departuresOf(system: System, pattern: Pattern, vehicles: number): Float64Array[] {
   const stations = system.case.stations.length;
   const departures = otherDepartures(system, vehicles);
-  pattern.forEach((parts, period) => {
-    for (let choice = 0; choice < parts.length; choice++) {
-      if (parts[choice] <= 0) continue;
-      departures[period][system.trips[Math.floor(choice / stations)].pair[choice % stations]] +=
-        vehicles * parts[choice];
-    }
-  });
+  pattern.forEach((parts, period) =>
+    parts.forEach((part, choice) => {
+      departures[period][system.trips[Math.floor(choice / stations)].pair[choice % stations]] += vehicles * part;
+    }),
+  );
   return departures;
 }
 
@@ -52,18 +61,23 @@ export function driverPlan(
   flows: DayFlows,
 ): Pick<Plan, 'vehicles' | 'demand' | 'prices' | 'transfers' | 'routes'> {
   const { stations, pricing } = system.case;
+  const totals = pattern.map((parts) => totalsOf(system, parts));
+  const demand = system.trips.map(({ origin, mode, class: name, station }, trip) => {
+    const departures = totals.map((byTrip) => vehicles * byTrip[trip]);
+    return { origin, station: stations[station].id, mode, ...classTag(name), vehicles: departures };
+  });
   const transfers: Transfer[] = [];
-  const demand = system.trips.map(({ origin, mode, class: name, station: preferred }, trip) => {
-    const from = stations[preferred].id;
-    const departures = pattern.map((parts, period) =>
-      stations.reduce((total, { id: to }, station) => {
-        const count = vehicles * parts[trip * stations.length + station];
-        if (count > 0 && station !== preferred)
-          transfers.push({ period, origin, mode, ...classTag(name), from, to, vehicles: count });
-        return total + count;
-      }, 0),
-    );
-    return { origin, station: from, mode, ...classTag(name), vehicles: departures };
+  pattern.forEach((parts, period) => {
+    for (const choice of Int32Array.from(parts.keys()).sort()) {
+      const { origin, mode, class: name, station } = system.trips[Math.floor(choice / stations.length)];
+      const [from, to, count] = [
+        stations[station].id,
+        stations[choice % stations.length].id,
+        vehicles * parts.get(choice)!,
+      ];
+      if (count > 0 && from !== to)
+        transfers.push({ period, origin, mode, ...classTag(name), from, to, vehicles: count });
+    }
   });
   const prices = stations.flatMap(({ id }, station) => {
     if (!pricing) return [];
@@ -83,7 +97,7 @@ export function driverPlan(
         .map(({ links, share }) => ({ period, origin, destination, ...classTag(ends.class), links, share }));
     }),
   );
-  return { vehicles, demand, prices, transfers: transfers.sort((a, b) => a.period - b.period), routes };
+  return { vehicles, demand, prices, transfers, routes };
 }
 
 /** A plan's prices as levels, by period; undefined if it has none for this case's stations and periods. */

@@ -2,6 +2,7 @@ import type { ByChoice, PriceLevels, PriceRules } from '../model/prices.js';
 import { periodAfter, type System } from '../model/system.js';
 import { Strain } from '../traffic/queueing.js';
 import { carryOf } from '../traffic/residuals.js';
+import { totalsOf } from './pattern.js';
 import type { RoadState } from './road-fit.js';
 import { SPILL } from './tuning.js';
 
@@ -38,11 +39,12 @@ export class PeriodSearch {
     const stations = (this.stations = study.stations.length);
     this.strain = new Strain(roads, pairs, roadLimits.maxFlowPerHour[period]);
     this.pairOf = Int32Array.from(trips.flatMap(({ pair }) => pair));
+    const totals = [0, 1, 2, 3, 4].map((ago) => totalsOf(system, around.pattern[periodAfter(system, period, -ago)]));
     this.perVehicle = Float64Array.from(this.pairOf, (pair, choice) => {
       let [entering, carry] = [0, 0];
       for (let ago = 4; ago >= 0 && pair >= 0; ago--) {
-        const [t, first] = [periodAfter(system, period, -ago), choice - (choice % stations)];
-        entering = entering * carry + around.pattern[t].subarray(first, first + stations).reduce((a, b) => a + b);
+        const t = periodAfter(system, period, -ago);
+        entering = entering * carry + totals[ago][Math.floor(choice / stations)];
         carry = carryOf(around.flows.minutes[t][pair], study.periodMinutes);
       }
       return (entering * (1 - carry)) / periodHours;
@@ -127,7 +129,7 @@ export class PeriodSearch {
   /** The switches in use, by about what they are worth, and then those that would relieve the roads most. */
   private ranked({ shares, carried }: Split): number[] {
     const { stations, perVehicle, pairOf } = this;
-    const possible = this.rules.possible();
+    const possible = this.rules.possible;
     const slopes = this.strain.at(this.rates(shares, carried * SPILL.stride), SPILL.stiffnesses[0]).perVehicle;
     const gains = shares.map((_, choice) => {
       const first = choice - (choice % stations);

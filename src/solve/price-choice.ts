@@ -1,27 +1,36 @@
 import { totalsOf, type Pattern } from './pattern.js';
-import type { ByChoice, PriceLevels, PriceRules } from '../model/prices.js';
+import type { ByChoice, PriceLevels } from '../model/prices.js';
 import type { System } from '../model/system.js';
+import { zeros } from '../traffic/residuals.js';
 import { PRICES } from './tuning.js';
 
 /** What a programme does with switches, and what they are worth to it. */
 export interface SwitchValues {
   readonly pattern: Pattern;
-  /** In vehicles of N, for one vehicle that makes a choice in a period. Only differences within a trip count. */
-  readonly cost: (choice: number, period: number) => number;
+  /** By station, in vehicles of N, for one vehicle of a trip that leaves in a period. Only differences count. */
+  readonly costs: (trip: number, period: number) => Float64Array;
   /** What a programme pays for each vehicle on a switch that is not bought. */
   readonly penalty: number;
   /** What each vehicle on a switch in use counts for, beside its gain at the duals. */
   readonly perUse: number;
 }
 
+/** With room for one period's weights and gains. New arrays for each period would be most of a large solve's memory. */
+type Weighing = SwitchValues & { readonly room: readonly Float64Array[] };
+
+export const weighing = ({ priceRules }: System, values: SwitchValues): Weighing => ({
+  ...values,
+  room: zeros(2, priceRules.possible.length),
+});
+
 /** One set of prices for the whole day, which buys the switches that are worth most over all periods. */
-export function dayPrices(system: System, rules: PriceRules, values: SwitchValues): PriceLevels[] {
-  const possible = rules.possible();
-  const totals = new Float64Array(possible.length);
-  values.pattern.forEach((_, period) =>
-    weigh(system, possible, values, period).weights.forEach((weight, choice) => (totals[choice] += weight)),
-  );
-  const levels = rules.choose(rankedBy(totals));
+export function dayPrices(system: System, values: Weighing): PriceLevels[] {
+  const totals = new Float64Array(system.priceRules.possible.length);
+  for (let period = 0; period < system.periods; period++) {
+    const { weights } = weigh(system, values, period);
+    for (let choice = 0; choice < totals.length; choice++) totals[choice] += weights[choice];
+  }
+  const levels = system.priceRules.choose(rankedBy(totals));
   return values.pattern.map(() => levels);
 }
 
@@ -41,13 +50,12 @@ function rankedBy(weights: ByChoice): number[] {
 /** One period's prices, which serve a programme at least as well as `present`, which stay if they lose at most `keptLoss` of N. */
 export function betterPrices(
   system: System,
-  rules: PriceRules,
-  values: SwitchValues,
+  values: Weighing,
   period: number,
   present?: PriceLevels,
   keptLoss: number = 0,
 ): PriceLevels {
-  const { weights, loss } = weigh(system, rules.possible(), values, period);
+  const [rules, { weights, loss }] = [system.priceRules, weigh(system, values, period)];
   const rated = (levels: PriceLevels): { levels: PriceLevels; bought: Uint8Array; loss: number } => {
     const bought = rules.bought(levels);
     return { levels, bought, loss: loss(bought) };
@@ -66,9 +74,9 @@ export function betterPrices(
     const kept = [rated(rules.choose(keeping)), now].reduce((a, b) => (b.loss < a.loss ? b : a));
     if (kept.loss <= best.loss) [best, order] = [kept, keeping];
   }
-  const tried = new Set<string>();
+  const [tried, tries] = [new Set<string>(), Math.min(PRICES.tries, Math.floor(PRICES.triedChoices / weights.length))];
   for (const choice of ranked) {
-    if (tried.size >= PRICES.tries || best.loss <= PRICES.smallLoss) break;
+    if (tried.size >= tries || best.loss <= PRICES.smallLoss) break;
     const stations = system.case.stations.length;
     const { origin, station } = system.trips[Math.floor(choice / stations)];
     const key = `${station} ${choice % stations} ${origin}`;
@@ -88,37 +96,40 @@ export function betterPrices(
  */
 function weigh(
   system: System,
-  possible: ByChoice<Uint8Array>,
-  { pattern, cost, penalty, perUse }: SwitchValues,
+  { pattern, costs, penalty, perUse, room }: Weighing,
   period: number,
 ): { weights: ByChoice; loss: (bought: ByChoice<Uint8Array>) => number } {
-  const stations = system.case.stations.length;
+  const [stations, { possible }] = [system.case.stations.length, system.priceRules];
   const parts = pattern[period];
-  const [weights, gains] = [new Float64Array(parts.length), new Float64Array(parts.length)];
-  const mostLost = totalsOf(system, parts).map((total, trip) => {
-    const { station, share } = system.trips[trip];
-    const [first, vehicles] = [trip * stations, total || 1e-4 * share];
-    const staying = cost(first + station, period);
+  const [weights, gains] = room.map((values) => values.fill(0));
+  const totals = totalsOf(system, parts).map((total, trip) => total || 1e-4 * system.trips[trip].share);
+  const bestGains = new Float64Array(totals.length);
+  for (let trip = 0, first = 0; trip < totals.length; trip++, first += stations) {
+    const own = costs(trip, period);
+    const staying = own[system.trips[trip].station];
     for (let choice = first; choice < first + stations; choice++) {
-      if (!possible[choice] || choice === first + station) continue;
-      gains[choice] = Math.max(0, vehicles * (staying - cost(choice, period)));
-      const weight = gains[choice] * (parts[choice] / vehicles + PRICES.unusedWeight) + perUse * parts[choice];
-      if (weight > 1e-12) weights[choice] = weight;
+      const gain = possible[choice] ? totals[trip] * (staying - own[choice - first]) : 0;
+      if (!(gain * PRICES.unusedWeight > 1e-12)) continue;
+      gains[choice] = gain;
+      weights[choice] = gain * PRICES.unusedWeight;
+      if (gain > bestGains[trip]) bestGains[trip] = gain;
     }
-    return vehicles * penalty;
+  }
+  const used: number[] = [];
+  parts.forEach((part, choice) => {
+    const trip = Math.floor(choice / stations);
+    if (!possible[choice] || choice % stations === system.trips[trip].station) return;
+    weights[choice] += part * (gains[choice] / totals[trip] + perUse);
+    used.push(choice);
   });
   const loss = (bought: ByChoice<Uint8Array>): number => {
     let total = 0;
-    for (let trip = 0, choice = 0; trip < mostLost.length; trip++) {
+    for (const choice of used) if (!bought[choice]) total += perUse * parts.get(choice)!;
+    for (let trip = 0; trip < totals.length; trip++) {
       let best = 0;
-      let bestBought = 0;
-      for (const end = choice + stations; choice < end; choice++) {
-        if (weights[choice] === 0) continue;
-        if (gains[choice] > best) best = gains[choice];
-        if (!bought[choice]) total += perUse * parts[choice];
-        else if (gains[choice] > bestBought) bestBought = gains[choice];
-      }
-      total += Math.min(mostLost[trip], best - bestBought);
+      for (let choice = trip * stations; best < bestGains[trip] && choice < (trip + 1) * stations; choice++)
+        if (bought[choice] === 1 && gains[choice] > best) best = gains[choice];
+      total += Math.min(totals[trip] * penalty, bestGains[trip] - best);
     }
     return total;
   };

@@ -9,7 +9,7 @@ export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
   /** Rejects the work with the signal's reason. */
   readonly signal?: AbortSignal;
-  /** After this long the search stops, and the best plan so far is completed, verified and returned. */
+  /** The search stops so that the best plan so far is completed, verified and returned about then. */
   readonly timeLimitSeconds?: number;
 }
 
@@ -28,6 +28,9 @@ export interface Outcome {
 /** After this long without news, the last report is repeated. */
 const QUIET_MS = 3000;
 
+/** To complete, replay and bound a plan takes about this many times the set-up. Beyond the grace, the search stops sooner. */
+const ENDING = { setUps: 6, graceSeconds: 2.5 };
+
 /** The clock, the progress reports and the cancellation of one solve. */
 export class Run {
   private readonly options: RunOptions;
@@ -43,7 +46,9 @@ export class Run {
   }
 
   get secondsLeft(): number {
-    return ((this.isLimited && this.options.timeLimitSeconds) || Infinity) - (performance.now() - this.startMs) / 1000;
+    const reserve = Math.max(0, ENDING.setUps * (this.stageSeconds['set-up'] ?? 0) - ENDING.graceSeconds);
+    const limit = (this.isLimited && this.options.timeLimitSeconds) || Infinity;
+    return limit - Math.min(reserve, limit / 2) - (performance.now() - this.startMs) / 1000;
   }
 
   get seconds(): Record<string, number> {

@@ -22,11 +22,39 @@ export const MASTER = {
   /** The mean is dropped once it is this many times the size of the duals, as it is after a new cut has moved them far. */
   staleSize: 1.5,
   /** A column must gain this part of the allowed gap to be worth the pivots that it causes. */
-  leastGain: 0.01,
+  leastGain: 0.005,
   /** The largest step between two levels of need that have schedules of their own. */
   needStepKwh: 1.75,
   /** Departures are followed until this part is left on the road. A pool's final account must balance more finely. */
   tail: { search: 1e-4, final: 1e-6, finalPooled: 1e-9 },
+} as const;
+
+/** The estimate of the master by the method of multipliers, which brings the simplex method to a few pivots from the end. */
+export const DESCENT = {
+  /** Of the penalties, for a feeder and period that draws its even share of the fleet's need. */
+  stiffness: 1.5,
+  /** In each round of column generation: passes over all mixes, between new duals, and between looks at unused columns. */
+  passes: 18,
+  passesPerUpdate: 9,
+  passesPerPricing: 3,
+  /** Columns outside mixes hang together from period to period, so each pass goes over them several times. */
+  sweeps: 3,
+  /** The part of its curvature at which a slack row counts. */
+  slackCurvature: 0.5,
+  /** A row's weight rises while it keeps the `stubborn` part of its violation, and falls when that changes sign. */
+  weights: { stubborn: 0.5, heavier: 1.3, lighter: 0.8, heaviest: 30 },
+  /** After this many rounds the simplex method takes over for good. */
+  maxRounds: 40,
+  /** A narrower gap is left to it. */
+  finestGap: 5e-4,
+  /** The grid is linearised anew where it is off by this part of the gap left, or by the most. */
+  excess: { ofGap: 0.02, most: 3e-4 },
+  /** A tangent whose coefficients are this close to an older one's takes over its dual. Twins would double the penalty. */
+  sameTangent: 0.04,
+  /** As in `MASTER`. Columns cost little here, and rounds much. */
+  columnLife: 4,
+  rowLife: 6,
+  leastGain: 1e-4,
 } as const;
 
 export const ROADS = {
@@ -106,6 +134,8 @@ export const PRICES = {
   mostRanked: 10_000,
   /** How many of a period's unbought switches are each tried at the head of the list. */
   tries: 8,
+  /** Among very many switches one decides little, so there are at most this many tries over the number of choices. */
+  triedChoices: 1e5,
   /** A period whose prices lose less than this part of N keeps them, so that they change only for a reason. */
   smallLoss: 2e-5,
   /** The same at the first choice, which starts from one set of prices for the whole day. */
@@ -116,6 +146,8 @@ export const PRICES = {
 export const FINISH = {
   /** The gap to which the cost is minimised. */
   gap: 5e-4,
+  /** A feeder's losses get no further tangent while they are understated by less than this part, or this part of the gap. */
+  losses: { ofOwn: 2e-3, ofGap: 0.5 },
   /** What rounding may take from a whole number of vehicles, and what a limit may be broken by. */
   rounding: 2e-6,
   /** What a limit may give rather than lose a vehicle: two fifths of the replay's tolerance. */

@@ -48,11 +48,9 @@ export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findi
   const kmBetween = finder.leastCosts(study.links.map(({ km }) => km));
   const streams = new Map<string, Stream>();
   const streamOf = (group: Group, station: Station): Stream => {
-    const [key, departures] = [
-      keyOf(group.origin, station.id, group.mode, group.class),
-      study.profiles.times.map(() => 0),
-    ];
-    if (!streams.has(key)) streams.set(key, { ...group, station, destination: station.node, departures });
+    const key = keyOf(group.origin, station.id, group.mode, group.class);
+    if (!streams.has(key))
+      streams.set(key, { ...group, station, destination: station.node, departures: study.profiles.times.map(() => 0) });
     return streams.get(key)!;
   };
   const staying = checkOriginalDemand(study, plan, findings);
@@ -68,7 +66,7 @@ export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findi
     else {
       findings.within(place, 'the number of vehicles', vehicles, 0, Infinity, 1);
       const [before, after] = [stations.get(from)!, target!].map((station) => {
-        return { ...station, ...priceAt(station.id, period), km: kmBetween(origin, station.node) };
+        return { station, prices: priceAt(station.id, period), km: kmBetween(origin, station.node) };
       });
       const level = satisfaction(pricing, mode, before, after);
       if (vehicles > 0 && !(level >= pricing.satisfactionMin - 1e-9)) {
@@ -159,20 +157,20 @@ function checkPrices(study: Case, plan: Plan, findings: Findings): (station: str
   return priceAt;
 }
 
-type Offer = Station & Prices & { readonly km: number };
+type Offer = { readonly station: Station; readonly prices: Prices; readonly km: number };
 
 /** λ of §2.2. */
 function satisfaction(pricing: Pricing, mode: Mode, from: Offer, to: Offer): number {
   const { weights } = pricing;
   const fall = (side: keyof Prices): number => {
     const [min, max] = pricing[side];
-    return max > min ? (from[side] - to[side]) / (max - min) : 0;
+    return max > min ? (from.prices[side] - to.prices[side]) / (max - min) : 0;
   };
   const gains = [
     weights.price * (mode === 'v2g' ? (fall('charge') - fall('discharge')) / 2 : fall('charge')),
     (weights.distance * (from.km - to.km)) / pricing.distanceKm,
-    (weights.wait * (from.waitMinutes - to.waitMinutes)) / pricing.waitMinutes,
-    weights.quality * (to.quality - from.quality),
+    (weights.wait * (from.station.waitMinutes - to.station.waitMinutes)) / pricing.waitMinutes,
+    weights.quality * (to.station.quality - from.station.quality),
   ];
   return gains.reduce((level, gain) => level + gain / 2, 0.5);
 }

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { loadCase, solve } from '../../src/index.js';
 import { lossToPrices } from '../../src/solve/bound/price-conflicts.js';
-import { priceOf, PriceRules } from '../../src/model/prices.js';
+import { priceOf } from '../../src/model/prices.js';
 import { buildSystem } from '../../src/model/system.js';
 import { satisfaction } from '../../src/fleet/choice.js';
 import { randomCase, seeded } from '../support/random-case.js';
@@ -13,9 +13,9 @@ it('chooses prices that buy the first possible wish, and buys exactly what the s
     const system = buildSystem(randomCase(seed));
     const { stations, pricing } = system.case;
     if (!pricing) return;
-    const rules = new PriceRules(system);
+    const rules = system.priceRules;
     const { between } = seeded(seed);
-    const wishes = [...rules.possible().entries()]
+    const wishes = [...rules.possible.entries()]
       .filter(([, isPossible]) => isPossible)
       .map(([option]) => ({ option, rank: between(0, 1) }))
       .sort((a, b) => a.rank - b.rank)
@@ -53,8 +53,8 @@ it('bounds what conflicting prices cost by no more than any one set of prices lo
   let conflicts = 0;
   for (let seed = 0; seed < 60; seed++) {
     const system = buildSystem(randomCase(seed));
-    const [rules, { between }, stations] = [new PriceRules(system), seeded(seed), system.case.stations.length];
-    const possible = rules.possible();
+    const [rules, { between }, stations] = [system.priceRules, seeded(seed), system.case.stations.length];
+    const possible = rules.possible;
     const costs = Array.from(possible, (isPossible) => (isPossible ? between(0, 1) : Infinity));
     const paid = (open: Uint8Array) =>
       system.trips.reduce(

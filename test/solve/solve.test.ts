@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { describeBinding } from '../../src/result/describe.js';
 import { replay } from '../../src/verify/replay.js';
-import { solve, solveRemembering } from '../../src/solve/solve.js';
+import { solve } from '../../src/solve/solve.js';
 import { defineCase, type CaseInput } from '../../src/case/define.js';
 import { loadCase } from '../../src/case/load.js';
 import { InfeasibleError, InputError } from '../../src/errors.js';
@@ -139,13 +139,6 @@ describe('long runs', () => {
   it('gives the same result twice', async () => {
     const [first, second] = [await solve(tutorial), await solve(tutorial)];
     expect({ ...first, seconds: 0 }).toEqual({ ...second, seconds: 0 });
-  });
-
-  it('gives the same result whether or not the first pass is remembered from another TTI limit', async () => {
-    const study = randomCase(107);
-    const [fresh, memo] = [await solve(study, { tti: 1.3 }), {}];
-    await solveRemembering(memo, study, { tti: 1.1 });
-    expect({ ...(await solveRemembering(memo, study, { tti: 1.3 })), seconds: 0 }).toEqual({ ...fresh, seconds: 0 });
   });
 
   it('stops at an abort, with its reason', async () => {

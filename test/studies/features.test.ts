@@ -35,12 +35,15 @@ describe('a case with classes, a battery, a reactive range and a limit on trips'
   it('gives MATPOWER the net load of a bus, battery and reactive power included', async () => {
     const out = scratch();
     await lib.saveResult(result, out);
-    const { buses } = await lib.readMatpower(join(out, 'matpower/period_3.m'));
     const [{ chargeMw, dischargeMw }, sop] = [result.plan.storage![0], result.plan.sops[0]];
-    expect(dischargeMw[3]).toBeGreaterThan(0.1);
-    const stationMw = result.operation.stations[0].netKw[3] / 1000;
-    expect(buses[1].pMw).toBeCloseTo(3 + stationMw + chargeMw[3] - dischargeMw[3] - sop.fromMw[3], 8);
-    expect(buses[3].qMvar).toBeCloseTo(0.5 - result.plan.generators[0].qMvar![3] - sop.toMvar[3], 8);
+    const t = dischargeMw.indexOf(Math.max(...dischargeMw));
+    const { buses } = await lib.readMatpower(join(out, `matpower/period_${t}.m`));
+    expect(dischargeMw[t]).toBeGreaterThan(0.1);
+    const stationMw = result.operation.stations[0].netKw[t] / 1000;
+    const baseMw = study.buses[1].pMw * study.profiles.series.load[t];
+    expect(buses[1].pMw).toBeCloseTo(baseMw + stationMw + chargeMw[t] - dischargeMw[t] - sop.fromMw[t], 8);
+    const baseMvar = study.buses[3].qMvar * study.profiles.series.load[t];
+    expect(buses[3].qMvar).toBeCloseTo(baseMvar - result.plan.generators[0].qMvar![t] - sop.toMvar[t], 8);
   });
 
   it('has them in its tables and its report', () => {

@@ -1,5 +1,4 @@
 import { LinearProgram, loadSolver } from '../../lp/program.js';
-import { PriceRules } from '../../model/prices.js';
 import { decompose } from '../decomposition/decomposition.js';
 import type { Problem } from '../problem.js';
 import { unlessStalled, type Run } from '../run.js';
@@ -19,7 +18,7 @@ export async function relaxedMultipliers(problem: Problem, run: Run, isFine = fa
   const { system } = problem;
   const routingLp = new LinearProgram(await loadSolver(), MASTER.highs);
   return decompose(problem, run, async (parts) => {
-    const possible = new PriceRules(system).possible();
+    const possible = system.priceRules.possible;
     parts.grid.provenOnly = true;
     parts.fleet.allow(system.times.map(() => possible));
     parts.fleet.restart(parts.preferred);

@@ -3,8 +3,7 @@ import { StayPlanner } from '../../fleet/stay.js';
 import { largestNeedKwh, pluggedPeriods, type Cohort } from '../../model/cohorts.js';
 import { demandBand } from '../../model/demand.js';
 import { THOUSAND } from '../../model/model.js';
-import { PriceRules } from '../../model/prices.js';
-import { periodAfter } from '../../model/system.js';
+import { periodAfter, type Trip } from '../../model/system.js';
 import { TOLERANCE } from '../../verify/findings.js';
 import { unscheduledCost } from '../decomposition/journeys.js';
 import { cheapestPoint } from '../decomposition/sop-columns.js';
@@ -73,44 +72,46 @@ function leastFleetCost(
 ): number {
   const { system } = problem;
   const { case: study, trips, times } = system;
-  const rules = new PriceRules(system);
-  const [possible, stations] = [rules.possible(), study.stations.length];
+  const rules = system.priceRules;
+  const [possible, stations] = [rules.possible, study.stations.length];
   const arrivalCosts = arrivalPricer(problem, prices);
-  const known = new Map<string, Float64Array>();
-  const byChoice = Array.from(possible, (isPossible, choice) => {
-    const [trip, station] = [trips[Math.floor(choice / stations)], choice % stations];
-    const [pair, cohort] = [trip.pair[station], trip.cohort[station]];
-    const [key, km] = [
-      `${pair} ${cohort.index}`,
-      (t: number): number => ranges?.[t]?.leastKm[pair] ?? trip.km[station],
-    ];
-    if (isPossible && !known.has(key)) known.set(key, tripCosts.least(pair, arrivalCosts(cohort, km)));
-    return isPossible ? known.get(key) : undefined;
+  const known = new Map<number, Float64Array>();
+  const dayCosts = ({ pair: pairs, cohort: cohorts, km }: Trip, station: number): Float64Array => {
+    const [pair, cohort] = [pairs[station], cohorts[station]];
+    const key = pair * system.cohorts.length + cohort.index;
+    const leastKm = (t: number): number => ranges?.[t]?.leastKm[pair] ?? km[station];
+    if (!known.has(key)) known.set(key, tripCosts.least(pair, arrivalCosts(cohort, leastKm)));
+    return known.get(key)!;
+  };
+  const byTrip = trips.map((trip, k) =>
+    trip.pair.map((_, to) => (possible[k * stations + to] ? dayCosts(trip, to) : undefined)),
+  );
+  const cheapest = byTrip.map((days) => {
+    const least = new Float64Array(times.length).fill(Infinity);
+    for (const day of days) for (let t = 0; day && t < day.length; t++) if (day[t] < least[t]) least[t] = day[t];
+    return least;
   });
   let conflicts = 0;
   const items = times.flatMap((_, period) => {
-    const costs = byChoice.map((day) => day?.[period] ?? Infinity);
     const bands = trips.map(({ parts }) => demandBand(study.fleet, parts[period]));
-    if (ranges && study.pricing)
+    if (ranges && study.pricing) {
+      const costs = byTrip.flat().map((day) => day?.[period] ?? Infinity);
       conflicts += lossToPrices(
         system,
         rules,
         costs,
         bands.map(([least]) => least),
       );
-    return bands.map((band, trip) => ({
-      band,
-      cost: Math.min(...costs.slice(trip * stations, (trip + 1) * stations)),
-    }));
+    }
+    return bands.map((band, trip) => ({ band, cost: cheapest[trip][period] }));
   });
   let spare = items.reduce((left, { band }) => left - band[0], 1);
-  return items
-    .sort((a, b) => a.cost - b.cost)
-    .reduce((sum, { cost, band: [least, most] }) => {
-      const extra = Math.max(0, Math.min(spare, most - least));
-      spare -= extra;
-      return sum + cost * (least + extra);
-    }, conflicts);
+  if (study.fleet.demandFlexibility !== 0) items.sort((a, b) => a.cost - b.cost);
+  return items.reduce((sum, { cost, band: [least, most] }) => {
+    const extra = Math.max(0, Math.min(spare, most - least));
+    spare -= extra;
+    return sum + cost * (least + extra);
+  }, conflicts);
 }
 
 /**

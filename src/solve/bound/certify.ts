@@ -1,9 +1,9 @@
 import { IntegerSolver } from '../../lp/integer.js';
 import { MOST_VEHICLES } from '../../model/demand.js';
 import { THOUSAND } from '../../model/model.js';
-import { PriceRules, type ByChoice } from '../../model/prices.js';
+import type { ByChoice } from '../../model/prices.js';
 import type { System } from '../../model/system.js';
-import { preferredPattern, sharesOf } from '../pattern.js';
+import { partsOf, preferredPattern, sharesOf } from '../pattern.js';
 import { PeriodSearch } from '../period-search.js';
 import type { Problem } from '../problem.js';
 import { loadRoads } from '../road-fit.js';
@@ -92,7 +92,7 @@ function promisingPeriods(
   withPrices: boolean,
 ): number[] {
   const { roadLimits, times } = system;
-  const rules = new PriceRules(system);
+  const rules = system.priceRules;
   const around = loadRoads(system, preferredPattern(system), least, 1e-4);
   const isOfLinks = (system.case.roads.ttiOf ?? 'link') === 'link';
   const carried = times.map((_, period) => {
@@ -103,7 +103,7 @@ function promisingPeriods(
     const search = new PeriodSearch(system, rules, around, period);
     const split = search.climb(
       sharesOf(system, around.pattern[period]),
-      rules.possible(),
+      rules.possible,
       least / 2,
       most,
       most,
@@ -144,5 +144,5 @@ async function mostVehicles(
   const counts =
     values &&
     Float64Array.from({ length: system.trips.length * system.case.stations.length }, (_, choice) => countOf(choice));
-  return { vehicles: -bound * THOUSAND, isFinished, shares: counts && sharesOf(system, counts) };
+  return { vehicles: -bound * THOUSAND, isFinished, shares: counts && sharesOf(system, partsOf(counts)) };
 }

@@ -1,5 +1,6 @@
 import type { LinearProgram } from '../../lp/program.js';
-import { Accumulator, dot, Master, type Row } from '../decomposition/master.js';
+import { Master, type Row } from '../decomposition/master.js';
+import { Accumulator, dot } from '../decomposition/sparse.js';
 import type { System } from '../../model/system.js';
 import type { RouteLimits } from './route-limits.js';
 

@@ -1,7 +1,6 @@
 import { linear, times, type Expression, type Operand, type Variable } from '../../lp/algebra.js';
 import type { Path } from '../../model/approximation.js';
 import { Model, THOUSAND } from '../../model/model.js';
-import { PriceRules } from '../../model/prices.js';
 import { periodAfter, type System } from '../../model/system.js';
 import { mostLag, TIE_MINUTES } from '../../traffic/candidates.js';
 import { indexSlope, linkMinutes } from '../../traffic/network.js';
@@ -90,7 +89,7 @@ function addDemand(
 ): { entered: Operand[][]; rates: Range[]; departures: (Variable | undefined)[] } {
   const { system, vehicles: N } = model;
   const { trips, pairs, case: study } = system;
-  const possible = new PriceRules(system).possible();
+  const possible = system.priceRules.possible;
   const entered = pairs.map((): Operand[] => []);
   const rates = pairs.map((): [number, number] => [0, 0]);
   const departures: (Variable | undefined)[] = [];
@@ -208,7 +207,7 @@ function addPrices(
   { period, vehicles }: PeriodRelaxation,
 ): void {
   const { system } = model;
-  const [rules, demands, { stations }] = [new PriceRules(system), demandsOf(system), system.case];
+  const [rules, demands, { stations }] = [system.priceRules, demandsOf(system), system.case];
   const [charge, discharge] = (['charge', 'discharge'] as const).map((side) =>
     stations.map(({ id }) => model.variable(side, [id], { max: rules.room[side] })),
   );

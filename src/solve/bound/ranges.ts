@@ -1,6 +1,5 @@
 import type { Path } from '../../model/approximation.js';
 import { demandBand } from '../../model/demand.js';
-import { PriceRules } from '../../model/prices.js';
 import { periodAfter, type System } from '../../model/system.js';
 import { candidatePaths, sumOver, TIE_MINUTES, unbeaten, type TimeRange } from '../../traffic/candidates.js';
 import { linkMinutes } from '../../traffic/network.js';
@@ -37,7 +36,7 @@ const MAX_SWEEPS = 12;
 
 export function demandsOf(system: System): Demand[] {
   const { trips, pairs, case: study } = system;
-  const possible = new PriceRules(system).possible();
+  const possible = system.priceRules.possible;
   const evs = trips.map(({ pair, parts }, trip) => ({
     pairs: pair.filter((_, station) => possible[trip * pair.length + station]),
     growsWithN: true,

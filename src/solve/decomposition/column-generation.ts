@@ -1,8 +1,8 @@
 import { THOUSAND } from '../../model/model.js';
-import { MASTER } from '../tuning.js';
+import { DESCENT, MASTER } from '../tuning.js';
 import type { FleetColumns } from './fleet-columns.js';
 import type { Layout } from './layout.js';
-import type { Master } from './master.js';
+import type { Column, Master } from './master.js';
 import type { SopColumns } from './sop-columns.js';
 
 /** Is told each time that the duals enter their running mean, and when that mean is the best so far. */
@@ -17,6 +17,7 @@ interface Parts {
   readonly fleet: FleetColumns;
   readonly sops: SopColumns;
   readonly vehicles: number;
+  readonly vehiclesColumn: Column;
   readonly ceiling: number;
   readonly maximisesN: boolean;
 }
@@ -25,9 +26,9 @@ interface Parts {
 export class ColumnGeneration {
   /** The dual prices that gave the best bound: a better guide than the last ones. */
   steadiest?: Float64Array;
+  bound: number = -Infinity;
   private readonly prices: Float64Array;
   private objective: number = 0;
-  private bound: number = -Infinity;
 
   constructor(
     private readonly parts: Parts,
@@ -45,19 +46,29 @@ export class ColumnGeneration {
     const { prices, watcher } = this;
     const { master, fleet, sops, vehicles, ceiling, maximisesN } = this.parts;
     const thousands = Math.max(vehicles, 1) / THOUSAND;
-    const isFresh = this.bound === -Infinity || this.sizeOf(prices) > MASTER.staleSize * this.sizeOf(master.dualPrices);
+    const [objective, dualObjective] = [
+      master.objective + master.shortfall,
+      master.dualObjective(this.parts.vehiclesColumn),
+    ];
+    const least = master.isEstimate ? DESCENT.leastGain : MASTER.leastGain;
+    // An estimate's duals need no smoothing.
+    const isFresh =
+      master.isEstimate ||
+      this.bound === -Infinity ||
+      this.sizeOf(prices) > MASTER.staleSize * this.sizeOf(master.dualPrices);
     // If the smoothed duals find nothing that pays, the master's own are tried.
     for (const memory of isFresh ? [0] : [MASTER.smoothing, 0]) {
-      if (master.objective - this.bound <= allowance) break;
+      if (objective - this.bound <= allowance) break;
       for (let k = 0; k < prices.length; k++) prices[k] = memory * prices[k] + (1 - memory) * master.dualPrices[k];
-      this.objective = memory * this.objective + (1 - memory) * master.objective;
-      const columns = fleet.propose(prices, (MASTER.leastGain * allowance) / thousands);
-      const points = sops.propose(prices, MASTER.leastGain * allowance);
+      this.objective = memory * this.objective + (1 - memory) * dualObjective;
+      const columns = fleet.propose(prices, (least * allowance) / thousands);
+      const points = sops.propose(prices, least * allowance);
       const rest = this.objective - points.gain;
       // The fleet's gain is for each vehicle of the best solution, whose N is its own objective unless it has a ceiling.
+      const gain = columns.gain - prices[this.parts.problem.layout.vehicles];
       const bound = Math.max(
-        rest - (ceiling / THOUSAND) * columns.gain,
-        maximisesN && columns.gain < 1 && rest <= 0 ? rest / (1 - columns.gain) : -Infinity,
+        rest - (ceiling / THOUSAND) * Math.max(0, gain),
+        maximisesN && gain < 1 && rest <= 0 ? rest / (1 - gain) : -Infinity,
       );
       watcher?.blend(memory);
       if (bound > this.bound) {
@@ -65,7 +76,7 @@ export class ColumnGeneration {
         this.steadiest = prices.slice();
         watcher?.keep();
       }
-      if (columns.added + points.added > 0 && master.objective - this.bound > allowance) return 'added';
+      if (columns.added + points.added > 0 && objective - this.bound > allowance) return 'added';
     }
     return 'close';
   }

@@ -7,7 +7,7 @@ import type { Limit, LimitValue } from '../../model/limits.js';
 import { limitValueOf } from '../../model/model.js';
 import type { Problem } from '../problem.js';
 import type { Cut, GridCuts } from './grid-cuts.js';
-import { dot, type Entries } from './master.js';
+import { dot, type Entries } from './sparse.js';
 
 /** One side of a user's constraint, as Σ terms ≤ most. A term is linear in the master, or a quantity of the grid. */
 interface Side {

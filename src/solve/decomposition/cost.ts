@@ -1,4 +1,3 @@
-import { PriceRules } from '../../model/prices.js';
 import { periodAfter } from '../../model/system.js';
 import type { Plan, Replay } from '../../result/types.js';
 import { replay } from '../../verify/replay.js';
@@ -43,38 +42,48 @@ export async function verifiedPlan(
 
 /**
  * Holds N and the prices, and chooses switches, schedules and set-points again for the least total cost. Drivers' choices
- * stay where the roads are full: nearly any change there would overload them.
+ * stay where the roads are full: nearly any change there would overload them. Demand that may move has so much to gain
+ * that it is first tried without that.
  */
 async function cheapestPlan(parts: Decomposition, best: Candidate): Promise<Plan> {
-  const { system, fleet, roads, sops, run } = parts;
+  const { system, fleet, roads } = parts;
   const vehicles = wholeVehicles(best.vehicles);
   parts.minimiseCost();
-  const canMove = system.case.pricing !== undefined || system.case.fleet.demandFlexibility !== 0;
-  if (!canMove || vehicles === 0) return finish(parts, best, false);
+  const isFlexible = system.case.fleet.demandFlexibility !== 0;
+  if (!(system.case.pricing || isFlexible) || vehicles === 0) return finish(parts, best, false);
   const { levels, flows } = loadRoads(system, best.behaviour.pattern, vehicles, 1e-8);
   const { maxLevel, emptyLevels } = system.roadLimits;
   const isFull = levels.map((byLimit, t) =>
     byLimit.some((level, k) => level - emptyLevels[t][k] > FINISH.fullRoads * (maxLevel[t][k] - emptyLevels[t][k])),
   );
-  const rules = new PriceRules(system);
-  fleet.allow(best.levels.map((each) => rules.bought(each)));
-  if (fleet.isFrozen || isFull.includes(true)) {
-    const feeding = Array.from({ length: 1 + FINISH.feedingPeriods }, (_, later) => later);
-    roads.clear();
-    fleet.restart(best.behaviour, (period) => feeding.some((later) => isFull[periodAfter(system, period, later)]));
-    fleet.setTraffic(flows);
-  } else fleet.offer(best.behaviour);
+  fleet.allow(best.levels.map((each) => system.priceRules.bought(each)));
+  const mustHold = fleet.isFrozen || isFull.includes(true);
+  if (!mustHold || (isFlexible && !fleet.isFrozen)) {
+    fleet.offer(best.behaviour);
+    const plan = await withNewChoices(parts, best);
+    if (plan || !mustHold) return plan ?? finish(parts, best, false);
+  }
+  const feeding = Array.from({ length: 1 + FINISH.feedingPeriods }, (_, later) => later);
+  roads.clear();
+  fleet.restart(best.behaviour, (period) => feeding.some((later) => isFull[periodAfter(system, period, later)]));
+  fleet.setTraffic(flows);
+  return (await withNewChoices(parts, best)) ?? finish(parts, best, false);
+}
+
+/** Nothing if the cheaper choices do not carry as many vehicles. */
+async function withNewChoices(parts: Decomposition, best: Candidate): Promise<Plan | undefined> {
+  const { system, fleet, roads, sops, run } = parts;
+  const vehicles = wholeVehicles(best.vehicles);
   parts.limitVehicles(vehicles);
   for (let pass = 0; pass < FINISH.costPasses && run.secondsLeft > 0 && !fleet.isFrozen; pass++) {
     await parts.converge({ gap: FINISH.gap, excess: 5 * FINISH.rounding });
     const state = loadRoads(system, fleet.pattern(), vehicles, 1e-8);
     if (fits(state)) {
       const plan = await finish(parts, { ...best, behaviour: fleet.behaviour(), sops: sops.plan() }, true);
-      if (plan.vehicles === vehicles) return plan;
-      break;
+      return plan.vehicles === vehicles ? plan : undefined;
     }
     fleet.setTraffic(state.flows);
     roads.linearise(state, 5 * FINISH.rounding);
   }
-  return finish(parts, best, false);
+  return undefined;
 }

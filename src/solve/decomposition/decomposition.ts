@@ -1,4 +1,5 @@
 import { InputError, SolverError } from '../../errors.js';
+import { needKwh } from '../../fleet/charging.js';
 import { sum } from '../../fleet/demand.js';
 import { LinearProgram, loadSolver } from '../../lp/program.js';
 import { MOST_VEHICLES } from '../../model/demand.js';
@@ -8,11 +9,13 @@ import type { System } from '../../model/system.js';
 import { preferredPattern } from '../pattern.js';
 import type { Problem } from '../problem.js';
 import type { Run } from '../run.js';
-import { FINISH, MASTER } from '../tuning.js';
+import { DESCENT, FINISH, MASTER } from '../tuning.js';
 import { ColumnGeneration, type DualWatcher } from './column-generation.js';
 import { ConstraintCuts } from './constraint-cuts.js';
+import { descend } from './descent.js';
 import { FleetColumns, type Behaviour } from './fleet-columns.js';
 import { GridCuts } from './grid-cuts.js';
+import { priceLosses } from './loss-cuts.js';
 import { Master, type Column } from './master.js';
 import { ModelRows } from './model-rows.js';
 import { RoadCuts } from './road-cuts.js';
@@ -51,10 +54,11 @@ export class Decomposition {
   readonly fleet: FleetColumns;
   /** The most that N may be. */
   ceiling: number = MOST_VEHICLES;
-  private readonly vehiclesColumn: Column;
+  readonly vehiclesColumn: Column;
   private readonly excessColumn: Column;
   /** The day's cost with no EVs, in MWh at the mean tariff. Absent while N is maximised. */
   private baseCostMwh?: number;
+  private canEstimate: boolean;
 
   constructor(
     readonly problem: Problem,
@@ -64,6 +68,7 @@ export class Decomposition {
     const { system, layout, empty } = problem;
     const master = (this.master = new Master(lp, layout.count));
     this.system = system;
+    this.canEstimate = problem.constraints.length === 0;
     this.grid = new GridCuts(system, layout, master);
     this.constraints = new ConstraintCuts(problem, this.grid);
     this.sops = new SopColumns(system, layout, master);
@@ -84,6 +89,11 @@ export class Decomposition {
 
   get vehicles(): number {
     return this.master.values[this.problem.layout.vehicles] * THOUSAND;
+  }
+
+  /** About how many of these vehicles an estimate owes to the rows that it breaks. */
+  get overshoot(): number {
+    return this.master.shortfall * THOUSAND;
   }
 
   /** By what fraction the master breaks limits, which it does only where it has no other solution. */
@@ -117,23 +127,21 @@ export class Decomposition {
     const { tariff } = study.profiles.series;
     const mean = sum(tariff.map(Math.abs)) / periods;
     const perMw = tariff.map((price) => (mean > 0 ? price / mean : 1) * periodHours);
+    // A negative tariff would reward losses, which is not convex; they are then left unpriced.
+    const perLoss = perMw.map((price) => Math.max(2 * price, 1e-3));
     perMw.forEach((price, period) => {
       for (const { index, factor, isReactive } of layout.loads[period].flat())
         master.costs[index] += isReactive ? 0 : factor * price;
-      // A negative tariff would reward losses, which is not convex; they are then left unpriced.
-      const perLoss = Math.max(2 * price, 1e-3);
-      study.sops.forEach((_, sop) => (master.costs[layout.sopLossMw + sop * periods + period] = perLoss - price));
-      study.substations.forEach((_, feeder) => {
-        const index = layout.lineLossMw + feeder * periods + period;
-        master.costs[index] = perLoss;
-        master.addColumn({ indices: [index], values: [1] }, { keep: true });
-      });
+      study.sops.forEach(
+        (_, sop) => (master.costs[layout.sopLossMw + sop * periods + period] = perLoss[period] - price),
+      );
     });
     master.costs[layout.vehicles] = -FINISH.vehicleWorthMwh;
     master.costs[layout.excess] *= FINISH.vehicleWorthMwh;
-    master.rebuild();
-    this.grid.withLosses = true;
     this.baseCostMwh = sum(system.baseLoads.map(({ pMw }, period) => Math.abs(sum(pMw) * perMw[period])));
+    const allowedMwh = (FINISH.losses.ofGap * FINISH.gap * this.baseCostMwh) / (2 * study.substations.length * periods);
+    priceLosses(this.problem, master, this.grid, perLoss, allowedMwh / periodHours);
+    master.rebuild();
   }
 
   /** Lets the limits give a little, inside the replay's tolerance, rather than lose a vehicle to rounding. */
@@ -148,6 +156,7 @@ export class Decomposition {
   async converge({ gap, excess, feasibleWillDo }: Precision, watcher?: DualWatcher): Promise<boolean> {
     const { master, run } = this;
     const generation = new ColumnGeneration(this, watcher);
+    if (master.isEstimate && this.maximisesN) await this.estimate(Math.max(gap, DESCENT.finestGap), generation);
     for (let round = 0; round < 2 * MASTER.maxRounds; round++) {
       await run.breathe();
       this.solve('primal');
@@ -169,6 +178,35 @@ export class Decomposition {
       master.prune(MASTER.columnLife, round < MASTER.maxRounds / 4 ? MASTER.rowLife : Infinity);
     }
     throw new SolverError('The cuts on the grid limits did not settle.');
+  }
+
+  /**
+   * As `converge` for the largest N, at a small part of the cost, but rows may stay broken by about the gap. Gives false
+   * if that fails, or if a user's constraints might have no solution, which only the simplex method can show.
+   */
+  async estimate(gap: number, generation: ColumnGeneration = new ColumnGeneration(this)): Promise<boolean> {
+    const { master, run, system } = this;
+    const needs = system.trips.map(
+      ({ share, cohort, km, station }) => share * needKwh(cohort[station].fleet, km[station]),
+    );
+    const slots = system.periods * system.grid.feeders.length;
+    const stiffness = (DESCENT.stiffness * slots) / (sum(needs) / system.periodHours) ** 2;
+    for (let round = 0; this.canEstimate && round < DESCENT.maxRounds && run.secondsLeft > 0; round++) {
+      await run.breathe();
+      descend(master, this.vehiclesColumn, stiffness / (this.vehicles / THOUSAND || 1));
+      if (this.growVehicles()) generation.restart();
+      else generation.addColumns(gap * this.scale);
+      const { shortfall } = master;
+      const left = Math.max(master.objective + shortfall - generation.bound, shortfall) / this.scale;
+      this.grid.separate(master.values, Math.min(DESCENT.excess.most, DESCENT.excess.ofGap * Math.max(left, gap)));
+      this.modelRows.separate(master.values);
+      const isClose = left <= gap && round > 0;
+      master.prune(isClose ? 0 : DESCENT.columnLife, DESCENT.rowLife);
+      if (!isClose) continue;
+      this.choices.setPrices(generation.steadiest!);
+      return true;
+    }
+    return (this.canEstimate = false);
   }
 
   limitValues(): LimitValue[] {

@@ -76,28 +76,27 @@ function schedulesOf(
   { minutes }: DayFlows,
 ): VehicleSchedule[] {
   const { case: study, periods, trips } = system;
-  const found = new Map<string, VehicleSchedule>();
-  for (let choice = 0; choice < choices.count; choice++) {
-    const [journey, { origin }] = [choices.journey(choice), trips[Math.floor(choice / choices.stations)]];
-    const { charging, mode, station, index } = journey.cohort;
-    if (charging !== 'scheduled' || mode === 'fixed') continue;
-    const carry = (period: number): number => carryOf(minutes[period][journey.pair], study.periodMinutes);
-    pattern.forEach((parts, start) => {
-      const tail = NEGLIGIBLE_VEHICLES / (100 * choices.stations * vehicles * parts[choice]);
-      for (const { period } of tail < 1 ? passageOf(carry, start, periods, tail) : []) {
-        const key = `${journey.pair} ${index} ${period}`;
+  const found = new Map<number, VehicleSchedule>();
+  pattern.forEach((parts, start) =>
+    parts.forEach((part, choice) => {
+      const [journey, { origin }] = [choices.journey(choice), trips[Math.floor(choice / choices.stations)]];
+      const { charging, mode, station, index } = journey.cohort;
+      const tail = NEGLIGIBLE_VEHICLES / (100 * choices.stations * vehicles * part);
+      if (charging !== 'scheduled' || mode === 'fixed' || !(tail < 1)) return;
+      const carry = (period: number): number => carryOf(minutes[period][journey.pair], study.periodMinutes);
+      for (const { period } of passageOf(carry, start, periods, tail)) {
+        const key = (journey.pair * system.cohorts.length + index) * periods + period;
         if (found.has(key)) continue;
-        const powers = choices.journeys.schedule(schedules, journey, period);
         found.set(key, {
           origin,
           station: study.stations[station].id,
           mode,
           ...classTag(journey.cohort.class),
           arrivalPeriod: period,
-          ...powers,
+          ...choices.journeys.schedule(schedules, journey, period),
         });
       }
-    });
-  }
-  return [...found.values()];
+    }),
+  );
+  return Array.from(Float64Array.from(found.keys()).sort(), (key) => found.get(key)!);
 }

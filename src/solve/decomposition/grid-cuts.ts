@@ -1,13 +1,15 @@
 import { VoltageCollapseError } from '../../errors.js';
 import { emptyFlow, loadSensitivity, solveFeeder, valueOf } from '../../grid/branch-flow.js';
 import type { BranchFlow, BusLoads, Quantity } from '../../grid/branch-flow.js';
-import { feederLossMw, scaled } from '../../grid/quantities.js';
+import { scaled } from '../../grid/quantities.js';
 import { gridLimits, type GridLimit } from '../../model/grid-limits.js';
 import type { LimitValue } from '../../model/limits.js';
 import { limitValueOf } from '../../model/model.js';
 import type { System } from '../../model/system.js';
+import { DESCENT } from '../tuning.js';
 import type { Layout } from './layout.js';
-import { dot, type Entries, type Master, type Row } from './master.js';
+import type { Master, Row } from './master.js';
+import { dot, type Entries } from './sparse.js';
 
 /** quantity ≈ constant + terms · variables, and whether that never overstates it. */
 export interface Tangent {
@@ -32,8 +34,8 @@ export interface GridCut extends Cut {
 
 /** The grid as the master sees it: tangents to the exact power flow, added where a limit is broken. */
 export class GridCuts {
-  /** Whether to bound each feeder's line losses from below as well, for the cost stage. */
-  withLosses: boolean = false;
+  /** For the cost stage: looks at each power flow of `separate`, and gives the losses that the master does not see. */
+  onFlow?: (values: Float64Array, feeder: number, period: number) => number;
   /** Whether to add only cuts that hold at every AC solution, for the upper bound. */
   provenOnly: boolean = false;
   readonly flow: BranchFlow;
@@ -78,7 +80,7 @@ export class GridCuts {
    */
   separate(values: Float64Array, tolerance: number): { added: number; excess: number; unseenLossMw: number } {
     const found = { added: 0, excess: 0, unseenLossMw: 0 };
-    const { periods, grid } = this.system;
+    const [{ periods, grid }, { isEstimate }] = [this.system, this.master];
     for (let feeder = 0; feeder < grid.feeders.length; feeder++) {
       for (let period = 0; period < periods; period++) {
         const isExact = this.solveAt(values, feeder, period);
@@ -88,7 +90,8 @@ export class GridCuts {
         for (const group of this.limits[feeder]) {
           const { limit, excess } = worstOf(group, this.flow);
           found.excess = Math.max(found.excess, excess);
-          if (excess > this.allowedExcess(values, tolerance)) wanted.add(limit);
+          if (excess <= this.allowedExcess(values, tolerance)) continue;
+          if (!isEstimate || excess > tolerance + this.knownExcess(cuts, limit, values)) wanted.add(limit);
         }
         for (const cut of isExact ? cuts : []) {
           const { sign, quantity } = cut.limit;
@@ -96,10 +99,13 @@ export class GridCuts {
         }
         for (const limit of wanted) {
           const { quantity, sign, value, scale } = limit;
-          const cut = this.addCut(this.tangent(scaled(quantity, sign), feeder, period), sign * value, scale);
-          if (cut) found.added += Math.sign(cuts.push({ ...cut, limit, period }));
+          const added = this.addCut(this.tangent(scaled(quantity, sign), feeder, period), sign * value, scale);
+          if (!added) continue;
+          const cut = { ...added, limit, period };
+          for (const old of isEstimate ? cuts : []) replace(old, cut);
+          found.added += Math.sign(cuts.push(cut));
         }
-        if (this.withLosses) found.unseenLossMw += this.boundLoss(values, feeder, period);
+        found.unseenLossMw += this.onFlow?.(values, feeder, period) ?? 0;
       }
     }
     return found;
@@ -169,16 +175,23 @@ export class GridCuts {
     return { terms: { indices: own.map(({ index }) => index), values }, constant, isLowerBound };
   }
 
-  /** Adds a tangent where the master understates the feeder's losses, and gives the understatement. */
-  private boundLoss(values: Float64Array, feeder: number, period: number): number {
-    const index = this.layout.lineLossMw + feeder * this.system.periods + period;
-    const quantity = feederLossMw(this.system.grid, feeder);
-    const lossMw = valueOf(quantity, this.flow);
-    if (lossMw - values[index] <= Math.max(2e-3 * lossMw, 1e-6)) return 0;
-    const { terms, constant } = this.tangent(quantity, feeder, period);
-    this.master.addRow({ indices: [...terms.indices, index], values: [...terms.values, -1] }, { upper: -constant });
-    return lossMw - values[index];
+  /** By what fraction the master's own rows for this limit are broken. */
+  private knownExcess(cuts: readonly GridCut[], limit: GridLimit, values: Float64Array): number {
+    let excess = 0;
+    for (const { limit: own, row, norm, scale } of cuts)
+      if (own === limit) excess = Math.max(excess, ((dot(row.terms, values) - row.upper) * norm) / scale);
+    return excess;
   }
+}
+
+/** If the two are nearly the same, the new cut takes the old one's place. */
+function replace(old: GridCut, { row, norm, limit }: GridCut): void {
+  const isNear = (_: number, k: number): boolean =>
+    Math.abs(old.row.terms.values[k] - row.terms.values[k]) <= DESCENT.sameTangent;
+  if (old.limit !== limit || old.row.removed || !old.tangent.terms.indices.every(isNear)) return;
+  row.dual += (old.row.dual * norm) / old.norm;
+  row.penalty = old.row.penalty;
+  old.row.removed = true;
 }
 
 function growsWithLoad([{ named, sign }]: readonly GridLimit[]): boolean {

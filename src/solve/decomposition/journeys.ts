@@ -3,9 +3,8 @@ import { pluggedPeriods, type Cohort } from '../../model/cohorts.js';
 import type { System } from '../../model/system.js';
 import type { DayFlows } from '../../traffic/day.js';
 import { carryOf, departureCosts, passageOf, type Passage } from '../../traffic/residuals.js';
-import type { Pattern } from '../pattern.js';
 import type { Layout } from './layout.js';
-import type { Accumulator } from './master.js';
+import type { Accumulator } from './sparse.js';
 import {
   needLattices,
   type CheapestSchedules,
@@ -72,24 +71,13 @@ export class Journeys {
     ));
   }
 
-  /** By about what fraction the fleet's draw would move if these flows replaced the present ones. */
-  driftTo({ minutes, km }: DayFlows, pattern: Pattern): number {
-    const { case: study, trips, periods } = this.system;
-    const stations = study.stations.length;
-    let drift = 0;
-    pattern.forEach((parts, period) => {
-      for (let choice = 0; choice < parts.length; choice++) {
-        if (parts[choice] === 0) continue;
-        const trip = trips[Math.floor(choice / stations)];
-        const [pair, { fleet, gainKwh }] = [trip.pair[choice % stations], trip.cohort[choice % stations]];
-        const need = needKwh(fleet, km[period][pair]);
-        const more = need - this.needKwh[pair * periods + period];
-        // A vehicle that arrives a period later moves one period's energy, out of its whole need.
-        const later = carryOf(minutes[period][pair], study.periodMinutes) - this.carry[pair * periods + period];
-        drift += (parts[choice] * (Math.abs(more) + 2 * Math.abs(later) * Math.min(need, gainKwh))) / (need || 1);
-      }
-    });
-    return drift;
+  /** By about what fraction a departing vehicle's draw would move if these flows replaced the present ones. */
+  driftTo({ minutes, km }: DayFlows, { pair, cohort: { fleet, gainKwh } }: Journey, period: number): number {
+    const at = pair * this.system.periods + period;
+    const need = needKwh(fleet, km[period][pair]);
+    // A vehicle that arrives a period later moves one period's energy, out of its whole need.
+    const later = carryOf(minutes[period][pair], this.system.case.periodMinutes) - this.carry[at];
+    return (Math.abs(need - this.needKwh[at]) + 2 * Math.abs(later) * Math.min(need, gainKwh)) / (need || 1);
   }
 
   /** Adds the entries of `vehicles` that leave in `start`. Their draw follows with `addDraws`. */
@@ -97,7 +85,9 @@ export class Journeys {
     const { layout, drawMw } = this;
     const { periods, periodHours, case: study } = this.system;
     const { station, charging, index, fleet } = cohort;
-    const [first, lattice, pool] = [station * periods, this.lattices[index], layout.pools[index]];
+    const first = station * periods;
+    const lattice = this.lattices[index];
+    const pool = layout.pools[index];
     const countsChargers = study.stations[station].chargers !== undefined;
     this.drawnAt.add(station);
     for (const { period, assigned, arriving: part } of this.passage(pair, start)) {
@@ -168,7 +158,8 @@ export class Journeys {
     const lattice = this.lattices[cohort.index];
     for (const { period, arriving } of cohort.charging === 'scheduled' ? this.passage(pair, start) : []) {
       const need = this.needKwh[pair * this.system.periods + period];
-      const [schedule, above] = [lattice.below(period, need), lattice.weightAbove(need)];
+      const schedule = lattice.below(period, need);
+      const above = lattice.weightAbove(need);
       mean.add(lattice, schedule, vehicles * arriving * (1 - above), schedules);
       mean.add(lattice, schedule + 1, vehicles * arriving * above, schedules);
     }
@@ -177,12 +168,17 @@ export class Journeys {
   /** The schedule of one vehicle that arrives in `period`. */
   schedule(schedules: Schedules, { pair, cohort: { index, stay } }: Journey, period: number): ChargingSchedule {
     const [lattice, need] = [this.lattices[index], this.needKwh[pair * this.system.periods + period]];
-    const [low, high] = [0, 1].map((up) => schedules.find(lattice, lattice.below(period, need) + up));
+    const low = schedules.find(lattice, lattice.below(period, need));
+    const high = schedules.find(lattice, lattice.below(period, need) + 1);
     const [{ data }, above] = [schedules, lattice.weightAbove(need)];
-    const mean = (k: number): number => data[low + k] + above * (data[high + k] - data[low + k]);
-    const series = (kw: (k: number) => number): number[] =>
-      Array.from({ length: stay }, (_, k) => Math.max(0, Math.round(kw(k) * 1e9) / 1e9));
-    return { chargeKw: series((k) => mean(k) + mean(stay + k)), dischargeKw: series((k) => mean(stay + k)) };
+    const [chargeKw, dischargeKw] = [new Array<number>(stay), new Array<number>(stay)];
+    for (let k = 0; k < stay; k++) {
+      const netKw = data[low + k] + above * (data[high + k] - data[low + k]);
+      const backKw = data[low + stay + k] + above * (data[high + stay + k] - data[low + stay + k]);
+      chargeKw[k] = Math.max(0, Math.round((netKw + backKw) * 1e9) / 1e9);
+      dischargeKw[k] = Math.max(0, Math.round(backKw * 1e9) / 1e9);
+    }
+    return { chargeKw, dischargeKw };
   }
 }
 

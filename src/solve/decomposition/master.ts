@@ -1,26 +1,15 @@
 import { SolverError } from '../../errors.js';
-import {
-  BASIC,
-  type Basis,
-  type LinearProgram,
-  type LpSolution,
-  type SolveOptions,
-  type Sparse,
-} from '../../lp/program.js';
-
-/** Amounts of the master's variables, by their index. */
-export interface Entries {
-  readonly indices: number[];
-  readonly values: number[];
-}
+import { BASIC, type LinearProgram, type SolveOptions, type Sparse } from '../../lp/program.js';
+import { dot, Multiplier, spread, type Entries, type Matrix } from './sparse.js';
 
 /** A decision with a lower bound (free ones can make HiGHS's warm dual simplex loop for ever). Each unit of it adds `entries`. */
 export interface Column {
   entries: Entries;
   readonly lower: number;
   upper: number;
+  /** The row by which it and others sum to N, or to at most 1. */
+  readonly mix?: Row;
   value: number;
-  reducedCost: number;
   /** Solves since it was last of use; −Infinity keeps it for good. */
   idle: number;
   /** In the last basis. */
@@ -33,6 +22,7 @@ export interface Row {
   readonly terms: Sparse;
   readonly lower: number;
   readonly upper: number;
+  penalty: Penalty;
   dual: number;
   idle: number;
   /** In the last basis. */
@@ -40,44 +30,11 @@ export interface Row {
   removed: boolean;
 }
 
-type Solved = LpSolution & { readonly basis?: Basis };
-export type SolutionLog = Solved[];
-
-export function dot({ indices, values }: Sparse, dense: ArrayLike<number>): number {
-  let total = 0;
-  for (let k = 0; k < indices.length; k++) total += values[k] * dense[indices[k]];
-  return total;
-}
-
-/** Sums values by index, and hands them out as a sparse vector. */
-export class Accumulator {
-  private readonly dense: Float64Array;
-  private readonly seen: Uint8Array;
-  private indices: number[] = [];
-
-  constructor(length: number) {
-    this.dense = new Float64Array(length);
-    this.seen = new Uint8Array(length);
-  }
-
-  add(index: number, value: number): void {
-    if (this.seen[index] === 0) {
-      this.seen[index] = 1;
-      this.indices.push(index);
-    }
-    this.dense[index] += value;
-  }
-
-  take(): Entries {
-    const { indices, dense, seen } = this;
-    const values: number[] = [];
-    for (let k = 0; k < indices.length; k++) {
-      values.push(dense[indices[k]]);
-      dense[indices[k]] = seen[indices[k]] = 0;
-    }
-    this.indices = [];
-    return { indices, values };
-  }
+/** How hard `descend` presses on a row: the row's weight, the least that it gets, and its last violation. */
+export interface Penalty {
+  weight: number;
+  readonly least: number;
+  violation: number;
 }
 
 /**
@@ -92,36 +49,33 @@ export class Master {
   /** What one more unit of each variable would cost. A column pays if its entries cost less than 0. */
   readonly dualPrices: Float64Array;
   objective: number = 0;
+  /** Whether the last solution came from `descend`, so that it may break rows a little. */
+  isEstimate: boolean = false;
   private columns: Column[] = [];
   private rows: Row[] = [];
-  /** Solutions are played from here while it has any, and written to it otherwise. */
-  private log?: { readonly solutions: SolutionLog; position: number };
   private hasBasis: boolean = false;
   private stale: boolean = false;
   private readonly lp: LinearProgram;
+  private readonly multiplier: Multiplier;
 
   constructor(lp: LinearProgram, variableCount: number) {
     this.lp = lp;
+    this.multiplier = new Multiplier(variableCount);
     [this.costs, this.values, this.dualPrices] = [0, 1, 2].map(() => new Float64Array(variableCount));
   }
 
-  addColumn(entries: Entries, { lower = 0, upper = Infinity, keep = false } = {}): Column {
-    const column = {
-      entries,
-      lower,
-      upper,
-      value: 0,
-      reducedCost: 0,
-      idle: keep ? -Infinity : 0,
-      status: 0,
-      removed: false,
-    };
+  addColumn(
+    entries: Entries,
+    { lower = 0, upper = Infinity, keep = false, mix }: Partial<Column & { keep: boolean }> = {},
+  ): Column {
+    const column = { entries, lower, upper, mix, value: 0, idle: keep ? -Infinity : 0, status: 0, removed: false };
     this.columns.push(column);
     return column;
   }
 
-  addRow(terms: Sparse, { lower = -Infinity, upper = Infinity, keep = false }): Row {
-    const row = { terms, lower, upper, dual: 0, idle: keep ? -Infinity : 0, status: BASIC, removed: false };
+  addRow(terms: Sparse, { lower = -Infinity, upper = Infinity, keep = false, weight = 1 }): Row {
+    const penalty = { weight, least: weight, violation: 0 };
+    const row = { penalty, terms, lower, upper, dual: 0, idle: keep ? -Infinity : 0, status: BASIC, removed: false };
     this.rows.push(row);
     return row;
   }
@@ -143,54 +97,79 @@ export class Master {
     for (const row of this.rows) row.removed ||= row.idle > rowSolves;
   }
 
-  /** False if the rows admit no solution. */
+  /** By the simplex method. False if the rows admit no solution. */
   solve(algorithm: SolveOptions['algorithm']): boolean {
-    const { status, objective, columnValues, reducedCosts, rowDuals, basis } = this.nextSolution(algorithm);
+    const { lp } = this;
+    this.synchronise();
+    const { status, columnValues, rowDuals } = lp.solve({ algorithm, warmIterations: 1000 + 10 * this.rows.length });
     if (status === 'infeasible') return false;
     if (status !== 'optimal') throw new SolverError(`The master programme came out ${status}.`);
-    const { values, dualPrices: prices } = this;
-    const { colStatus, rowStatus } = basis!;
-    this.objective = objective;
-    this.hasBasis = true;
-    values.fill(0);
+    const { colStatus, rowStatus } = lp.getBasis();
     this.columns.forEach((column, index) => {
       column.value = Math.min(column.upper, Math.max(column.lower, columnValues[index]));
-      column.reducedCost = reducedCosts[index];
       column.status = colStatus[index];
-      if (column.value !== 0) spread(column.entries, column.value, values);
-      if (column.idle >= 0) column.idle = column.value !== 0 || column.status === BASIC ? 0 : column.idle + 1;
     });
-    prices.set(this.costs);
     this.rows.forEach((row, index) => {
       row.dual = rowDuals[index];
       row.status = rowStatus[index];
-      if (row.dual !== 0) spread(row.terms, -row.dual, prices);
-      if (row.idle >= 0) row.idle = row.status !== BASIC ? 0 : row.idle + 1;
     });
+    [this.hasBasis, this.isEstimate] = [true, false];
+    this.adopt();
     return true;
   }
 
-  /** Runs work on a log of solutions. A new solver then goes on, so what follows is the same whether it was written or played. */
-  async logged<T>(solutions: SolutionLog, work: () => Promise<T>): Promise<T> {
-    this.log = { solutions, position: 0 };
-    const outcome = await work();
-    this.log = undefined;
-    this.lp.renew();
-    this.rebuild();
-    return outcome;
+  /** The programme, for another method to solve. The simplex method then starts anew. */
+  live(): { columns: readonly Column[]; rows: readonly Row[] } {
+    this.dropRemoved();
+    [this.stale, this.hasBasis, this.isEstimate] = [true, false, true];
+    return { columns: this.columns, rows: this.rows };
   }
 
-  private nextSolution(algorithm: SolveOptions['algorithm']): Solved {
-    const { lp, log } = this;
-    if (log && log.position < log.solutions.length) {
-      this.dropRemoved();
-      return log.solutions[log.position++];
+  /** Takes the columns' values and the rows' duals as the solution. */
+  adopt(): void {
+    const { values, dualPrices: prices, costs, hasBasis } = this;
+    values.fill(0);
+    for (const column of this.columns) {
+      if (column.value !== 0) spread(column.entries, column.value, values);
+      column.idle =
+        column.value !== 0 || (hasBasis && column.status === BASIC) ? Math.min(0, column.idle) : column.idle + 1;
     }
-    this.synchronise();
-    const solution = lp.solve({ algorithm, warmIterations: 1000 + 10 * this.rows.length });
-    const solved = { ...solution, basis: solution.status === 'optimal' ? lp.getBasis() : undefined };
-    if (log) log.position = log.solutions.push(solved);
-    return solved;
+    prices.set(costs);
+    for (const row of this.rows) {
+      if (row.dual !== 0) spread(row.terms, -row.dual, prices);
+      row.idle = (hasBasis ? row.status !== BASIC : row.dual !== 0) ? Math.min(0, row.idle) : row.idle + 1;
+    }
+    this.objective = 0;
+    for (let k = 0; k < values.length; k++) this.objective += costs[k] * values[k];
+  }
+
+  /** What the duals prove if no column can be added, leaving out the column `but`. */
+  dualObjective(but: Column): number {
+    let total = 0;
+    for (const { dual, lower, upper } of this.rows) {
+      const bound = dual < 0 ? upper : lower;
+      if (Number.isFinite(bound)) total += dual * bound;
+    }
+    for (const column of this.columns) {
+      if (column.mix || column === but) continue;
+      const reducedCost = dot(column.entries, this.dualPrices);
+      total += reducedCost * (reducedCost > 0 ? column.lower : column.upper < Infinity ? column.upper : column.value);
+    }
+    return total;
+  }
+
+  /** What the broken rows are worth at their duals. */
+  get shortfall(): number {
+    let total = 0;
+    for (const { dual, terms, lower, upper } of this.isEstimate ? this.rows : [])
+      if (dual !== 0) total += Math.max(0, dual * ((dual < 0 ? upper : lower) - dot(terms, this.values)));
+    return total;
+  }
+
+  /** The coefficients of columns in rows. They stand until the next call. */
+  matrix(rows: readonly Row[], columns: readonly Column[], rowWeights?: readonly number[]): Matrix {
+    const [terms, entries] = [rows.map((row) => row.terms), columns.map((column) => column.entries)];
+    return this.multiplier.product(terms, entries, rowWeights);
   }
 
   private dropRemoved(): void {
@@ -219,53 +198,23 @@ export class Master {
     this.dropRemoved();
     const { columns, rows } = this;
     const newRows = rows.slice(lp.rowCount);
-    if (newRows.length > 0) {
-      const rowEntries = newRows.map(() => ({ indices: [] as number[], values: [] as number[] }));
-      const through = this.reader(newRows);
-      for (let column = 0; column < lp.columnCount; column++) {
-        const { indices, values } = through(columns[column].entries);
-        for (let k = 0; k < indices.length; k++) {
-          rowEntries[indices[k]].indices.push(column);
-          rowEntries[indices[k]].values.push(values[k]);
-        }
-      }
-      newRows.forEach((row, index) => lp.addRow(row.lower, row.upper, rowEntries[index]));
-    }
-    if (columns.length > lp.columnCount) {
-      const through = this.reader(rows);
-      for (const { entries, lower, upper } of columns.slice(lp.columnCount)) {
-        lp.addColumn({ cost: dot(entries, this.costs), lower, upper, entries: through(entries) });
+    const byRow = newRows.map((): Entries => ({ indices: [], values: [] }));
+    const old = this.matrix(newRows, newRows.length > 0 ? columns.slice(0, lp.columnCount) : []);
+    for (let column = 0, k = 0; column + 1 < old.starts.length; column++) {
+      for (; k < old.starts[column + 1]; k++) {
+        byRow[old.rows[k]].indices.push(column);
+        byRow[old.rows[k]].values.push(old.factors[k]);
       }
     }
+    newRows.forEach((row, index) => lp.addRow(row.lower, row.upper, byRow[index]));
+    const newColumns = columns.slice(lp.columnCount);
+    const { starts, rows: rowOf, factors } = this.matrix(newColumns.length > 0 ? rows : [], newColumns);
+    newColumns.forEach(({ entries, lower, upper }, k) => {
+      const [start, end] = [starts[k], starts[k + 1]];
+      const own = { indices: rowOf.subarray(start, end), values: factors.subarray(start, end) };
+      lp.addColumn({ cost: dot(entries, this.costs), lower, upper, entries: own });
+    });
     const statuses = (items: { status: number }[]): Int32Array => Int32Array.from(items, (item) => item.status);
     if (basisLost) lp.setBasis({ colStatus: statuses(columns), rowStatus: statuses(rows) });
   }
-
-  /** A function from entries to their coefficients in `rows`. */
-  private reader(rows: readonly Row[]): (entries: Sparse) => Sparse {
-    const count = rows.reduce((total, row) => total + row.terms.indices.length, 0);
-    // For each variable, a linked list of the terms that read it; 0 ends a list.
-    const first = new Int32Array(this.costs.length);
-    const [next, rowOf, factor] = [new Int32Array(count + 1), new Int32Array(count + 1), new Float64Array(count + 1)];
-    let term = 0;
-    rows.forEach(({ terms: { indices, values } }, row) => {
-      for (let k = 0; k < indices.length; k++) {
-        next[++term] = first[indices[k]];
-        first[indices[k]] = term;
-        rowOf[term] = row;
-        factor[term] = values[k];
-      }
-    });
-    const sums = new Accumulator(rows.length);
-    return ({ indices, values }) => {
-      for (let k = 0; k < indices.length; k++) {
-        for (let at = first[indices[k]]; at > 0; at = next[at]) sums.add(rowOf[at], factor[at] * values[k]);
-      }
-      return sums.take();
-    };
-  }
-}
-
-function spread({ indices, values }: Sparse, factor: number, dense: Float64Array): void {
-  for (let k = 0; k < indices.length; k++) dense[indices[k]] += factor * values[k];
 }

@@ -5,21 +5,22 @@ import type { LimitValue } from '../../model/limits.js';
 import { limitValueOf, type FlatRow, type LimitTag } from '../../model/model.js';
 import type { PoolSchedule } from '../../result/types.js';
 import type { Layout } from './layout.js';
-import { dot, type Column, type Master, type Row } from './master.js';
+import type { Master, Row } from './master.js';
+import { dot } from './sparse.js';
 
 /** The part of the master that comes from the model as it stands: stations, pools and devices. */
 export class ModelRows {
-  private readonly columns: Column[];
   /** An inequality enters the master only once it is broken, unless a load would have no bound without it. */
   private readonly rows: { readonly flat: FlatRow; readonly limit?: LimitTag; row?: Row }[];
+  private readonly own: ReadonlySet<number>;
 
   constructor(
     private readonly layout: Layout,
     private readonly master: Master,
   ) {
-    this.columns = layout.own.map(({ index, min = 0, max = Infinity, scale = 1 }) =>
-      master.addColumn({ indices: [index], values: [1] }, { lower: min / scale, upper: max / scale, keep: true }),
-    );
+    for (const { index, min = 0, max = Infinity, scale = 1 } of layout.own)
+      master.addColumn({ indices: [index], values: [1] }, { lower: min / scale, upper: max / scale, keep: true });
+    this.own = new Set(layout.own.map(({ index }) => index));
     this.rows = [...layout.model.rows.values()].map((row) => ({ flat: layout.model.flatRow(row), limit: row.limit }));
     const loads = new Set(layout.loads.flat(2).map(({ index }) => index));
     const unbounded = new Set(
@@ -27,8 +28,7 @@ export class ModelRows {
     );
     for (const each of this.rows) {
       const { lower, upper, indices } = each.flat;
-      if (lower === upper || indices.some((index) => unbounded.has(index)))
-        each.row = master.addRow(each.flat, { ...each.flat, keep: true });
+      if (lower === upper || indices.some((index) => unbounded.has(index))) each.row = this.add(each.flat, true);
     }
   }
 
@@ -44,7 +44,7 @@ export class ModelRows {
       const { flat, limit } = each;
       const value = dot(flat, values);
       if (value <= flat.upper + 1e-10 && value >= flat.lower - 1e-10) continue;
-      each.row = this.master.addRow(flat, { ...flat, keep: !limit });
+      each.row = this.add(flat, !limit);
       added++;
     }
     return added;
@@ -55,8 +55,8 @@ export class ModelRows {
     const ofRows = this.rows.flatMap(({ limit, row, flat }) =>
       row?.removed === false ? limitValueOf(limit, row.dual / flat.norm) : [],
     );
-    const ofBounds = this.layout.own.flatMap(({ atMin, atMax, scale = 1 }, k) => {
-      const { reducedCost } = this.columns[k];
+    const ofBounds = this.layout.own.flatMap(({ index, atMin, atMax, scale = 1 }) => {
+      const reducedCost = this.master.dualPrices[index];
       return limitValueOf(reducedCost > 0 ? atMin : atMax, reducedCost / scale);
     });
     return [...ofRows, ...ofBounds];
@@ -88,5 +88,11 @@ export class ModelRows {
         dischargeKw: series('dischargeKw'),
       };
     });
+  }
+
+  /** With a weight at which the model's own variables feel the row as they feel the grid's. */
+  private add(flat: FlatRow, keep: boolean): Row {
+    const largest = Math.max(0, ...flat.values.filter((_, k) => this.own.has(flat.indices[k])).map(Math.abs));
+    return this.master.addRow(flat, { ...flat, keep, weight: 1 / (largest || 1) });
   }
 }

@@ -3,7 +3,8 @@ import { limitValueOf, THOUSAND } from '../../model/model.js';
 import type { System } from '../../model/system.js';
 import { FEWEST_VEHICLES, type RoadState } from '../road-fit.js';
 import { ROADS } from '../tuning.js';
-import { dot, type Entries, type Master, type Row } from './master.js';
+import type { Master, Row } from './master.js';
+import { dot, type Entries } from './sparse.js';
 import type { Layout } from './layout.js';
 
 interface RoadCut {

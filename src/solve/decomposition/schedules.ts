@@ -52,8 +52,8 @@ export function needLattices({ cohorts, periods, periodHours }: System): { latti
 /** Schedules by number, each worked out when it is first asked for: its cost, its net power by period, then its discharge. */
 export abstract class Schedules {
   data: Float64Array = new Float64Array(4096);
-  protected readonly starts: Int32Array;
-  private used: number = 0;
+  protected starts: Int32Array;
+  protected used: number = 0;
 
   constructor(count: number) {
     this.starts = new Int32Array(count);
@@ -87,6 +87,11 @@ export class CheapestSchedules extends Schedules {
     private readonly drawPrices: readonly Float64Array[],
   ) {
     super(count);
+  }
+
+  /** Frees what has been worked out. Old columns keep their prices, and seldom ask for a schedule again. */
+  forget(): void {
+    [this.data, this.starts, this.used] = [new Float64Array(0), new Int32Array(this.starts.length), 0];
   }
 
   cost(lattice: NeedLattice, schedule: number): number {

@@ -5,7 +5,8 @@ import { limitValueOf } from '../../model/model.js';
 import type { System } from '../../model/system.js';
 import type { Plan } from '../../result/types.js';
 import type { Layout } from './layout.js';
-import { dot, type Column, type Entries, type Master, type Row } from './master.js';
+import type { Column, Master, Row } from './master.js';
+import { dot, type Entries } from './sparse.js';
 
 const POWERS = ['fromMw', 'fromMvar', 'toMw', 'toMvar'] as const;
 
@@ -133,7 +134,7 @@ export class SopColumns {
 
   private add(slot: number, entries: Entries, keep: boolean): void {
     const weight = { indices: [this.layout.sopWeight + slot], values: [1] };
-    this.slots[slot].points.push(this.master.addColumn(entries, { keep }));
-    this.slots[slot].row ??= this.master.addRow(weight, { upper: 1, keep: true });
+    const mix = (this.slots[slot].row ??= this.master.addRow(weight, { upper: 1, keep: true }));
+    this.slots[slot].points.push(this.master.addColumn(entries, { keep, mix }));
   }
 }

@@ -1,9 +1,12 @@
 import type { ByChoice } from '../../model/prices.js';
 import { canReach, type System } from '../../model/system.js';
 import type { DayFlows } from '../../traffic/day.js';
+import { zeros } from '../../traffic/residuals.js';
+import type { Pattern } from '../pattern.js';
 import { Journeys, type Journey } from './journeys.js';
 import type { Layout } from './layout.js';
 import { CheapestSchedules } from './schedules.js';
+import { Accumulator } from './sparse.js';
 
 /** The stations that each trip could choose, which of them are allowed, and what they cost at the last dual prices set. */
 export class StationChoices {
@@ -17,14 +20,20 @@ export class StationChoices {
   /** The choices that trips may take at a penalty where they are not bought. */
   tolerated?: ByChoice<Uint8Array>;
   private prices!: Float64Array;
-  private readonly isReachable: ByChoice<Uint8Array>;
-  /** Trips that differ only in their preferred station share their journeys, whose costs are found once. */
+  /** Trips that differ only in their preferred station share a run of journeys, one for each station. */
   private readonly distinct: Journey[] = [];
-  private readonly journeyOf: Int32Array;
+  /** By trip: its preferred station, and its first journey. */
+  private readonly preferred: Int32Array;
+  private readonly firstJourney: Int32Array;
+  /** By journey: whether drivers could switch to it, and whether some may. */
+  private readonly isReachable: Uint8Array;
+  private readonly isOpen: Uint8Array;
+  private areOpenPriced: boolean = false;
   /** By period, then journey. A journey's are worked out when one of them is first asked for. */
   private readonly costs: Float64Array[];
   private readonly isPriced: Uint8Array;
   private readonly dayCosts: Float64Array;
+  private readonly byJourney: Accumulator;
 
   constructor(
     private readonly system: System,
@@ -33,34 +42,64 @@ export class StationChoices {
     this.stations = system.case.stations.length;
     this.count = system.trips.length * this.stations;
     this.journeys = new Journeys(system, layout);
-    this.isReachable = new Uint8Array(this.count);
-    const known = new Map<number, number>();
-    this.journeyOf = Int32Array.from(
-      system.trips.flatMap((trip) =>
-        trip.cohort.map((cohort, station) => {
-          const [pair, key] = [trip.pair[station], trip.pair[station] * system.cohorts.length + cohort.index];
-          if (!known.has(key)) known.set(key, this.distinct.push({ pair, cohort }) - 1);
-          return known.get(key)!;
-        }),
-      ),
-    );
-    this.costs = system.times.map(() => new Float64Array(known.size));
-    this.isPriced = new Uint8Array(known.size);
+    this.preferred = Int32Array.from(system.trips, ({ station }) => station);
+    const known = new Map<string, number>();
+    this.firstJourney = Int32Array.from(system.trips, ({ origin, pair, cohort, station }) => {
+      // Without prices a trip has no pair but its own.
+      const key = `${origin} ${cohort[0].index} ${system.case.pricing ? '' : station}`;
+      if (!known.has(key))
+        known.set(key, this.distinct.push(...pair.map((pair, k) => ({ pair, cohort: cohort[k] }))) - this.stations);
+      return known.get(key)!;
+    });
+    const { length } = this.distinct;
+    this.costs = zeros(system.periods, length);
+    [this.isPriced, this.isReachable, this.isOpen] = [0, 1, 2].map(() => new Uint8Array(length));
+    this.byJourney = new Accumulator(length);
     this.dayCosts = new Float64Array(system.periods);
     this.setPrices(new Float64Array(layout.count));
   }
 
   journey(choice: number): Journey {
-    return this.distinct[this.journeyOf[choice]];
+    return this.distinct[this.journeyOf(choice)];
+  }
+
+  /** Calls `visit` once for each journey that these choices make, with the sum of their parts. */
+  forEachJourney(
+    chosen: readonly number[],
+    parts: readonly number[],
+    visit: (journey: Journey, part: number) => void,
+  ): void {
+    for (let k = 0; k < chosen.length; k++) this.byJourney.add(this.journeyOf(chosen[k]), parts[k]);
+    const { indices, values } = this.byJourney.take();
+    for (let k = 0; k < indices.length; k++) visit(this.distinct[indices[k]], values[k]);
+  }
+
+  /** By about what fraction the fleet's draw would move if these flows replaced the present ones. */
+  driftTo(flows: DayFlows, pattern: Pattern): number {
+    let drift = 0;
+    pattern.forEach((parts, period) =>
+      this.forEachJourney([...parts.keys()], [...parts.values()], (journey, part) => {
+        drift += part * this.journeys.driftTo(flows, journey, period);
+      }),
+    );
+    return drift;
   }
 
   setTraffic(flows: DayFlows): void {
     this.journeys.setTraffic(flows);
-    for (let choice = 0; choice < this.count; choice++) {
-      const trip = this.system.trips[Math.floor(choice / this.stations)];
-      this.isReachable[choice] = Number(canReach(this.system, flows, trip, choice % this.stations));
-    }
-    this.isPriced.fill(0);
+    this.distinct.forEach(
+      ({ pair, cohort }, k) => (this.isReachable[k] = Number(canReach(this.system, flows, pair, cohort))),
+    );
+    this.forgetCosts();
+  }
+
+  allow(bought: readonly ByChoice<Uint8Array>[], tolerated?: ByChoice<Uint8Array>): void {
+    [this.bought, this.tolerated, this.areOpenPriced] = [bought, tolerated, false];
+    const { isOpen, firstJourney, stations } = this;
+    isOpen.fill(0);
+    for (const allowed of tolerated ? [tolerated] : new Set(bought))
+      for (let trip = 0, choice = 0; trip < firstJourney.length; trip++)
+        for (let station = 0; station < stations; station++) isOpen[firstJourney[trip] + station] |= allowed[choice++];
   }
 
   /** `prices` must not change while costs are asked for. */
@@ -68,20 +107,23 @@ export class StationChoices {
     const first = (station: number): number => this.layout.drawMw + station * this.system.periods;
     const drawPrices = this.system.case.stations.map((_, station) => prices.slice(first(station), first(station + 1)));
     this.prices = prices;
-    this.isPriced.fill(0);
+    this.forgetCosts();
+    this.schedules?.forget();
     this.schedules = new CheapestSchedules(this.journeys.scheduleCount, drawPrices);
   }
 
   /** Of one vehicle that leaves in `period`, without any penalty. */
   cost(choice: number, period: number): number {
-    const journey = this.journeyOf[choice];
-    if (this.isPriced[journey] === 0) {
-      const { costs, dayCosts } = this;
-      this.journeys.price(this.prices, this.schedules, this.distinct[journey], dayCosts);
-      for (let t = 0; t < costs.length; t++) costs[t][journey] = dayCosts[t];
-      this.isPriced[journey] = 1;
-    }
+    const journey = this.journeyOf(choice);
+    if (this.isPriced[journey] === 0) this.price(journey);
     return this.costs[period][journey];
+  }
+
+  /** The same by station, for a trip and a period. */
+  allCosts(): (trip: number, period: number) => Float64Array {
+    const { costs, firstJourney, stations } = this;
+    this.distinct.forEach(({ pair }, journey) => pair >= 0 && !this.isPriced[journey] && this.price(journey));
+    return (trip, period) => costs[period].subarray(firstJourney[trip], firstJourney[trip] + stations);
   }
 
   penalty(choice: number, period: number): number {
@@ -89,24 +131,55 @@ export class StationChoices {
   }
 
   isAllowed(choice: number, period: number): boolean {
-    return this.isReachable[choice] === 1 && (this.bought[period][choice] === 1 || this.tolerated?.[choice] === 1);
+    if (choice % this.stations === this.preferred[Math.floor(choice / this.stations)]) return true;
+    const isReachable = this.isReachable[this.journeyOf(choice)] === 1;
+    return isReachable && (this.bought[period][choice] === 1 || this.tolerated?.[choice] === 1);
   }
 
   /** The preferred station, unless another is really cheaper. */
   cheapest(trip: number, period: number): number {
-    const first = trip * this.stations;
-    let best = first + this.system.trips[trip].station;
-    let least = this.cost(best, period) - 1e-9;
-    const { isReachable, tolerated } = this;
+    if (!this.areOpenPriced) this.priceOpen();
+    const { isReachable, tolerated, stations } = this;
+    const first = trip * stations;
+    const offset = this.firstJourney[trip] - first;
     const bought = this.bought[period];
+    const costs = this.costs[period];
     const penalty = this.prices[this.layout.unbought];
-    for (let choice = first; choice < first + this.stations; choice++) {
-      if (isReachable[choice] === 0 || (bought[choice] === 0 && tolerated?.[choice] !== 1)) continue;
-      const cost = this.cost(choice, period) + (bought[choice] === 1 ? 0 : penalty);
+    let best = first + this.preferred[trip];
+    let least = costs[best + offset] - 1e-9;
+    for (let choice = first; choice < first + stations; choice++) {
+      // The cost of a choice that is not allowed may be stale, but this test is the one that sorts out most.
+      let cost = costs[choice + offset];
       if (cost >= least) continue;
+      if (bought[choice] === 0) cost += tolerated?.[choice] === 1 ? penalty : Infinity;
+      if (cost >= least || isReachable[choice + offset] === 0) continue;
       best = choice;
       least = cost;
     }
     return best;
+  }
+
+  private journeyOf(choice: number): number {
+    const trip = Math.floor(choice / this.stations);
+    return this.firstJourney[trip] + choice - trip * this.stations;
+  }
+
+  private forgetCosts(): void {
+    this.isPriced.fill(0);
+    this.areOpenPriced = false;
+  }
+
+  private priceOpen(): void {
+    const { isOpen, isPriced } = this;
+    for (let journey = 0; journey < isOpen.length; journey++)
+      if (isOpen[journey] > isPriced[journey]) this.price(journey);
+    this.areOpenPriced = true;
+  }
+
+  private price(journey: number): void {
+    const { costs, dayCosts } = this;
+    this.journeys.price(this.prices, this.schedules, this.distinct[journey], dayCosts);
+    for (let t = 0; t < costs.length; t++) costs[t][journey] = dayCosts[t];
+    this.isPriced[journey] = 1;
   }
 }

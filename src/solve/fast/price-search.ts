@@ -1,7 +1,7 @@
 import type { Pattern } from '../pattern.js';
-import { PriceRules, type ByChoice, type PriceLevels } from '../../model/prices.js';
+import type { PriceRules, PriceLevels } from '../../model/prices.js';
 import type { Decomposition } from '../decomposition/decomposition.js';
-import { betterPrices, dayPrices } from '../price-choice.js';
+import { betterPrices, dayPrices, weighing } from '../price-choice.js';
 import { PRICES } from '../tuning.js';
 
 /**
@@ -15,14 +15,12 @@ export class PriceSearch {
   penalty: number;
   private attempt: number = 0;
   private readonly rules: PriceRules;
-  private readonly possible: ByChoice<Uint8Array>;
 
   constructor(
     private readonly parts: Decomposition,
     start?: readonly PriceLevels[],
   ) {
-    this.rules = new PriceRules(parts.system);
-    this.possible = this.rules.possible();
+    this.rules = parts.system.priceRules;
     this.levels = start ?? parts.system.times.map(() => this.rules.choose([]));
     this.penalty = start ? PRICES.warmPenalty : 0;
     this.apply();
@@ -31,7 +29,7 @@ export class PriceSearch {
   /** Whether the present prices buy every switch of `pattern`. */
   buy(pattern: Pattern): boolean {
     const { bought } = this.parts.choices;
-    return pattern.every((parts, period) => parts.every((part, choice) => part === 0 || bought[period][choice] === 1));
+    return pattern.every((parts, period) => [...parts.keys()].every((choice) => bought[period][choice] === 1));
   }
 
   /** Chooses prices again, for the master's `pattern` and duals. */
@@ -43,12 +41,13 @@ export class PriceSearch {
       PRICES.lastPenalty,
       Math.max(PRICES.firstPenalty, raisePenalty ? this.penalty * PRICES.penaltyGrowth : this.penalty),
     );
-    const cost = (choice: number, period: number): number => choices.cost(choice, period);
-    const values = { pattern, cost, penalty: this.penalty, perUse: this.penalty * PRICES.useWeights[this.attempt] };
+    const costs = choices.allCosts();
+    const perUse = this.penalty * PRICES.useWeights[this.attempt];
+    const values = weighing(system, { pattern, costs, penalty: this.penalty, perUse });
     // The first pattern has many switches that gain nothing. Prices that followed them would flip from period to period.
-    const levels = isFirst ? dayPrices(system, this.rules, values) : [...this.levels];
+    const levels = isFirst ? dayPrices(system, values) : [...this.levels];
     for (let t = 0; t < system.periods && run.secondsLeft > 0; t++) {
-      levels[t] = betterPrices(system, this.rules, values, t, levels[t], isFirst ? PRICES.firstLoss : PRICES.smallLoss);
+      levels[t] = betterPrices(system, values, t, levels[t], isFirst ? PRICES.firstLoss : PRICES.smallLoss);
       await run.breathe();
     }
     this.levels = levels;
@@ -84,7 +83,7 @@ export class PriceSearch {
     master.costs[problem.layout.unbought] = isSoft ? this.penalty : 0;
     fleet.allow(
       this.levels.map((levels) => this.rules.bought(levels)),
-      isSoft ? this.possible : undefined,
+      isSoft ? this.rules.possible : undefined,
     );
   }
 }

@@ -1,6 +1,6 @@
 import { MOST_VEHICLES } from '../../model/demand.js';
 import type { LimitValue } from '../../model/limits.js';
-import type { DualWatcher } from '../decomposition/column-generation.js';
+import { ColumnGeneration, type DualWatcher } from '../decomposition/column-generation.js';
 import { nothingLimits, type Decomposition } from '../decomposition/decomposition.js';
 import type { Candidate } from '../decomposition/finish.js';
 import type { Schedules } from '../decomposition/schedules.js';
@@ -42,7 +42,9 @@ interface Pass {
  * It is also the one that shows whether the user's constraints can be met.
  */
 export async function solveWithoutRoads(parts: Decomposition, watcher: DualWatcher): Promise<boolean | undefined> {
-  const converged = await solveMaster(parts, SEARCH.firstGap, watcher);
+  const converged =
+    (await parts.estimate(SEARCH.firstGap, new ColumnGeneration(parts, watcher))) ||
+    (await solveMaster(parts, SEARCH.firstGap, watcher));
   const { constraints } = parts.problem;
   if (converged && parts.excess > 1e-3 && constraints.length > 0) throw unmetConstraints(constraints, true);
   return converged;
@@ -96,6 +98,8 @@ export class Search {
   private gap: number = SEARCH.firstGap;
   /** Passes since the best point last improved. */
   private stalePasses: number = 0;
+  /** Whether an estimate of the master will do: until the prices buy its switches, or roads limit it. */
+  private isRough: boolean;
   private isNearRoadLimit: boolean = true;
 
   constructor(
@@ -103,7 +107,9 @@ export class Search {
     private readonly prices: PriceSearch,
     /** The part of all trips that may change station in a pass. Below 1 it is a trust region. */
     private step: number = 1,
-  ) {}
+  ) {
+    this.isRough = step === 1;
+  }
 
   /** `isSolved` says that the master stands at the solution of the first pass. */
   async run(isSolved: boolean = false): Promise<Found> {
@@ -113,7 +119,10 @@ export class Search {
       const isLast = parts.run.secondsLeft <= 0 || count > SEARCH.maxPasses || this.stalePasses >= SEARCH.patience;
       if (isLast && this.best) return this.found(false);
       if (isLast) prices.enforce();
-      const converged = (isSolved && count === 1 && !isLast) || (await solveMaster(parts, this.gap));
+      const converged =
+        (isSolved && count === 1 && !isLast) ||
+        (this.isRough && !isLast && (await parts.estimate(this.gap))) ||
+        (await solveMaster(parts, this.gap));
       if (converged === undefined) return this.found(false);
       const pattern = parts.fleet.pattern();
       const isBought = prices.buy(pattern);
@@ -162,7 +171,7 @@ export class Search {
     }
     const carried = Math.min(vehicles, state.vehicles);
     if (carried >= MOST_VEHICLES * (1 - 1e-9)) throw nothingLimits();
-    return { pattern, vehicles, carried, state, drift: choices.journeys.driftTo(state.flows, pattern), isBought };
+    return { pattern, vehicles, carried, state, drift: choices.driftTo(state.flows, pattern), isBought };
   }
 
   /** Keeps the pass if it is the best so far. Gives whether the search has converged. */
@@ -171,8 +180,8 @@ export class Search {
     const { best, parts } = this;
     // Until the travel times have settled, a point's N is itself uncertain by about their drift.
     const sure = carried * (1 - Math.max(0, drift - tolerance / 4));
-    this.mostCarried = Math.max(this.mostCarried, sure);
-    if (!isBought) return false;
+    this.mostCarried = Math.max(this.mostCarried, Math.min(sure, vehicles - parts.overshoot));
+    if (!isBought || parts.master.isEstimate) return false;
     this.stalePasses = best && sure <= best.vehicles * (1 + tolerance) ? this.stalePasses + 1 : 0;
     // The limits are always the latest: a point that was scaled back to fit came from a master without its roads.
     this.best =
@@ -197,6 +206,7 @@ export class Search {
     const { fleet, roads } = this.parts;
     const { tolerance } = SEARCH;
     this.isNearRoadLimit = state.load > 0.9 || roads.count > 0;
+    if (carried < vehicles * (1 - SEARCH.pricingGap) || isBought) this.isRough = false;
     // The master jumps between equally good demands whose traffic differs, until it is held near the last one.
     const isCycling = (this.stalePasses >= 2 && drift > SEARCH.narrowCycle) || this.stalePasses > SEARCH.narrowPatience;
     if (isBought && (this.step < 1 || isCycling)) {

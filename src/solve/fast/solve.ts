@@ -5,7 +5,6 @@ import { ProvenMultipliers } from '../bound/multipliers.js';
 import { verifiedPlan } from '../decomposition/cost.js';
 import { decompose, type Decomposition } from '../decomposition/decomposition.js';
 import { finish } from '../decomposition/finish.js';
-import type { SolutionLog } from '../decomposition/master.js';
 import type { FastOptions } from '../options.js';
 import { levelsOf } from '../pattern.js';
 import type { Problem } from '../problem.js';
@@ -15,21 +14,12 @@ import { PriceSearch } from './price-search.js';
 import { searchSpills, type Proposal } from './spill-search.js';
 import { approach, Search, solveWithoutRoads, type Found } from './search.js';
 
-/**
- * The first pass has no road rows, so it is the same at every TTI limit, and it is half of a solve. A sweep keeps its LP
- * solutions here, to be played back at the next point that differs in that limit alone. The result is the same either way.
- */
-export interface FirstPassMemo {
-  key?: string;
-  solutions?: SolutionLog;
-}
-
 /** The `fast` method: column generation for the fleet, cuts for the grid and the roads, and a search for prices. */
 export function solveFast(
   problem: Problem,
   options: FastOptions,
   run: Run,
-  { memo = {}, hints = [] }: { memo?: FirstPassMemo; hints?: readonly ByChoice[] },
+  hints: readonly ByChoice[] = [],
 ): Promise<Outcome> {
   const { system, constraints } = problem;
   const { start, leastCost = true } = options;
@@ -39,15 +29,8 @@ export function solveFast(
     const prices = new PriceSearch(parts, start && levelsOf(system, start));
     const multipliers = new ProvenMultipliers(parts);
     parts.fleet.restart(parts.preferred);
-    // A time limit or a starting plan would make it another pass.
-    const roads = { ...system.case.roads, ttiMax: 0 };
-    const key =
-      start || run.secondsLeft < Infinity
-        ? undefined
-        : JSON.stringify([{ ...system.case, roads }, constraints, system.emptyFlows.gap]);
-    Object.assign(memo, { key, solutions: key && key === memo.key ? memo.solutions : [] });
-    const isSolved = await parts.master.logged(memo.solutions!, () => solveWithoutRoads(parts, multipliers));
-    const gridVehicles = parts.vehicles;
+    const isSolved = await solveWithoutRoads(parts, multipliers);
+    const gridVehicles = parts.vehicles - parts.overshoot;
     const local = await bestPrices(parts, prices, isSolved === true);
     const best = await withSpills(parts, prices, local, gridVehicles, hints);
     let { plan, replayed } = await verifiedPlan(parts, best, leastCost);

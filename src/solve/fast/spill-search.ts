@@ -1,6 +1,6 @@
-import { PriceRules, type ByChoice, type PriceLevels } from '../../model/prices.js';
+import type { PriceRules, ByChoice, PriceLevels } from '../../model/prices.js';
 import { periodAfter, type System } from '../../model/system.js';
-import { sharesOf, totalsOf, type Pattern } from '../pattern.js';
+import { partsOf, sharesOf, totalsOf, type Pattern } from '../pattern.js';
 import { loadRoads } from '../road-fit.js';
 import type { Run } from '../run.js';
 import { SPILL } from '../tuning.js';
@@ -27,7 +27,7 @@ export async function searchSpills(
 ): Promise<Proposal | undefined> {
   const { roads, pairs, roadLimits } = system;
   const stations = system.case.stations.length;
-  const rules = new PriceRules(system);
+  const rules = system.priceRules;
   const around = loadRoads(system, from.pattern, from.vehicles, 1e-6);
   const totals = from.pattern.map((parts) => totalsOf(system, parts));
   const loadOf = (t: number): number =>
@@ -81,9 +81,10 @@ export async function searchSpills(
   return {
     vehicles: target,
     levels: from.levels.map((levels, period) => splits[period]?.levels ?? levels),
-    pattern: from.pattern.map(
-      (parts, period) =>
-        splits[period]?.shares.map((share, choice) => share * totals[period][Math.floor(choice / stations)]) ?? parts,
+    pattern: splits.map((split, period) =>
+      split
+        ? partsOf(split.shares.map((share, choice) => share * totals[period][Math.floor(choice / stations)]))
+        : from.pattern[period],
     ),
   };
 }
@@ -98,7 +99,7 @@ async function bestSplit(
   budget: number,
   run: Run,
 ): Promise<PricedSplit | undefined> {
-  const possible = rules.possible();
+  const possible = rules.possible;
   let best: PricedSplit | undefined;
   const isDone = (): boolean =>
     (best?.carried ?? 0) >= enough * (1 - SPILL.precision) || search.strain.solves > budget || run.secondsLeft <= 0;

@@ -1,5 +1,4 @@
 import { InputError } from '../../errors.js';
-import { PriceRules } from '../../model/prices.js';
 import type { Result } from '../../result/types.js';
 import { completeResult } from '../complete.js';
 import { verifiedPlan } from '../decomposition/cost.js';
@@ -24,7 +23,7 @@ export async function completePlan(point: Point, options: NestedOptions = {}): P
   const isLate = run.secondsLeft <= 0;
   run.begin('cost');
   const { plan, replayed } = await decompose(problem, run, async (parts) => {
-    const rules = new PriceRules(problem.system);
+    const rules = problem.system.priceRules;
     parts.fleet.allow(levels.map((each) => rules.bought(each)));
     const behaviour = { ...parts.preferred, pattern: anchor.pattern };
     const candidate = { vehicles: anchor.vehicles + 1e-4, behaviour, levels, sops: problem.empty.setPoints.sops };

@@ -1,7 +1,7 @@
 import { table } from '../../model/model.js';
-import { PriceRules, type ByChoice } from '../../model/prices.js';
+import type { ByChoice } from '../../model/prices.js';
 import type { System } from '../../model/system.js';
-import { betterPrices } from '../price-choice.js';
+import { betterPrices, weighing } from '../price-choice.js';
 import { PRICES } from '../tuning.js';
 import type { Anchor } from './anchor.js';
 import type { Point, Tightening } from './capacity-model.js';
@@ -57,17 +57,18 @@ export function watchedAt(
 /** Prices for each period (§2.1), which buy the switches that are worth most to the point, and the choices that they open. */
 export function priced(point: Point): Required<Pick<Tightening, 'levels' | 'open'>> {
   const { system, departures, approximation } = point.model;
-  const rules = new PriceRules(system);
+  const rules = system.priceRules;
   const costs = approximation.open.map(({ length }) => new Float64Array(length).fill(PRICES.lastPenalty));
   for (const { period, choice, vehicles } of departures) costs[period][choice] = -point.dual(vehicles.name);
-  const cost = (choice: number, period: number): number => costs[period][choice];
-  const values = {
+  const stations = system.case.stations.length;
+  const values = weighing(system, {
     pattern: point.anchor.pattern,
-    cost,
+    costs: (trip: number, period: number): Float64Array =>
+      costs[period].subarray(trip * stations, (trip + 1) * stations),
     penalty: PRICES.lastPenalty,
     perUse: PER_USE[approximation.levels ? 'later' : 'first'],
-  };
-  const levels = system.times.map((_, t) => betterPrices(system, rules, values, t, approximation.levels?.[t]));
+  });
+  const levels = system.times.map((_, t) => betterPrices(system, values, t, approximation.levels?.[t]));
   return { levels, open: levels.map((each) => rules.bought(each)) };
 }
 

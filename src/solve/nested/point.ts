@@ -10,7 +10,7 @@ import { coneSlack } from '../../model/relaxations.js';
 import type { System } from '../../model/system.js';
 import type { Binding, Gaps, LinkBox } from '../../result/types.js';
 import { gatherBinding } from '../binding.js';
-import { preferredPattern, type Pattern } from '../pattern.js';
+import { partsOf, preferredPattern, type Pattern } from '../pattern.js';
 import { anchorAt, type Anchor } from './anchor.js';
 
 /** A solution of a model. It is a relaxed one: only `completePlan` makes it a plan that has passed the replay. */
@@ -117,7 +117,7 @@ export class Solution<M extends RelaxedModel> {
     const { system, departures } = this.model;
     const [stations, usual] = [system.case.stations.length, preferredPattern(system)];
     if (this.vehicles < 1e-3 || departures.length === 0) return usual;
-    const pattern = usual.map(({ length }) => new Float64Array(length));
+    const pattern = usual.map(() => new Float64Array(system.trips.length * stations));
     for (const { choice, period, vehicles } of departures) {
       const count = this.value(vehicles);
       if (count > 1e-6) pattern[period][choice] = count / this.vehicles;
@@ -131,7 +131,7 @@ export class Solution<M extends RelaxedModel> {
         else own.forEach((part, to) => (own[to] = (part * allowed) / found));
       }),
     );
-    return pattern;
+    return pattern.map(partsOf);
   }
 
   /** The largest relative error of a link's time. */

@@ -1,7 +1,6 @@
 import type { Case, Settings } from '../../case/types.js';
 import { InfeasibleError, InputError } from '../../errors.js';
 import { MOST_VEHICLES } from '../../model/demand.js';
-import { PriceRules } from '../../model/prices.js';
 import type { System } from '../../model/system.js';
 import { candidatePaths } from '../../traffic/candidates.js';
 import { timesAt } from '../bound/ranges.js';
@@ -103,7 +102,7 @@ function untightened(problem: Problem, most: number): Tightening {
   const { system } = problem;
   const anchor = anchorAt(system, preferredPattern(system), most);
   const none = system.times.map(() => new Set<number>());
-  const possible = new PriceRules(system).possible();
+  const possible = system.priceRules.possible;
   return {
     ...firstFacets(problem),
     flows: anchor.flows,

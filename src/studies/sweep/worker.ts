@@ -1,7 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import { highest } from '../../lists.js';
 import type { Result } from '../../result/types.js';
-import { solveRemembering } from '../../solve/solve.js';
+import { solve } from '../../solve/solve.js';
 import { InfeasibleError, InputError, SolverError } from '../../errors.js';
 import { limitedTtis } from '../../view/roads.js';
 import { noCapacity, type Answer, type Question } from './answer.js';
@@ -13,12 +13,9 @@ function peakTtiOf(result: Result): number {
   return highest([1, ...limitedTtis(result).flatMap(({ tti, limit }) => tti.filter((_, t) => limit[t] === ttiMax))]);
 }
 
-/** The points of a sweep that come to one thread share what they can. */
-const memo = {};
-
 async function answer({ study, options }: Question): Promise<Answer> {
   try {
-    const result = await solveRemembering(memo, study, options);
+    const result = await solve(study, options);
     const { capacity, verified, status, upperBound, certified, costs, binding } = result;
     const found = { capacity, verified, status, upperBound, ...(certified !== undefined && { certified }) };
     return { ...found, totalCost: costs.total, binding: [...binding], peakTti: peakTtiOf(result) };
