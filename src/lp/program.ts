@@ -48,6 +48,8 @@ export interface SolveOptions {
   readonly seconds?: number;
   /** A warm simplex run can cycle. After this many iterations it is given up for a cold one. */
   readonly warmIterations?: number;
+  /** Is called between the solver's iterations, and must not touch the programme. */
+  readonly meanwhile?: () => void;
 }
 
 /** A warm run can also stall between two iterations, where only the clock stops it. */
@@ -142,17 +144,18 @@ export class LinearProgram {
     this.flush().raw.setBasis(basis);
   }
 
-  solve({ algorithm = 'dual', seconds = Infinity, warmIterations }: SolveOptions = {}): LpSolution {
+  solve({ algorithm = 'dual', seconds = Infinity, warmIterations, meanwhile }: SolveOptions = {}): LpSolution {
     const model = this.flush();
+    const startMs = performance.now();
     const warmSeconds = warmIterations === undefined ? seconds : Math.min(seconds, STALLED_SECONDS);
-    let status = this.run(algorithm, warmSeconds, warmIterations);
+    let status = this.run(algorithm, warmSeconds, meanwhile, warmIterations);
     if (status === 'time-limit' && warmSeconds < seconds) status = undefined;
     // A warm start can fail, or end with a wrong verdict, on a model that solves cold.
     for (const retry of ['dual', 'interior-point'] as const) {
       if (status === 'optimal' || status === 'time-limit') break;
       model.clearSolver();
       const previous = status;
-      status = this.run(retry, seconds);
+      status = this.run(retry, seconds - (performance.now() - startMs) / 1000, meanwhile);
       if (status !== undefined && status === previous) break;
     }
     if (status === undefined) {
@@ -204,6 +207,7 @@ export class LinearProgram {
   private run(
     algorithm: SolveOptions['algorithm'],
     seconds: number,
+    meanwhile?: () => void,
     iterations: number = 2 ** 31 - 1,
   ): LpSolution['status'] | undefined {
     this.model.zeroAllClocks();
@@ -214,7 +218,10 @@ export class LinearProgram {
       time_limit: Math.min(Math.max(seconds, 0), 1e9),
     });
     try {
-      return STATUSES[this.model.run().modelStatus];
+      const { simplexInterrupt, ipmInterrupt, mipInterrupt } = this.solver.constants.callbackType;
+      const tick = (): undefined => void meanwhile!();
+      const callbacks = meanwhile && { [simplexInterrupt]: tick, [ipmInterrupt]: tick, [mipInterrupt]: tick };
+      return STATUSES[this.model.run(callbacks).modelStatus];
     } catch (error) {
       if (error instanceof SolverMemoryError) throw error;
       return undefined;

@@ -26,6 +26,8 @@ export interface Approximation {
   readonly tangents: readonly (readonly (readonly (readonly number[])[])[])[];
   /** By SOP and end: the angles of the corners of the polygon that stands for the converter's circle. */
   readonly corners: readonly (readonly (readonly (readonly number[])[])[])[];
+  /** What it costs in vehicles to leave `flows`: for each relative error of a link's time, and each capacity's worth of flow. */
+  readonly pull?: { readonly perError: number; readonly perShift: number };
   /** The ITLC caps on l, by bus, and the vehicles that each MW of loss past them costs. */
   readonly cuts?: { readonly caps: readonly Float64Array[]; readonly vehiclesPerMw: number };
 }

@@ -13,7 +13,7 @@ interface StraightLine {
   readonly intercept: number;
 }
 
-function tangent(power: number, at: number): StraightLine {
+export function tangent(power: number, at: number): StraightLine {
   const slope = power * at ** (power - 1);
   return { slope, intercept: at ** power - slope * at };
 }

@@ -5,7 +5,7 @@ import { modifyDemand, zeros } from '../traffic/residuals.js';
 import type { LinkVariables, Path, RelaxedModel } from './approximation.js';
 import { roadLimitAt } from './limits.js';
 import { section, THOUSAND } from './model.js';
-import { addEnvelope, type Box } from './relaxations.js';
+import { addEnvelope, tangent, type Box } from './relaxations.js';
 import { otherDepartures } from './system.js';
 
 /** The paths of an exact equilibrium agree in time only to its gap. */
@@ -63,8 +63,26 @@ function addLink(model: RelaxedModel, period: number, link: number): LinkVariabl
   const [at, box] = [[links[link].id, model.system.times[period]], model.approximation.boxes[period][link]];
   const load = model.variable('load', at, box);
   const variables = { period, link, load, powered: addEnvelope(model, at, load, box, power[link]) };
-  if (isCongestible(links[link])) model.links.push(variables);
+  if (!isCongestible(links[link])) return variables;
+  model.links.push(variables);
+  addPull(model, at, variables);
   return variables;
+}
+
+/** Of equally good points, prefers the one nearest to the last exact equilibrium x₀, with ω on its tangent there. */
+function addPull(model: RelaxedModel, at: readonly string[], { period, link, load, powered }: LinkVariables): void {
+  const { pull, flows } = model.approximation;
+  if (!pull) return;
+  const { b, power, capacityPerHour } = model.system.roads.links[link];
+  const x0 = flows.linkFlowPerHour[period][link] / capacityPerHour;
+  const [up, down] = ['up', 'down'].map((way) => model.variable('shift', [way, ...at]));
+  model.require('shift', at)`${load} = ${x0} + ${up} - ${down}`;
+  model.sum('penalty', [], linear`${pull.perShift} * (${up} + ${down})`);
+  // Below a power of 1 the curve lies under its tangents.
+  if (power <= 1) return;
+  const { slope, intercept } = tangent(power, x0);
+  const perPowered = (pull.perError * b) / (1 + b * x0 ** power);
+  model.sum('penalty', [], linear`${perPowered} * (${powered} - ${slope} * ${load} - ${intercept})`);
 }
 
 /** Σ f = qmod/Δt for each pair, and x = Σ f·δ for each link. Gives the flows f, by pair and path. */

@@ -26,7 +26,7 @@ export interface Outcome {
 }
 
 /** After this long without news, the last report is repeated. */
-const QUIET_MS = 3000;
+const QUIET_MS = 2000;
 
 /** To complete, replay and bound a plan takes about this many times the set-up. Beyond the grace, the search stops sooner. */
 const ENDING = { setUps: 6, graceSeconds: 2.5 };
@@ -73,11 +73,16 @@ export class Run {
     return work().finally(() => (this.isLimited = true));
   }
 
-  /** Lets timers and signals through, and throws if the work has been cancelled. */
-  async breathe(): Promise<void> {
+  /** Says that the work goes on, if nothing has been said for a while. */
+  pulse(): void {
     const { message, vehicles, ms } = this.lastReport;
     if (performance.now() - ms > QUIET_MS)
       this.report(message.replace(/( \(still working\))?$/, ' (still working)'), vehicles);
+  }
+
+  /** Lets timers and signals through, and throws if the work has been cancelled. */
+  async breathe(): Promise<void> {
+    this.pulse();
     await setImmediate();
     this.options.signal?.throwIfAborted();
     cellSignal()?.throwIfAborted();

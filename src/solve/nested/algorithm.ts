@@ -49,12 +49,12 @@ export async function iterate(
   const { run } = model.prepared;
   const layer = nextLayer(last, settings)!;
   run.begin(layer);
-  if (!last) return solveRelaxation(model, settings);
-  if (run.secondsLeft <= 0) return undefined;
+  if (last && run.secondsLeft <= 0) return undefined;
   try {
+    if (!last) return await solveRelaxation(model, settings);
     return await (layer === 'sbt' ? tightenBoxes : addCurrentCuts)(last, settings).solve();
   } catch (error) {
-    if (error instanceof InfeasibleError || error instanceof TimeLimitError) return undefined;
+    if ((last && error instanceof InfeasibleError) || error instanceof TimeLimitError) return undefined;
     throw error;
   }
 }

@@ -34,12 +34,17 @@ export interface Tightening extends Approximation {
   readonly binding?: Point['binding'];
   /** How often exact traffic has refused a point whose envelopes were tight. */
   readonly refusals: number;
+  /** A trial stops in the middle of its optima, where it shows all the switches and roads that could serve. */
+  readonly isTrial?: boolean;
   /** What to try if this has no solution. */
   readonly looser?: () => Tightening;
 }
 
 /** A solution of a {@link CapacityModel}. */
 export type Point = Solution<CapacityModel>;
+
+/** The first iteration may pass the time limit by this much, so that a small case always has one. */
+const FIRST_GRACE_SECONDS = 1.5;
 
 export class TimeLimitError extends SolverError {}
 
@@ -71,7 +76,7 @@ export function rebuilt({ prepared, steps }: CapacityModel, approximation: Tight
 /** By interior point. Binaries are then fixed, so that the solution has duals. */
 async function solveModel(model: CapacityModel): Promise<Point> {
   const { run } = model.prepared;
-  const { history, looser } = model.approximation;
+  const { history, looser, isTrial } = model.approximation;
   await run.breathe();
   const startMs = performance.now();
   const { sense, expression } = model.objective;
@@ -82,17 +87,21 @@ async function solveModel(model: CapacityModel): Promise<Point> {
   const rows = model.flatRows();
   const solver = await loadSolver();
   const solveWith = (fixed?: Float64Array): LpSolution => {
-    const lp = new LinearProgram(solver, { mip_rel_gap: 1e-4, mip_lp_solver: 'ipm' });
+    const lp = new LinearProgram(solver, {
+      mip_rel_gap: 1e-4,
+      mip_lp_solver: 'ipm',
+      run_crossover: isTrial ? 'choose' : 'on',
+    });
     try {
       model.columns(costs).forEach((column, index) => {
         const value = column.integer && fixed ? Math.round(fixed[index]) : undefined;
         lp.addColumn(value === undefined ? column : { cost: column.cost, lower: value, upper: value });
       });
       for (const row of rows) lp.addRow(row.lower, row.upper, row);
-      // The first iteration is always completed.
       return lp.solve({
         algorithm: isMixed && !fixed ? 'dual' : 'interior-point',
-        seconds: history.length > 0 ? run.secondsLeft : Infinity,
+        seconds: history.length > 0 ? run.secondsLeft : run.secondsLeft + FIRST_GRACE_SECONDS,
+        meanwhile: () => run.pulse(),
       });
     } finally {
       lp.dispose();

@@ -13,8 +13,9 @@ import { sendingVoltage } from './point.js';
 type Facets = Pick<Approximation, 'tangents' | 'corners'>;
 
 /** In parts of how far the devices can move a flow from where it is with no EVs. */
-const FIRST_TANGENTS = [-0.5, 0, 0.5, 1];
-const MOST_TANGENTS = 6;
+const FIRST_TANGENTS = [-0.3, 0.2, 0.8];
+/** Tangents are a third of all rows, and only ITLC needs the cones to be fine. */
+const MOST_TANGENTS = { beforeCuts: 3, withCuts: 6 };
 const CORNERS = 12;
 
 /** A day may stand only with an SOP at its full rating, so its set-point with no EVs is a corner from the start. */
@@ -42,9 +43,10 @@ export function firstFacets({ system, empty }: Problem): Facets {
 }
 
 /** Adds a tangent wherever the present ones understate l by more than the fraction `tolerance`, and corners at each set-point. */
-export function finerFacets(point: Point, tolerance: number): Facets {
+export function finerFacets(point: Point, tolerance: number, isFine: boolean): Facets {
   const { system, approximation, sums } = point.model;
   const flows = approximation.cuts ? point.flows : exactFlows(point);
+  const most = MOST_TANGENTS[isFine ? 'withCuts' : 'beforeCuts'];
   const tangents = approximation.tangents.map((byBus, period) =>
     byBus.map((halves, bus) => {
       const flow = flows[period];
@@ -53,7 +55,7 @@ export function finerFacets(point: Point, tolerance: number): Facets {
         (power) => power / Math.max(sendingVoltage(system, flow, bus), 0.05),
       );
       const near = Math.sqrt(tolerance / 2) * Math.max(Math.hypot(...ratios), 1e-3);
-      return halves.map((points, half) => withTangent(points, ratios[half], near));
+      return halves.map((points, half) => withTangent(points, ratios[half], near, most));
     }),
   );
   const corners = table(system.periods, system.case.sops.length, (period, sop) =>
@@ -81,13 +83,13 @@ export function exactFlows(point: Point): BranchFlow[] {
 }
 
 /** If there are too many, it drops the inner tangent whose absence opens the smallest error for its distance from `ratio`. */
-function withTangent(points: readonly number[], ratio: number, near: number): readonly number[] {
+function withTangent(points: readonly number[], ratio: number, near: number, most: number): readonly number[] {
   if (points.some((a) => Math.abs(a - ratio) <= near)) return points;
   const all = [...points, ratio].sort((a, b) => a - b);
   const use = (k: number): number => (all[k + 1] - all[k - 1]) / Math.abs(all[k] - ratio);
   let least = 1;
   for (let k = 2; k < all.length - 1; k++) if (use(k) < use(least)) least = k;
-  return all.length > MOST_TANGENTS ? all.toSpliced(least, 1) : all;
+  return all.length > most ? all.toSpliced(least, 1) : all;
 }
 
 /** The regular polygon stays, with the four further corners that are nearest to the set-point. */

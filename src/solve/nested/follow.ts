@@ -11,20 +11,21 @@ import type { NestedSettings } from './options.js';
 /** A road limit joins the model, for good, once its level would reach this part of it. */
 const WATCHED_LOAD = 0.85;
 /** What a vehicle on a switch in use counts for when prices are chosen, beside its gain. Later prices must keep them all. */
-const PER_USE = { first: 0.02, later: 100 };
+const PER_USE = { first: 0.02, later: 1e9 };
 
 /** What every iteration takes from the point before: its exact traffic, the roads that it fills, and finer facets. */
-export function follow(point: Point, { coneTolerance }: NestedSettings): Tightening {
+export function follow(point: Point, { coneTolerance }: NestedSettings, hasCuts: boolean = false): Tightening {
   const { system, approximation } = point.model;
   const { flows, paths, vehicles } = point.anchor;
   return {
     ...approximation,
-    ...finerFacets(point, coneTolerance / 4),
+    ...finerFacets(point, coneTolerance / 4, hasCuts || approximation.cuts !== undefined),
     flows,
     vehicles,
     paths: approximation.choosesPaths ? approximation.paths : paths,
     watched: watchedAt(system, approximation.watched, point.anchor, point.vehicles),
     looser: undefined,
+    isTrial: false,
   };
 }
 

@@ -9,6 +9,8 @@ import { impliedCurrent } from './point.js';
 
 /** How often boxes that shut out every solution are made three times as wide. */
 const WIDENINGS = 3;
+/** As parts of N, from the first point that overloads a road. Iterates would jump between equally good ones that all do. */
+const PULL = { perError: 3e-3, perShift: 1e-4 };
 
 /**
  * Sequential bound tightening, the inner layer (§5.2): the point's model with smaller boxes round its link flows.
@@ -34,7 +36,10 @@ export function tightenBoxes(point: Point, options: NestedOptions = {}): Capacit
   for (const { period, link, load } of literalBoxes ? links : []) {
     boxes[period][link] = tightenBox(boxes[period][link], Math.max(0, point.value(load)), alpha);
   }
-  return nextModel(point, { ...next, boxes, refusals, layer: 'sbt' }, settings);
+  const { perError, perShift } = PULL;
+  const isPulled = !literalBoxes && (next.pull !== undefined || !fitsRoads(point, envelopeTolerance));
+  const pull = isPulled ? { perError: perError * next.vehicles, perShift: perShift * next.vehicles } : undefined;
+  return nextModel(point, { ...next, boxes, refusals, pull, layer: 'sbt' }, settings);
 }
 
 /**
@@ -58,7 +63,7 @@ export function addCurrentCuts(point: Point, options: NestedOptions = {}): Capac
   const vehicles = Math.max(point.vehicles, 1);
   const price = cuts ? rise * cuts.vehiclesPerMw : (0.01 * vehicles) / lossMw;
   const next = {
-    ...follow(point, settings),
+    ...follow(point, settings, true),
     binding,
     cuts: { caps, vehiclesPerMw: Math.min(price, (1e4 * vehicles) / Math.max(lossMw, 1e-3)) },
   };
@@ -100,7 +105,8 @@ function nextModel(point: Point, tightened: Tightening, settings: NestedSettings
     return { ...last, boxes, looser: times > 1 ? () => widened({ ...last, boxes }, times - 1) : undefined };
   };
   const hasMoved = before.history.length > 0 && Math.abs(whole.vehicles - before.vehicles) >= 0.01 * point.vehicles;
-  const isCalm = point.vehicles >= 1 && !hasMoved && fitsRoads(point, settings.envelopeTolerance);
+  const isLevel = Math.abs(point.vehicles - (before.history.at(-1)?.vehicles ?? 0)) < 0.01 * point.vehicles;
+  const isCalm = point.vehicles >= 1 && (isLevel || (!hasMoved && fitsRoads(point, settings.envelopeTolerance)));
   const looser = settings.literalBoxes ? undefined : (): Tightening => widened(whole, WIDENINGS);
   return rebuilt(point.model, { ...whole, open: isCalm ? promising(point, whole.open) : whole.open, looser });
 }

@@ -55,13 +55,13 @@ export async function solveRelaxation(model: CapacityModel, options: NestedOptio
       .solve()
       .catch((error) => (error instanceof InfeasibleError ? undefined : Promise.reject(error)));
   run.report('finding the busy roads and the prices');
-  let trial = await solved(start);
+  let trial = await solved({ ...start, isTrial: true });
   if (!trial) throw unmetConstraints(model.constraints, true);
   const count = ({ watched }: Tightening): number => watched.reduce((sum, { size }) => sum + size, 0);
   for (let round = 0; round < MOST_TRIALS && !fitsRoads(trial, settings.envelopeTolerance); round++) {
     const next = follow(trial, settings);
     if (count(next) === count(trial.model.approximation)) break;
-    trial = (await solved(next)) ?? trial;
+    trial = (await solved({ ...next, isTrial: true })) ?? trial;
   }
   if (trial.carriedVehicles > 0.999 * MOST_VEHICLES) throw nothingLimits();
   const whole = { ...follow(trial, settings), ...priced(trial) };

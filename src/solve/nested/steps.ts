@@ -5,7 +5,7 @@ import type { SolveOptions } from '../options.js';
 import { prepare } from '../prepare.js';
 import { iterate, nextLayer, paperModel } from './algorithm.js';
 import type { Point } from './capacity-model.js';
-import { completePlan } from './complete-plan.js';
+import { completePlan, planWithoutSwitches } from './complete-plan.js';
 import { historyOf } from './layers.js';
 import { nestedSettings } from './options.js';
 
@@ -33,6 +33,7 @@ export async function startNested(
   const settings = nestedSettings(options.nested ?? {});
   const prepared = await prepare(study, { ...options, method: 'nested' });
   const { run } = prepared;
+  run.begin('relaxation');
   const model = paperModel(prepared, settings);
   let [point, result]: [Point?, Result?] = [];
   let [history, hasEnded, isDisposed] = [[] as NestedIteration[], false, false];
@@ -59,7 +60,7 @@ export async function startNested(
       if (result) return result;
       if (isDisposed) throw new InputError('These steps have been disposed of. Call startNested again.');
       while ((goesOn || !point) && (await step()));
-      result = await completePlan(point!, settings);
+      result = await (point ? completePlan(point, settings) : planWithoutSwitches(model));
       dispose();
       return result;
     });
