@@ -12,9 +12,10 @@ export const DETOURS = readFileSync(path('expected.csv'), 'utf8')
   .split(/\r?\n/)
   .slice(1)
   .map((row) => row.split(','))
-  .map(([name, tti, , best]) => ({
+  .map(([name, tti, released, best]) => ({
     label: `${basename(name)} --tti ${tti}`,
     args: [path(name), '--tti', tti],
+    released: Number(released),
     best: Number(best),
   }));
 

@@ -4,12 +4,14 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import type { Result } from '../src/result/types.js';
+import type { Case } from '../src/case/types.js';
 import { loadCase } from '../src/case/load.js';
 import { writeCase } from '../src/case/write.js';
 import { timeAssign } from './assign.js';
 import { certifyRows, detourRows, DETOURS, townRows } from './detours.js';
+import { PATIENCE_COLUMNS, patienceRow } from './patience.js';
 import { medians, timed, timedEvhost, type Row, type Timing } from './process.js';
-import { SCALED } from './scaled.js';
+import { SCALED, withFleetsAndBatteries } from './scaled.js';
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 const { values: flags, positionals } = parseArgs({
@@ -63,6 +65,45 @@ const sweep = (range: string, workers: number): string[] => [
   `${workers}`,
 ];
 
+interface Job {
+  readonly label: string;
+  readonly args: readonly string[];
+}
+
+const job = (name: string): Job => ({ label: name, args: [here(`cases/${name}`)] });
+const NESTED: Job = { label: 'congested-24 --method nested', args: [here('cases/congested-24'), '--method', 'nested'] };
+const LARGE: Job[] = ['village-288-periods', 'village-60-stations'].map((name) => ({
+  label: name,
+  args: [join(flags.outside, 'cases', name)],
+}));
+const NO_RELEASE = 'Skipped: --release names no built checkout to compare with.';
+
+function besideRelease(jobs: readonly Job[]): void {
+  if (!flags.release) return console.log(NO_RELEASE);
+  function* rows(): Iterable<Row> {
+    for (const { label, args } of jobs) {
+      const both = medians(
+        runs,
+        () => timedEvhost(['solve', ...args]),
+        () => timedEvhost(['solve', ...args], undefined, flags.release),
+      );
+      yield [label, ...both.map(({ output }) => (JSON.parse(output) as Result).capacity), ...ratio(both[0], both[1])];
+    }
+  }
+  print(['Case', 'Capacity', 'Released', 'Seconds', 'Released (s)', 'Ratio'], rows());
+}
+
+/** Works on a changed `town-24` in a folder of its own. */
+async function withVariant(change: (study: Case) => Case, work: (path: string) => void | Promise<void>): Promise<void> {
+  const folder = mkdtempSync(join(tmpdir(), 'evhost-bench-'));
+  try {
+    await writeCase(change(await loadCase(here('cases/town-24'))), join(folder, 'case'));
+    await work(join(folder, 'case'));
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
 const SECTIONS: Record<string, () => void | Promise<void>> = {
   solve() {
     const known = readFileSync(here('cases/expected.csv'), 'utf8').trim().split(/\r?\n/).slice(1);
@@ -97,23 +138,60 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
     print(['Case', 'At its published demand (s)', 'Its twin (s)', 'Ratio'], rows());
   },
 
-  release() {
-    if (!flags.release) return console.log('Skipped: --release names no built checkout to compare with.');
-    const plain = ['town-24', 'feeder-56', 'town-24-quarter-hours', 'city-500'].map((name) => ({
-      label: name,
-      args: [here(`cases/${name}`)],
-    }));
-    function* rows(): Iterable<Row> {
-      for (const { label, args } of [...plain, ...DETOURS]) {
-        const both = medians(
-          runs,
-          () => timedEvhost(['solve', ...args]),
-          () => timedEvhost(['solve', ...args], undefined, flags.release),
-        );
-        yield [label, ...both.map(({ output }) => (JSON.parse(output) as Result).capacity), ...ratio(both[0], both[1])];
-      }
-    }
-    print(['Case', 'Capacity', 'Released', 'Seconds', 'Released (s)', 'Ratio'], rows());
+  release: () => besideRelease(['town-24', 'feeder-56', 'town-24-quarter-hours', 'city-500'].map(job)),
+
+  detours: () => besideRelease(DETOURS),
+
+  nested: () => besideRelease([NESTED]),
+
+  async large() {
+    if (!flags.release) return console.log(NO_RELEASE);
+    const jobs = LARGE.filter(({ args }) => existsSync(args[0]));
+    const [city, ...timings] = medians(
+      runs,
+      () => timedEvhost(['solve', ...job('city-500').args], undefined, flags.release),
+      ...jobs.map(
+        ({ args }) =>
+          () =>
+            timedEvhost(['solve', ...args]),
+      ),
+    );
+    const rows = timings.map((timing, k) => {
+      const { capacity, status } = JSON.parse(timing.output) as Result;
+      return [jobs[k].label, capacity, status, timing.peakMb.toFixed(0), ...ratio(timing, city)];
+    });
+    print(['Case', 'Capacity', 'Status', 'Peak MB', 'Seconds', 'Released `city-500` (s)', 'Ratio'], rows);
+    console.log();
+    await withVariant(withFleetsAndBatteries, (path) =>
+      print(
+        ['On town-24', ...PAIR_COLUMNS.slice(1)],
+        [['Five classes and two batteries against none', ...pair(['solve', path], ['solve', ...job('town-24').args])]],
+      ),
+    );
+  },
+
+  patience: () =>
+    withVariant(withFleetsAndBatteries, async (path) => {
+      const mixed = { label: 'town-24, five classes and two batteries', args: [path] };
+      const rows: Row[] = [];
+      for (const { label, args } of [
+        ...['town-24', 'town-24-quarter-hours', 'city-500'].map(job),
+        ...LARGE,
+        mixed,
+        NESTED,
+      ])
+        if (existsSync(args[0])) rows.push(await patienceRow(label, args));
+      print(PATIENCE_COLUMNS, rows);
+    }),
+
+  'nested-detours'() {
+    const rows = DETOURS.filter(({ args }) => args[2] === '1.12').map(({ label, args, released }) => {
+      const { seconds, output } = timedEvhost(['solve', ...args, '--method', 'nested']);
+      const { capacity, status } = JSON.parse(output) as Result;
+      if (capacity < 0.985 * released) process.exitCode = 1;
+      return [label, capacity, released, status, seconds.toFixed(0)];
+    });
+    print(['Case', '`nested`', 'Released `fast`', 'Status', 'Seconds'], rows);
   },
 
   async orders() {
@@ -144,18 +222,10 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
   },
 
   async growth() {
-    const town = await loadCase(here('cases/town-24'));
-    const folder = mkdtempSync(join(tmpdir(), 'evhost-bench-'));
-    try {
-      const rows = [['nothing', ...solved(here('cases/town-24')).times]];
-      for (const [name, scale] of Object.entries(SCALED)) {
-        await writeCase(scale(town), join(folder, name));
-        rows.push([name, ...solved(join(folder, name)).times]);
-      }
-      print(['Ten times the', ...TIME_COLUMNS], rows);
-    } finally {
-      rmSync(folder, { recursive: true });
-    }
+    const rows = [['nothing', ...solved(here('cases/town-24')).times]];
+    for (const [name, scale] of Object.entries(SCALED))
+      await withVariant(scale, (path) => void rows.push([name, ...solved(path).times]));
+    print(['Ten times the', ...TIME_COLUMNS], rows);
   },
 
   memory() {

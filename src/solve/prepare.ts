@@ -9,6 +9,7 @@ import { checkWithoutEvs } from './no-evs.js';
 import { checkSolveOptions, settingsIn, type SolveOptions } from './options.js';
 import type { Problem } from './problem.js';
 import { Run } from './run.js';
+import { checkSize } from './size.js';
 import { CERTIFY } from './tuning.js';
 
 export interface Prepared {
@@ -31,6 +32,7 @@ export async function prepare(study: Case, options: SolveOptions): Promise<Prepa
   await run.breathe();
   const settings = settingsIn(options);
   const system = buildSystem(varyCase(study, settings));
+  checkSize(system, options.method ?? 'fast');
   const constraints = [options.constraints, options.nested?.constraints].flatMap((given) =>
     collectConstraints(system, given),
   );
