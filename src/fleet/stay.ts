@@ -16,12 +16,14 @@ export class StayPlanner {
   readonly dischargeKw: Float64Array;
   private readonly gainKwh: number;
   private readonly drainKwh: number;
-  /** The open offers, cheapest first, from `first` up to `end`. Offer 2·k is not to discharge in period k, 2·k + 1 to charge. */
-  private readonly queue: Int32Array;
-  private readonly price: Float64Array;
-  private readonly openKwh: Float64Array;
-  private first: number = 0;
-  private end: number = 0;
+  private ranked?: { readonly v2g: boolean; readonly prices: Float64Array };
+  /** Offer 2·t is not to discharge in period t, and 2·t + 1 to charge. Periods count on past the end of the day. */
+  private byRank: Int32Array = new Int32Array(0);
+  private rankOf: Int32Array = new Int32Array(0);
+  /** By rank: what is still on offer, and a bit for each offer that is open. */
+  private openKwh: Float64Array = new Float64Array(0);
+  private isOpen: Int32Array = new Int32Array(0);
+  private arrival: number = 0;
 
   constructor(
     private readonly fleet: Fleet,
@@ -32,70 +34,95 @@ export class StayPlanner {
     this.drainKwh = (fleet.chargerKw * hours) / fleet.dischargeEfficiency;
     this.chargeKw = new Float64Array(stay);
     this.dischargeKw = new Float64Array(stay);
-    this.queue = new Int32Array(2 * stay);
-    this.price = new Float64Array(2 * stay);
-    this.openKwh = new Float64Array(2 * stay);
   }
 
-  /** `prices` are those of a cyclic day. */
+  /** `prices` are those of a cyclic day. They are ranked once, so they must not change between calls. */
   plan(v2g: boolean, needKwh: number, prices: Float64Array, arrivalPeriod: number): void {
-    const { fleet, gainKwh, drainKwh, openKwh, queue } = this;
+    if (this.ranked?.prices !== prices || this.ranked.v2g !== v2g) this.rank(v2g, prices);
+    const { fleet, gainKwh, drainKwh } = this;
     const targetKwh = fleet.socTarget * fleet.batteryKwh;
     let lowestKwh = targetKwh - needKwh;
     let highestKwh = lowestKwh;
-    this.first = this.end = 0;
-    for (
-      let k = 0, period = arrivalPeriod;
-      k < this.stay;
-      k++, period = period + 1 === prices.length ? 0 : period + 1
-    ) {
-      const price = prices[period];
-      // At a negative price it pays to charge and discharge by turns, so the two offers become one.
-      const merged = v2g && price < 0;
+    this.arrival = arrivalPeriod;
+    for (let word = 0; word < this.isOpen.length; word++) this.isOpen[word] = 0;
+    for (let k = 0, t = arrivalPeriod; k < this.stay; k++, t++) {
       this.chargeKw[k] = 0;
       this.dischargeKw[k] = v2g ? fleet.chargerKw : 0;
-      if (merged) this.offer(2 * k, (2 * price) / (gainKwh + drainKwh), gainKwh + drainKwh);
-      else if (v2g) this.offer(2 * k, price / drainKwh - WEAR, drainKwh);
-      if (merged) openKwh[2 * k + 1] = -1;
-      else this.offer(2 * k + 1, price / gainKwh, gainKwh);
+      const isMerged = this.rankOf[2 * t + 1] < 0;
+      if (!isMerged) this.offer(2 * t + 1, gainKwh);
       if (!v2g) continue;
+      this.offer(2 * t, isMerged ? gainKwh + drainKwh : drainKwh);
       lowestKwh -= drainKwh;
       lowestKwh += this.buy(fleet.socMin * fleet.batteryKwh - lowestKwh);
       highestKwh += gainKwh;
-      while (highestKwh > fleet.socMax * fleet.batteryKwh + ROUNDING_KWH && this.end > this.first) {
-        const dearest = queue[this.end - 1];
-        const withdrawn = Math.min(openKwh[dearest], highestKwh - fleet.socMax * fleet.batteryKwh);
-        highestKwh -= withdrawn;
-        if ((openKwh[dearest] -= withdrawn) <= 0) this.end--;
-      }
+      highestKwh -= this.withdraw(highestKwh - fleet.socMax * fleet.batteryKwh);
     }
     this.buy(targetKwh - lowestKwh);
   }
 
-  private offer(offer: number, price: number, kwh: number): void {
-    const { queue } = this;
-    let at = this.end++;
-    for (; at > this.first && this.price[queue[at - 1]] > price; at--) queue[at] = queue[at - 1];
-    queue[at] = offer;
-    this.price[offer] = price;
-    this.openKwh[offer] = kwh;
+  private rank(v2g: boolean, prices: Float64Array): void {
+    const { gainKwh, drainKwh } = this;
+    const perKwh = new Float64Array(2 * (prices.length + this.stay));
+    const offers: number[] = [];
+    for (let t = 0; 2 * t < perKwh.length; t++) {
+      const price = prices[t % prices.length];
+      // At a negative price it pays to charge and discharge by turns, so the two offers become one.
+      const isMerged = v2g && price < 0;
+      perKwh[2 * t] = isMerged ? (2 * price) / (gainKwh + drainKwh) : price / drainKwh - WEAR;
+      perKwh[2 * t + 1] = price / gainKwh;
+      if (v2g) offers.push(2 * t);
+      if (!isMerged) offers.push(2 * t + 1);
+    }
+    if (this.rankOf.length !== perKwh.length) {
+      [this.rankOf, this.byRank] = [new Int32Array(perKwh.length), new Int32Array(perKwh.length)];
+      [this.openKwh, this.isOpen] = [new Float64Array(perKwh.length), new Int32Array((perKwh.length + 31) >> 5)];
+    }
+    this.byRank.set(offers.sort((a, b) => perKwh[a] - perKwh[b]));
+    this.rankOf.fill(-1);
+    offers.forEach((offer, rank) => (this.rankOf[offer] = rank));
+    this.ranked = { v2g, prices };
+  }
+
+  private offer(offer: number, kwh: number): void {
+    const rank = this.rankOf[offer];
+    this.openKwh[rank] = kwh;
+    this.isOpen[rank >> 5] |= 1 << (rank & 31);
+  }
+
+  /** Takes up to `kwh` from an offer, and gives what it took. */
+  private take(rank: number, kwh: number): number {
+    const taken = Math.min(this.openKwh[rank], kwh);
+    if ((this.openKwh[rank] -= taken) <= 0) this.isOpen[rank >> 5] &= ~(1 << (rank & 31));
+    return taken;
   }
 
   /** Buys up to `kwh` from the cheapest offers, and gives what it bought. */
   private buy(kwh: number): number {
-    const { openKwh, gainKwh, drainKwh } = this;
+    const { isOpen, gainKwh, drainKwh } = this;
     let left = kwh;
-    while (left > ROUNDING_KWH && this.end > this.first) {
-      const offer = this.queue[this.first];
-      const period = offer >> 1;
-      const bought = Math.min(openKwh[offer], left);
-      const merged = offer % 2 === 0 && openKwh[offer + 1] < 0;
-      const kw = (bought * this.fleet.chargerKw) / (merged ? gainKwh + drainKwh : offer % 2 === 0 ? drainKwh : gainKwh);
-      if (merged || offer % 2 === 1) this.chargeKw[period] += kw;
-      if (offer % 2 === 0) this.dischargeKw[period] = Math.max(0, this.dischargeKw[period] - kw);
-      left -= bought;
-      if ((openKwh[offer] -= bought) <= 0) this.first++;
+    for (let word = 0; word < isOpen.length && left > ROUNDING_KWH; word++) {
+      while (isOpen[word] !== 0 && left > ROUNDING_KWH) {
+        const rank = 32 * word + 31 - Math.clz32(isOpen[word] & -isOpen[word]);
+        const offer = this.byRank[rank];
+        const k = (offer >> 1) - this.arrival;
+        const bought = this.take(rank, left);
+        const isMerged = this.rankOf[offer | 1] < 0;
+        const kw = (bought * this.fleet.chargerKw) / (isMerged ? gainKwh + drainKwh : offer & 1 ? gainKwh : drainKwh);
+        if (isMerged || offer & 1) this.chargeKw[k] += kw;
+        if (!(offer & 1)) this.dischargeKw[k] = Math.max(0, this.dischargeKw[k] - kw);
+        left -= bought;
+      }
     }
+    return kwh - left;
+  }
+
+  /** Likewise withdraws the dearest offers. */
+  private withdraw(kwh: number): number {
+    const { isOpen } = this;
+    let left = kwh;
+    for (let word = isOpen.length - 1; word >= 0 && left > ROUNDING_KWH; word--)
+      while (isOpen[word] !== 0 && left > ROUNDING_KWH)
+        left -= this.take(32 * word + 31 - Math.clz32(isOpen[word]), left);
     return kwh - left;
   }
 }

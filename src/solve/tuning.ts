@@ -22,9 +22,11 @@ export const MASTER = {
   /** The mean is dropped once it is this many times the size of the duals, as it is after a new cut has moved them far. */
   staleSize: 1.5,
   /** A column must gain this part of the allowed gap to be worth the pivots that it causes. */
-  leastGain: 0.005,
+  leastGain: 0.01,
   /** The largest step between two levels of need that have schedules of their own. */
   needStepKwh: 1.75,
+  /** The schedules of old prices are kept up to this size, and otherwise worked out again. */
+  keptScheduleBytes: 4e6,
   /** Departures are followed until this part is left on the road. A pool's final account must balance more finely. */
   tail: { search: 1e-4, final: 1e-6, finalPooled: 1e-9 },
 } as const;

@@ -125,13 +125,14 @@ function arrivalPricer(
   const positive = prices.map((price, k) =>
     k >= layout.drawMw && k < layout.chargersInUse ? Math.max(0, price) : price,
   );
+  const planners: [Float64Array, StayPlanner][] = [];
   return (cohort, km) => {
     const { fleet, station, charging, stay, mode, index } = cohort;
     const [first, pool] = [layout.drawMw + station * system.periods, layout.pools[index]];
-    const [draw, planner] = [
+    const [draw, planner] = (planners[index] ??= [
       positive.subarray(first, first + system.periods),
       new StayPlanner(fleet, system.periodHours, stay),
-    ];
+    ]);
     return draw.map((_, arrival) => {
       const need = pool && prices[pool.needMwh + arrival] < 0 ? largestNeedKwh(cohort) : needKwh(fleet, km(arrival));
       let cost = unscheduledCost(system, layout, positive, cohort, arrival, need);

@@ -89,8 +89,9 @@ export class CheapestSchedules extends Schedules {
     super(count);
   }
 
-  /** Frees what has been worked out. Old columns keep their prices, and seldom ask for a schedule again. */
+  /** Frees what has been worked out, if that is much. Old columns keep their prices, and seldom ask for a schedule again. */
   forget(): void {
+    if (this.data.byteLength < MASTER.keptScheduleBytes) return;
     [this.data, this.starts, this.used] = [new Float64Array(0), new Int32Array(this.starts.length), 0];
   }
 
