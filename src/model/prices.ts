@@ -29,6 +29,7 @@ export class PriceRules {
   /** By trip. */
   private readonly preferred: Int32Array;
   private readonly isV2g: Uint8Array;
+  private readonly boughtBy: WeakMap<PriceLevels, ByChoice<Uint8Array>> = new WeakMap();
   /** The least price gain that buys each choice: −Infinity for staying, Infinity if it is out of range. */
   readonly neededGain: ByChoice;
   /** 1 for each choice that some prices would buy. No one set of prices need buy them all. */
@@ -65,9 +66,10 @@ export class PriceRules {
     this.possible = this.switches({ charge, discharge }, { charge: none, discharge: none });
   }
 
-  /** 1 for each choice that these prices buy. */
+  /** 1 for each choice that these prices buy. Neither may be changed afterwards. */
   bought(levels: PriceLevels): ByChoice<Uint8Array> {
-    return this.switches(levels, levels);
+    if (!this.boughtBy.has(levels)) this.boughtBy.set(levels, this.switches(levels, levels));
+    return this.boughtBy.get(levels)!;
   }
 
   /** Prices that buy the choices in the order given, leaving out each that conflicts with those before it. */

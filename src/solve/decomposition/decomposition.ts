@@ -59,6 +59,8 @@ export class Decomposition {
   /** The day's cost with no EVs, in MWh at the mean tariff. Absent while N is maximised. */
   private baseCostMwh?: number;
   private canEstimate: boolean;
+  /** Of the estimate's penalties, at a thousand vehicles. */
+  private readonly stiffness: number;
 
   constructor(
     readonly problem: Problem,
@@ -68,7 +70,12 @@ export class Decomposition {
     const { system, layout, empty } = problem;
     const master = (this.master = new Master(lp, layout.count));
     this.system = system;
-    this.canEstimate = problem.constraints.length === 0;
+    const needs = system.trips.map(
+      ({ share, cohort, km, station }) => share * needKwh(cohort[station].fleet, km[station]),
+    );
+    const needKw = sum(needs) / system.periodHours;
+    this.stiffness = (DESCENT.stiffness * system.periods * system.grid.feeders.length) / needKw ** 2;
+    this.canEstimate = problem.constraints.length === 0 && needKw > 0;
     this.grid = new GridCuts(system, layout, master);
     this.constraints = new ConstraintCuts(problem, this.grid);
     this.sops = new SopColumns(system, layout, master);
@@ -185,15 +192,10 @@ export class Decomposition {
    * if that fails, or if a user's constraints might have no solution, which only the simplex method can show.
    */
   async estimate(gap: number, generation: ColumnGeneration = new ColumnGeneration(this)): Promise<boolean> {
-    const { master, run, system } = this;
-    const needs = system.trips.map(
-      ({ share, cohort, km, station }) => share * needKwh(cohort[station].fleet, km[station]),
-    );
-    const slots = system.periods * system.grid.feeders.length;
-    const stiffness = (DESCENT.stiffness * slots) / (sum(needs) / system.periodHours) ** 2;
+    const { master, run } = this;
     for (let round = 0; this.canEstimate && round < DESCENT.maxRounds && run.secondsLeft > 0; round++) {
       await run.breathe();
-      descend(master, this.vehiclesColumn, stiffness / (this.vehicles / THOUSAND || 1));
+      descend(master, this.vehiclesColumn, this.stiffness / (this.vehicles / THOUSAND || 1));
       if (this.growVehicles()) generation.restart();
       else generation.addColumns(gap * this.scale);
       const { shortfall } = master;

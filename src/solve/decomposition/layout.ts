@@ -114,7 +114,8 @@ function busLoads(model: Model, time: string): BusLoad[][] {
     [...buses].flatMap((bus) =>
       ['busMw', 'busMvar'].flatMap((family) => {
         const name = nameOf(family, [study.buses[bus].id, time]);
-        const { indices, values } = model.flatten(model.sums.has(name) ? { name } : 0);
+        if (!model.sums.has(name)) return [];
+        const { indices, values } = model.flatten({ name });
         return indices.map((index, k) => ({ index, factor: values[k], bus, isReactive: family === 'busMvar' }));
       }),
     ),
