@@ -33,6 +33,8 @@ export const MASTER = {
 
 /** The estimate of the master by the method of multipliers, which brings the simplex method to a few pivots from the end. */
 export const DESCENT = {
+  /** With fewer feeders times periods, the simplex method alone is quicker. */
+  leastSlots: 48,
   /** Of the penalties, for a feeder and period that draws its even share of the fleet's need. */
   stiffness: 1.5,
   /** In each round of column generation: passes over all mixes, between new duals, and between looks at unused columns. */

@@ -74,8 +74,9 @@ export class Decomposition {
       ({ share, cohort, km, station }) => share * needKwh(cohort[station].fleet, km[station]),
     );
     const needKw = sum(needs) / system.periodHours;
-    this.stiffness = (DESCENT.stiffness * system.periods * system.grid.feeders.length) / needKw ** 2;
-    this.canEstimate = problem.constraints.length === 0 && needKw > 0;
+    const slots = system.periods * system.grid.feeders.length;
+    this.stiffness = (DESCENT.stiffness * slots) / needKw ** 2;
+    this.canEstimate = problem.constraints.length === 0 && needKw > 0 && slots >= DESCENT.leastSlots;
     this.grid = new GridCuts(system, layout, master);
     this.constraints = new ConstraintCuts(problem, this.grid);
     this.sops = new SopColumns(system, layout, master);
@@ -164,6 +165,8 @@ export class Decomposition {
     const { master, run } = this;
     const generation = new ColumnGeneration(this, watcher);
     if (master.isEstimate && this.maximisesN) await this.estimate(Math.max(gap, DESCENT.finestGap), generation);
+    // A watcher makes a proof of the duals, for which those of the simplex method are the better ones.
+    if (watcher) generation.restart();
     for (let round = 0; round < 2 * MASTER.maxRounds; round++) {
       await run.breathe();
       this.solve('primal');

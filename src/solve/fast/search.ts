@@ -42,9 +42,10 @@ interface Pass {
  * It is also the one that shows whether the user's constraints can be met.
  */
 export async function solveWithoutRoads(parts: Decomposition, watcher: DualWatcher): Promise<boolean | undefined> {
-  const converged =
-    (await parts.estimate(SEARCH.firstGap, new ColumnGeneration(parts, watcher))) ||
-    (await solveMaster(parts, SEARCH.firstGap, watcher));
+  const isEstimated = await parts.estimate(SEARCH.firstGap, new ColumnGeneration(parts, watcher));
+  // The bound leaves the variables of pools and devices free, so it suffers from the least error in their rows' duals.
+  const willDo = isEstimated && parts.problem.layout.own.length === 0;
+  const converged = willDo || (await solveMaster(parts, SEARCH.firstGap, watcher));
   const { constraints } = parts.problem;
   if (converged && parts.excess > 1e-3 && constraints.length > 0) throw unmetConstraints(constraints, true);
   return converged;

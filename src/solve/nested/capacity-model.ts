@@ -43,8 +43,8 @@ export interface Tightening extends Approximation {
 /** A solution of a {@link CapacityModel}. */
 export type Point = Solution<CapacityModel>;
 
-/** The first iteration may pass the time limit by this much, so that a small case always has one. */
-const FIRST_GRACE_SECONDS = 1.5;
+/** A model of up to this many rows is solved in a moment, so its first iteration is completed whatever the time limit. */
+const FEW_ROWS = 4000;
 
 export class TimeLimitError extends SolverError {}
 
@@ -100,7 +100,7 @@ async function solveModel(model: CapacityModel): Promise<Point> {
       for (const row of rows) lp.addRow(row.lower, row.upper, row);
       return lp.solve({
         algorithm: isMixed && !fixed ? 'dual' : 'interior-point',
-        seconds: history.length > 0 ? run.secondsLeft : run.secondsLeft + FIRST_GRACE_SECONDS,
+        seconds: history.length === 0 && rows.length <= FEW_ROWS ? Infinity : run.secondsLeft,
         meanwhile: () => run.pulse(),
       });
     } finally {

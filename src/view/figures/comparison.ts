@@ -1,7 +1,7 @@
 import { highest } from '../../lists.js';
 import { comparisonNote, labelled, type Results } from '../tables/comparison.js';
 import { formatNumber, textWidth, wrap } from '../text.js';
-import { axis, COLOURS, compose, label, labelLines, WIDTH, type Figure, type FigureOptions } from './figure.js';
+import { axis, COLOURS, compose, labelLines, WIDTH, type Figure, type FigureOptions } from './figure.js';
 
 export function compare(results: Results, options: FigureOptions = {}): Figure {
   const entries = labelled(results);

@@ -3,6 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { solve } from '../../../src/solve/solve.js';
 import { loadCase } from '../../../src/case/load.js';
 import { InputError } from '../../../src/errors.js';
+import { saveResult, verifyResult } from '../../../src/index.js';
+import { scratch } from '../../studies/support.js';
 import { describeShared, shared } from '../../support/needs.js';
 import { flat, FLEET, mixed, nested, small, twoRoutes } from '../../support/small-cases.js';
 
@@ -108,6 +110,16 @@ describe('nested', () => {
     expect([cut.status, cut.history!.length, cut.verified]).toEqual(['iteration-limit', 2, true]);
     const late = await nested(mixed(), {}, { timeLimitSeconds: 1e-6 });
     expect([late.status, late.history!.length, late.verified]).toEqual(['time-limit', 1, true]);
+  });
+
+  it('lets nobody switch if a large case has no time for its first iteration', async () => {
+    const late = await nested(await loadCase('bench/cases/town-24'), {}, { timeLimitSeconds: 1e-6 });
+    expect([late.status, late.history, late.verified, late.plan.transfers]).toEqual(['time-limit', [], true, []]);
+    const unpriced = await solve({ ...late.case, pricing: undefined }, { leastCost: false, upperBound: false });
+    expect(Math.abs(late.capacity - unpriced.capacity)).toBeLessThanOrEqual(0.01 * unpriced.capacity);
+    const out = scratch();
+    await saveResult(late, out);
+    expect((await verifyResult(out)).violations).toEqual([]);
   });
 
   it('can be cancelled', async () => {

@@ -1,0 +1,42 @@
+import { describe, expect, it } from 'vitest';
+import { solve } from '../../src/index.js';
+import { LinearProgram, loadSolver } from '../../src/lp/program.js';
+import { descend } from '../../src/solve/decomposition/descent.js';
+import { Master } from '../../src/solve/decomposition/master.js';
+import { DESCENT } from '../../src/solve/tuning.js';
+import { randomCase } from '../support/random-case.js';
+
+describe('the method of multipliers', () => {
+  it('finds the solution and the duals of a programme solved by hand', async () => {
+    // N vehicles charge 1 in the first period or 2 in the second, which have room for 3 and 4: N = 3 + 4 / 2.
+    const lp = new LinearProgram(await loadSolver());
+    const [N, weight, first, second] = [0, 1, 2, 3];
+    const master = new Master(lp, 4);
+    master.costs[N] = -1;
+    const scale = master.addColumn({ indices: [N], values: [1] }, { upper: 20 });
+    const mix = master.addRow({ indices: [weight, N], values: [1, -1] }, { lower: 0, upper: 0 });
+    const columns = [
+      master.addColumn({ indices: [weight, first], values: [1, 1] }, { mix }),
+      master.addColumn({ indices: [weight, second], values: [1, 2] }, { mix }),
+    ];
+    const rows = [first, second].map((index, k) => master.addRow({ indices: [index], values: [1] }, { upper: 3 + k }));
+    for (let round = 0; round < 30; round++) descend(master, scale, 1);
+    lp.dispose();
+    const near = (values: number[]) => values.map((value) => expect.closeTo(value, 5));
+    expect([scale, ...columns].map(({ value }) => value)).toEqual(near([5, 3, 2]));
+    expect(rows.map(({ dual }) => dual)).toEqual(near([-1, -0.5]));
+    expect(master.shortfall).toBeLessThan(1e-5);
+  });
+
+  it.each([200, 201, 202, 203, 204, 205, 212, 246])(
+    'leads seed %i to the capacity and bound of the simplex method alone',
+    async (seed) => {
+      const solved = (leastSlots: number) => Object.assign(DESCENT, { leastSlots }) && solve(randomCase(seed));
+      const [estimated, exact] = [await solved(0), await solved(Infinity)];
+      expect(estimated.status).toBe('converged');
+      expect(Math.abs(estimated.capacity - exact.capacity)).toBeLessThanOrEqual(0.005 * exact.capacity + 1);
+      expect(estimated.upperBound).toBeGreaterThanOrEqual(exact.capacity);
+      expect(estimated.upperBound).toBeLessThanOrEqual(1.03 * exact.upperBound! + 1);
+    },
+  );
+});

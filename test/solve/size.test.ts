@@ -1,0 +1,36 @@
+import { describe, expect, it } from 'vitest';
+import { defineCase, InputError, loadCase, solve, type Case } from '../../src/index.js';
+import { buildSystem } from '../../src/model/system.js';
+import { checkSize } from '../../src/solve/size.js';
+
+const town = await loadCase('bench/cases/town-24');
+
+/** With each hour cut into `pieces` periods, and roads that are quick enough for them. */
+function finer(study: Case, pieces: number): Case {
+  const periodMinutes = 60 / pieces;
+  const repeated = <T>(values: readonly T[]) => values.flatMap((value) => new Array<T>(pieces).fill(value));
+  const times = repeated(study.profiles.times).map((_, k) =>
+    new Date(k * periodMinutes * 6e4).toISOString().slice(11, 16),
+  );
+  const series = Object.fromEntries(Object.entries(study.profiles.series).map(([name, day]) => [name, repeated(day)]));
+  const links = study.links.map((link) => ({ ...link, minutes: link.minutes / pieces }));
+  return defineCase({ ...study, periodMinutes, links, profiles: { times, series } }, { onWarning: () => {} });
+}
+
+describe('a case that cannot fit in memory', () => {
+  it.each([
+    ['fast', 60, /needs about [\d.]+ GiB in the solver, which has 2 GiB.*fewer than its 1440 periods.*6 stations/],
+    ['nested', 12, /needs about [\d.]+ GiB.*use the method "fast"; or use fewer than its 288 periods/],
+  ] as const)('is refused by %s before any work, with what to reduce', async (method, pieces, message) => {
+    const stages: string[] = [];
+    const attempt = solve(finer(town, pieces), { method, onProgress: ({ stage }) => stages.push(stage) });
+    await expect(attempt).rejects.toThrow(InputError);
+    await expect(attempt).rejects.toThrow(message);
+    expect(stages).toEqual([]);
+  });
+
+  it('is not one that has been solved in under 1 GB', () => {
+    expect(() => checkSize(buildSystem(finer(town, 10)), 'fast')).not.toThrow();
+    expect(() => checkSize(buildSystem(town), 'nested')).not.toThrow();
+  });
+});
