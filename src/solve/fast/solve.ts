@@ -1,4 +1,5 @@
 import type { ByChoice } from '../../model/prices.js';
+import { isOnRoads } from '../../result/describe.js';
 import { replay } from '../../verify/replay.js';
 import { gatherBinding } from '../binding.js';
 import { ProvenMultipliers } from '../bound/multipliers.js';
@@ -31,7 +32,7 @@ export function solveFast(
     parts.fleet.restart(parts.preferred);
     const isSolved = await solveWithoutRoads(parts, multipliers);
     const gridVehicles = parts.vehicles - parts.overshoot;
-    const local = await bestPrices(parts, prices, isSolved === true);
+    const local = await bestPrices(parts, prices, isSolved === true, gridVehicles);
     const best = await withSpills(parts, prices, local, gridVehicles, hints);
     let { plan, replayed } = await verifiedPlan(parts, best, leastCost);
     const isWhole = plan.vehicles >= (1 - SEARCH.narrowCycle) * best.vehicles - 1;
@@ -46,13 +47,17 @@ export function solveFast(
 const SAME = 1 + 10 * SEARCH.tolerance;
 
 /** The choice of prices is combinatorial, so a search that loses much to it is repeated with other weights. */
-async function bestPrices(parts: Decomposition, prices: PriceSearch, isSolved: boolean): Promise<Found> {
+async function bestPrices(
+  parts: Decomposition,
+  prices: PriceSearch,
+  isSolved: boolean,
+  gridVehicles: number,
+): Promise<Found> {
   let best = await new Search(parts, prices).run(isSolved);
-  while (
-    best.vehicles < best.mostCarried * (1 - SEARCH.restartLoss) &&
-    parts.run.secondsLeft > 0 &&
-    prices.startAgain()
-  ) {
+  // Unless roads alone bind, other prices may bring N nearer to what the grid hosts.
+  const hoped = (): number =>
+    best.limits.every(isOnRoads) ? best.mostCarried : Math.max(best.mostCarried, gridVehicles);
+  while (best.vehicles < hoped() * (1 - SEARCH.restartLoss) && parts.run.secondsLeft > 0 && prices.startAgain()) {
     const other = await new Search(parts, prices).run();
     const agrees = other.vehicles < best.vehicles * SAME && best.vehicles < other.vehicles * SAME;
     if (other.vehicles > best.vehicles) best = other;
