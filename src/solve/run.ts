@@ -29,7 +29,7 @@ export interface Outcome {
 const QUIET_MS = 2000;
 
 /** To complete, replay and bound a plan takes about this many times the set-up. Beyond the grace, the search stops sooner. */
-const ENDING = { setUps: 6, graceSeconds: 2.5 };
+const ENDING = { setUps: 6, graceSeconds: 1.5, mostOfLimit: 2 / 3 };
 
 /** The clock, the progress reports and the cancellation of one solve. */
 export class Run {
@@ -48,7 +48,7 @@ export class Run {
   get secondsLeft(): number {
     const reserve = Math.max(0, ENDING.setUps * (this.stageSeconds['set-up'] ?? 0) - ENDING.graceSeconds);
     const limit = (this.isLimited && this.options.timeLimitSeconds) || Infinity;
-    return limit - Math.min(reserve, limit / 2) - (performance.now() - this.startMs) / 1000;
+    return limit - Math.min(reserve, ENDING.mostOfLimit * limit) - (performance.now() - this.startMs) / 1000;
   }
 
   get seconds(): Record<string, number> {
