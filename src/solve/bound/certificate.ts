@@ -91,11 +91,12 @@ function leastFleetCost(
     for (const day of days) for (let t = 0; day && t < day.length; t++) if (day[t] < least[t]) least[t] = day[t];
     return least;
   });
+  const byChoice = ranges ? byTrip.flat() : [];
   let conflicts = 0;
   const items = times.flatMap((_, period) => {
     const bands = trips.map(({ parts }) => demandBand(study.fleet, parts[period]));
     if (ranges && study.pricing) {
-      const costs = byTrip.flat().map((day) => day?.[period] ?? Infinity);
+      const costs = byChoice.map((day) => day?.[period] ?? Infinity);
       conflicts += lossToPrices(
         system,
         rules,

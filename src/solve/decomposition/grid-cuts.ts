@@ -103,7 +103,8 @@ export class GridCuts {
           if (!added) continue;
           const cut = { ...added, limit, period };
           for (const old of isEstimate ? cuts : []) replace(old, cut);
-          found.added += Math.sign(cuts.push(cut));
+          cuts.push(cut);
+          found.added++;
         }
         found.unseenLossMw += this.onFlow?.(values, feeder, period) ?? 0;
       }

@@ -1,5 +1,5 @@
 import type { Pattern } from '../pattern.js';
-import type { PriceRules, PriceLevels } from '../../model/prices.js';
+import type { PriceLevels } from '../../model/prices.js';
 import type { Decomposition } from '../decomposition/decomposition.js';
 import { betterPrices, dayPrices, weighing } from '../price-choice.js';
 import { PRICES } from '../tuning.js';
@@ -14,14 +14,12 @@ export class PriceSearch {
   levels: readonly PriceLevels[];
   penalty: number;
   private attempt: number = 0;
-  private readonly rules: PriceRules;
 
   constructor(
     private readonly parts: Decomposition,
     start?: readonly PriceLevels[],
   ) {
-    this.rules = parts.system.priceRules;
-    this.levels = start ?? parts.system.times.map(() => this.rules.choose([]));
+    this.levels = start ?? parts.system.times.map(() => parts.system.priceRules.choose([]));
     this.penalty = start ? PRICES.warmPenalty : 0;
     this.apply();
   }
@@ -78,12 +76,12 @@ export class PriceSearch {
   }
 
   private apply(): void {
-    const { master, problem, fleet } = this.parts;
+    const { master, problem, fleet, system } = this.parts;
     const isSoft = this.penalty < PRICES.lastPenalty;
     master.costs[problem.layout.unbought] = isSoft ? this.penalty : 0;
     fleet.allow(
-      this.levels.map((levels) => this.rules.bought(levels)),
-      isSoft ? this.rules.possible : undefined,
+      this.levels.map((levels) => system.priceRules.bought(levels)),
+      isSoft ? system.priceRules.possible : undefined,
     );
   }
 }
