@@ -2,7 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 
 /**
  * A solve of a second or two spends more CPU time compiling than solving. On two cores the first two flags save a quarter of
- * its wall time. The third collects garbage sooner, which saves a third of a large solve's memory. They are Node 20's.
+ * its wall time. The third collects garbage sooner, which saves a seventh of a large solve's memory. They are Node 20's.
  */
 export function compileLess(): void {
   if (!process.versions.node.startsWith('20.')) return;
