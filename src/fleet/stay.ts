@@ -24,6 +24,8 @@ export class StayPlanner {
   private openKwh: Float64Array = new Float64Array(0);
   private isOpen: Int32Array = new Int32Array(0);
   private arrival: number = 0;
+  /** What is still to be bought or withdrawn. As an argument or a result it would be boxed on each call. */
+  private leftKwh: number = NaN;
 
   constructor(
     private readonly fleet: Fleet,
@@ -44,20 +46,37 @@ export class StayPlanner {
     let lowestKwh = targetKwh - needKwh;
     let highestKwh = lowestKwh;
     this.arrival = arrivalPeriod;
-    for (let word = 0; word < this.isOpen.length; word++) this.isOpen[word] = 0;
-    for (let k = 0, t = arrivalPeriod; k < this.stay; k++, t++) {
-      this.chargeKw[k] = 0;
-      this.dischargeKw[k] = v2g ? fleet.chargerKw : 0;
-      const isMerged = this.rankOf[2 * t + 1] < 0;
-      if (!isMerged) this.offer(2 * t + 1, gainKwh);
+    const { rankOf, openKwh, isOpen, chargeKw, dischargeKw } = this;
+    const leastKwh = fleet.socMin * fleet.batteryKwh;
+    const mostKwh = fleet.socMax * fleet.batteryKwh;
+    for (let word = 0; word < isOpen.length; word++) isOpen[word] = 0;
+    for (let k = 0, offer = 2 * arrivalPeriod; k < this.stay; k++, offer += 2) {
+      chargeKw[k] = 0;
+      dischargeKw[k] = v2g ? fleet.chargerKw : 0;
+      const charging = rankOf[offer + 1];
+      if (charging >= 0) {
+        openKwh[charging] = gainKwh;
+        isOpen[charging >> 5] |= 1 << (charging & 31);
+      }
       if (!v2g) continue;
-      this.offer(2 * t, isMerged ? gainKwh + drainKwh : drainKwh);
+      const holding = rankOf[offer];
+      openKwh[holding] = charging < 0 ? gainKwh + drainKwh : drainKwh;
+      isOpen[holding >> 5] |= 1 << (holding & 31);
       lowestKwh -= drainKwh;
-      lowestKwh += this.buy(fleet.socMin * fleet.batteryKwh - lowestKwh);
       highestKwh += gainKwh;
-      highestKwh -= this.withdraw(highestKwh - fleet.socMax * fleet.batteryKwh);
+      if (lowestKwh < leastKwh) {
+        this.leftKwh = leastKwh - lowestKwh;
+        this.buy();
+        lowestKwh = leastKwh - this.leftKwh;
+      }
+      if (highestKwh > mostKwh) {
+        this.leftKwh = highestKwh - mostKwh;
+        this.withdraw();
+        highestKwh = mostKwh + this.leftKwh;
+      }
     }
-    this.buy(targetKwh - lowestKwh);
+    this.leftKwh = targetKwh - lowestKwh;
+    this.buy();
   }
 
   private rank(v2g: boolean, prices: Float64Array): void {
@@ -83,46 +102,40 @@ export class StayPlanner {
     this.ranked = { v2g, prices };
   }
 
-  private offer(offer: number, kwh: number): void {
-    const rank = this.rankOf[offer];
-    this.openKwh[rank] = kwh;
-    this.isOpen[rank >> 5] |= 1 << (rank & 31);
-  }
-
-  /** Takes up to `kwh` from an offer, and gives what it took. */
-  private take(rank: number, kwh: number): number {
-    const taken = Math.min(this.openKwh[rank], kwh);
-    if ((this.openKwh[rank] -= taken) <= 0) this.isOpen[rank >> 5] &= ~(1 << (rank & 31));
-    return taken;
-  }
-
-  /** Buys up to `kwh` from the cheapest offers, and gives what it bought. */
-  private buy(kwh: number): number {
-    const { isOpen, gainKwh, drainKwh } = this;
-    let left = kwh;
+  /** Buys as much of `leftKwh` as it can, from the cheapest offers. */
+  private buy(): void {
+    const { isOpen, openKwh, byRank, rankOf, chargeKw, dischargeKw, gainKwh, drainKwh, arrival } = this;
+    const { chargerKw } = this.fleet;
+    let left = this.leftKwh;
     for (let word = 0; word < isOpen.length && left > ROUNDING_KWH; word++) {
       while (isOpen[word] !== 0 && left > ROUNDING_KWH) {
         const rank = 32 * word + 31 - Math.clz32(isOpen[word] & -isOpen[word]);
-        const offer = this.byRank[rank];
-        const k = (offer >> 1) - this.arrival;
-        const bought = this.take(rank, left);
-        const isMerged = this.rankOf[offer | 1] < 0;
-        const kw = (bought * this.fleet.chargerKw) / (isMerged ? gainKwh + drainKwh : offer & 1 ? gainKwh : drainKwh);
-        if (isMerged || offer & 1) this.chargeKw[k] += kw;
-        if (!(offer & 1)) this.dischargeKw[k] = Math.max(0, this.dischargeKw[k] - kw);
+        const offer = byRank[rank];
+        const k = (offer >> 1) - arrival;
+        const bought = Math.min(openKwh[rank], left);
+        if ((openKwh[rank] -= bought) <= 0) isOpen[word] &= ~(1 << (rank & 31));
+        const isMerged = rankOf[offer | 1] < 0;
+        const kw = (bought * chargerKw) / (isMerged ? gainKwh + drainKwh : offer & 1 ? gainKwh : drainKwh);
+        if (isMerged || offer & 1) chargeKw[k] += kw;
+        if (!(offer & 1)) dischargeKw[k] = Math.max(0, dischargeKw[k] - kw);
         left -= bought;
       }
     }
-    return kwh - left;
+    this.leftKwh = left;
   }
 
   /** Likewise withdraws the dearest offers. */
-  private withdraw(kwh: number): number {
-    const { isOpen } = this;
-    let left = kwh;
-    for (let word = isOpen.length - 1; word >= 0 && left > ROUNDING_KWH; word--)
-      while (isOpen[word] !== 0 && left > ROUNDING_KWH)
-        left -= this.take(32 * word + 31 - Math.clz32(isOpen[word]), left);
-    return kwh - left;
+  private withdraw(): void {
+    const { isOpen, openKwh } = this;
+    let left = this.leftKwh;
+    for (let word = isOpen.length - 1; word >= 0 && left > ROUNDING_KWH; word--) {
+      while (isOpen[word] !== 0 && left > ROUNDING_KWH) {
+        const rank = 32 * word + 31 - Math.clz32(isOpen[word]);
+        const taken = Math.min(openKwh[rank], left);
+        if ((openKwh[rank] -= taken) <= 0) isOpen[word] &= ~(1 << (rank & 31));
+        left -= taken;
+      }
+    }
+    this.leftKwh = left;
   }
 }

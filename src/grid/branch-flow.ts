@@ -21,8 +21,8 @@ const MAX_SWEEPS = 500;
 
 export function emptyFlow({ parent: { length } }: GridNetwork): BranchFlow {
   const all = new Float64Array(4 * length);
-  const [v, l, p, q] = [0, 1, 2, 3].map((k) => all.subarray(k * length, (k + 1) * length));
-  return { v, l, p, q };
+  const part = (k: number): Float64Array => all.subarray(k * length, (k + 1) * length);
+  return { v: part(0), l: part(1), p: part(2), q: part(3) };
 }
 
 /**
@@ -77,7 +77,11 @@ export type Quantity = readonly {
 
 export function valueOf(quantity: Quantity, flow: BranchFlow): number {
   let value = 0;
-  for (const { variable, bus, factor } of quantity) value += factor * flow[variable][bus];
+  for (let k = 0; k < quantity.length; k++) {
+    const { variable, bus, factor } = quantity[k];
+    // A computed key would be a hash lookup, for each limit in each round.
+    value += factor * (variable === 'v' ? flow.v : variable === 'l' ? flow.l : variable === 'p' ? flow.p : flow.q)[bus];
+  }
   return value;
 }
 

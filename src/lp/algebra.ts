@@ -29,11 +29,13 @@ export function nameOf(family: string, at: readonly string[] = []): string {
 export function expressionOf(operand: Operand): Expression {
   if (typeof operand === 'number' && !Number.isNaN(operand)) return { terms: [], constant: operand };
   if (Array.isArray(operand)) {
-    const parts = (operand as readonly Operand[]).map(expressionOf);
-    return {
-      terms: parts.flatMap(({ terms }) => terms),
-      constant: parts.reduce((sum, part) => sum + part.constant, 0),
-    };
+    const total = { terms: [] as Expression['terms'][number][], constant: 0 };
+    for (const part of operand as readonly Operand[]) {
+      const { terms, constant } = expressionOf(part);
+      for (const term of terms) total.terms.push(term);
+      total.constant += constant;
+    }
+    return total;
   }
   if (typeof operand === 'object' && operand !== null) {
     if ('terms' in operand) return operand;
@@ -45,7 +47,7 @@ export function expressionOf(operand: Operand): Expression {
 export function times(factor: number, operand: Operand): Expression {
   const { terms, constant } = expressionOf(operand);
   return {
-    terms: factor === 0 ? [] : terms.map(([own, variable]) => [factor * own, variable]),
+    terms: factor === 0 ? [] : terms.map((term) => [factor * term[0], term[1]]),
     constant: factor * constant,
   };
 }

@@ -208,13 +208,16 @@ export class LinearProgram {
     algorithm: SolveOptions['algorithm'],
     seconds: number,
     meanwhile?: () => void,
-    iterations: number = 2 ** 31 - 1,
+    iterations?: number,
   ): LpSolution['status'] | undefined {
     this.model.zeroAllClocks();
     this.model.options.set({
       solver: algorithm === 'interior-point' ? 'ipm' : 'choose',
       simplex_strategy: algorithm === 'primal' ? 4 : 1,
-      simplex_iteration_limit: iterations,
+      simplex_iteration_limit: iterations ?? 2 ** 31 - 1,
+      // Perturbation guards against cycling at a fifth more time, and a run with a limit needs no guard.
+      primal_simplex_bound_perturbation_multiplier: Number(iterations === undefined),
+      dual_simplex_cost_perturbation_multiplier: Number(iterations === undefined),
       time_limit: Math.min(Math.max(seconds, 0), 1e9),
     });
     try {

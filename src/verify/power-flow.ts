@@ -31,8 +31,9 @@ export function checkPowerFlow(
     return { p: loads.pMw[bus] + shuntMw * squared, q: loads.qMvar[bus] - shuntMvar * squared, mva: 0 };
   });
   const draw = (bus: number, p: number, q: number): number => {
-    drawn[bus] = { p: drawn[bus].p + p, q: drawn[bus].q + q, mva: drawn[bus].mva + Math.hypot(p, q) };
-    return Math.hypot(p, q) / state.buses[bus].voltagePu;
+    const mva = Math.hypot(p, q);
+    drawn[bus] = { p: drawn[bus].p + p, q: drawn[bus].q + q, mva: drawn[bus].mva + mva };
+    return mva / state.buses[bus].voltagePu;
   };
   const lines = study.lines.map(({ id, rOhm, xOhm, chargingSiemens = 0, tap = 1, shiftDeg = 0, ...line }, k) => {
     const [from, to] = [busIndex.get(line.from)!, busIndex.get(line.to)!];

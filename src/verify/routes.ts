@@ -17,11 +17,13 @@ export class RouteFinder {
   private readonly nodeIndex: Map<string, number>;
   private readonly exits: number[][];
   private readonly head: number[];
+  private readonly km: Float64Array;
 
   constructor(private readonly study: Case) {
     this.nodeIndex = new Map(study.nodes.map(({ id }, index) => [id, index]));
     this.exits = study.nodes.map(() => []);
     this.head = study.links.map(({ to }) => this.nodeIndex.get(to)!);
+    this.km = Float64Array.from(study.links, ({ km }) => km);
     study.links.forEach(({ from }, link) => this.exits[this.nodeIndex.get(from)!].push(link));
   }
 
@@ -30,7 +32,8 @@ export class RouteFinder {
     const trees = new Map<string, { cost: Float64Array; km: Float64Array }>();
     return (origin, destination, rangeKm = Infinity) => {
       if (origin === destination) return 0;
-      const [start, end] = [this.nodeIndex.get(origin)!, this.nodeIndex.get(destination)!];
+      const start = this.nodeIndex.get(origin)!;
+      const end = this.nodeIndex.get(destination)!;
       if (!trees.has(origin)) trees.set(origin, this.tree(start, linkCosts));
       const { cost, km } = trees.get(origin)!;
       return isWithin(km[end], rangeKm) ? cost[end] : this.leastInRange(start, end, linkCosts, rangeKm);
@@ -54,17 +57,21 @@ export class RouteFinder {
   }
 
   private tree(start: number, linkCosts: readonly number[]): { cost: Float64Array; km: Float64Array } {
-    const [cost, km] = [Infinity, 0].map((value) => new Float64Array(this.exits.length).fill(value));
+    const cost = new Float64Array(this.exits.length).fill(Infinity);
+    const km = new Float64Array(cost.length);
     const isQueued = new Uint8Array(cost.length);
     const queue = [start];
     cost[start] = 0;
-    for (const node of queue) {
+    for (let place = 0; place < queue.length; place++) {
+      const node = queue[place];
+      const exits = this.exitsOf(node, start);
       isQueued[node] = 0;
-      for (const link of this.exitsOf(node, start)) {
+      for (let k = 0; k < exits.length; k++) {
+        const link = exits[k];
         const next = this.head[link];
         if (!(cost[node] + linkCosts[link] < cost[next])) continue;
         cost[next] = cost[node] + linkCosts[link];
-        km[next] = km[node] + this.study.links[link].km;
+        km[next] = km[node] + this.km[link];
         if (!isQueued[next]) queue.push(next);
         isQueued[next] = 1;
       }
@@ -78,7 +85,7 @@ export class RouteFinder {
     const arrivals = this.exits.map((_, node) => (node === start ? [queue[0]] : []));
     for (const label of queue) {
       for (const link of arrivals[label.node].includes(label) ? this.exitsOf(label.node, start) : []) {
-        const [node, cost, km] = [this.head[link], label.cost + linkCosts[link], label.km + this.study.links[link].km];
+        const [node, cost, km] = [this.head[link], label.cost + linkCosts[link], label.km + this.km[link]];
         if (!isWithin(km, rangeKm) || arrivals[node].some((other) => other.cost <= cost && other.km <= km)) continue;
         queue.push({ node, cost, km });
         arrivals[node] = [...arrivals[node].filter((other) => other.cost < cost || other.km < km), queue.at(-1)!];
