@@ -7,13 +7,17 @@ import { section, table, THOUSAND, type Model } from './model.js';
 import { addToBus } from './grid.js';
 import { periodAfter } from './system.js';
 
-/** Vehicles that arrive together with one need. */
+/** Vehicles that arrive together with about the same need, split between its least and its most. */
 interface Arrival {
   readonly cohort: Cohort;
   readonly period: number;
-  readonly needKwh: number;
-  readonly vehicles: Variable;
+  /** Such as `up to 19.8 kWh`. */
+  readonly band: string;
+  readonly ends: readonly { readonly needKwh: number; readonly vehicles: Variable }[];
 }
+
+const vehiclesOf = ({ ends }: Arrival): Operand => ends.map(({ vehicles }) => vehicles);
+const wholeNeedKwh = ({ ends }: Arrival): Operand => ends.map(({ needKwh, vehicles }) => times(needKwh, vehicles));
 
 /** The three charging modes (§3), and the stations at which they meet the grid. */
 export const addCharging = section('charging', (model: RelaxedModel) => {
@@ -23,18 +27,12 @@ export const addCharging = section('charging', (model: RelaxedModel) => {
     const departures = model.departures.filter(({ trip, station }) => trip.cohort[station] === cohort);
     if (departures.length === 0) continue;
     const arrivals = addArrivals(model, cohort, departures);
-    for (const arrival of arrivals.flat()) {
+    for (const arrival of arrivals) {
       addPluggedVehicles(model, arrival);
       if (cohort.charging === 'scheduled') addVehicleBalance(model, arrival);
     }
-    if (cohort.charging !== 'pooled') continue;
-    const needs = arrivals.map((now) => now.map((arrival) => times(arrival.needKwh, arrival.vehicles)));
-    addPooledBalance(
-      model,
-      cohort,
-      arrivals.map((now) => now.map(({ vehicles }) => vehicles)),
-      needs,
-    );
+    if (cohort.charging === 'pooled')
+      addPooledBalance(model, cohort, arrivals.map(vehiclesOf), arrivals.map(wholeNeedKwh));
   }
 });
 
@@ -78,56 +76,51 @@ export function addStations(model: Model): void {
 }
 
 /**
- * Arrivals by period and need, with SOC at the station = SOC at the origin − SOC per km · km (§3.1). Each vehicle is split
- * between the two nearest of a few levels of need. The same mix of those levels' schedules then meets its own.
+ * Arrivals by need and period, with SOC at the station = SOC at the origin − SOC per km · km (§3.1). What a charger can do
+ * is linear in the need between two multiples of a period's energy, so the vehicles of such a band count as one group.
  */
-function addArrivals(model: RelaxedModel, cohort: Cohort, departures: readonly Departure[]): Arrival[][] {
-  const { periods, times: names } = model.system;
+function addArrivals(model: RelaxedModel, cohort: Cohort, departures: readonly Departure[]): Arrival[] {
   const streams = departures.flatMap(({ trip, vehicles, passage }) =>
     passage.map(({ period, arriving }) => {
       const km = model.approximation.flows.km[period][trip.pair[cohort.station]];
-      return { period, arriving, vehicles, need: Math.min(cohort.mostKwh, needKwh(cohort.fleet, km)) };
+      const need = Math.min(cohort.mostKwh, needKwh(cohort.fleet, km));
+      const band = cohort.charging === 'pooled' ? 0 : Math.ceil((need - 1e-6) / cohort.gainKwh);
+      return { period, need, band, vehicles: times(arriving, vehicles) };
     }),
   );
-  const levels = needLevels(
-    cohort,
-    streams.map(({ need }) => need),
-  );
-  const parts = table(periods, levels.length, (): Expression[] => []);
-  for (const { period, arriving, vehicles, need } of streams) {
-    const above = Math.max(
-      0,
-      levels.findIndex((level) => level >= need - 1e-7),
-    );
-    const weight = above > 0 ? Math.min(1, (need - levels[above - 1]) / (levels[above] - levels[above - 1])) : 1;
-    parts[period][above].push(times(arriving * weight, vehicles));
-    if (above > 0) parts[period][above - 1].push(times(arriving * (1 - weight), vehicles));
-  }
-  return table(periods, levels.length, (period, level) => {
-    const at = [...cohort.at, `${Number(levels[level].toFixed(7))} kWh`, names[period]];
-    const vehicles = model.variable('arrivals', at, { scale: THOUSAND });
-    model.require('arrival', at)`${vehicles} = ${parts[period][level]}`;
-    return { cohort, period, needKwh: levels[level], vehicles };
+  const bands = [...new Set(streams.map(({ band }) => band))].sort((a, b) => a - b);
+  return bands.flatMap((index) => {
+    const own = streams.filter(({ band }) => band === index);
+    const [least, most] = [Math.min, Math.max].map((pick) => own.reduce((a, { need }) => pick(a, need), own[0].need));
+    const needs = most > least + 1e-6 ? [least, most] : [least];
+    const parts = table(model.system.periods, needs.length, (): Expression[] => []);
+    for (const { period, need, vehicles } of own) {
+      const upper = needs.length > 1 ? (need - least) / (most - least) : 0;
+      parts[period].forEach((part, end) => part.push(times(end === 0 ? 1 - upper : upper, vehicles)));
+    }
+    const names = needs.map((need) => Number(need.toFixed(7)));
+    return model.system.times.map((time, period) => {
+      const ends = needs.map((need, end) => {
+        const at = [...cohort.at, `${names[end]} kWh`, time];
+        const vehicles = model.variable('arrivals', at, { scale: THOUSAND });
+        model.require('arrival', at)`${vehicles} = ${parts[period][end]}`;
+        return { needKwh: need, vehicles };
+      });
+      return { cohort, period, band: `up to ${Number((index * cohort.gainKwh).toFixed(7))} kWh`, ends };
+    });
   });
 }
 
-/** What a charger can do is linear in the need between two multiples of a period's energy, so those are the levels. */
-function needLevels({ charging, gainKwh }: Cohort, needs: readonly number[]): number[] {
-  const [least, most] = [Math.min, Math.max].map((pick) => needs.reduce((a, b) => pick(a, b)));
-  const levels = [least];
-  for (let k = Math.floor((least + 1e-6) / gainKwh) + 1; charging !== 'pooled' && k * gainKwh < most - 1e-6; k++)
-    levels.push(k * gainKwh);
-  return most > least + 1e-7 ? [...levels, Math.max(most, least + 1e-6)] : levels;
-}
-
 /** Y counts the vehicles that hold a charger. In mode e1 each draws full power: P = Pmax·Y (§3.2). */
-function addPluggedVehicles(model: Model, { cohort, period, needKwh: need, vehicles }: Arrival): void {
-  const length = pluggedPeriods(cohort, need);
-  for (let k = 0; k < length; k++) {
-    const [t, Y] = [periodAfter(model.system, period, k), times(Math.min(1, length - k), vehicles)];
-    addToStation(model, 'chargersInUse', cohort.station, t, Y);
-    if (cohort.charging === 'fixed')
-      addToStation(model, 'stationKw', cohort.station, t, times(cohort.fleet.chargerKw, Y));
+function addPluggedVehicles(model: Model, { cohort, period, ends }: Arrival): void {
+  for (const { needKwh: need, vehicles } of ends) {
+    const length = pluggedPeriods(cohort, need);
+    for (let k = 0; k < length; k++) {
+      const [t, Y] = [periodAfter(model.system, period, k), times(Math.min(1, length - k), vehicles)];
+      addToStation(model, 'chargersInUse', cohort.station, t, Y);
+      if (cohort.charging === 'fixed')
+        addToStation(model, 'stationKw', cohort.station, t, times(cohort.fleet.chargerKw, Y));
+    }
   }
 }
 
@@ -153,7 +146,7 @@ export function addPooledBalance(
     const at = [...cohort.at, time];
     const present = Array.from({ length: stay }, (_, ago) => arrivals[periodAfter(system, t, -ago)]);
     const [staying, leaving] = [present.slice(0, -1), present.at(-1)!];
-    const gained = addPower(model, cohort, at, t, present);
+    const gained = addPower(model, cohort, cohort.at, time, t, present);
     model.require(
       'pool balance',
       at,
@@ -162,41 +155,44 @@ export function addPooledBalance(
   });
 }
 
-/** Modes e2 and e3 with the same balance for each group that arrives together with one need. */
-function addVehicleBalance(model: Model, { cohort, period, needKwh: need, vehicles }: Arrival): void {
+/** Modes e2 and e3 with the same balance for each group that arrives together. */
+function addVehicleBalance(model: Model, arrival: Arrival): void {
   const { system } = model;
+  const { cohort, period, band, ends } = arrival;
   const { stay, gainKwh, mode, fleet } = cohort;
+  const [vehicles, needKwh] = [vehiclesOf(arrival), wholeNeedKwh(arrival)];
   const drainKwh = mode === 'v2g' ? (fleet.chargerKw * system.periodHours) / fleet.dischargeEfficiency : 0;
-  const [leastKwh, mostKwh] = [fleet.socMin, fleet.socMax].map(
-    (soc) => (soc - fleet.socTarget) * fleet.batteryKwh + need,
+  const [underKwh, overKwh] = [fleet.socMin, fleet.socMax].map(
+    (soc) => Math.abs(soc - fleet.socTarget) * fleet.batteryKwh,
   );
-  const group = [...cohort.at, `${Number(need.toFixed(7))} kWh`, `from ${system.times[period]}`];
+  const group = [...cohort.at, band, `from ${system.times[period]}`];
   const gained: Expression[] = [];
   for (let k = 0, left = stay - 1; k < stay; k++, left--) {
     const t = periodAfter(system, period, k);
-    const at = [...group, system.times[t] + '+'.repeat(Math.floor(k / system.periods))];
-    gained.push(addPower(model, cohort, at, t, vehicles));
+    const time = system.times[t] + '+'.repeat(Math.floor(k / system.periods));
+    const at = [...group, time];
+    gained.push(addPower(model, cohort, group, time, t, vehicles));
     // An SOC limit needs a row only where a vehicle could pass it and still leave at its target.
-    if (Math.min((k + 1) * gainKwh, need + left * drainKwh) > mostKwh + 1e-9) {
-      model.require('highest SOC', at)`${gained} <= ${mostKwh} * ${vehicles}`;
-    }
-    if (Math.max(-(k + 1) * drainKwh, need - left * gainKwh) < leastKwh - 1e-9) {
-      model.require('lowest SOC', at)`${gained} >= ${leastKwh} * ${vehicles}`;
-    }
+    if (Math.min((k + 1) * gainKwh - ends[0].needKwh, left * drainKwh) > overKwh + 1e-9)
+      model.require('highest SOC', at)`${gained} <= ${needKwh} + ${overKwh} * ${vehicles}`;
+    if (Math.min((k + 1) * drainKwh + ends.at(-1)!.needKwh, left * gainKwh) > underKwh + 1e-9)
+      model.require('lowest SOC', at)`${gained} >= ${needKwh} - ${underKwh} * ${vehicles}`;
   }
-  model.require('need', group)`${gained} = ${need} * ${vehicles}`;
+  model.require('need', group)`${gained} = ${needKwh}`;
 }
 
 /** charge + discharge ≤ Pmax · vehicles present. Gives what their batteries gain, (η·charge − discharge/η)·Δt. */
 function addPower(
   model: Model,
   { station, mode, fleet, stay }: Cohort,
-  at: readonly string[],
+  group: readonly string[],
+  time: string,
   period: number,
   present: Operand,
 ): Expression {
   const { periods, periodHours } = model.system;
-  const options = { scale: THOUSAND, maxPerVehicle: fleet.chargerKw * Math.ceil(stay / periods) };
+  const [at, among] = [[...group, time], group.join()];
+  const options = { scale: THOUSAND, maxPerVehicle: fleet.chargerKw * Math.ceil(stay / periods), among };
   const charge = model.variable('chargeKw', at, options);
   const discharge = mode === 'v2g' ? model.variable('dischargeKw', at, options) : 0;
   model.require('charger power', at)`${charge} + ${discharge} <= ${fleet.chargerKw} * ${present}`;

@@ -19,7 +19,7 @@ export function flowVariable(
   return { name: nameOf(FAMILIES[variable], [study.buses[bus].id, names[period]]) };
 }
 
-/** Adds to what a bus draws beside its own load, and gives the two sums. Stations and devices meet the grid here. */
+/** Adds to what a bus draws beside its own load, and gives the two sums. Stations and devices meet the grid here, in every period. */
 export function addToBus(
   model: Model,
   bus: string,

@@ -27,6 +27,8 @@ export interface VariableOptions {
   readonly atMax?: LimitTag;
   /** @internal For a variable with no `max`: a multiple of N that it cannot pass. */
   readonly maxPerVehicle?: number;
+  /** @internal Names a set of variables that serve one end, and of which a solution uses few. */
+  readonly among?: string;
 }
 
 export interface Declared extends Variable, VariableOptions {
@@ -84,7 +86,7 @@ export class Model {
     const name = nameOf(family, at);
     this.change(({ variables, sums }) => {
       if (variables.has(name) || sums.has(name)) throw new InputError(`The model has ${name} already.`);
-      variables.set(name, { ...options, name, family, index: variables.size });
+      variables.set(name, { name, family, index: variables.size, ...options });
     });
     return { name };
   }
@@ -107,11 +109,11 @@ export class Model {
     /** @internal */ limit?: LimitTag,
   ): (formula: TemplateStringsArray, ...operands: Operand[]) => void {
     return (formula, ...operands) => {
-      const row = { ...relationOf(formula, operands), name: nameOf(family, at), family, limit };
+      const [{ sides, comparison }, first] = [relationOf(formula, operands), nameOf(family, at)];
       this.change(({ rows }) => {
-        let { name } = row;
-        for (let count = 2; rows.has(name); count++) name = `${row.name} #${count}`;
-        rows.set(name, name === row.name ? row : { ...row, name });
+        let name = first;
+        for (let count = 2; rows.has(name); count++) name = `${first} #${count}`;
+        rows.set(name, { sides, comparison, name, family, limit });
       });
     };
   }
@@ -176,10 +178,12 @@ export class Model {
     let constant = 0;
     const add = (expression: Expression, by: number): void => {
       constant += by * expression.constant;
-      for (const [factor, { name }] of expression.terms) {
-        const { index, scale = 1 } = this.variables.get(name) ?? {};
-        if (index !== undefined) factors.set(index, (factors.get(index) ?? 0) + by * factor * scale);
-        else for (const part of this.sums.get(name) ?? this.refuse(name, [])) add(part, by * factor);
+      for (const term of expression.terms) {
+        const factor = by * term[0];
+        const { name } = term[1];
+        const own = this.variables.get(name);
+        if (own) factors.set(own.index, (factors.get(own.index) ?? 0) + factor * (own.scale ?? 1));
+        else for (const part of this.sums.get(name) ?? this.refuse(name, [])) add(part, factor);
       }
     };
     add(expressionOf(operand), 1);

@@ -136,44 +136,51 @@ export function levelOf(pricing: Pricing, side: keyof PriceLevels, price: number
 
 /** Constraints level[a] − level[b] ≥ gap on bounded levels, kept as the least difference that each pair must have. */
 export class DifferenceSystem {
-  private least: Float64Array[];
+  /** One more level, held at 0, turns the bounds into differences. */
+  private size: number;
+  /** Of level[a] − level[b], at `a · size + b`. */
+  private least: Float64Array;
 
   constructor(lower: Float64Array, upper: Float64Array) {
-    // One more level, held at 0, turns the bounds into differences.
-    const [low, high] = [
-      [...lower, 0],
-      [...upper, 0],
-    ];
-    this.least = low.map((from, a) => Float64Array.from(high, (to, b) => (a === b ? 0 : from - to)));
+    const size = (this.size = lower.length + 1);
+    this.least = new Float64Array(size * size);
+    for (let a = 0; a < size; a++)
+      for (let b = 0; b < size; b++)
+        if (a !== b) this.least[a * size + b] = (a < size - 1 ? lower[a] : 0) - (b < size - 1 ? upper[b] : 0);
   }
 
   copy(): DifferenceSystem {
     const none = new Float64Array(0);
-    return Object.assign(new DifferenceSystem(none, none), { least: this.least.map((row) => row.slice()) });
+    return Object.assign(new DifferenceSystem(none, none), { size: this.size, least: this.least.slice() });
   }
 
   /** The least that level[a] − level[b] can be. */
   leastDifference(a: number, b: number): number {
-    return this.least[a][b];
+    return this.least[a * this.size + b];
   }
 
   /** Adds the constraint, unless no levels would meet it with the others. */
   require(a: number, b: number, gap: number): boolean {
-    const { least } = this;
-    if (least[a][b] >= gap) return true;
-    if (least[b][a] + gap > ROUNDING) return false;
-    const fromB = least[b];
-    for (const row of least) {
-      const toB = row[a] + Math.min(gap, -fromB[a]);
-      if (toB <= row[b]) continue;
-      for (let k = 0; k < row.length; k++) if (toB + fromB[k] > row[k]) row[k] = toB + fromB[k];
+    const { least, size } = this;
+    const fromB = b * size;
+    if (least[a * size + b] >= gap) return true;
+    if (least[fromB + a] + gap > ROUNDING) return false;
+    const step = Math.min(gap, -least[fromB + a]);
+    // Any difference that rises does so by way of a, and few of those from a do.
+    const raised: number[] = [];
+    for (let k = 0; k < size; k++) if (step + least[fromB + k] > least[a * size + k]) raised.push(k);
+    for (let row = 0; row < least.length; row += size) {
+      const toB = least[row + a] + step;
+      if (toB <= least[row + b]) continue;
+      for (let k = 0; k < raised.length; k++)
+        least[row + raised[k]] = Math.max(least[row + raised[k]], toB + least[fromB + raised[k]]);
     }
     return true;
   }
 
   /** Half-way between the lowest and the highest solution. */
   centre(): Float64Array {
-    const zero = this.least.length - 1;
-    return Float64Array.from({ length: zero }, (_, a) => (this.least[a][zero] - this.least[zero][a]) / 2);
+    const zero = this.size - 1;
+    return new Float64Array(zero).map((_, a) => (this.leastDifference(a, zero) - this.leastDifference(zero, a)) / 2);
   }
 }

@@ -1,5 +1,5 @@
 import type { Sop } from '../case/types.js';
-import { linear, times, type Operand, type Variable } from '../lp/algebra.js';
+import { linear, nameOf, times, type Operand, type Variable } from '../lp/algebra.js';
 import type { RelaxedModel } from './approximation.js';
 import { addCost, addToBus } from './grid.js';
 import { section, type Model } from './model.js';
@@ -31,8 +31,9 @@ export const addSops = section('SOPs', (model: RelaxedModel) =>
       const { id, mva, loss } = sop;
       const [from, to] = ENDS.map((end, k) => {
         const angles = mva > 0 ? model.approximation.corners[period][index][k] : [];
+        const among = nameOf('SOP', [id, end, time]);
         const S = angles.map((angle) =>
-          model.variable('sopMva', [id, end, `${((180 * angle) / Math.PI).toFixed(3)}°`, time]),
+          model.variable('sopMva', [id, end, `${((180 * angle) / Math.PI).toFixed(3)}°`, time], { among }),
         );
         const along = (part: (angle: number) => number): Operand =>
           angles.map((angle, corner) => times(part(angle), S[corner]));

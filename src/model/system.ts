@@ -9,6 +9,7 @@ import { buildGridNetwork, type GridNetwork } from '../grid/network.js';
 import { freeFlowDay, TrafficDay, type DayFlows, type OdPair } from '../traffic/day.js';
 import { buildRoadNetwork, type RoadNetwork } from '../traffic/network.js';
 import { shortestPaths } from '../traffic/paths.js';
+import { zeros } from '../traffic/residuals.js';
 import { cohortsOf, type Cohort } from './cohorts.js';
 import { PriceRules } from './prices.js';
 import { RoadLimits } from './road-limits.js';
@@ -115,13 +116,11 @@ export function otherDepartures(
   { case: study, pairs }: Pick<System, 'case' | 'pairs'>,
   vehicles: number,
 ): Float64Array[] {
-  return study.profiles.times.map((_, period) => {
-    const departures = new Float64Array(pairs.length);
-    pairs.forEach(({ kind, departures: own }, pair) => {
-      if (kind !== 'ev') departures[pair] = own[period] * (kind === 'fuel' ? vehicles : 1);
-    });
-    return departures;
+  const departures = zeros(study.profiles.times.length, pairs.length);
+  pairs.forEach(({ kind, departures: own }, pair) => {
+    for (let t = 0; t < own.length; t++) departures[t][pair] = own[t] * (kind === 'fuel' ? vehicles : 1);
   });
+  return departures;
 }
 
 /** Each class gets an OD pair for each origin and each station's node that its drivers could go to. */

@@ -4,6 +4,7 @@ import { cellSignal } from '../interrupt.js';
 import { SolverMemoryError } from '../lp/program.js';
 import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
 import type { Multipliers } from './bound/certificate.js';
+import { ENDING } from './tuning.js';
 
 export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
@@ -27,9 +28,6 @@ export interface Outcome {
 
 /** After this long without news, the last report is repeated. */
 const QUIET_MS = 2000;
-
-/** To complete, replay and bound a plan takes about this many times the set-up. Beyond the grace, the search stops sooner. */
-const ENDING = { setUps: 6, graceSeconds: 1.5, mostOfLimit: 2 / 3 };
 
 /** The clock, the progress reports and the cancellation of one solve. */
 export class Run {

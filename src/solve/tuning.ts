@@ -23,6 +23,8 @@ export const MASTER = {
   staleSize: 1.5,
   /** A column must gain this part of the allowed gap to be worth the pivots that it causes. */
   leastGain: 0.01,
+  /** The search for least cost also ends if so many rounds gain only this part of the allowed gap, and it is within at most `gap` times that. */
+  tailingOff: { rounds: 2, gain: 0.1, gap: 4 },
   /** The largest step between two levels of need that have schedules of their own. */
   needStepKwh: 1.75,
   /** The schedules of old prices are kept up to this size, and otherwise worked out again. */
@@ -196,3 +198,6 @@ export const CERTIFY = {
   /** The gap of the relaxed master. */
   masterGap: 5e-4,
 } as const;
+
+/** To complete, replay and bound a plan takes about this many times the set-up. Beyond the grace, the search stops sooner. */
+export const ENDING = { setUps: 6, graceSeconds: 1.5, mostOfLimit: 2 / 3 } as const;

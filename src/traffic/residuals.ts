@@ -7,15 +7,15 @@ export function zeros(periods: number, length: number): ByPeriod {
   return Array.from({ length: periods }, (_, t) => all.subarray(t * length, (t + 1) * length));
 }
 
-/** u / Δt. Beyond two periods arrivals would go negative, so longer trips count as two. */
-const periodsOnRoad = (minutes: number, periodMinutes: number): number => Math.min(minutes / periodMinutes, 2);
+/** Beyond two periods arrivals would go negative, so longer trips count as two. */
+const MOST_PERIODS = 2;
 
 /**
  * ρ = u / (2Δt + u). Of the vehicles that enter a period, the semi-dynamic equations assign 1 − ρ to it and let 1 − 2ρ
  * arrive in it. Another ρ arrive in the next period, and ρ enter it.
  */
 export function carryOf(minutes: number, periodMinutes: number): number {
-  const length = periodsOnRoad(minutes, periodMinutes);
+  const length = Math.min(minutes / periodMinutes, MOST_PERIODS);
   return length / (2 + length);
 }
 
@@ -39,20 +39,21 @@ export function passageOf(carry: (period: number) => number, start: number, peri
 
 /**
  * The same equations read backwards. From the cost of arriving and of being assigned in each period, this writes the cost
- * of departing in each. `carry` is told whether a larger ρ would cost less, so a bound can take the best of a range.
+ * of departing in each. Of the least and the most ρ of each period it takes the cheaper, so that it can serve a bound.
  */
 export function departureCosts(
   arrival: Float64Array,
   assignment: Float64Array,
-  carry: (period: number, isLargerCheaper: boolean) => number,
+  leastCarry: Float64Array,
+  mostCarry: Float64Array,
   costs: Float64Array,
 ): void {
   const periods = costs.length;
-  costs.fill(0);
+  costs[0] = 0;
   // Backwards round the day, and on into a second lap until a cost no longer changes.
   for (let step = 0, t = periods - 1, next = 0; step < 100 * periods; step++, next = t, t = (t || periods) - 1) {
     const perCarry = arrival[next] + costs[next] - 2 * arrival[t] - assignment[t];
-    const cost = arrival[t] + assignment[t] + carry(t, perCarry < 0) * perCarry;
+    const cost = arrival[t] + assignment[t] + (perCarry < 0 ? mostCarry[t] : leastCarry[t]) * perCarry;
     if (step >= periods && Math.abs(cost - costs[t]) <= 1e-12 * (1 + Math.abs(cost))) return;
     costs[t] = cost;
   }
@@ -78,9 +79,10 @@ export function modifyDemand(
       const u = minutes[period];
       const qmod = modified[period];
       for (let pair = 0; pair < pairs; pair++) {
-        const rho = carryOf(u[pair], periodMinutes);
+        // The first lap leaves ρ in place of its result.
+        const rho = lap === 0 ? carryOf(u[pair], periodMinutes) : qmod[pair];
         const entering = q[pair] + carried[pair];
-        qmod[pair] = (1 - rho) * entering;
+        qmod[pair] = lap === 0 ? rho : (1 - rho) * entering;
         carried[pair] = rho * entering;
         if (lap === 0) survival[pair] *= rho;
       }
@@ -102,7 +104,7 @@ export function residualsAndArrivals(
   const arrivals = zeros(periods, pairs);
   for (let t = 0; t < periods; t++)
     for (let pair = 0; pair < pairs; pair++)
-      residual[t][pair] = modified[t][pair] * periodsOnRoad(minutes[t][pair], periodMinutes);
+      residual[t][pair] = modified[t][pair] * Math.min(minutes[t][pair] / periodMinutes, MOST_PERIODS);
   for (let t = 0; t < periods; t++) {
     const before = residual[(t + periods - 1) % periods];
     for (let pair = 0; pair < pairs; pair++)

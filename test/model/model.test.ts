@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import * as evhost from '../../src/index.js';
-import { mixed, small, twoRoutes } from '../support/small-cases.js';
+import { flat, FLEET, mixed, small, twoRoutes } from '../support/small-cases.js';
 
 const { addDemand, addTraffic, addCharging, addGrid, addSops, addDevices, createModel, linear } = evhost;
 const SECTIONS = [addDemand, addTraffic, addCharging, addGrid, addSops, addDevices];
@@ -79,6 +79,42 @@ describe('the public model', () => {
       expect(point.objective / costs.total).toBeCloseTo(1, 2.7);
     },
   );
+
+  it('counts the needs between two multiples of a period at full power as one group, and no others', async () => {
+    // Equally many need 4, 12 and 18 kWh at 10 kW, so 0, 2 and 8 kWh fall in their second hour, which has 1 MW to spare.
+    const charger = { chargerKw: 10, chargeEfficiency: 1, dwellHours: 2, modes: { fixed: 0, adjustable: 1, v2g: 0 } };
+    const study = small({
+      fleet: { ...FLEET, ...charger, batteryKwh: 100, socStart: 0.5, socTarget: 0.52, kwhPerKm: 0.2 },
+      links: [10, 50, 80].map((km, k) => ({ from: 3 + k, to: 2, km, minutes: 30, capacityPerHour: 1e5 })),
+      evTrips: [3, 4, 5].map((origin) => ({ origin, station: 'A', share: 1 })),
+      profiles: { series: { load: [1, 1.5, 1, 1, 1, 1], ev: [1, 0, 0, 0, 0, 0], tariff: flat(0.6) } },
+    });
+    const model = await modelOf(study, SECTIONS, { traffic: false });
+    expect(model.names('need', 'from 00:00')).toHaveLength(2);
+    expect((await model.solve()).vehicles).toBeCloseTo(300, 1);
+  });
+
+  it.each([1, -1])('takes up again what an earlier point left idle, with an objective of sense %i', async (sense) => {
+    // The first point may not use the SOP. Once it may, the layers must find what a fresh model finds.
+    const modelWith = async (isBlocked: () => boolean) => {
+      const model = await modelOf(mixed(), SECTIONS, { traffic: false, pricing: false });
+      model.change((each) => {
+        if (isBlocked()) each.require('blocked')`${each.names('sopMva').map((name) => ({ name }))} <= 0`;
+      });
+      if (sense === 1) model.minimise(linear`-${model.vehicles}`);
+      return model;
+    };
+    let isBlocked = true;
+    const [free, first] = [
+      await (await modelWith(() => false)).solve(),
+      await (await modelWith(() => isBlocked)).solve(),
+    ];
+    expect(first.vehicles).toBeLessThan(0.98 * free.vehicles);
+    isBlocked = false;
+    let point = first;
+    for (let round = 0; round < 6; round++) point = await evhost.tightenBoxes(point).solve();
+    expect(point.vehicles / free.vehicles).toBeCloseTo(1, 2);
+  });
 
   it('runs the nested loop as the method does', async () => {
     const model = await modelOf(mixed());

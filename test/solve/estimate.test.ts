@@ -28,15 +28,16 @@ describe('the method of multipliers', () => {
     expect(master.shortfall).toBeLessThan(1e-5);
   });
 
-  it.each([200, 201, 202, 203, 204, 205, 212, 246])(
-    'leads seed %i to the capacity and bound of the simplex method alone',
-    async (seed) => {
-      const solved = (leastSlots: number) => Object.assign(DESCENT, { leastSlots }) && solve(randomCase(seed));
-      const [estimated, exact] = [await solved(0), await solved(Infinity)];
-      expect(estimated.status).toBe('converged');
-      expect(Math.abs(estimated.capacity - exact.capacity)).toBeLessThanOrEqual(0.005 * exact.capacity + 1);
-      expect(estimated.upperBound).toBeGreaterThanOrEqual(exact.capacity);
-      expect(estimated.upperBound).toBeLessThanOrEqual(1.03 * exact.upperBound! + 1);
-    },
+  // Pools are never estimated.
+  const seeds = Array.from({ length: 47 }, (_, k) => 200 + k).filter(
+    (seed) => randomCase(seed).fleet.balance !== 'pooled',
   );
+  it.each(seeds.slice(0, 10))('leads seed %i to the capacity and bound of the simplex method alone', async (seed) => {
+    const solved = (leastSlots: number) => Object.assign(DESCENT, { leastSlots }) && solve(randomCase(seed));
+    const [estimated, exact] = [await solved(0), await solved(Infinity)];
+    expect(estimated.status).toBe('converged');
+    expect(Math.abs(estimated.capacity - exact.capacity)).toBeLessThanOrEqual(0.005 * exact.capacity + 1);
+    expect(estimated.upperBound).toBeGreaterThanOrEqual(exact.capacity);
+    expect(estimated.upperBound).toBeLessThanOrEqual(1.03 * exact.upperBound! + 1);
+  });
 });

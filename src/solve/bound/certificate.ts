@@ -3,9 +3,9 @@ import { StayPlanner } from '../../fleet/stay.js';
 import { largestNeedKwh, pluggedPeriods, type Cohort } from '../../model/cohorts.js';
 import { demandBand } from '../../model/demand.js';
 import { THOUSAND } from '../../model/model.js';
-import { periodAfter, type Trip } from '../../model/system.js';
+import type { Trip } from '../../model/system.js';
 import { TOLERANCE } from '../../verify/findings.js';
-import { unscheduledCost } from '../decomposition/journeys.js';
+import { unscheduledCost } from '../decomposition/arrival-costs.js';
 import { cheapestPoint } from '../decomposition/sop-columns.js';
 import type { Problem } from '../problem.js';
 import { lossToPrices } from './price-conflicts.js';
@@ -134,12 +134,12 @@ function arrivalPricer(
       positive.subarray(first, first + system.periods),
       new StayPlanner(fleet, system.periodHours, stay),
     ]);
+    const longest = pool ? 0 : pluggedPeriods(cohort, largestNeedKwh(cohort));
     return draw.map((_, arrival) => {
       const need = pool && prices[pool.needMwh + arrival] < 0 ? largestNeedKwh(cohort) : needKwh(fleet, km(arrival));
       let cost = unscheduledCost(system, layout, positive, cohort, arrival, need);
       if (charging === 'scheduled') planner.plan(mode === 'v2g', need, draw, arrival);
-      for (let k = 0; !pool && k < pluggedPeriods(cohort, largestNeedKwh(cohort)); k++) {
-        const t = periodAfter(system, arrival, k);
+      for (let k = 0, t = arrival; k < longest; k++, t = t + 1 === draw.length ? 0 : t + 1) {
         cost += fleet.chargerKw * (prices[first + t] - draw[t]);
         if (charging === 'scheduled') cost += (planner.chargeKw[k] - planner.dischargeKw[k]) * draw[t];
       }

@@ -36,6 +36,7 @@ export class TollCuts {
     const { system } = parts;
     const modified = zeros(system.periods, system.pairs.length);
     modifyDemand(otherDepartures(system, 1), system.emptyFlows.minutes, system.case.periodMinutes, modified);
+    for (const period of system.times.keys()) parts.fleet.countTraffic(period);
     this.routes = new RouteLimits(system);
     this.otherRates = modified.map((byPair) => byPair.map((vehicles) => vehicles / system.periodHours));
   }

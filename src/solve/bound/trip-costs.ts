@@ -1,4 +1,4 @@
-import { carryOf, departureCosts } from '../../traffic/residuals.js';
+import { carryOf, departureCosts, zeros } from '../../traffic/residuals.js';
 import type { System } from '../../model/system.js';
 import type { PeriodRange } from './ranges.js';
 import { RouteLimits } from './route-limits.js';
@@ -9,6 +9,10 @@ export class TripCosts {
   private readonly routes: RouteLimits;
   /** By period and pair. */
   private readonly paid: Float64Array[];
+  /** Room for one pair's day. */
+  private readonly leastCarry: Float64Array;
+  private readonly mostCarry: Float64Array;
+  private readonly tolls: Float64Array;
 
   /** `tolls` are by period and link. */
   constructor(
@@ -18,6 +22,7 @@ export class TripCosts {
   ) {
     const links = system.case.links.length;
     this.hasTolls = tolls.some((toll) => toll > 0);
+    [this.leastCarry, this.mostCarry, this.tolls] = zeros(3, system.periods);
     this.routes = new RouteLimits(system);
     this.paid = system.times.map((_, period) =>
       this.routes.leastTolls(tolls.subarray(period * links, (period + 1) * links)),
@@ -28,11 +33,15 @@ export class TripCosts {
   least(pair: number, arrivalCosts: Float64Array): Float64Array {
     const { case: study, periods, periodHours } = this.system;
     const widest = [this.routes.leastMinutes[pair], this.routes.mostMinutes[pair]];
-    const carry = (t: number, isLargerCheaper: boolean): number =>
-      carryOf((this.ranges?.[t]?.minutes[pair] ?? widest)[Number(isLargerCheaper)], study.periodMinutes);
+    const { leastCarry, mostCarry, tolls } = this;
+    for (let t = 0; t < periods; t++) {
+      const minutes = this.ranges?.[t]?.minutes[pair] ?? widest;
+      leastCarry[t] = carryOf(minutes[0], study.periodMinutes);
+      mostCarry[t] = carryOf(minutes[1], study.periodMinutes);
+      tolls[t] = this.paid[t][pair] / periodHours;
+    }
     const costs = new Float64Array(periods);
-    const tolls = Float64Array.from(this.paid, (byPair) => byPair[pair] / periodHours);
-    departureCosts(arrivalCosts, tolls, carry, costs);
+    departureCosts(arrivalCosts, tolls, leastCarry, mostCarry, costs);
     return costs;
   }
 }

@@ -29,6 +29,8 @@ export class ColumnGeneration {
   bound: number = -Infinity;
   private readonly prices: Float64Array;
   private objective: number = 0;
+  /** The master's objective in each round. */
+  private past: number[] = [];
 
   constructor(
     private readonly parts: Parts,
@@ -39,6 +41,7 @@ export class ColumnGeneration {
 
   restart(): void {
     this.bound = -Infinity;
+    this.past = [];
   }
 
   /** `close` if no columns can improve the objective by more than `allowance`. */
@@ -50,6 +53,7 @@ export class ColumnGeneration {
       master.objective + master.shortfall,
       master.dualObjective(this.parts.vehiclesColumn),
     ];
+    if (!maximisesN && this.hasTailedOff(objective, allowance)) return 'close';
     const least = master.isEstimate ? DESCENT.leastGain : MASTER.leastGain;
     // An estimate's duals need no smoothing.
     const isFresh =
@@ -79,6 +83,14 @@ export class ColumnGeneration {
       if (columns.added + points.added > 0 && objective - this.bound > allowance) return 'added';
     }
     return 'close';
+  }
+
+  /** Each mix may keep a gain too small to be worth a column. With many, the bound lags behind a cost that has stopped falling. */
+  private hasTailedOff(objective: number, allowance: number): boolean {
+    const { rounds, gain, gap } = MASTER.tailingOff;
+    const { past, bound, parts } = this;
+    if (past.push(objective) <= rounds || past.at(-1 - rounds)! - objective >= gain * allowance) return false;
+    return objective - bound <= Math.min(gap, MASTER.leastGain * parts.master.mixCount) * allowance;
   }
 
   private sizeOf(prices: Float64Array): number {

@@ -51,7 +51,7 @@ async function cheapestPlan(parts: Decomposition, best: Candidate): Promise<Plan
   parts.minimiseCost();
   const isFlexible = system.case.fleet.demandFlexibility !== 0;
   if (!(system.case.pricing || isFlexible) || vehicles === 0) return finish(parts, best, false);
-  const { levels, flows } = loadRoads(system, best.behaviour.pattern, vehicles, 1e-8);
+  const { levels, flows } = loadRoads(system, best.behaviour.pattern, vehicles, 1e-5);
   const { maxLevel, emptyLevels } = system.roadLimits;
   const isFull = levels.map((byLimit, t) =>
     byLimit.some((level, k) => level - emptyLevels[t][k] > FINISH.fullRoads * (maxLevel[t][k] - emptyLevels[t][k])),
@@ -65,18 +65,19 @@ async function cheapestPlan(parts: Decomposition, best: Candidate): Promise<Plan
   }
   const feeding = Array.from({ length: 1 + FINISH.feedingPeriods }, (_, later) => later);
   roads.clear();
-  fleet.restart(best.behaviour, (period) => feeding.some((later) => isFull[periodAfter(system, period, later)]));
   fleet.setTraffic(flows);
+  fleet.restart(best.behaviour, (period) => feeding.some((later) => isFull[periodAfter(system, period, later)]));
   return (await withNewChoices(parts, best)) ?? finish(parts, best, false);
 }
 
-/** Nothing if the cheaper choices do not carry as many vehicles. */
+/** Nothing if the cheaper choices do not carry as many vehicles, or if time runs out. */
 async function withNewChoices(parts: Decomposition, best: Candidate): Promise<Plan | undefined> {
   const { system, fleet, roads, sops, run } = parts;
   const vehicles = wholeVehicles(best.vehicles);
   parts.limitVehicles(vehicles);
   for (let pass = 0; pass < FINISH.costPasses && run.secondsLeft > 0 && !fleet.isFrozen; pass++) {
-    await parts.converge({ gap: FINISH.gap, excess: 5 * FINISH.rounding });
+    await parts.converge({ gap: FINISH.gap, excess: 5 * FINISH.rounding, mayAbandon: true });
+    if (run.secondsLeft <= 0) break;
     const state = loadRoads(system, fleet.pattern(), vehicles, 1e-8);
     if (fits(state)) {
       const plan = await finish(parts, { ...best, behaviour: fleet.behaviour(), sops: sops.plan() }, true);

@@ -29,6 +29,8 @@ export interface Precision {
   readonly excess: number;
   /** Stop as soon as N is at its ceiling, whatever the cost. */
   readonly feasibleWillDo?: boolean;
+  /** Stop at the time limit, even on a solution that breaks limits. */
+  readonly mayAbandon?: boolean;
 }
 
 /** Runs work on a new decomposition, and frees the solver's memory afterwards. */
@@ -76,14 +78,16 @@ export class Decomposition {
     const needKw = sum(needs) / system.periodHours;
     const slots = system.periods * system.grid.feeders.length;
     this.stiffness = (DESCENT.stiffness * slots) / needKw ** 2;
-    this.canEstimate = problem.constraints.length === 0 && needKw > 0 && slots >= DESCENT.leastSlots;
+    // A pool's account chains all periods together, which the estimate is slow to follow.
+    const isSuited = problem.constraints.length === 0 && !layout.pools.some(Boolean);
+    this.canEstimate = isSuited && needKw > 0 && slots >= DESCENT.leastSlots;
     this.grid = new GridCuts(system, layout, master);
     this.constraints = new ConstraintCuts(problem, this.grid);
     this.sops = new SopColumns(system, layout, master);
     this.modelRows = new ModelRows(layout, master);
-    this.roads = new RoadCuts(system, layout, master);
     this.choices = new StationChoices(system, layout);
     this.fleet = new FleetColumns(system, layout, master, this.choices);
+    this.roads = new RoadCuts(system, layout, master, this.fleet);
     master.costs[layout.vehicles] = -1;
     // N starts low and may grow fourfold a round, so that the first cuts are taken near the limits.
     this.vehiclesColumn = master.addColumn({ indices: [layout.vehicles], values: [1] }, { upper: 1, keep: true });
@@ -161,26 +165,29 @@ export class Decomposition {
   }
 
   /** Ends on a solution that breaks no limit but the roads'. Gives false if it stopped short of the gap. */
-  async converge({ gap, excess, feasibleWillDo }: Precision, watcher?: DualWatcher): Promise<boolean> {
+  async converge({ gap, excess, feasibleWillDo, mayAbandon }: Precision, watcher?: DualWatcher): Promise<boolean> {
     const { master, run } = this;
     const generation = new ColumnGeneration(this, watcher);
+    this.fleet.update();
     if (master.isEstimate && this.maximisesN) await this.estimate(Math.max(gap, DESCENT.finestGap), generation);
     // A watcher makes a proof of the duals, for which those of the simplex method are the better ones.
     if (watcher) generation.restart();
     for (let round = 0; round < 2 * MASTER.maxRounds; round++) {
       await run.breathe();
       this.solve('primal');
-      const isLate = round >= MASTER.maxRounds || run.secondsLeft <= 0;
+      const isLate = (): boolean => round >= MASTER.maxRounds || run.secondsLeft <= 0;
+      if (mayAbandon && run.secondsLeft <= 0) return false;
       const isEnough = (): boolean => feasibleWillDo === true && this.isAtCeiling;
-      const separate = (): boolean => this.separate(excess, isLate || isEnough() ? Infinity : gap);
+      const separate = (): boolean => this.separate(excess, isLate() || isEnough() ? Infinity : gap);
       const wasBroken = separate();
       if (wasBroken) this.solve('dual');
       if (this.growVehicles()) {
         generation.restart();
         continue;
       }
-      const isClose = isEnough() || (!isLate && generation.addColumns(gap * this.scale) === 'close');
-      if ((isClose || isLate) && !(wasBroken && separate())) {
+      const mustEnd = isLate();
+      const isClose = isEnough() || (!mustEnd && generation.addColumns(gap * this.scale) === 'close');
+      if ((isClose || mustEnd) && !(wasBroken && separate())) {
         this.choices.setPrices(generation.steadiest ?? master.dualPrices.slice());
         return isClose;
       }
@@ -196,6 +203,7 @@ export class Decomposition {
    */
   async estimate(gap: number, generation: ColumnGeneration = new ColumnGeneration(this)): Promise<boolean> {
     const { master, run } = this;
+    this.fleet.update();
     for (let round = 0; this.canEstimate && round < DESCENT.maxRounds && run.secondsLeft > 0; round++) {
       await run.breathe();
       descend(master, this.vehiclesColumn, this.stiffness / (this.vehicles / THOUSAND || 1));

@@ -135,7 +135,10 @@ class Descent {
     const members = pricesAll ? mix.members : mix.open;
     if (members.length < 2) return;
     let unused = mix.row.upper || x[this.scale];
-    let [to, from, least, most] = [NONE, NONE, Infinity, -Infinity];
+    let to = NONE;
+    let from = NONE;
+    let least = Infinity;
+    let most = -Infinity;
     // Backwards, so that `NONE` comes last, when what is unused is known.
     for (let k = members.length - 1; k >= 0; k--) {
       const column = members[k];
@@ -161,7 +164,8 @@ class Descent {
   /** Grows or shrinks N, and all that goes with it. */
   private rescale(): void {
     const { x, starts, rowAt, factorAt, direction, level, over, shift } = this;
-    let [slope, curvature] = [0, 1e-30];
+    let slope = 0;
+    let curvature = 1e-30;
     for (let row = 0; row < level.length; row++) direction[row] = level[row] - shift[row];
     for (let column = 0, next = 0; column < x.length; column++) {
       if (column === this.growing[next]) {
@@ -183,7 +187,8 @@ class Descent {
 
   private settle(): void {
     const { level, over, lower, upper } = this;
-    for (let row = 0; row < level.length; row++) over[row] = outside(level[row], lower[row], upper[row]);
+    for (let row = 0; row < level.length; row++)
+      over[row] = level[row] - Math.min(upper[row], Math.max(lower[row], level[row]));
   }
 
   private move(column: number, step: number): void {
@@ -232,6 +237,3 @@ function adapt(penalty: Penalty, violation: number, isActive: boolean): void {
   else if (ratio < 0) penalty.weight = Math.max(penalty.weight * lighter, penalty.least);
   penalty.violation = violation;
 }
-
-const outside = (level: number, lower: number, upper: number): number =>
-  level > upper ? level - upper : level < lower ? level - lower : 0;

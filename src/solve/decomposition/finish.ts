@@ -33,15 +33,15 @@ export async function finish(parts: Decomposition, candidate: Candidate, feasibl
   parts.allowRounding();
   roads.clear();
   sops.adopt(candidate.sops);
-  fleet.restart(behaviour, () => true);
   let vehicles = wholeVehicles(candidate.vehicles);
-  for (let attempt = 0; attempt < 60; attempt++) {
+  for (let attempt = 0, held: Behaviour | undefined; attempt < 60; attempt++) {
     const state = loadRoads(system, behaviour.pattern, vehicles, 1e-10);
     if (!fits(state) && vehicles > 0) {
       vehicles = Math.min(vehicles - 1, wholeVehicles(scaleBack(system, state, 1e-9, 1e-5).vehicles));
       continue;
     }
     fleet.setTraffic(state.flows);
+    if (held !== behaviour) fleet.restart((held = behaviour), () => true);
     parts.limitVehicles(vehicles);
     await parts.converge(precision);
     // A user's rule between stations can rest on the pattern so finely that exact traffic upsets it at any N.
@@ -51,7 +51,7 @@ export async function finish(parts: Decomposition, candidate: Candidate, feasibl
       fleet.holdNear(behaviour, FINISH.leeway);
       fleet.setTraffic(state.flows);
       await parts.converge({ ...precision, feasibleWillDo: true });
-      fleet.restart((behaviour = fleet.behaviour()), () => true);
+      behaviour = fleet.behaviour();
     } else if (wholeVehicles(parts.vehicles) >= vehicles) {
       const breaks = (values: Float64Array): boolean =>
         grid.separate(values, 2 * FINISH.rounding).added + constraints.separate(values, 2 * FINISH.rounding) > 0;
@@ -75,20 +75,19 @@ function schedulesOf(
   { pattern, schedules }: Behaviour,
   { minutes }: DayFlows,
 ): VehicleSchedule[] {
-  const { case: study, periods, trips } = system;
+  const { case: study, periods, pairs, roads } = system;
   const found = new Map<number, VehicleSchedule>();
   pattern.forEach((parts, start) =>
-    parts.forEach((part, choice) => {
-      const [journey, { origin }] = [choices.journey(choice), trips[Math.floor(choice / choices.stations)]];
+    choices.forEachJourney([...parts.keys()], [...parts.values()], (journey, part) => {
       const { charging, mode, station, index } = journey.cohort;
-      const tail = NEGLIGIBLE_VEHICLES / (100 * choices.stations * vehicles * part);
+      const tail = NEGLIGIBLE_VEHICLES / (100 * vehicles * part);
       if (charging !== 'scheduled' || mode === 'fixed' || !(tail < 1)) return;
       const carry = (period: number): number => carryOf(minutes[period][journey.pair], study.periodMinutes);
       for (const { period } of passageOf(carry, start, periods, tail)) {
         const key = (journey.pair * system.cohorts.length + index) * periods + period;
         if (found.has(key)) continue;
         found.set(key, {
-          origin,
+          origin: roads.nodeIds[pairs[journey.pair].origin],
           station: study.stations[station].id,
           mode,
           ...classTag(journey.cohort.class),

@@ -48,6 +48,8 @@ export class FleetColumns {
   private trustRegion?: { pattern: Pattern; row: Row };
   private columns: { dispatch: Dispatch; column: Column }[] = [];
   private rows: Row[] = [];
+  /** What of the columns `update` must work out again. */
+  private outdated?: 'choices' | 'entries';
   private readonly blocks: Block[];
   private readonly sums: Accumulator;
   private readonly sorted: WeakMap<Parts, Int32Array> = new WeakMap();
@@ -73,6 +75,7 @@ export class FleetColumns {
     for (const item of [...this.rows, ...this.columns.map(({ column }) => column)]) item.removed = true;
     this.release();
     this.columns = [];
+    this.outdated &&= 'choices';
     this.start = behaviour.pattern;
     this.frozen = behaviour.pattern.map((_, period) => frozen(period));
     this.choices.journeys.setTail(
@@ -107,13 +110,39 @@ export class FleetColumns {
   /** Sets which switches are allowed. Columns that use another take the cheapest allowed station instead. */
   allow(bought: readonly ByChoice<Uint8Array>[], tolerated?: ByChoice<Uint8Array>): void {
     this.choices.allow(bought, tolerated);
-    this.refresh(false);
+    this.outdated ??= 'choices';
   }
 
-  /** Works out every column again for new travel times and distances. */
   setTraffic(flows: DayFlows): void {
     this.choices.setTraffic(flows);
-    this.refresh(true);
+    this.outdated = 'entries';
+  }
+
+  /** From now on columns also say what they put on the roads in this period. */
+  countTraffic(period: number): void {
+    const { isCounted } = this.choices.journeys;
+    if (isCounted[period] === 0) this.outdated = 'entries';
+    isCounted[period] = 1;
+  }
+
+  /** Brings the columns up to date. Call it before the master is solved. */
+  update(): void {
+    const { choices, outdated } = this;
+    if (!outdated) return;
+    this.outdated = undefined;
+    this.columns = this.columns.filter(({ column }) => !column.removed);
+    for (const { dispatch, column } of this.columns) {
+      const { block, chosen } = dispatch;
+      let changed = outdated === 'entries';
+      for (let k = 0; k < chosen.length && !this.frozen[block.period]; k++) {
+        if (choices.isAllowed(chosen[k], block.period)) continue;
+        chosen[k] = choices.cheapest(Math.floor(chosen[k] / choices.stations), block.period);
+        changed = true;
+      }
+      if (changed) column.entries = this.entriesOf(dispatch);
+      else column.entries.values[0] = this.unboughtPart(dispatch);
+    }
+    this.master.rebuild();
   }
 
   /** Adds each block's best column at `prices` if it pays in the master. Gives what all could gain, for each vehicle. */
@@ -213,23 +242,6 @@ export class FleetColumns {
     return { block, chosen, parts, schedules };
   }
 
-  private refresh(all: boolean): void {
-    const { choices } = this;
-    this.columns = this.columns.filter(({ column }) => !column.removed);
-    for (const { dispatch, column } of this.columns) {
-      const { block, chosen } = dispatch;
-      let changed = all;
-      for (let k = 0; k < chosen.length && !this.frozen[block.period]; k++) {
-        if (choices.isAllowed(chosen[k], block.period)) continue;
-        chosen[k] = choices.cheapest(Math.floor(chosen[k] / choices.stations), block.period);
-        changed = true;
-      }
-      if (changed) column.entries = this.entriesOf(dispatch);
-      else column.entries.values[0] = this.unboughtPart(dispatch);
-    }
-    this.master.rebuild();
-  }
-
   private isMoved({ source }: Dispatch): boolean {
     return this.trustRegion !== undefined && source !== this.trustRegion.pattern;
   }
@@ -257,7 +269,7 @@ export class FleetColumns {
   private entriesOf(dispatch: Dispatch): Entries {
     const { sums, choices, layout } = this;
     const { block, chosen, parts, schedules } = dispatch;
-    // First, so that `refresh` can change it in place.
+    // First, so that `update` can change it in place.
     sums.add(layout.unbought, this.unboughtPart(dispatch));
     sums.add(block.weight, 1);
     sums.add(layout.departures, sum(parts));

@@ -141,8 +141,10 @@ export class GridCuts {
   solveAt(values: Float64Array, feeder: number, period: number): boolean {
     const { system, loads } = this;
     const base = system.baseLoads[period];
+    const buses = system.grid.feeders[feeder];
     const solve = (scale: number): boolean => {
-      for (const bus of system.grid.feeders[feeder]) {
+      for (let k = 0; k < buses.length; k++) {
+        const bus = buses[k];
         loads.pMw[bus] = scale * base.pMw[bus];
         loads.qMvar[bus] = scale * base.qMvar[bus];
       }
@@ -201,8 +203,10 @@ function growsWithLoad([{ named, sign }]: readonly GridLimit[]): boolean {
 
 /** The limit of the group that is nearest to breaking or most broken, and by what fraction. */
 function worstOf(group: readonly GridLimit[], flow: BranchFlow): { limit: GridLimit; excess: number } {
-  let [limit, excess] = [group[0], -Infinity];
-  for (const other of group) {
+  let limit = group[0];
+  let excess = -Infinity;
+  for (let k = 0; k < group.length; k++) {
+    const other = group[k];
     const over = (other.sign * (valueOf(other.quantity, flow) - other.value)) / other.scale;
     if (over > excess) {
       limit = other;

@@ -2,16 +2,11 @@ import { needKwh, type ChargingSchedule } from '../../fleet/charging.js';
 import { pluggedPeriods, type Cohort } from '../../model/cohorts.js';
 import type { System } from '../../model/system.js';
 import type { DayFlows } from '../../traffic/day.js';
-import { carryOf, departureCosts, passageOf, type Passage } from '../../traffic/residuals.js';
+import { carryOf, departureCosts, passageOf, zeros, type Passage } from '../../traffic/residuals.js';
+import { ArrivalCosts } from './arrival-costs.js';
 import type { Layout } from './layout.js';
 import type { Accumulator } from './sparse.js';
-import {
-  needLattices,
-  type CheapestSchedules,
-  type MeanSchedules,
-  type NeedLattice,
-  type Schedules,
-} from './schedules.js';
+import { needLattices, type MeanSchedules, type NeedLattice, type Schedules } from './schedules.js';
 
 /** Vehicles that drive by one OD pair to join one cohort. */
 export interface Journey {
@@ -23,16 +18,20 @@ export interface Journey {
 export class Journeys {
   readonly lattices: readonly NeedLattice[];
   readonly scheduleCount: number;
+  readonly arrivalCosts: ArrivalCosts;
+  /** By period: whether entries include its traffic. That can be half of them, and only rows on the roads read it. */
+  readonly isCounted: Uint8Array;
   /** By EV pair, then period. */
-  private readonly carry: Float64Array;
-  private readonly needKwh: Float64Array;
+  private readonly carry: Float64Array[];
+  private readonly needKwh: Float64Array[];
   private passages: (readonly Passage[])[] = [];
   private tail: number = 0;
   /** By station, then period. Summing draws here first spares the sparse sums most of their work. */
   private readonly drawMw: Float64Array;
   private readonly drawnAt: Set<number> = new Set();
-  private readonly arrivalCosts: Float64Array;
-  private readonly assignmentCosts: Float64Array;
+  /** Room for one journey's costs by period. */
+  private readonly ofArriving: Float64Array;
+  private readonly ofAssignment: Float64Array;
 
   constructor(
     private readonly system: System,
@@ -40,17 +39,19 @@ export class Journeys {
   ) {
     const { case: study, evPairCount, periods } = system;
     ({ lattices: this.lattices, count: this.scheduleCount } = needLattices(system));
-    [this.carry, this.needKwh] = [0, 1].map(() => new Float64Array(evPairCount * periods));
-    [this.arrivalCosts, this.assignmentCosts] = [0, 1].map(() => new Float64Array(periods));
+    [this.carry, this.needKwh] = [0, 1].map(() => zeros(evPairCount, periods));
+    [this.ofArriving, this.ofAssignment] = zeros(2, periods);
+    this.arrivalCosts = new ArrivalCosts(system, layout, this.scheduleCount);
+    this.isCounted = new Uint8Array(periods);
     this.drawMw = new Float64Array(study.stations.length * periods);
   }
 
   setTraffic({ minutes, km }: DayFlows): void {
     const { case: study, pairs, evPairCount, periods } = this.system;
-    for (let pair = 0, at = 0; pair < evPairCount; pair++) {
-      for (let period = 0; period < periods; period++, at++) {
-        this.carry[at] = carryOf(minutes[period][pair], study.periodMinutes);
-        this.needKwh[at] = needKwh(pairs[pair].fleet!, km[period][pair]);
+    for (let pair = 0; pair < evPairCount; pair++) {
+      for (let period = 0; period < periods; period++) {
+        this.carry[pair][period] = carryOf(minutes[period][pair], study.periodMinutes);
+        this.needKwh[pair][period] = needKwh(pairs[pair].fleet!, km[period][pair]);
       }
     }
     this.passages = [];
@@ -64,7 +65,7 @@ export class Journeys {
   passage(pair: number, period: number): readonly Passage[] {
     const { periods } = this.system;
     return (this.passages[pair * periods + period] ??= passageOf(
-      (t) => this.carry[pair * periods + t],
+      (t) => this.carry[pair][t],
       period,
       periods,
       this.tail,
@@ -73,27 +74,29 @@ export class Journeys {
 
   /** By about what fraction a departing vehicle's draw would move if these flows replaced the present ones. */
   driftTo({ minutes, km }: DayFlows, { pair, cohort: { fleet, gainKwh } }: Journey, period: number): number {
-    const at = pair * this.system.periods + period;
     const need = needKwh(fleet, km[period][pair]);
     // A vehicle that arrives a period later moves one period's energy, out of its whole need.
-    const later = carryOf(minutes[period][pair], this.system.case.periodMinutes) - this.carry[at];
-    return (Math.abs(need - this.needKwh[at]) + 2 * Math.abs(later) * Math.min(need, gainKwh)) / (need || 1);
+    const later = carryOf(minutes[period][pair], this.system.case.periodMinutes) - this.carry[pair][period];
+    return (Math.abs(need - this.needKwh[pair][period]) + 2 * Math.abs(later) * Math.min(need, gainKwh)) / (need || 1);
   }
 
   /** Adds the entries of `vehicles` that leave in `start`. Their draw follows with `addDraws`. */
   add(sums: Accumulator, schedules: Schedules, { pair, cohort }: Journey, start: number, vehicles: number): void {
     const { layout, drawMw } = this;
     const { periods, periodHours, case: study } = this.system;
-    const { station, charging, index, fleet } = cohort;
+    const { station, charging, index, fleet, stay } = cohort;
     const first = station * periods;
     const lattice = this.lattices[index];
     const pool = layout.pools[index];
     const countsChargers = study.stations[station].chargers !== undefined;
     this.drawnAt.add(station);
-    for (const { period, assigned, arriving: part } of this.passage(pair, start)) {
+    const passage = this.passage(pair, start);
+    for (let step = 0; step < passage.length; step++) {
+      const { period, assigned, arriving: part } = passage[step];
       const arriving = vehicles * part;
-      const need = this.needKwh[pair * periods + period];
-      sums.add(layout.assignedPerHour + pair * periods + period, (vehicles * assigned) / periodHours);
+      const need = this.needKwh[pair][period];
+      if (this.isCounted[period] === 1)
+        sums.add(layout.assignedPerHour + pair * periods + period, (vehicles * assigned) / periodHours);
       const length = charging === 'fixed' || countsChargers ? pluggedPeriods(cohort, need) : 0;
       for (let left = length, t = period; left > 0; left--, t = t + 1 === periods ? 0 : t + 1) {
         const plugged = left < 1 ? arriving * left : arriving;
@@ -108,43 +111,29 @@ export class Journeys {
         const low = schedules.find(lattice, schedule);
         const high = schedules.find(lattice, schedule + 1);
         const above = arriving * lattice.weightAbove(need);
+        const below = arriving - above;
         const { data } = schedules;
-        for (let k = 0, t = period; k < cohort.stay; k++, t = t + 1 === periods ? 0 : t + 1)
-          drawMw[first + t] += (arriving - above) * data[low + k] + above * data[high + k];
+        for (let k = 0, t = period; k < stay; k++, t = t + 1 === periods ? 0 : t + 1)
+          drawMw[first + t] += below * data[low + k] + above * data[high + k];
       }
     }
   }
 
   /** Adds the draw of all that has been added since the last call. */
   addDraws(sums: Accumulator): void {
-    const {
-      drawMw,
-      system: { periods },
-    } = this;
-    for (const station of this.drawnAt) {
-      for (let at = station * periods; at < (station + 1) * periods; at++) {
-        if (drawMw[at] !== 0) sums.add(this.layout.drawMw + at, drawMw[at]);
-        drawMw[at] = 0;
-      }
-    }
+    const { periods } = this.system;
+    for (const station of this.drawnAt) sums.drain(this.drawMw, station * periods, periods, this.layout.drawMw);
     this.drawnAt.clear();
   }
 
-  /** Writes what one vehicle costs at `prices`, by the period in which it leaves. */
-  price(prices: Float64Array, schedules: CheapestSchedules, { pair, cohort }: Journey, costs: Float64Array): void {
-    const { arrivalCosts, assignmentCosts, carry } = this;
+  /** Writes what one vehicle costs at `prices`, by the period in which it leaves. `arrivalCosts` must stand at them. */
+  price(prices: Float64Array, { pair, cohort }: Journey, costs: Float64Array): void {
+    const { ofArriving, ofAssignment } = this;
     const { periods, periodHours } = this.system;
-    const [own, lattice] = [pair * periods, this.lattices[cohort.index]];
-    for (let t = 0; t < periods; t++) {
-      const need = this.needKwh[own + t];
-      assignmentCosts[t] = prices[this.layout.assignedPerHour + own + t] / periodHours;
-      arrivalCosts[t] = unscheduledCost(this.system, this.layout, prices, cohort, t, need);
-      if (cohort.charging !== 'scheduled') continue;
-      const schedule = lattice.below(t, need);
-      const low = schedules.cost(lattice, schedule);
-      arrivalCosts[t] += low + lattice.weightAbove(need) * (schedules.cost(lattice, schedule + 1) - low);
-    }
-    departureCosts(arrivalCosts, assignmentCosts, (t) => carry[own + t], costs);
+    const first = this.layout.assignedPerHour + pair * periods;
+    for (let t = 0; t < periods; t++) ofAssignment[t] = prices[first + t] / periodHours;
+    this.arrivalCosts.write(this.lattices[cohort.index], this.needKwh[pair], ofArriving);
+    departureCosts(ofArriving, ofAssignment, this.carry[pair], this.carry[pair], costs);
   }
 
   /** Enters in `mean` what these vehicles do under `schedules`. */
@@ -157,7 +146,7 @@ export class Journeys {
   ): void {
     const lattice = this.lattices[cohort.index];
     for (const { period, arriving } of cohort.charging === 'scheduled' ? this.passage(pair, start) : []) {
-      const need = this.needKwh[pair * this.system.periods + period];
+      const need = this.needKwh[pair][period];
       const schedule = lattice.below(period, need);
       const above = lattice.weightAbove(need);
       mean.add(lattice, schedule, vehicles * arriving * (1 - above), schedules);
@@ -167,7 +156,7 @@ export class Journeys {
 
   /** The schedule of one vehicle that arrives in `period`. */
   schedule(schedules: Schedules, { pair, cohort: { index, stay } }: Journey, period: number): ChargingSchedule {
-    const [lattice, need] = [this.lattices[index], this.needKwh[pair * this.system.periods + period]];
+    const [lattice, need] = [this.lattices[index], this.needKwh[pair][period]];
     const low = schedules.find(lattice, lattice.below(period, need));
     const high = schedules.find(lattice, lattice.below(period, need) + 1);
     const [{ data }, above] = [schedules, lattice.weightAbove(need)];
@@ -180,26 +169,4 @@ export class Journeys {
     }
     return { chargeKw, dischargeKw };
   }
-}
-
-/** What an arriving vehicle costs at `prices`, but for a schedule of its own: its charger, fixed charging or its part of a pool. */
-export function unscheduledCost(
-  system: System,
-  layout: Layout,
-  prices: Float64Array,
-  cohort: Cohort,
-  period: number,
-  need: number,
-): number {
-  const { periods } = system;
-  const { station, charging, fleet, index } = cohort;
-  const pool = layout.pools[index];
-  const kw = charging === 'fixed' ? fleet.chargerKw : 0;
-  let cost = pool ? prices[pool.arrivals + period] + need * prices[pool.needMwh + period] : 0;
-  if (kw === 0 && system.case.stations[station].chargers === undefined) return cost;
-  for (let left = pluggedPeriods(cohort, need), t = period; left > 0; left--, t = t + 1 === periods ? 0 : t + 1) {
-    const at = station * periods + t;
-    cost += (left < 1 ? left : 1) * (kw * prices[layout.drawMw + at] + prices[layout.chargersInUse + at]);
-  }
-  return cost;
 }

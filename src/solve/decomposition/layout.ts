@@ -89,7 +89,7 @@ export function layOut(system: System): Layout {
   return {
     model,
     own: [...model.variables.values()].slice(1).filter(({ family }) => family !== 'supplied'),
-    loads: times.map((time) => busLoads(model, time)),
+    loads: busLoads(model),
     vehicles: 0,
     departures: count++,
     excess: count++,
@@ -108,16 +108,21 @@ export function layOut(system: System): Layout {
   };
 }
 
-function busLoads(model: Model, time: string): BusLoad[][] {
-  const { case: study, grid } = model.system;
-  return grid.feeders.map((buses) =>
-    [...buses].flatMap((bus) =>
-      ['busMw', 'busMvar'].flatMap((family) => {
-        const name = nameOf(family, [study.buses[bus].id, time]);
-        if (!model.sums.has(name)) return [];
-        const { indices, values } = model.flatten({ name });
-        return indices.map((index, k) => ({ index, factor: values[k], bus, isReactive: family === 'busMvar' }));
-      }),
-    ),
+/** Whatever loads a bus does so in every period. */
+function busLoads(model: Model): BusLoad[][][] {
+  const { case: study, grid, times } = model.system;
+  const sumAt = (family: string, bus: number, time: string): string => nameOf(family, [study.buses[bus].id, time]);
+  const loaded = grid.feeders.map((buses) => [...buses].filter((bus) => model.sums.has(sumAt('busMw', bus, times[0]))));
+  return times.map((time) =>
+    loaded.map((buses) => {
+      const loads: BusLoad[] = [];
+      for (const bus of buses) {
+        for (const isReactive of [false, true]) {
+          const { indices, values } = model.flatten({ name: sumAt(isReactive ? 'busMvar' : 'busMw', bus, time) });
+          indices.forEach((index, k) => loads.push({ index, factor: values[k], bus, isReactive }));
+        }
+      }
+      return loads;
+    }),
   );
 }

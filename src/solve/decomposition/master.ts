@@ -49,11 +49,10 @@ export class Master {
   /** What one more unit of each variable would cost. A column pays if its entries cost less than 0. */
   readonly dualPrices: Float64Array;
   objective: number = 0;
-  /** Whether the last solution came from `descend`, so that it may break rows a little. */
-  isEstimate: boolean = false;
+  /** Unless the last solution came from the simplex method, there is no basis, and rows may be broken a little. */
+  isEstimate: boolean = true;
   private columns: Column[] = [];
   private rows: Row[] = [];
-  private hasBasis: boolean = false;
   private stale: boolean = false;
   private readonly lp: LinearProgram;
   private readonly multiplier: Multiplier;
@@ -113,7 +112,7 @@ export class Master {
       row.dual = rowDuals[index];
       row.status = rowStatus[index];
     });
-    [this.hasBasis, this.isEstimate] = [true, false];
+    this.isEstimate = false;
     this.adopt();
     return true;
   }
@@ -121,13 +120,14 @@ export class Master {
   /** The programme, for another method to solve. The simplex method then starts anew. */
   live(): { columns: readonly Column[]; rows: readonly Row[] } {
     this.dropRemoved();
-    [this.stale, this.hasBasis, this.isEstimate] = [true, false, true];
+    this.stale = this.isEstimate = true;
     return { columns: this.columns, rows: this.rows };
   }
 
   /** Takes the columns' values and the rows' duals as the solution. */
   adopt(): void {
-    const { values, dualPrices: prices, costs, hasBasis } = this;
+    const { values, dualPrices: prices, costs } = this;
+    const hasBasis = !this.isEstimate;
     values.fill(0);
     for (const column of this.columns) {
       if (column.value !== 0) spread(column.entries, column.value, values);
@@ -158,6 +158,10 @@ export class Master {
     return total;
   }
 
+  get mixCount(): number {
+    return new Set(this.columns.flatMap(({ mix }) => mix ?? [])).size;
+  }
+
   /** What the broken rows are worth at their duals. */
   get shortfall(): number {
     let total = 0;
@@ -185,7 +189,7 @@ export class Master {
     const [goneColumns, goneRows] = [gone(this.columns, lp.columnCount), gone(this.rows, lp.rowCount)];
     // HiGHS forgets its basis when a basic column or a tight row is deleted.
     const basisLost =
-      this.hasBasis &&
+      !this.isEstimate &&
       (this.stale ||
         goneColumns.some((column) => this.columns[column].status === BASIC) ||
         goneRows.some((row) => this.rows[row].status !== BASIC));

@@ -3,6 +3,7 @@ import { limitValueOf, THOUSAND } from '../../model/model.js';
 import type { System } from '../../model/system.js';
 import { FEWEST_VEHICLES, type RoadState } from '../road-fit.js';
 import { ROADS } from '../tuning.js';
+import type { FleetColumns } from './fleet-columns.js';
 import type { Master, Row } from './master.js';
 import { dot, type Entries } from './sparse.js';
 import type { Layout } from './layout.js';
@@ -23,6 +24,7 @@ export class RoadCuts {
     private readonly system: System,
     private readonly layout: Layout,
     private readonly master: Master,
+    private readonly fleet: FleetColumns,
   ) {
     this.cuts = system.times.map(() => []);
   }
@@ -80,6 +82,7 @@ export class RoadCuts {
         // No EVs must stay a solution. A row with a margin must also hold near here, so its deficit shrinks with N.
         const upper = dot(terms, point) - over - (margin * most[limit]) / THOUSAND;
         if (upper < 0 && margin > 0) terms.values[0] -= upper / point[layout.vehicles];
+        this.fleet.countTraffic(period);
         this.cuts[period].push({ limit, row: this.master.addRow(terms, { upper: Math.max(0, upper), keep: true }) });
       });
     });

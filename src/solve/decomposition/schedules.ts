@@ -19,11 +19,11 @@ export class NeedLattice {
     readonly first: number,
     periodHours: number,
   ) {
-    const { gainKwh, fleet, stay, charging } = cohort;
+    const { gainKwh, fleet, stay, mostKwh } = cohort;
     const steps = Math.ceil(gainKwh / Math.min(MASTER.needStepKwh, fleet.batteryKwh / 30));
     this.stepKwh = gainKwh / steps;
     const mostNeeded = Math.ceil(largestNeedKwh(cohort) / this.stepKwh);
-    this.levels = charging === 'scheduled' ? 1 + Math.max(1, Math.min(steps * stay, mostNeeded)) : 0;
+    this.levels = 1 + Math.max(1, Math.min(Math.round(mostKwh / this.stepKwh), mostNeeded));
     this.planner = new StayPlanner(fleet, periodHours, stay);
   }
 
@@ -51,11 +51,13 @@ export function needLattices({ cohorts, periods, periodHours }: System): { latti
 
 /** Schedules by number, each worked out when it is first asked for: its cost, its net power by period, then its discharge. */
 export abstract class Schedules {
-  data: Float64Array = new Float64Array(4096);
+  data: Float64Array;
+  /** How much of `data` is in use. */
+  size: number = 0;
   protected starts: Int32Array;
-  protected used: number = 0;
 
-  constructor(count: number) {
+  constructor(count: number, expectedSize: number = 0) {
+    this.data = new Float64Array(Math.ceil(1.1 * expectedSize) + 4096);
     this.starts = new Int32Array(count);
   }
 
@@ -68,10 +70,10 @@ export abstract class Schedules {
   protected abstract write(lattice: NeedLattice, schedule: number, start: number): void;
 
   protected allocate({ cohort }: NeedLattice, schedule: number): number {
-    const start = this.used + 1;
-    this.used = start + 2 * cohort.stay;
-    if (this.used > this.data.length) {
-      const larger = new Float64Array(2 * this.used);
+    const start = this.size + 1;
+    this.size = start + 2 * cohort.stay;
+    if (this.size > this.data.length) {
+      const larger = new Float64Array(2 * this.size);
       larger.set(this.data);
       this.data = larger;
     }
@@ -85,14 +87,15 @@ export class CheapestSchedules extends Schedules {
   constructor(
     count: number,
     private readonly drawPrices: readonly Float64Array[],
+    expectedSize?: number,
   ) {
-    super(count);
+    super(count, expectedSize);
   }
 
   /** Frees what has been worked out, if that is much. Old columns keep their prices, and seldom ask for a schedule again. */
   forget(): void {
     if (this.data.byteLength < MASTER.keptScheduleBytes) return;
-    [this.data, this.starts, this.used] = [new Float64Array(0), new Int32Array(this.starts.length), 0];
+    [this.data, this.starts, this.size] = [new Float64Array(0), new Int32Array(this.starts.length), 0];
   }
 
   cost(lattice: NeedLattice, schedule: number): number {
@@ -102,13 +105,15 @@ export class CheapestSchedules extends Schedules {
 
   protected write({ planner, first, levels, stepKwh, cohort }: NeedLattice, schedule: number, start: number): void {
     const { stay, station, mode } = cohort;
-    const [arrival, prices] = [Math.floor((schedule - first) / levels), this.drawPrices[station]];
+    const arrival = Math.floor((schedule - first) / levels);
+    const prices = this.drawPrices[station];
     planner.plan(mode === 'v2g', ((schedule - first) % levels) * stepKwh, prices, arrival);
     const { data } = this;
+    const { chargeKw, dischargeKw } = planner;
     let cost = 0;
     for (let k = 0, period = arrival; k < stay; k++, period = period + 1 === prices.length ? 0 : period + 1) {
-      data[start + k] = planner.chargeKw[k] - planner.dischargeKw[k];
-      data[start + stay + k] = planner.dischargeKw[k];
+      data[start + k] = chargeKw[k] - dischargeKw[k];
+      data[start + stay + k] = dischargeKw[k];
       cost += data[start + k] * prices[period];
     }
     data[start - 1] = cost;
@@ -136,9 +141,11 @@ export class MeanSchedules extends Schedules {
   }
 
   private blend(lattice: NeedLattice, schedule: number, weight: number, from: Schedules): void {
-    const [start, theirs] = [this.starts[schedule], from.find(lattice, schedule)];
+    const start = this.starts[schedule];
+    const theirs = from.find(lattice, schedule);
     const { data } = this;
-    for (let k = 0; k < 2 * lattice.cohort.stay; k++)
-      data[start + k] += weight * (from.data[theirs + k] - data[start + k]);
+    const other = from.data;
+    for (let k = 2 * lattice.cohort.stay - 1; k >= 0; k--)
+      data[start + k] += weight * (other[theirs + k] - data[start + k]);
   }
 }

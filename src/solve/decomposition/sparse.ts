@@ -21,7 +21,10 @@ export function spread({ indices, values }: Sparse, factor: number, dense: Float
 export class Accumulator {
   private readonly dense: Float64Array;
   private readonly seen: Uint8Array;
-  private indices: number[] = [];
+  /** Room that is used again, since lists that grow leave much garbage. */
+  private readonly indices: number[] = [];
+  private readonly values: number[] = [];
+  private count: number = 0;
 
   constructor(length: number) {
     this.dense = new Float64Array(length);
@@ -31,20 +34,29 @@ export class Accumulator {
   add(index: number, value: number): void {
     if (this.seen[index] === 0) {
       this.seen[index] = 1;
-      this.indices.push(index);
+      this.indices[this.count++] = index;
     }
     this.dense[index] += value;
   }
 
+  /** Moves here `length` values from `first` on, each to its index plus `shift`. */
+  drain(source: Float64Array, first: number, length: number, shift: number): void {
+    for (let at = first; at < first + length; at++) {
+      if (source[at] === 0) continue;
+      if (this.seen[at + shift] === 0) this.add(at + shift, 0);
+      this.dense[at + shift] += source[at];
+      source[at] = 0;
+    }
+  }
+
   take(): Entries {
-    const { indices, dense, seen } = this;
-    const values: number[] = [];
-    for (let k = 0; k < indices.length; k++) {
-      values.push(dense[indices[k]]);
+    const { indices, values, dense, seen, count } = this;
+    for (let k = 0; k < count; k++) {
+      values[k] = dense[indices[k]];
       dense[indices[k]] = seen[indices[k]] = 0;
     }
-    this.indices = [];
-    return { indices, values };
+    this.count = 0;
+    return { indices: indices.slice(0, count), values: values.slice(0, count) };
   }
 }
 

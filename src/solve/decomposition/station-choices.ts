@@ -3,6 +3,7 @@ import { canReach, type System } from '../../model/system.js';
 import type { DayFlows } from '../../traffic/day.js';
 import { zeros } from '../../traffic/residuals.js';
 import type { Pattern } from '../pattern.js';
+import { rank, type Ranking } from '../ranking.js';
 import { Journeys, type Journey } from './journeys.js';
 import type { Layout } from './layout.js';
 import { CheapestSchedules } from './schedules.js';
@@ -32,6 +33,8 @@ export class StationChoices {
   /** By period, then journey. A journey's are worked out when one of them is first asked for. */
   private readonly costs: Float64Array[];
   private readonly isPriced: Uint8Array;
+  /** The same costs by period and run of journeys. */
+  private readonly rankings: Ranking[][];
   private readonly dayCosts: Float64Array;
   private readonly byJourney: Accumulator;
 
@@ -53,14 +56,17 @@ export class StationChoices {
     });
     const { length } = this.distinct;
     this.costs = zeros(system.periods, length);
+    this.rankings = this.costs.map((costs) => {
+      const order = new Int32Array(length).map((_, journey) => journey % this.stations);
+      return Array.from({ length: length / this.stations }, (_, run) => {
+        const [first, end] = [run * this.stations, (run + 1) * this.stations];
+        return { costs: costs.subarray(first, end), order: order.subarray(first, end) };
+      });
+    });
     [this.isPriced, this.isReachable, this.isOpen] = [0, 1, 2].map(() => new Uint8Array(length));
     this.byJourney = new Accumulator(length);
     this.dayCosts = new Float64Array(system.periods);
     this.setPrices(new Float64Array(layout.count));
-  }
-
-  journey(choice: number): Journey {
-    return this.distinct[this.journeyOf(choice)];
   }
 
   /** Calls `visit` once for each journey that these choices make, with the sum of their parts. */
@@ -104,12 +110,17 @@ export class StationChoices {
 
   /** `prices` must not change while costs are asked for. */
   setPrices(prices: Float64Array): void {
+    // A search often ends on a copy of the prices of its last round.
+    if (prices !== this.prices && this.prices?.every((price, k) => price === prices[k]))
+      return void (this.prices = prices);
     const first = (station: number): number => this.layout.drawMw + station * this.system.periods;
     const drawPrices = this.system.case.stations.map((_, station) => prices.slice(first(station), first(station + 1)));
     this.prices = prices;
     this.forgetCosts();
+    const room = this.schedules?.size;
     this.schedules?.forget();
-    this.schedules = new CheapestSchedules(this.journeys.scheduleCount, drawPrices);
+    this.schedules = new CheapestSchedules(this.journeys.scheduleCount, drawPrices, room);
+    this.journeys.arrivalCosts.setPrices(prices, this.schedules);
   }
 
   /** Of one vehicle that leaves in `period`, without any penalty. */
@@ -120,10 +131,11 @@ export class StationChoices {
   }
 
   /** The same by station, for a trip and a period. */
-  allCosts(): (trip: number, period: number) => Float64Array {
-    const { costs, firstJourney, stations } = this;
+  allCosts(): (trip: number, period: number) => Ranking {
+    const { rankings, firstJourney, stations } = this;
     this.distinct.forEach(({ pair }, journey) => pair >= 0 && !this.isPriced[journey] && this.price(journey));
-    return (trip, period) => costs[period].subarray(firstJourney[trip], firstJourney[trip] + stations);
+    this.priceOpen();
+    return (trip, period) => rankings[period][firstJourney[trip] / stations];
   }
 
   penalty(choice: number, period: number): number {
@@ -141,22 +153,21 @@ export class StationChoices {
     if (!this.areOpenPriced) this.priceOpen();
     const { isReachable, tolerated, stations } = this;
     const first = trip * stations;
-    const offset = this.firstJourney[trip] - first;
+    const firstJourney = this.firstJourney[trip];
     const bought = this.bought[period];
-    const costs = this.costs[period];
+    // The cost of a choice that is not allowed may be stale, which does no harm.
+    const { costs, order } = this.rankings[period][firstJourney / stations];
     const penalty = this.prices[this.layout.unbought];
-    let best = first + this.preferred[trip];
-    let least = costs[best + offset] - 1e-9;
-    for (let choice = first; choice < first + stations; choice++) {
-      // The cost of a choice that is not allowed may be stale, but this test is the one that sorts out most.
-      let cost = costs[choice + offset];
-      if (cost >= least) continue;
-      if (bought[choice] === 0) cost += tolerated?.[choice] === 1 ? penalty : Infinity;
-      if (cost >= least || isReachable[choice + offset] === 0) continue;
-      best = choice;
-      least = cost;
+    let best = this.preferred[trip];
+    let least = costs[best] - 1e-9;
+    for (let k = 0; k < stations && costs[order[k]] < least; k++) {
+      const station = order[k];
+      const extra = bought[first + station] === 1 ? 0 : tolerated?.[first + station] === 1 ? penalty : Infinity;
+      if (costs[station] + extra >= least || isReachable[firstJourney + station] === 0) continue;
+      best = station;
+      least = costs[station] + extra;
     }
-    return best;
+    return first + best;
   }
 
   private journeyOf(choice: number): number {
@@ -173,12 +184,13 @@ export class StationChoices {
     const { isOpen, isPriced } = this;
     for (let journey = 0; journey < isOpen.length; journey++)
       if (isOpen[journey] > isPriced[journey]) this.price(journey);
+    for (const byRun of this.rankings) byRun.forEach(rank);
     this.areOpenPriced = true;
   }
 
   private price(journey: number): void {
     const { costs, dayCosts } = this;
-    this.journeys.price(this.prices, this.schedules, this.distinct[journey], dayCosts);
+    this.journeys.price(this.prices, this.distinct[journey], dayCosts);
     for (let t = 0; t < costs.length; t++) costs[t][journey] = dayCosts[t];
     this.isPriced[journey] = 1;
   }

@@ -1,7 +1,7 @@
 import type { Pattern } from '../pattern.js';
 import type { PriceLevels } from '../../model/prices.js';
 import type { Decomposition } from '../decomposition/decomposition.js';
-import { betterPrices, dayPrices, weighing } from '../price-choice.js';
+import { betterPrices, dayPrices } from '../price-choice.js';
 import { PRICES } from '../tuning.js';
 
 /**
@@ -41,7 +41,7 @@ export class PriceSearch {
     );
     const costs = choices.allCosts();
     const perUse = this.penalty * PRICES.useWeights[this.attempt];
-    const values = weighing(system, { pattern, costs, penalty: this.penalty, perUse });
+    const values = { pattern, costs, penalty: this.penalty, perUse };
     // The first pattern has many switches that gain nothing. Prices that followed them would flip from period to period.
     const levels = isFirst ? dayPrices(system, values) : [...this.levels];
     for (let t = 0; t < system.periods && run.secondsLeft > 0; t++) {

@@ -3,7 +3,6 @@ import type { LimitValue } from '../../model/limits.js';
 import { ColumnGeneration, type DualWatcher } from '../decomposition/column-generation.js';
 import { nothingLimits, type Decomposition } from '../decomposition/decomposition.js';
 import type { Candidate } from '../decomposition/finish.js';
-import type { Schedules } from '../decomposition/schedules.js';
 import type { Pattern } from '../pattern.js';
 import { unmetConstraints } from '../problem.js';
 import { FEWEST_VEHICLES, fits, loadRoads, scaleBack, type RoadState } from '../road-fit.js';
@@ -43,7 +42,7 @@ interface Pass {
  */
 export async function solveWithoutRoads(parts: Decomposition, watcher: DualWatcher): Promise<boolean | undefined> {
   const isEstimated = await parts.estimate(SEARCH.firstGap, new ColumnGeneration(parts, watcher));
-  // The bound leaves the variables of pools and devices free, so it suffers from the least error in their rows' duals.
+  // The bound leaves the variables of devices free, so it suffers from the least error in their rows' duals.
   const willDo = isEstimated && parts.problem.layout.own.length === 0;
   const converged = willDo || (await solveMaster(parts, SEARCH.firstGap, watcher));
   const { constraints } = parts.problem;
@@ -58,16 +57,17 @@ function solveMaster(parts: Decomposition, gap: number, watcher?: DualWatcher): 
 /**
  * Brings the master to a point near a proposal that the roads carry. Where traffic spills, a link's flow hardly falls with N,
  * so scaling a slight overload back would lose all that the proposal has gained. Small steps mend it instead.
+ * Gives false if that stalls, or if the grid lets the first step host clearly fewer than `toBeat` has.
  */
 export async function approach(
   parts: Decomposition,
   prices: PriceSearch,
   proposal: Proposal,
-  schedules: Schedules,
+  toBeat: Candidate,
 ): Promise<boolean> {
   const { system, roads, fleet } = parts;
   let [behaviour, state] = [
-    { pattern: proposal.pattern, schedules },
+    { ...toBeat.behaviour, pattern: proposal.pattern },
     loadRoads(system, proposal.pattern, proposal.vehicles, 1e-7),
   ];
   roads.clear();
@@ -81,6 +81,7 @@ export async function approach(
       if ((await solveMaster(parts, SEARCH.pricingGap)) === undefined) return false;
       if (parts.vehicles >= state.vehicles * (1 - SEARCH.restartLoss / 2) || step >= SPILL.largestStep) break;
     }
+    if (count === 0 && parts.vehicles < toBeat.vehicles * (1 - SEARCH.restartLoss / 2)) return false;
     behaviour = fleet.behaviour();
     state = loadRoads(system, behaviour.pattern, Math.max(parts.vehicles, FEWEST_VEHICLES), 1e-7);
   }

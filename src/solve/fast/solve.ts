@@ -82,8 +82,8 @@ async function withSpills(
       isHeld && best.vehicles >= 1 && (await searchSpills(system, { ...best, ...best.behaviour }, most, run, hints));
     if (!proposal) break;
     proposed = proposal;
-    const isSolved = await approach(parts, prices, proposal, best.behaviour.schedules);
-    const other = await new Search(parts, prices, SPILL.firstStep * SPILL.stepGrowth).run(isSolved);
+    if (!(await approach(parts, prices, proposal, best))) break;
+    const other = await new Search(parts, prices, SPILL.firstStep * SPILL.stepGrowth).run(true);
     if (other.vehicles < best.vehicles * SAME) break;
     best = other;
     if (best.vehicles > proposal.vehicles * (1 - SEARCH.restartLoss / 2)) break;

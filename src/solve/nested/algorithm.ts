@@ -15,15 +15,19 @@ import { emptyModel, solveRelaxation } from './relaxation.js';
 
 type Layer = NestedIteration['layer'];
 
-/** The whole model of the paper, with the user's constraints. */
+/** The whole model of the paper, with the user's constraints. Its steps are only listed, since the first iteration builds it anew. */
 export function paperModel(prepared: Prepared, { lossPenalty }: NestedSettings): CapacityModel {
   const model = emptyModel(prepared);
   const { times, periodHours } = model.system;
-  for (const add of [addDemand, addTraffic, addCharging, addGrid, addSops, addDevices]) add(model);
-  for (const constraint of prepared.problem.constraints)
-    model.change((each) => keep(each as CapacityModel, constraint));
-  for (const time of times)
-    model.sum('penalty', [], linear`${lossPenalty * periodHours} * ${model.sum('lineLossMw', [time])}`);
+  const { constraints } = prepared.problem;
+  const addOwn = (each: CapacityModel): void => {
+    for (const constraint of constraints) keep(each, constraint);
+    for (const time of times)
+      each.sum('penalty', [], linear`${lossPenalty * periodHours} * ${each.sum('lineLossMw', [time])}`);
+  };
+  const steps = [addDemand, addTraffic, addCharging, addGrid, addSops, addDevices, addOwn];
+  model.steps.push(...(steps as CapacityModel['steps']));
+  model.constraints.push(...constraints);
   return model;
 }
 

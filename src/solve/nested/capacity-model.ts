@@ -69,7 +69,10 @@ export function keep(model: CapacityModel, constraint: Constraint): void {
 /** The same sections, variables and rows, round another approximation. */
 export function rebuilt({ prepared, steps }: CapacityModel, approximation: Tightening): CapacityModel {
   const model = newModel(prepared, approximation);
-  for (const step of steps) model.change(step);
+  for (const step of steps) {
+    model.change(step);
+    prepared.run.pulse();
+  }
   return model;
 }
 

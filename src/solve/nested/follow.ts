@@ -1,10 +1,11 @@
 import { table } from '../../model/model.js';
 import type { ByChoice } from '../../model/prices.js';
 import type { System } from '../../model/system.js';
-import { betterPrices, weighing } from '../price-choice.js';
+import { betterPrices } from '../price-choice.js';
+import { rank, type Ranking } from '../ranking.js';
 import { PRICES } from '../tuning.js';
 import type { Anchor } from './anchor.js';
-import type { Point, Tightening } from './capacity-model.js';
+import type { CapacityModel, Point, Tightening } from './capacity-model.js';
 import { finerFacets } from './facets.js';
 import type { NestedSettings } from './options.js';
 
@@ -60,15 +61,16 @@ export function priced(point: Point): Required<Pick<Tightening, 'levels' | 'open
   const { system, departures, approximation } = point.model;
   const rules = system.priceRules;
   const costs = approximation.open.map(({ length }) => new Float64Array(length).fill(PRICES.lastPenalty));
-  for (const { period, choice, vehicles } of departures) costs[period][choice] = -point.dual(vehicles.name);
+  for (const { period, choice, vehicles } of departures) costs[period][choice] = -point.gain(vehicles.name);
   const stations = system.case.stations.length;
-  const values = weighing(system, {
+  const order = Int32Array.from(system.case.stations.keys());
+  const values = {
     pattern: point.anchor.pattern,
-    costs: (trip: number, period: number): Float64Array =>
-      costs[period].subarray(trip * stations, (trip + 1) * stations),
+    costs: (trip: number, period: number): Ranking =>
+      rank({ costs: costs[period].subarray(trip * stations, (trip + 1) * stations), order: order.slice() }),
     penalty: PRICES.lastPenalty,
     perUse: PER_USE[approximation.levels ? 'later' : 'first'],
-  });
+  };
   const levels = system.times.map((_, t) => betterPrices(system, values, t, approximation.levels?.[t]));
   return { levels, open: levels.map((each) => rules.bought(each)) };
 }
@@ -85,7 +87,7 @@ export function promising(point: Point, open: Tightening['open']): ByChoice<Uint
   const kept = open.map(({ length }) => new Uint8Array(length));
   const best = table(system.periods, system.trips.length, () => ({ choice: -1, gain: leastGain }));
   for (const { choice, station, period, vehicles } of departures) {
-    const [first, isUsed, gain] = [choice - station, point.value(vehicles) > 0, point.dual(vehicles.name)];
+    const [first, isUsed, gain] = [choice - station, point.value(vehicles) > 0, point.gain(vehicles.name)];
     if (!open[period][choice]) {
       if (isUsed) kept[period].set(open[period].subarray(first, first + stations), first);
     } else if (isUsed) kept[period][choice] = 1;
@@ -93,4 +95,20 @@ export function promising(point: Point, open: Tightening['open']): ByChoice<Uint
   }
   best.forEach((byTrip, period) => byTrip.forEach(({ choice }) => choice >= 0 && (kept[period][choice] = 1)));
   return kept;
+}
+
+/**
+ * Holds at 0 each charging power and SOP direction that the last point neither uses nor would gain by. That shortens a
+ * solve, and keeps the next point from jumping to other, equally good flows, for which cuts and tangents are not made.
+ */
+export function holdIdle({ variables }: CapacityModel, last: Point): void {
+  const alternatives = [...last.model.variables.values()].filter(({ among }) => among !== undefined);
+  const used = new Set(alternatives.filter(({ name }) => last.value(name) > 1e-6));
+  // Where none is used, only several together gain, which their reduced costs do not show.
+  const active = new Set([...used].map(({ among }) => among));
+  for (const before of alternatives) {
+    const own = variables.get(before.name);
+    if (own && active.has(before.among) && !used.has(before) && last.gain(before.name) <= 1e-9)
+      variables.set(own.name, { ...own, max: 0 });
+  }
 }

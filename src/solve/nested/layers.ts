@@ -3,7 +3,7 @@ import type { NestedIteration } from '../../result/types.js';
 import { centredBoxes } from './boxes.js';
 import { rebuilt, type CapacityModel, type Point, type Tightening } from './capacity-model.js';
 import { exactFlows } from './facets.js';
-import { follow, priced, promising } from './follow.js';
+import { follow, holdIdle, priced, promising } from './follow.js';
 import { nestedSettings, type NestedOptions, type NestedSettings } from './options.js';
 import { impliedCurrent } from './point.js';
 
@@ -44,17 +44,15 @@ export function tightenBoxes(point: Point, options: NestedOptions = {}): Capacit
 
 /**
  * The increasingly tight linear cuts, the outer layer (§5.2): the point's model with l ≤ (P² + Q²)/v of that point.
- * Where a flow runs backwards, false losses make it look smaller than it is, so no cut goes below the exact current.
+ * False losses distort the point's own P and Q, so they are taken from the exact power flow at its set-points.
  */
 export function addCurrentCuts(point: Point, options: NestedOptions = {}): CapacityModel {
   const settings = nestedSettings(options);
   const { system, approximation } = point.model;
   const { parent, r } = system.grid;
-  const [room, exact] = [1 + settings.coneTolerance / 10, exactFlows(point)];
-  const caps = point.flows.map((flow, period) =>
-    flow.l.map((_, bus) =>
-      parent[bus] < 0 ? 0 : room * Math.max(impliedCurrent(system, flow, bus), exact[period].l[bus]),
-    ),
+  const room = 1 + settings.coneTolerance / 10;
+  const caps = exactFlows(point).map((flow) =>
+    flow.l.map((_, bus) => (parent[bus] < 0 ? 0 : room * impliedCurrent(system, flow, bus))),
   );
   const lossMw = caps.reduce((sum, byBus) => byBus.reduce((total, cap, bus) => total + r[bus] * cap, sum), 1e-6);
   // Passing a cut starts cheap, so that it costs no capacity, and gets dearer for as long as the gap holds out.
@@ -108,5 +106,7 @@ function nextModel(point: Point, tightened: Tightening, settings: NestedSettings
   const isLevel = Math.abs(point.vehicles - (before.history.at(-1)?.vehicles ?? 0)) < 0.01 * point.vehicles;
   const isCalm = point.vehicles >= 1 && (isLevel || (!hasMoved && fitsRoads(point, settings.envelopeTolerance)));
   const looser = settings.literalBoxes ? undefined : (): Tightening => widened(whole, WIDENINGS);
-  return rebuilt(point.model, { ...whole, open: isCalm ? promising(point, whole.open) : whole.open, looser });
+  const model = rebuilt(point.model, { ...whole, open: isCalm ? promising(point, whole.open) : whole.open, looser });
+  if (looser) holdIdle(model, point);
+  return model;
 }

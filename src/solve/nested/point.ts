@@ -61,6 +61,11 @@ export class Solution<M extends RelaxedModel> {
     throw new InputError(`${this.model.format(name).split(' = ')[0]} is a sum, which has no dual value.`);
   }
 
+  /** @internal By how much the objective improves for each unit of a variable that its bound holds, whatever the sense. */
+  gain(name: string): number {
+    return -this.model.objective.sense * this.dual(name);
+  }
+
   /** The limits of the case that have a dual value, the most influential first. */
   get binding(): Binding[] {
     const { rows, variables, system } = this.model;
