@@ -5,7 +5,7 @@ import {
   flowLimitPerHour,
   indexSlope,
   isCongestible,
-  linkMinutes,
+  relativeDelay,
   travelTimeIndex,
   type Curve,
   type RoadNetwork,
@@ -26,19 +26,34 @@ export interface RoadLimit {
   readonly curve: Curve;
   readonly link?: number;
   readonly pair?: number;
+  /** `flows` must be the last equilibrium. */
   readonly level: (flows: DayFlows, period: number) => number;
-  /** By link: ∂(level) / ∂(flow), where `day` stands at `flows`. */
-  readonly gradient: (flows: DayFlows, period: number, day: TrafficDay) => Float64Array;
+  /** By pair: ∂(level) / ∂(assigned rate), likewise. */
+  readonly gradient: (flows: DayFlows, period: number) => Float64Array;
 }
 
 /** The case names the pairs of fuel and background traffic, and those of EVs to their preferred station. */
 type NamedPair = OdPair & { readonly isNamed: boolean };
 
+interface Setting {
+  readonly case: Case;
+  readonly roads: RoadNetwork;
+  readonly pairs: readonly NamedPair[];
+  readonly day: TrafficDay;
+}
+
+const only = (index: number, length: number): Float64Array => new Float64Array(length).fill(1, index, index + 1);
+
 /** Makes the level of a trip grow about in proportion to the traffic, as that of a link does. */
 const TYPICAL_ROAD: Curve = { minutes: 1, capacityPerHour: 1000, b: 0.15, power: 4 };
 
-const levelOf = (index: number): number => flowLimitPerHour(TYPICAL_ROAD, Math.max(1, index));
-const levelSlope = (index: number): number => (index > 1 ? 1 / indexSlope(TYPICAL_ROAD, levelOf(index)) : 0);
+/** Of the delay, which is the index less 1. */
+const levelOf = (delay: number): number =>
+  TYPICAL_ROAD.capacityPerHour * (delay / TYPICAL_ROAD.b) ** (1 / TYPICAL_ROAD.power);
+const levelSlope = (delay: number): number => (delay > 0 ? 1 / indexSlope(TYPICAL_ROAD, levelOf(delay)) : 0);
+
+/** Two times that differ by less than this part may do so by rounding alone. */
+export const ROUNDING = 1e-9;
 
 const INDICES = { link: linkLimits, trip: tripLimits, network: networkLimit };
 
@@ -53,17 +68,18 @@ export class RoadLimits {
   /** With no EVs. */
   readonly emptyLevels: readonly Float64Array[];
 
-  /** `freeMinutes` is by pair, and absent without traffic. */
+  /** `day` is absent without traffic. */
   constructor(
     study: Case,
     roads: RoadNetwork,
     pairs: readonly NamedPair[],
-    freeMinutes: Float64Array | undefined,
+    day: TrafficDay | undefined,
     empty: DayFlows,
   ) {
     const { ttiAllowance } = study.roads;
-    const indices = freeMinutes ? INDICES[study.roads.ttiOf ?? 'link'](study, roads, pairs, freeMinutes) : [];
-    this.all = [...indices, ...(freeMinutes ? durationLimits(study, roads, pairs, freeMinutes) : [])];
+    const setting = day && { case: study, roads, pairs, day };
+    const indices = setting ? INDICES[study.roads.ttiOf ?? 'link'](setting) : [];
+    this.all = [...indices, ...(setting ? durationLimits(setting) : [])];
     this.emptyLevels = this.levels(empty);
     this.maxIndex = this.emptyLevels.map((levels) =>
       Float64Array.from(this.all, ({ stated, curve }, k) => {
@@ -79,7 +95,7 @@ export class RoadLimits {
     });
   }
 
-  /** By period and limit. */
+  /** By period and limit, at the last equilibrium. */
   levels(flows: DayFlows): Float64Array[] {
     return flows.minutes.map((_, period) => {
       const levels = new Float64Array(this.all.length);
@@ -97,46 +113,40 @@ export class RoadLimits {
 }
 
 /** t / t₀ ≤ TTImax, on each link whose time depends on its flow. */
-function linkLimits({ links, roads }: Case): RoadLimit[] {
+function linkLimits({ case: { links, roads }, day }: Setting): RoadLimit[] {
   return links.flatMap((curve, link): RoadLimit[] => {
     const { id: element, ttiMax: stated = roads.ttiMax } = curve;
     if (!isCongestible(curve) || stated === 'none') return [];
     const name = curve.ttiMax === undefined ? 'ttiMax' : 'tti_max';
     const level: RoadLimit['level'] = (flows, period) => flows.linkFlowPerHour[period][link];
-    const gradient = (): Float64Array => new Float64Array(links.length).fill(1, link, link + 1);
+    const gradient: RoadLimit['gradient'] = (_, period) => day.flowSensitivity(period, only(link, links.length));
     return [{ kind: 'road', element, name, stated, unit: 1, curve, link, level, gradient }];
   });
 }
 
 /** u / u₀ ≤ TTImax, for each OD pair that the case names. */
-function tripLimits(
-  study: Case,
-  roads: RoadNetwork,
-  pairs: readonly NamedPair[],
-  freeMinutes: Float64Array,
-): RoadLimit[] {
+function tripLimits({ case: study, roads, pairs, day }: Setting): RoadLimit[] {
   return pairs.flatMap((ends, pair): RoadLimit[] => {
-    if (!ends.isNamed || freeMinutes[pair] === 0) return [];
-    return [
-      { ...tripIndex(roads, ends, pair, freeMinutes[pair]), name: 'ttiMax', stated: study.roads.ttiMax, unit: 1 },
-    ];
+    if (!ends.isNamed || day.freeMinutes[pair] === 0) return [];
+    return [{ ...tripIndex(roads, ends, pair, day), name: 'ttiMax', stated: study.roads.ttiMax, unit: 1 }];
   });
 }
 
 /** Σ x·t / Σ x·t₀ ≤ TTImax, over all links. */
-function networkLimit({ links, roads }: Case, { fixedCost }: RoadNetwork): RoadLimit[] {
-  const totals = (flows: Float64Array): { index: number; free: number } => {
+function networkLimit({ case: { links, roads }, roads: { fixedCost }, day }: Setting): RoadLimit[] {
+  const totals = (flows: Float64Array): { delay: number; free: number } => {
     const free = flows.reduce((sum, x, a) => sum + x * fixedCost[a], 0);
-    const spent = flows.reduce((sum, x, a) => sum + x * linkMinutes(links[a], x), 0);
-    return { index: free > 0 ? spent / free : 1, free };
+    const lost = flows.reduce((sum, x, a) => sum + x * fixedCost[a] * relativeDelay(links[a], x), 0);
+    return { delay: free > 0 ? lost / free : 0, free };
   };
-  const level: RoadLimit['level'] = ({ linkFlowPerHour }, period) => levelOf(totals(linkFlowPerHour[period]).index);
+  const level: RoadLimit['level'] = ({ linkFlowPerHour }, period) => levelOf(totals(linkFlowPerHour[period]).delay);
   const gradient: RoadLimit['gradient'] = ({ linkFlowPerHour }, period) => {
-    const { index, free } = totals(linkFlowPerHour[period]);
-    return linkFlowPerHour[period].map((x, a) => {
-      const marginal = travelTimeIndex(links[a], x) + x * indexSlope(links[a], x);
-      return free > 0 ? (levelSlope(index) * fixedCost[a] * (marginal - index)) / free : 0;
+    const { delay, free } = totals(linkFlowPerHour[period]);
+    const byLink = linkFlowPerHour[period].map((x, a) => {
+      const marginal = relativeDelay(links[a], x) + x * indexSlope(links[a], x);
+      return free > 0 ? (levelSlope(delay) * fixedCost[a] * (marginal - delay)) / free : 0;
     });
+    return day.flowSensitivity(period, byLink);
   };
   return [
     {
@@ -153,21 +163,24 @@ function networkLimit({ links, roads }: Case, { fixedCost }: RoadNetwork): RoadL
 }
 
 /** u ≤ 2Δt wherever vehicles set out, since arrivals would otherwise go negative. */
-function durationLimits(
-  { periodMinutes, links, roads: { ttiMax, ttiAllowance, ttiOf = 'link' } }: Case,
-  roads: RoadNetwork,
-  pairs: readonly OdPair[],
-  freeMinutes: Float64Array,
-): RoadLimit[] {
+function durationLimits({ case: study, roads, pairs, day }: Setting): RoadLimit[] {
+  const { periodMinutes, links } = study;
+  const { ttiMax, ttiAllowance, ttiOf = 'link' } = study.roads;
   const hasOneLimit =
     ttiOf === 'link' && ttiAllowance === undefined && links.every((link) => link.ttiMax === undefined);
   return pairs.flatMap((ends, pair): RoadLimit[] => {
-    const [unit, stated] = [freeMinutes[pair], (2 * periodMinutes) / freeMinutes[pair]];
+    const unit = day.freeMinutes[pair];
+    const ratio = (2 * periodMinutes) / unit;
+    const stated = Math.abs(ratio - 1) < ROUNDING ? 1 : ratio;
     if (unit === 0 || stated < 1 || (hasOneLimit && stated >= ttiMax)) return [];
-    const trip = tripIndex(roads, ends, pair, unit);
+    const trip = { ...tripIndex(roads, ends, pair, day), name: 'periodMinutes', stated, unit } as const;
     const level: RoadLimit['level'] = (flows, period) =>
       flows.demand[period][pair] > 0 ? trip.level(flows, period) : 0;
-    return [{ ...trip, name: 'periodMinutes', stated, unit, level }];
+    if (stated > 1) return [{ ...trip, level }];
+    // With no time to spare nobody may make the trip, and its roads are then free for others.
+    const ownPerHour: RoadLimit['level'] = (flows, period) =>
+      trip.level(flows, period) > 0 ? day.assignedPerHour(period)[pair] : 0;
+    return [{ ...trip, level: ownPerHour, gradient: () => only(pair, pairs.length) }];
   });
 }
 
@@ -176,23 +189,28 @@ function tripIndex(
   { nodeIds, links }: RoadNetwork,
   { origin, destination }: OdPair,
   pair: number,
-  freeMinutes: number,
+  day: TrafficDay,
 ): Omit<RoadLimit, 'name' | 'stated' | 'unit'> {
+  const freeMinutes = day.freeMinutes[pair];
+  const route = (period: number): readonly number[] => day.routes(period, pair)[0].links;
+  const delay = ({ minutes, linkFlowPerHour }: DayFlows, period: number): number => {
+    const whole = minutes[period][pair] / freeMinutes - 1;
+    if (whole > ROUNDING) return whole;
+    // A limit of 1 leaves no room, so it must see the least delay.
+    const lost = (a: number): number => links[a].minutes * relativeDelay(links[a], linkFlowPerHour[period][a]);
+    return Math.min(ROUNDING, route(period).reduce((sum, a) => sum + lost(a), 0) / freeMinutes);
+  };
   return {
     kind: 'trip',
     element: `${nodeIds[origin]} to ${nodeIds[destination]}`,
     curve: TYPICAL_ROAD,
     pair,
-    level: ({ minutes }, period) => levelOf(minutes[period][pair] / freeMinutes),
-    gradient({ minutes, linkFlowPerHour }, period, day) {
-      const [byLink, perMinute] = [
-        new Float64Array(links.length),
-        levelSlope(minutes[period][pair] / freeMinutes) / freeMinutes,
-      ];
-      for (const link of day.routes(period, pair)[0].links) {
-        byLink[link] = perMinute * links[link].minutes * indexSlope(links[link], linkFlowPerHour[period][link]);
-      }
-      return byLink;
+    level: (flows, period) => levelOf(delay(flows, period)),
+    gradient(flows, period) {
+      const [byLink, perMinute] = [new Float64Array(links.length), levelSlope(delay(flows, period)) / freeMinutes];
+      for (const a of route(period))
+        byLink[a] = perMinute * links[a].minutes * indexSlope(links[a], flows.linkFlowPerHour[period][a]);
+      return day.flowSensitivity(period, byLink);
     },
   };
 }

@@ -100,7 +100,7 @@ export function buildSystem(study: Case): System {
 export const periodAfter = ({ periods }: System, period: number, later: number): number =>
   (((period + later) % periods) + periods) % periods;
 
-/** Whether drivers could switch to a cohort by an OD pair at any time of day: in under two periods, with a need that it can meet. */
+/** Whether drivers could switch to a cohort by an OD pair at any time of day: within two periods, with a need that it can meet. */
 export function canReach(
   { case: study }: System,
   { minutes, km }: DayFlows,
@@ -108,7 +108,9 @@ export function canReach(
   { fleet, mostKwh }: Cohort,
 ): boolean {
   if (pair < 0) return false;
-  return km.every((byPair, t) => minutes[t][pair] < 2 * study.periodMinutes && needKwh(fleet, byPair[pair]) <= mostKwh);
+  return km.every(
+    (byPair, t) => minutes[t][pair] <= 2 * study.periodMinutes && needKwh(fleet, byPair[pair]) <= mostKwh,
+  );
 }
 
 /** Departures by period and pair of the fuel and background vehicles that go with `vehicles` EVs. EV pairs are 0. */
@@ -198,7 +200,7 @@ function emptyRoads(study: Case, roads: RoadNetwork, { pairs }: Demand): Roads {
     return {
       traffic: { day, solve },
       emptyFlows,
-      roadLimits: new RoadLimits(study, roads, pairs, day?.freeMinutes, emptyFlows),
+      roadLimits: new RoadLimits(study, roads, pairs, day, emptyFlows),
     };
   };
   if (study.roads.ttiAllowance !== undefined) return solvedTo(1e-10);

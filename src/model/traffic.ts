@@ -32,7 +32,7 @@ export const addTraffic = section('traffic', (model: RelaxedModel) => {
     if (approximation.choosesPaths) addComplementarity(here, pathFlows);
     else addEqualTimes(here);
     system.roadLimits.all.forEach(({ link }, index) => {
-      if (approximation.watched[period].has(index) || links.has(link!)) addRoadLimit(here, index);
+      if (approximation.watched[period].has(index) || links.has(link!)) addRoadLimit(here, index, rates[period]);
     });
   });
 });
@@ -152,20 +152,24 @@ function addComplementarity(here: Period, pathFlows: readonly (readonly Variable
 }
 
 /** TTI ≤ its limit. For a link that is x ≤ capacity·((TTImax − 1)/b)^(1/power). */
-function addRoadLimit(here: Period, index: number): void {
+function addRoadLimit(here: Period, index: number, rates: readonly Operand[]): void {
   const { model, period, time, links } = here;
   const { roadLimits, roads, traffic } = model.system;
-  const { link, pair, element, unit } = roadLimits.all[index];
+  const { paths, choosesPaths } = model.approximation;
+  const { link, pair, element, name, unit } = roadLimits.all[index];
   const [tag, most] = [roadLimitAt(model.system, index, period), roadLimits.maxIndex[period][index]];
   const require = (perUnit: number): ReturnType<RelaxedModel['require']> =>
     model.require('TTI limit', [element, time], { ...tag, perUnit });
-  if (link !== undefined) {
-    const x = times(roads.capacityPerHour[link], links.get(link)!.load);
-    require(roadLimits.levelPerIndex(index, period))`${x} <= ${roadLimits.maxLevel[period][index]}`;
+  // An index of 1 allows no flow at all, which an envelope would never show.
+  if (link !== undefined || (most === 1 && !choosesPaths)) {
+    const own = link !== undefined ? [link] : pair !== undefined ? paths[period][pair][0] : [...links.keys()];
+    const flows = own.flatMap((a) =>
+      isCongestible(roads.links[a]) ? times(roads.capacityPerHour[a], links.get(a)!.load) : [],
+    );
+    const x = name === 'periodMinutes' && flows.length > 0 ? rates[pair!] : flows;
+    require(roadLimits.levelPerIndex(index, period) / unit)`${x} <= ${roadLimits.maxLevel[period][index]}`;
   } else if (pair !== undefined) {
-    const u = model.approximation.choosesPaths
-      ? fastestMinutes(here, pair)
-      : minutesOf(here, model.approximation.paths[period][pair][0]);
+    const u = choosesPaths ? fastestMinutes(here, pair) : minutesOf(here, paths[period][pair][0]);
     require(1 / unit)`${u} / ${traffic.day!.freeMinutes[pair]} <= ${most}`;
   } else {
     const flows = model.approximation.flows.linkFlowPerHour[period];

@@ -6,6 +6,7 @@ import { devicePlan } from '../model/devices.js';
 import { roadLimitAt } from '../model/limits.js';
 import type { System } from '../model/system.js';
 import { ELEMENT_WORDING, LIMIT_WORDING, withUnit } from '../result/describe.js';
+import { ROUNDING } from '../model/road-limits.js';
 import { travelTimeIndex } from '../traffic/network.js';
 import { GridCuts, type GridCut } from './decomposition/grid-cuts.js';
 import type { Layout } from './decomposition/layout.js';
@@ -67,12 +68,13 @@ function checkTrips(system: System): void {
   const tooLong = (minutes: number): string =>
     `takes ${minutes.toFixed(1)} minutes, more than two periods, so its arrivals would go negative. Use longer periods.`;
   const { pair, period, minutes } = flows.longestTrip;
-  if (minutes > 2 * study.periodMinutes) refuse(pair, period, tooLong(minutes));
+  const mostMinutes = 2 * study.periodMinutes * (1 + ROUNDING);
+  if (minutes > mostMinutes) refuse(pair, period, tooLong(minutes));
   for (const trip of system.trips) {
     const [own, { fleet, mostKwh }] = [trip.pair[trip.station], trip.cohort[trip.station]];
     trip.parts.forEach((part, t) => {
       const need = needKwh(fleet, flows.km[t][own]);
-      if (part > 0 && flows.minutes[t][own] > 2 * study.periodMinutes) refuse(own, t, tooLong(flows.minutes[t][own]));
+      if (part > 0 && flows.minutes[t][own] > mostMinutes) refuse(own, t, tooLong(flows.minutes[t][own]));
       if (part === 0 || need <= mostKwh) return;
       const cause = `needs ${need.toFixed(2)} kWh by its fastest route, but the stay can charge only ${mostKwh.toFixed(2)} kWh.`;
       refuse(own, t, `${cause} Lengthen the stay, or raise the charger power.`);

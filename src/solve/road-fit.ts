@@ -30,7 +30,7 @@ export function loadRoads(system: System, pattern: Pattern, vehicles: number, ga
   levels.forEach((byLimit, period) => {
     const [most, base] = [maxLevel[period], emptyLevels[period]];
     for (let k = 0; k < most.length; k++) {
-      if (byLimit[k] <= 0) continue;
+      if (byLimit[k] <= ROADS.tracePerHour) continue;
       load = Math.max(load, byLimit[k] / most[k]);
       const added = byLimit[k] - base[k];
       if (added > ROADS.overload * most[k]) factor = Math.min(factor, (most[k] - base[k]) / added);

@@ -66,6 +66,8 @@ export const DESCENT = {
 export const ROADS = {
   /** Levels may pass their limits by this much, a fifth of the replay's tolerance. */
   overload: 2e-5,
+  /** The solver's rounding leaves such a flow where there should be none, and a limit of 1 allows none. */
+  tracePerHour: 1e-3,
   /** A limit gets a row before it is broken, once EVs have used this part of the room that it leaves them. */
   watchedRoom: 0.7,
   /** It must also be at this part of its level. */

@@ -41,12 +41,17 @@ export function linkMinutes(link: RoadLink, flowPerHour: number): number {
 
 /** TTI = t / t₀, and 1 on a link whose time does not depend on its flow. */
 export function travelTimeIndex(link: RoadLink | Curve, flowPerHour: number): number {
-  return isCongestible(link) ? 1 + link.b * (Math.max(flowPerHour, 0) / link.capacityPerHour) ** link.power : 1;
+  return 1 + relativeDelay(link, flowPerHour);
+}
+
+/** TTI − 1, in which a small flow is not lost to rounding. */
+export function relativeDelay(link: Curve, flowPerHour: number): number {
+  return isCongestible(link) ? link.b * (Math.max(flowPerHour, 0) / link.capacityPerHour) ** link.power : 0;
 }
 
 /** d(TTI) / d(flow). */
 export function indexSlope(link: Curve, flowPerHour: number): number {
-  return flowPerHour > 0 ? (link.power * (travelTimeIndex(link, flowPerHour) - 1)) / flowPerHour : 0;
+  return flowPerHour > 0 ? (link.power * relativeDelay(link, flowPerHour)) / flowPerHour : 0;
 }
 
 /** TTI ≤ ttiMax as a bound on flow: x ≤ capacity · ((ttiMax − 1) / b)^(1 / power). */

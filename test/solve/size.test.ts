@@ -1,21 +1,17 @@
 import { describe, expect, it } from 'vitest';
-import { defineCase, InputError, loadCase, solve, type Case } from '../../src/index.js';
+import { InputError, loadCase, solve, type Case } from '../../src/index.js';
 import { buildSystem } from '../../src/model/system.js';
 import { checkSize } from '../../src/solve/size.js';
+import { inShorterPeriods } from '../support/small-cases.js';
 
 const town = await loadCase('bench/cases/town-24');
 
 /** With each hour cut into `pieces` periods, and roads that are quick enough for them. */
-function finer(study: Case, pieces: number): Case {
-  const periodMinutes = 60 / pieces;
-  const repeated = <T>(values: readonly T[]) => values.flatMap((value) => new Array<T>(pieces).fill(value));
-  const times = repeated(study.profiles.times).map((_, k) =>
-    new Date(k * periodMinutes * 6e4).toISOString().slice(11, 16),
+const finer = (study: Case, pieces: number): Case =>
+  inShorterPeriods(
+    { ...study, links: study.links.map((link) => ({ ...link, minutes: link.minutes / pieces })) },
+    pieces,
   );
-  const series = Object.fromEntries(Object.entries(study.profiles.series).map(([name, day]) => [name, repeated(day)]));
-  const links = study.links.map((link) => ({ ...link, minutes: link.minutes / pieces }));
-  return defineCase({ ...study, periodMinutes, links, profiles: { times, series } }, { onWarning: () => {} });
-}
 
 describe('a case that cannot fit in memory', () => {
   it.each([

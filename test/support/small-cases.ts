@@ -102,3 +102,14 @@ export const everything = (): Case =>
     storage: [{ bus: 2, mw: 0.4, mwh: 0.5 }],
     generators: [{ bus: 4, pMw: 0.3, qMinMvar: -0.1, qMaxMvar: 0.2 }],
   });
+
+/** The same day with each period cut into `pieces`. */
+export function inShorterPeriods(study: Case, pieces: number): Case {
+  const periodMinutes = study.periodMinutes / pieces;
+  const repeated = <T>(values: readonly T[]) => values.flatMap((value) => new Array<T>(pieces).fill(value));
+  const times = repeated(study.profiles.times).map((_, k) =>
+    new Date(k * periodMinutes * 6e4).toISOString().slice(11, 16),
+  );
+  const series = Object.fromEntries(Object.entries(study.profiles.series).map(([name, day]) => [name, repeated(day)]));
+  return defineCase({ ...study, periodMinutes, profiles: { times, series } }, { onWarning: () => {} });
+}

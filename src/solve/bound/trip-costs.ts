@@ -1,5 +1,6 @@
 import { carryOf, departureCosts, zeros } from '../../traffic/residuals.js';
 import type { System } from '../../model/system.js';
+import { TOLERANCE } from '../../verify/findings.js';
 import type { PeriodRange } from './ranges.js';
 import { RouteLimits } from './route-limits.js';
 
@@ -33,6 +34,7 @@ export class TripCosts {
   least(pair: number, arrivalCosts: Float64Array): Float64Array {
     const { case: study, periods, periodHours } = this.system;
     const widest = [this.routes.leastMinutes[pair], this.routes.mostMinutes[pair]];
+    if (widest[0] > 2 * study.periodMinutes * (1 + TOLERANCE)) return new Float64Array(periods).fill(Infinity);
     const { leastCarry, mostCarry, tolls } = this;
     for (let t = 0; t < periods; t++) {
       const minutes = this.ranges?.[t]?.minutes[pair] ?? widest;

@@ -69,10 +69,11 @@ export class ColumnGeneration {
       const points = sops.propose(prices, least * allowance);
       const rest = this.objective - points.gain;
       // The fleet's gain is for each vehicle of the best solution, whose N is its own objective unless it has a ceiling.
+      // Penalties make that only nearly so, which at N = 0 would rule out every gain.
       const gain = columns.gain - prices[this.parts.problem.layout.vehicles];
       const bound = Math.max(
         rest - (ceiling / THOUSAND) * Math.max(0, gain),
-        maximisesN && gain < 1 && rest <= 0 ? rest / (1 - gain) : -Infinity,
+        maximisesN && gain < 1 && rest < -allowance ? rest / (1 - gain) : -Infinity,
       );
       watcher?.blend(memory);
       if (bound > this.bound) {

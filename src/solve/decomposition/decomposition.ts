@@ -125,6 +125,8 @@ export class Decomposition {
   /** Keeps N at or below this. */
   limitVehicles(vehicles: number): void {
     this.ceiling = vehicles;
+    // The estimate moves N by factors.
+    this.canEstimate &&= vehicles > 0;
     this.master.setUpper(this.vehiclesColumn, vehicles / THOUSAND);
   }
 

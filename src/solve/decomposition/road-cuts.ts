@@ -105,8 +105,7 @@ export class RoadCuts {
   /** Fuel traffic grows with N, and background traffic not at all. */
   private tangent({ flows, vehicles }: RoadState, period: number, limit: number): Entries {
     const { system, layout } = this;
-    const day = system.traffic.day!;
-    const slopes = day.flowSensitivity(period, system.roadLimits.all[limit].gradient(flows, period, day));
+    const slopes = system.roadLimits.all[limit].gradient(flows, period);
     const terms = { indices: [layout.vehicles], values: [0] };
     system.pairs.forEach(({ kind }, pair) => {
       if (kind === 'fuel')

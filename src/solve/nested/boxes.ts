@@ -6,6 +6,8 @@ import type { Tightening } from './capacity-model.js';
 
 /** Boxes reach just past the TTI limit, so that the limit's dual value is its own. */
 const PAST_LIMIT = 1.001;
+/** As a load. HiGHS finds no solution within the envelope of a box with no width. */
+const LEAST_WIDTH = 1e-3;
 
 /** By period and link: from no flow up to the limit. A link with none still takes under two periods. */
 export function wholeBoxes({ case: study, roads, roadLimits, periods }: System): Box[][] {
@@ -15,7 +17,7 @@ export function wholeBoxes({ case: study, roads, roadLimits, periods }: System):
       Math.max(1, (2 * study.periodMinutes) / study.links[link].minutes),
     );
     const most = Math.min(longest, roadLimits.maxFlowPerHour[period][link]);
-    return { min: 0, max: (PAST_LIMIT * most) / roads.capacityPerHour[link] + 1e-9 };
+    return { min: 0, max: Math.max(LEAST_WIDTH, (PAST_LIMIT * most) / roads.capacityPerHour[link]) };
   });
 }
 
