@@ -54,6 +54,7 @@ export interface SolveOptions {
 
 /** A warm run can also stall between two iterations, where only the clock stops it. */
 const STALLED_SECONDS = 60;
+/** HiGHS's default for the option `small_matrix_value`, up to which a coefficient counts as 0. */
 const NOISE = 1e-9;
 const NO_ENTRIES: Sparse = { indices: [], values: [] };
 const STATUSES: Partial<Record<ModelStatusCode, LpSolution['status']>> = {
@@ -232,13 +233,14 @@ export class LinearProgram {
   }
 
   private flush(): Model {
+    const noise = Number(this.options.small_matrix_value ?? NOISE);
     const { model, newColumns: columns, newRows: rows } = this;
     if (columns.length > 0) {
       model.addCols({
         cost: Float64Array.from(columns, (column) => column.cost ?? 0),
         lower: Float64Array.from(columns, (column) => column.lower ?? 0),
         upper: Float64Array.from(columns, (column) => column.upper ?? Infinity),
-        matrix: pack('csc', columns, this.rowCount - rows.length),
+        matrix: pack('csc', columns, this.rowCount - rows.length, noise),
       });
       const first = this.columnCount - columns.length;
       columns.forEach((column, offset) => column.integer && model.changeColIntegrality(first + offset, 1));
@@ -248,7 +250,7 @@ export class LinearProgram {
       model.addRows({
         lower: Float64Array.from(rows, (row) => row.lower),
         upper: Float64Array.from(rows, (row) => row.upper),
-        matrix: pack('csr', rows, this.columnCount),
+        matrix: pack('csr', rows, this.columnCount, noise),
       });
       this.newRows = [];
     }
@@ -270,7 +272,12 @@ function guarded<T>(call: () => T): T {
   }
 }
 
-function pack(format: 'csc' | 'csr', vectors: readonly { entries?: Sparse }[], length: number): SparseMatrix {
+function pack(
+  format: 'csc' | 'csr',
+  vectors: readonly { entries?: Sparse }[],
+  length: number,
+  noise: number,
+): SparseMatrix {
   const most = vectors.reduce((sum, { entries = NO_ENTRIES }) => sum + entries.indices.length, 0);
   const starts = new Int32Array(vectors.length + 1);
   const indices = new Int32Array(most);
@@ -279,7 +286,7 @@ function pack(format: 'csc' | 'csr', vectors: readonly { entries?: Sparse }[], l
   for (let vector = 0; vector < vectors.length; vector++) {
     const entries = vectors[vector].entries ?? NO_ENTRIES;
     for (let k = 0; k < entries.indices.length; k++) {
-      if (Math.abs(entries.values[k]) <= NOISE) continue;
+      if (Math.abs(entries.values[k]) <= noise) continue;
       indices[count] = entries.indices[k];
       values[count++] = entries.values[k];
     }

@@ -10,6 +10,8 @@ export const MASTER = {
    * weights cost nothing to set up, where steepest edge starts anew after each change of the rows.
    */
   highs: { presolve: 'off', simplex_scale_strategy: 0, simplex_dual_edge_weight_strategy: 1 },
+  /** With a million EVs, a pool's account needs the last billionth of their arrivals. */
+  highsWithPools: { small_matrix_value: 1e-12 },
   /** After this many rounds no more columns are sought. */
   maxRounds: 400,
   /** For how many solves an unused column and a slack row stay. */
@@ -25,6 +27,8 @@ export const MASTER = {
   leastGain: 0.01,
   /** The search for least cost also ends if so many rounds gain only this part of the allowed gap, and it is within at most `gap` times that. */
   tailingOff: { rounds: 2, gain: 0.1, gap: 4 },
+  /** A power flow is too far out for tangents if its losses in MW and Mvar are over this part of its loads. */
+  farLosses: 0.2,
   /** The largest step between two levels of need that have schedules of their own. */
   needStepKwh: 1.75,
   /** The schedules of old prices are kept up to this size, and otherwise worked out again. */

@@ -35,7 +35,8 @@ export interface Precision {
 
 /** Runs work on a new decomposition, and frees the solver's memory afterwards. */
 export async function decompose<T>(problem: Problem, run: Run, work: (parts: Decomposition) => Promise<T>): Promise<T> {
-  const lp = new LinearProgram(await loadSolver(), MASTER.highs);
+  const options = { ...MASTER.highs, ...(problem.layout.pools.some(Boolean) && MASTER.highsWithPools) };
+  const lp = new LinearProgram(await loadSolver(), options);
   try {
     return await work(new Decomposition(problem, lp, run));
   } finally {
@@ -209,6 +210,8 @@ export class Decomposition {
     for (let round = 0; this.canEstimate && round < DESCENT.maxRounds && run.secondsLeft > 0; round++) {
       await run.breathe();
       descend(master, this.vehiclesColumn, this.stiffness / (this.vehicles / THOUSAND || 1));
+      // Its duals can lag far behind a growing N, so it cannot show that nothing limits N.
+      if (this.vehicles > MOST_VEHICLES / 2) break;
       if (this.growVehicles()) generation.restart();
       else generation.addColumns(gap * this.scale);
       const { shortfall } = master;

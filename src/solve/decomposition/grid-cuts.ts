@@ -6,7 +6,7 @@ import { gridLimits, type GridLimit } from '../../model/grid-limits.js';
 import type { LimitValue } from '../../model/limits.js';
 import { limitValueOf } from '../../model/model.js';
 import type { System } from '../../model/system.js';
-import { DESCENT } from '../tuning.js';
+import { DESCENT, MASTER } from '../tuning.js';
 import type { Layout } from './layout.js';
 import type { Master, Row } from './master.js';
 import { dot, type Entries } from './sparse.js';
@@ -137,7 +137,10 @@ export class GridCuts {
     );
   }
 
-  /** Solves into `flow`. Past voltage collapse it settles for a smaller load that still breaks a limit, and says false. */
+  /**
+   * Solves into `flow`. Past voltage collapse, or so far out that a tangent could cut off all good points, it settles for
+   * a smaller load that still breaks a limit, and says false.
+   */
   solveAt(values: Float64Array, feeder: number, period: number): boolean {
     const { system, loads } = this;
     const base = system.baseLoads[period];
@@ -153,13 +156,15 @@ export class GridCuts {
       }
       return solveFeeder(system.grid, feeder, loads, this.flow);
     };
-    if (solve(1)) return true;
+    const isBroken = (): boolean =>
+      this.limits[feeder].some((group) => worstOf(group, this.flow).excess > 0.01 && growsWithLoad(group));
+    if (solve(1) && !(this.isFarOut(buses, base) && isBroken())) return true;
     for (let low = 0, high = 1, step = 0; step < 60; step++) {
       const scale = (low + high) / 2;
       if (!solve(scale)) high = scale;
-      else if (this.limits[feeder].some((group) => worstOf(group, this.flow).excess > 0.01 && growsWithLoad(group)))
-        return false;
-      else low = scale;
+      else if (!isBroken()) low = scale;
+      else if (low < 0.9 * scale && this.isFarOut(buses, base)) high = scale;
+      else return false;
     }
     throw new VoltageCollapseError(system.case.substations[feeder].bus, { period, time: system.times[period] });
   }
@@ -176,6 +181,20 @@ export class GridCuts {
     const own = this.layout.loads[period][feeder];
     const values = own.map(({ bus, factor, isReactive }) => factor * (isReactive ? byMvar : byMw)[bus]);
     return { terms: { indices: own.map(({ index }) => index), values }, constant, isLowerBound };
+  }
+
+  /** Whether the master feeds in more than the case's whole load, at very large losses. Tangents to loads alone are safe. */
+  private isFarOut(buses: Int32Array, base: BusLoads): boolean {
+    const [{ r, x }, { pMw, qMvar }] = [this.system.grid, this.loads];
+    let [lost, all, fed, given] = [0, 0, 0, 0];
+    for (let k = 0; k < buses.length; k++) {
+      const bus = buses[k];
+      lost += (r[bus] + x[bus]) * this.flow.l[bus];
+      all += Math.abs(pMw[bus]) + Math.abs(qMvar[bus]);
+      fed -= Math.min(0, pMw[bus]) + Math.min(0, qMvar[bus]);
+      given += Math.abs(base.pMw[bus]) + Math.abs(base.qMvar[bus]);
+    }
+    return lost > MASTER.farLosses * all && fed > given;
   }
 
   /** By what fraction the master's own rows for this limit are broken. */

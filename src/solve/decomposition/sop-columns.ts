@@ -44,9 +44,10 @@ export class SopColumns {
     private readonly layout: Layout,
     private readonly master: Master,
   ) {
-    const { sops, buses, substations } = system.case;
-    const sizes = [...buses.map(({ pMw }) => pMw), ...substations.map(({ pMaxMw = 0 }) => pMaxMw)];
-    this.mostMva = 100 * sizes.reduce((sum, mw) => sum + Math.abs(mw), 1);
+    const { sops, buses, generators, substations } = system.case;
+    const sizes = [...[...buses, ...generators].map(({ pMw }) => pMw), ...substations.map(({ pMaxMw = 0 }) => pMaxMw)];
+    const isKnown = substations.every(({ pMaxMw }) => pMaxMw !== undefined);
+    this.mostMva = (isKnown ? 10 : 100) * sizes.reduce((sum, mw) => sum + Math.abs(mw), 1);
     this.slots = sops.flatMap((sop) => system.times.map((_, period) => ({ sop, period, points: [] })));
   }
 
