@@ -161,7 +161,7 @@ function addRoadLimit(here: Period, index: number, rates: readonly Operand[]): v
   const require = (perUnit: number): ReturnType<RelaxedModel['require']> =>
     model.require('TTI limit', [element, time], { ...tag, perUnit });
   // An index of 1 allows no flow at all, which an envelope would never show.
-  if (link !== undefined || (most === 1 && !choosesPaths)) {
+  if (link !== undefined || most === 1) {
     const own = link !== undefined ? [link] : pair !== undefined ? paths[period][pair][0] : [...links.keys()];
     const flows = own.flatMap((a) =>
       isCongestible(roads.links[a]) ? times(roads.capacityPerHour[a], links.get(a)!.load) : [],

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, statSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { findChromium } from '../view/chromium.js';
@@ -9,6 +9,8 @@ const LARGE_BYTES = 1_100_000;
 
 /** A name is the path of a notebook, or a part of the name of one in `folder`. No names: all of them. */
 export function chooseNotebooks(folder: string, names: readonly string[]): string[] {
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
+    throw new InputError(`${folder} is not a folder. Give the folder of the notebooks, and then any of their names.`);
   const all = readdirSync(folder).filter((file) => file.endsWith('.ipynb'));
   const chosen = (names.length > 0 ? names : ['']).flatMap((name) => {
     if (name.endsWith('.ipynb') && existsSync(name)) return [resolve(name)];

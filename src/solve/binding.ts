@@ -6,9 +6,12 @@ import type { Binding } from '../result/types.js';
  * To compare units: about what would double the room that a limit leaves for EVs. Typically a third of a grid rating is
  * free, a voltage has 0.05 p.u., and delay grows with the fourth power of the flow.
  */
-function roomOf({ kind, limit, bound }: Limit): number {
+function roomOf({ roadLimits }: System, { kind, element, limit, bound }: Limit): number {
   if (kind === 'voltage') return 0.05;
-  if (limit.startsWith('tti')) return 4 * Math.max(bound - 1, 1e-3);
+  if (limit.startsWith('tti') || limit === 'periodMinutes') {
+    const free = roadLimits.all.find((each) => each.name === limit && each.element === element)?.unit ?? 1;
+    return 4 * Math.max(bound - free, 1e-3 * free);
+  }
   return (Math.abs(bound) || 0.1) / (kind === 'substation' || kind === 'line' ? 3 : 1);
 }
 
@@ -26,7 +29,7 @@ export function gatherBinding(system: System, values: readonly LimitValue[]): Bi
     const times = periods.map((period) => system.case.profiles.times[period]);
     const { kind, element, limit, bound } = first;
     return {
-      weight: shadowPrice * roomOf(first),
+      weight: shadowPrice * roomOf(system, first),
       binding: { kind, element, limit, bound, periods, times, shadowPrice },
     };
   });

@@ -74,6 +74,10 @@ describe('the notebook file', () => {
     });
   });
 
+  it.each(['nonesuch', 'package.json'])('says that %s is not a folder of notebooks', (path) => {
+    expect(main(['run', path])).toMatchObject({ status: 2, stderr: expect.stringContaining('is not a folder') });
+  });
+
   it('refuses a name that matches no notebook', () => {
     expect(main(['run', scratch, 'nonesuch'])).toMatchObject({
       status: 2,
