@@ -231,7 +231,7 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
   memory() {
     const batches = JSON.parse(timed(process.execPath, ['--expose-gc', here('repeat.js')]).output) as number[][];
     print(
-      ['Solves in one process', 'Heap MB', 'Solver and arrays MB', 'Resident MB'],
+      ['Solves in one process', 'Heap MB', 'Resident MB'],
       batches.map((row) => row.map(Math.round)),
     );
   },

@@ -7,7 +7,7 @@ for (let count = 1; count <= 200; count++) {
   await solve(study, { tti: 1.1 + (count % 5) / 10 });
   if (count % 50 > 0) continue;
   globalThis.gc();
-  const { heapUsed, external, rss } = process.memoryUsage();
-  batches.push([count, ...[heapUsed, external, rss].map((bytes) => bytes / 2 ** 20)]);
+  const { heapUsed, rss } = process.memoryUsage();
+  batches.push([count, ...[heapUsed, rss].map((bytes) => bytes / 2 ** 20)]);
 }
 process.stdout.write(JSON.stringify(batches), () => process.exit());

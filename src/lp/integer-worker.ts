@@ -1,6 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import type { IntegerProgram } from './integer.js';
-import { LinearProgram, loadSolver, type IntegerOutcome } from './program.js';
+import { LinearProgram, type IntegerOutcome } from './program.js';
+import { loadSolver } from './runtime.js';
 
 /**
  * The aim is a proof, so heuristics and strong branching only cost time. Presolve and restarts are off because, with them,

@@ -1,5 +1,6 @@
 import type { Highs, Model, ModelStatusCode, SparseMatrix } from 'highs';
 import { SolverError } from '../errors.js';
+import { guarded, SolverMemoryError } from './runtime.js';
 
 /** A sparse vector; no index appears twice. */
 export interface Sparse {
@@ -63,22 +64,6 @@ const STATUSES: Partial<Record<ModelStatusCode, LpSolution['status']>> = {
   10: 'unbounded',
   13: 'time-limit',
 };
-
-/** The solver has used up its memory, which no other start or smaller step would mend. */
-export class SolverMemoryError extends SolverError {
-  constructor() {
-    super('The solver ran out of its 2 GiB of memory. Use fewer periods, stations, trips or vehicle classes.');
-  }
-}
-
-let runtime: Promise<Highs> | undefined;
-
-/** Compiles the solver once for each thread. Calling it early overlaps that with other work. */
-export function loadSolver(): Promise<Highs> {
-  // The package's types describe its CommonJS build, where the loader is one level further down.
-  runtime ??= import('highs').then((module) => (module.default as unknown as () => Promise<Highs>)());
-  return runtime;
-}
 
 /** A minimisation on HiGHS that can be changed and solved again from its last basis. Dispose of it after use. */
 export class LinearProgram {
@@ -255,20 +240,6 @@ export class LinearProgram {
       this.newRows = [];
     }
     return model;
-  }
-}
-
-/** Whatever HiGHS throws becomes one of our errors. After an abort its heap is suspect, so the next solve gets a new one. */
-function guarded<T>(call: () => T): T {
-  try {
-    return call();
-  } catch (error) {
-    const { message } = error as Error;
-    if (!(error instanceof WebAssembly.RuntimeError || /memory|alloc/i.test(message))) {
-      throw new SolverError(`HiGHS refused a programme (${message}). Look for a value of the case in a wrong unit.`);
-    }
-    runtime = undefined;
-    throw new SolverMemoryError();
   }
 }
 

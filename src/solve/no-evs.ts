@@ -1,7 +1,8 @@
 import { InfeasibleError, InputError } from '../errors.js';
 import { needKwh } from '../fleet/charging.js';
 import { valueOf } from '../grid/branch-flow.js';
-import { LinearProgram, loadSolver } from '../lp/program.js';
+import { LinearProgram } from '../lp/program.js';
+import { loadSolver } from '../lp/runtime.js';
 import { devicePlan } from '../model/devices.js';
 import { roadLimitAt } from '../model/limits.js';
 import type { System } from '../model/system.js';

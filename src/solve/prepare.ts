@@ -1,7 +1,7 @@
 import type { Case, Settings } from '../case/types.js';
 import { varyCase } from '../case/vary.js';
 import { InputError } from '../errors.js';
-import { loadSolver } from '../lp/program.js';
+import { loadSolver } from '../lp/runtime.js';
 import { collectConstraints } from '../model/constraints.js';
 import { buildSystem } from '../model/system.js';
 import { layOut } from './decomposition/layout.js';

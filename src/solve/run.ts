@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { SolverError } from '../errors.js';
 import { cellSignal } from '../interrupt.js';
-import { SolverMemoryError } from '../lp/program.js';
+import { SolverMemoryError } from '../lp/runtime.js';
 import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
 import type { Multipliers } from './bound/certificate.js';
 import { ENDING } from './tuning.js';

@@ -5,7 +5,8 @@ import { InputError } from '../../src/errors.js';
 import { arrivalSoc, chargingSchedule, needKwh, rangeKm } from '../../src/fleet/charging.js';
 import { satisfaction, stationOffers } from '../../src/fleet/choice.js';
 import { originalDemand, sum } from '../../src/fleet/demand.js';
-import { LinearProgram, loadSolver } from '../../src/lp/program.js';
+import { LinearProgram } from '../../src/lp/program.js';
+import { loadSolver } from '../../src/lp/runtime.js';
 import { seeded } from '../support/random-case.js';
 
 const tutorial = await loadCase('tutorial');

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { solve } from '../../src/index.js';
-import { LinearProgram, loadSolver } from '../../src/lp/program.js';
+import { LinearProgram } from '../../src/lp/program.js';
+import { loadSolver } from '../../src/lp/runtime.js';
 import { descend } from '../../src/solve/decomposition/descent.js';
 import { Master } from '../../src/solve/decomposition/master.js';
 import { DESCENT } from '../../src/solve/tuning.js';

@@ -163,7 +163,7 @@ describe('long runs', () => {
   });
 
   it('leaves nothing behind in the solver’s memory', async () => {
-    const { loadSolver } = await import('../../src/lp/program.js');
+    const { loadSolver } = await import('../../src/lp/runtime.js');
     const [solver, study] = [await loadSolver(), await byHand('two-routes')];
     const { createModel } = solver;
     const models: { disposed: boolean }[] = [];

@@ -1,4 +1,5 @@
-import { LinearProgram, loadSolver } from '../../lp/program.js';
+import { LinearProgram } from '../../lp/program.js';
+import { loadSolver } from '../../lp/runtime.js';
 import { decompose } from '../decomposition/decomposition.js';
 import type { Problem } from '../problem.js';
 import { unlessStalled, type Run } from '../run.js';

@@ -1,4 +1,5 @@
-import { LinearProgram, loadSolver } from '../../lp/program.js';
+import { LinearProgram } from '../../lp/program.js';
+import { loadSolver } from '../../lp/runtime.js';
 import { periodAfter, type System } from '../../model/system.js';
 import type { Run } from '../run.js';
 import { CERTIFY } from '../tuning.js';

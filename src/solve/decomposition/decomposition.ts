@@ -1,7 +1,8 @@
 import { InputError, SolverError } from '../../errors.js';
 import { needKwh } from '../../fleet/charging.js';
 import { sum } from '../../fleet/demand.js';
-import { LinearProgram, loadSolver } from '../../lp/program.js';
+import { LinearProgram } from '../../lp/program.js';
+import { loadSolver } from '../../lp/runtime.js';
 import { MOST_VEHICLES } from '../../model/demand.js';
 import type { LimitValue } from '../../model/limits.js';
 import { THOUSAND } from '../../model/model.js';

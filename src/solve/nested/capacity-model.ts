@@ -1,6 +1,7 @@
 import { InfeasibleError, SolverError } from '../../errors.js';
 import { times } from '../../lp/algebra.js';
-import { LinearProgram, loadSolver, type LpSolution } from '../../lp/program.js';
+import { LinearProgram, type LpSolution } from '../../lp/program.js';
+import { loadSolver } from '../../lp/runtime.js';
 import type { Approximation, RelaxedModel } from '../../model/approximation.js';
 import { addConstraint, constraintWriter, type NestedModel } from '../../model/constraints.js';
 import { addVehicles } from '../../model/demand.js';

@@ -2,7 +2,8 @@ import { highest, total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import { defineCase } from '../../case/define.js';
 import { InfeasibleError, SolverError } from '../../errors.js';
-import { LinearProgram, loadSolver } from '../../lp/program.js';
+import { LinearProgram } from '../../lp/program.js';
+import { loadSolver } from '../../lp/runtime.js';
 import { resolution, type Resolver } from './resolver.js';
 import type { SopSplit } from './types.js';
 
