@@ -19,8 +19,6 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
   const { problem, run, options, settings } = prepared;
   const { system, constraints } = problem;
   const { violations } = found.replayed;
-  run.begin('replay');
-  run.report('replaying the plan through exact traffic equilibrium and AC power flow', found.plan.vehicles);
   await run.breathe();
   if (violations.some(({ kind }) => kind === 'constraint')) throw unmetConstraints(constraints, false);
   if (violations.length > 0) {

@@ -28,8 +28,7 @@ export async function verifiedPlan(
       cut === 0 && isThrifty ? cheapestPlan(parts, best) : finish(parts, fewer, !isThrifty);
     const plan = await unlessStalled(attempt, run);
     if (!plan) continue;
-    run.begin('replay');
-    const replayed = replay(system.case, plan, problem.constraints);
+    const replayed = await announcedReplay(parts, plan);
     if (replayed.verified) return { plan, replayed };
     run.report(`scaling back: ${replayed.violations[0].message}`);
     ({ vehicles } = plan);
@@ -37,7 +36,14 @@ export async function verifiedPlan(
   const { pattern, flows } = loadRoads(system, best.behaviour.pattern, 0, 1e-10);
   const drivers = driverPlan(system, { vehicles: 0, pattern, levels: best.levels }, flows);
   const plan = { ...drivers, schedules: [], pools: [], ...problem.empty.setPoints };
-  return { plan, replayed: replay(system.case, plan, problem.constraints) };
+  return { plan, replayed: await announcedReplay(parts, plan) };
+}
+
+async function announcedReplay({ system, run, problem }: Decomposition, plan: Plan): Promise<Replay> {
+  run.begin('replay');
+  run.report('replaying the plan through exact traffic equilibrium and AC power flow', plan.vehicles);
+  await run.breathe();
+  return replay(system.case, plan, problem.constraints);
 }
 
 /**
