@@ -33,7 +33,7 @@ describe('the method of multipliers', () => {
   const seeds = Array.from({ length: 47 }, (_, k) => 200 + k).filter(
     (seed) => randomCase(seed).fleet.balance !== 'pooled',
   );
-  it.each(seeds.slice(0, 10))('leads seed %i to the capacity and bound of the simplex method alone', async (seed) => {
+  it.each(seeds)('leads seed %i to the capacity and bound of the simplex method alone', async (seed) => {
     const solved = (leastSlots: number) => Object.assign(DESCENT, { leastSlots }) && solve(randomCase(seed));
     const [estimated, exact] = [await solved(0), await solved(Infinity)];
     expect(estimated.status).toBe('converged');
