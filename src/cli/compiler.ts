@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 
 /**
- * A solve of a second or two spends more CPU time compiling than solving. On two cores the first four flags save a quarter of
+ * A solve of a second or two spends more CPU time compiling than solving. On two cores the first four flags save a third of
  * its wall time. The last collects garbage sooner, which saves a seventh of a large solve's memory. They are Node 20's.
  */
 export function compileLess(): void {

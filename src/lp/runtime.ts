@@ -50,7 +50,7 @@ async function startSolver(): Promise<Highs> {
   });
 }
 
-/** The package has no option for it, so this changes the number in the bytes that were read, if it has two digits there. */
+/** The package has no option for it, so this changes the number in the bytes that were read, if it takes two of them. */
 function raiseFirstPages(binary: Uint8Array): void {
   let at = 8;
   const nextNumber = (): number => (binary[at++] & 127) + (binary[at - 1] < 128 ? 0 : 128 * nextNumber());

@@ -2,6 +2,7 @@ import type { Case } from '../case/types.js';
 import type { LimitKind, LimitName } from '../result/types.js';
 import type { DayFlows, OdPair, TrafficDay } from '../traffic/day.js';
 import {
+  flowAtDelay,
   flowLimitPerHour,
   indexSlope,
   isCongestible,
@@ -48,8 +49,7 @@ const only = (index: number, length: number): Float64Array => new Float64Array(l
 const TYPICAL_ROAD: Curve = { minutes: 1, capacityPerHour: 1000, b: 0.15, power: 4 };
 
 /** Of the delay, which is the index less 1. */
-const levelOf = (delay: number): number =>
-  TYPICAL_ROAD.capacityPerHour * (delay / TYPICAL_ROAD.b) ** (1 / TYPICAL_ROAD.power);
+const levelOf = (delay: number): number => flowAtDelay(TYPICAL_ROAD, delay);
 const levelSlope = (delay: number): number => (delay > 0 ? 1 / indexSlope(TYPICAL_ROAD, levelOf(delay)) : 0);
 
 /** Two times that differ by less than this part may do so by rounding alone. */

@@ -56,7 +56,12 @@ export function indexSlope(link: Curve, flowPerHour: number): number {
 
 /** TTI ≤ ttiMax as a bound on flow: x ≤ capacity · ((ttiMax − 1) / b)^(1 / power). */
 export function flowLimitPerHour(link: RoadLink | Curve, ttiMax: number): number {
-  return isCongestible(link) ? link.capacityPerHour * ((ttiMax - 1) / link.b) ** (1 / link.power) : Infinity;
+  return flowAtDelay(link, ttiMax - 1);
+}
+
+/** The inverse of `relativeDelay`, in vehicles an hour. */
+export function flowAtDelay(link: Curve, delay: number): number {
+  return isCongestible(link) ? link.capacityPerHour * (delay / link.b) ** (1 / link.power) : Infinity;
 }
 
 /** Beckmann's objective, Σ ∫₀ˣ cost, which the equilibrium minimises. */

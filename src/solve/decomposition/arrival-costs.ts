@@ -28,6 +28,7 @@ export class ArrivalCosts {
     const { known } = this;
     const { first, levels, stepKwh } = lattice;
     for (let period = 0; period < costs.length; period++) {
+      // As the lattice's `below` and `weightAbove`. Calling them here costs a large solve 1.5%.
       const steps = Math.min(needKwh[period] / stepKwh, levels - 1);
       const level = Math.min(Math.floor(steps), levels - 2);
       const at = first + period * levels + level;
