@@ -15,9 +15,19 @@ export function describeProblem({ file, row, column, message }: Problem): string
   return place ? `${place}: ${message}` : message;
 }
 
+/**
+ * Text for a terminal, which would obey its control characters. All but line feeds and tabs are spelt out as JSON does it,
+ * so JSON keeps its meaning.
+ */
+export const visible = (text: string): string =>
+  text.replace(
+    /(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+
 /** Where a warning goes if the caller has not said. */
 export function printWarning(warning: Problem): void {
-  console.warn(`warning: ${describeProblem(warning)}`);
+  console.warn(visible(`warning: ${describeProblem(warning)}`));
 }
 
 /** Bad input or usage: exit status 2. */

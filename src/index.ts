@@ -5,6 +5,7 @@
 
 // Cases
 export { defineCase, type CaseInput, type CaseOptions } from './case/define.js';
+export type { Cycle } from './case/cycle.js';
 export type { Given } from './case/input.js';
 export { LIMITS } from './case/limits.js';
 export { checkCase, loadCase, type LoadOptions } from './case/load.js';
@@ -13,6 +14,7 @@ export { parsePandapower, readPandapower } from './case/pandapower/index.js';
 export { parseTntpNetwork, parseTntpTrips, readTntpNetwork, readTntpTrips } from './case/tntp.js';
 export { MODES } from './case/types.js';
 export type {
+  Assumption,
   BackgroundTrip,
   Balance,
   Battery,

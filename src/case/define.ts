@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import { withStandingAssumptions } from './assumptions.js';
 import { checkFleet } from './checks/fleet.js';
 import { checkGrid } from './checks/grid.js';
 import { checkReferences } from './checks/references.js';
@@ -78,6 +79,7 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
     else if (!substation.unlimitedExport) substation.pMinMw = 0;
   }
   Object.assign(tables, withoutSpareBuses(tables as unknown as Case, report));
+  if (!report.sources.has('ties')) tables.ties = withoutStrayTies(tables, report);
   const classed = tables.evTrips.filter((trip) => trip.class !== undefined);
   if (classed.length > 0 && tables.vehicles.length === 0 && !report.unreadable.has('vehicles')) {
     report.notice(
@@ -112,7 +114,18 @@ export function assembleCase(settings: Tree, input: Tree, report: Report): Case 
   checkGrid(result, report);
   checkFleet(result, report);
   checkRoads(result, report);
-  return deepFreeze(result);
+  return deepFreeze(withStandingAssumptions(result));
+}
+
+/** Code that cuts a case down to some of its buses need not know of its ties. */
+function withoutStrayTies({ buses, ties }: Record<TableName, Row[]>, report: Report): Row[] {
+  const known = new Set(buses.map(({ id }) => id));
+  return ties.filter((tie) => {
+    const stray = ['from', 'to'].find((end) => !known.has(tie[end]));
+    if (stray)
+      report.notice(report.at(tie, stray), `the case has no bus ${quote(tie[stray])}, so this tie is left out`);
+    return !stray;
+  });
 }
 
 function directions(road: Row, report: Report): Row[] {

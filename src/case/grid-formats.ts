@@ -1,5 +1,5 @@
 import { readText } from './files/disk.js';
-import { parseGridFile, type GridConverter, type Tie } from './grid-file.js';
+import { parseGridFile, type GridConverter } from './grid-file.js';
 import { convertMatpower } from './matpower/convert.js';
 import { convertPandapower } from './pandapower/convert.js';
 import { refuse, type CaseOptions } from './report.js';
@@ -20,14 +20,15 @@ export async function gridFormatOf(path: string): Promise<GridFormat | undefined
 }
 
 /** Reads a grid file of either format. */
-export async function readGridFile(
-  path: string,
-  options?: CaseOptions,
-): Promise<{ format: GridFormat; data: GridData; ties: Tie[] }> {
+export async function readGridFile(path: string, options?: CaseOptions): Promise<GridData> {
+  return parseGridFile(GRID_FORMATS[await requireGridFormat(path)], await readText(path), path, options);
+}
+
+export async function requireGridFormat(path: string): Promise<GridFormat> {
   const format = await gridFormatOf(path);
   if (!format) {
     if (/\.json$/i.test(path)) await readText(path);
     refuse(path, "this is not a grid file: give a MATPOWER .m file, or a .json file from pandapower's to_json");
   }
-  return { format, ...parseGridFile(GRID_FORMATS[format], await readText(path), path, options) };
+  return format;
 }

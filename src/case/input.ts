@@ -1,4 +1,5 @@
 import type {
+  Assumption,
   BackgroundTrip,
   Battery,
   Bus,
@@ -29,7 +30,7 @@ export type Given<T, Optional extends keyof T = never> = {
 
 /**
  * A case as code gives it to `defineCase`: a {@link Case}, less whatever has a default or can be derived.
- * The ids of lines, links, SOPs, generators and batteries are always derived from their ends.
+ * The ids of lines, ties, links, SOPs, generators and batteries are always derived from their ends.
  */
 export interface CaseInput extends Partial<Pick<Case, 'format' | 'name' | 'description' | 'currency'>> {
   readonly periodMinutes: number;
@@ -42,6 +43,7 @@ export interface CaseInput extends Partial<Pick<Case, 'format' | 'name' | 'descr
   readonly pricing?: Pricing;
   readonly buses: readonly Given<Bus, 'profile'>[];
   readonly lines?: readonly Given<Line, 'id'>[];
+  readonly ties?: readonly Given<Line, 'id'>[];
   /** `pMinMw` is 0 unless given; `-Infinity` lifts it. */
   readonly substations: readonly Given<Substation>[];
   readonly sops?: readonly Given<Sop, 'id' | 'loss'>[];
@@ -62,4 +64,5 @@ export interface CaseInput extends Partial<Pick<Case, 'format' | 'name' | 'descr
     readonly times?: readonly string[];
     readonly series: Readonly<Record<string, readonly number[]>>;
   };
+  readonly assumptions?: readonly Assumption[];
 }

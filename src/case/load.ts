@@ -5,7 +5,8 @@ import { printWarning, type Problem } from '../errors.js';
 import { assembleCase } from './define.js';
 import { openFolder } from './files/folder.js';
 import { gatherTables } from './files/gather.js';
-import { addGridFile, addTntp, type TntpFiles } from './files/linked.js';
+import { addGridFile } from './files/linked-grid.js';
+import { addTntp, type TntpFiles } from './files/linked.js';
 import type { Store } from './files/store.js';
 import { gridFormatOf, type GridFormat } from './grid-formats.js';
 import { expectsRoads } from './no-roads.js';
@@ -102,7 +103,8 @@ async function readCase(path: string, report: Report, variation: Settings = {}):
   const uncertain: TableName[] = report.failed ? ['buses', 'lines', 'substations', 'links'] : [];
   const optional: TableName[] = gridFile ? [...uncertain, 'substations'] : uncertain;
   const tables = gatherTables(store, elsewhere, optional, settings.roads, report);
-  if (gridFile) await addGridFile(store.folder, format, gridFile, grid, tables, report);
+  const saved = store.settings?.grid as GridSettings | undefined;
+  if (gridFile) await addGridFile({ folder: store.folder, format, file: gridFile, saved, grid }, tables, report);
   if (tntp?.network) await addTntp(store.folder, tntp, tables, report);
   for (const name of uncertain)
     if (!tables[name] && (name !== 'links' || withRoads || !store.settings)) report.unreadable.add(name);

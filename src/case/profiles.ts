@@ -40,7 +40,7 @@ function readTimes(given: readonly unknown[], periodMinutes: number, report: Rep
     const hours = rounded((given.length * periodMinutes) / 60);
     report.warn(
       report.inTable('profiles'),
-      `the periods cover ${hours} hours, not 24; they are taken as one whole, repeating day`,
+      `the periods cover ${hours} hours, not 24; they are taken as one cycle that repeats, and the capacity counts its trips`,
     );
   }
   return minutes.map(formatClock);

@@ -1,4 +1,4 @@
-import type { RoadData } from './types.js';
+import type { RoadLink, RoadNode } from './types.js';
 
 interface Reached {
   readonly node: number;
@@ -24,9 +24,9 @@ function popNearest(heap: Reached[]): Reached {
 }
 
 /** Makes a function that gives the least km or minutes from an origin to every node (Dijkstra's algorithm). */
-export function leastCosts(
-  { nodes, links }: RoadData,
-  measure: 'km' | 'minutes',
+export function leastCosts<Measure extends 'km' | 'minutes'>(
+  { nodes, links }: { nodes: readonly RoadNode[]; links: readonly Pick<RoadLink, 'from' | 'to' | NoInfer<Measure>>[] },
+  measure: Measure,
 ): (origin: string) => (node: string) => number {
   const indexOf = new Map(nodes.map(({ id }, index) => [id, index]));
   const exits = nodes.map((): { to: number; cost: number }[] => []);

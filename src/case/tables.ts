@@ -10,6 +10,8 @@ export interface Column extends Field {
   readonly requiredInFiles?: boolean;
   /** Only the proportions of its values matter, so a unit in its header changes nothing. */
   readonly relative?: boolean;
+  /** Saved cases may have a similar name for something else, so a near miss is only a warning. */
+  readonly onlyIfExact?: boolean;
 }
 
 export interface Table {
@@ -20,6 +22,8 @@ export interface Table {
   readonly absentIfEmpty?: boolean;
   /** Its rows get their ids from their bus or their ends. */
   readonly derivesIds?: boolean;
+  /** As for a column. */
+  readonly onlyIfExact?: boolean;
   readonly limit: LimitName;
   readonly columns: Readonly<Record<string, Column>>;
 }
@@ -45,6 +49,24 @@ const ENDS = { from: id('from'), to: id('to') };
 const POSITION = { x: optional('x', NUMBER), y: optional('y', NUMBER) };
 const JOURNEY = { origin: id('origin'), destination: id('destination') };
 
+const AMPERES: Field = { ...POSITIVE, unlimited: Infinity, usual: [3, Infinity], ifSmall: 'is it in kA? Give amperes' };
+const SIEMENS: Field = { ...NUMBER, usual: [0, 1], ifLarge: 'is it in microsiemens? Give siemens' };
+const exact = (header: string, field: Field): Column => ({ ...optional(header, field), onlyIfExact: true });
+const LINE_COLUMNS = {
+  ...ENDS,
+  rOhm: required('r_ohm', AMOUNT),
+  xOhm: required('x_ohm', NUMBER),
+  maxAmps: optional('max_amps', AMPERES),
+  chargingSiemens: optional('charging_siemens', SIEMENS),
+  tap: optional('tap', { ...PER_UNIT, above: 0 }),
+  shiftDeg: optional('shift_deg', NUMBER),
+  conductanceSiemens: exact('conductance_siemens', SIEMENS),
+  fromWindingKv: exact('from_winding_kv', KILOVOLTS),
+  toWindingKv: exact('to_winding_kv', KILOVOLTS),
+  fromSwitchAmps: exact('from_switch_amps', AMPERES),
+  toSwitchAmps: exact('to_switch_amps', AMPERES),
+};
+
 const SPECS = {
   buses: {
     file: 'buses',
@@ -64,28 +86,14 @@ const SPECS = {
       ...POSITION,
     },
   },
-  lines: {
-    file: 'lines',
+  lines: { file: 'lines', derivesIds: true, limit: 'buses', columns: LINE_COLUMNS },
+  ties: {
+    file: 'ties',
+    absentIfEmpty: true,
     derivesIds: true,
+    onlyIfExact: true,
     limit: 'buses',
-    columns: {
-      ...ENDS,
-      rOhm: required('r_ohm', AMOUNT),
-      xOhm: required('x_ohm', NUMBER),
-      maxAmps: optional('max_amps', {
-        ...POSITIVE,
-        unlimited: Infinity,
-        usual: [3, Infinity],
-        ifSmall: 'is it in kA? Give amperes',
-      }),
-      chargingSiemens: optional('charging_siemens', {
-        ...NUMBER,
-        usual: [0, 1],
-        ifLarge: 'is it in microsiemens? Give siemens',
-      }),
-      tap: optional('tap', { ...PER_UNIT, above: 0 }),
-      shiftDeg: optional('shift_deg', NUMBER),
-    },
+    columns: LINE_COLUMNS,
   },
   substations: {
     file: 'substations',
@@ -223,6 +231,18 @@ const SPECS = {
     limit: 'trips',
     columns: { ...JOURNEY, vehiclesPerHour: required('vehicles_per_hour', AMOUNT) },
   },
+  assumptions: {
+    file: 'assumed_values',
+    absentIfEmpty: true,
+    onlyIfExact: true,
+    limit: 'trips',
+    columns: {
+      text: required('text', { kind: 'text' }),
+      about: optional('about', { kind: 'text' }, ''),
+      checksum: optional('checksum', { kind: 'id' }),
+      isChange: optional('is_change', FLAG),
+    },
+  },
 } satisfies Record<string, Table>;
 
 export type TableName = keyof typeof SPECS;
@@ -247,4 +267,18 @@ export const PROFILES: Table = {
   },
 };
 
-export const ALL_TABLES: readonly Table[] = [...Object.values(TABLES), PROFILES];
+/** Replaces single values of a grid file. A case has no such table: it has the values, and an assumption for each. */
+export const GRID_CHANGES: Table = {
+  file: 'grid_changes',
+  onlyIfExact: true,
+  limit: 'trips',
+  columns: {
+    table: required('table', { kind: 'choice', choices: ['buses', 'lines', 'substations'] }),
+    element: id('element'),
+    column: id('column'),
+    value: required('value', NUMBER),
+    reason: optional('reason', { kind: 'text' }, ''),
+  },
+};
+
+export const ALL_TABLES: readonly Table[] = [...Object.values(TABLES), PROFILES, GRID_CHANGES];

@@ -19,6 +19,19 @@ export interface Case extends GridData, Omit<RoadData, 'weights'> {
   readonly fuelTrips: readonly FuelTrip[];
   readonly background: readonly BackgroundTrip[];
   readonly profiles: Profiles;
+  /** What the case rests on that its author did not state. Absent if nothing does. */
+  readonly assumptions?: readonly Assumption[];
+}
+
+/** A statement about some values of a case. It leaves the case as soon as one of them is replaced. */
+export interface Assumption {
+  readonly text: string;
+  /** The values, with spaces between them: settings such as `fleet.chargerKw`, or parts of tables such as `profiles.load`. */
+  readonly about: string;
+  /** Of those values as they were assumed. Absent: the statement stays until it is deleted. */
+  readonly checksum?: string;
+  /** Whether it replaces something that the user's own files say, and does not only fill a gap. */
+  readonly isChange?: boolean;
 }
 
 /** The electrical part of a case, which is also what a MATPOWER or pandapower file gives. */
@@ -26,6 +39,8 @@ export interface GridData {
   readonly grid: GridSettings;
   readonly buses: readonly Bus[];
   readonly lines: readonly Line[];
+  /** Lines that are normally open, and so carry nothing. Absent if there is none. */
+  readonly ties?: readonly Line[];
   readonly substations: readonly Substation[];
   readonly sops: readonly Sop[];
   readonly generators: readonly Generator[];
@@ -52,7 +67,7 @@ export interface Bus {
   readonly vMaxPu?: number;
   /** Drawn at 1 p.u. (MATPOWER's Gs). */
   readonly shuntMw?: number;
-  /** The part of `shuntMw` that lines and transformers lose, as in their iron. A power flow counts it as a loss. */
+  /** The part of `shuntMw` that lines and transformers lose while they are open at their other end. A power flow counts it as a loss. */
   readonly shuntLossMw?: number;
   /** Injected at 1 p.u. (MATPOWER's Bs). */
   readonly shuntMvar?: number;
@@ -68,9 +83,21 @@ export interface Line {
   readonly to: string;
   readonly rOhm: number;
   readonly xOhm: number;
+  /** At both ends. Of a transformer, the rated current of its `to` winding. */
   readonly maxAmps?: number;
-  /** Total charging susceptance, half at each end. */
+  /** Total charging susceptance, half at each end. That of a transformer's core is negative. */
   readonly chargingSiemens?: number;
+  /** Total conductance to earth, half at each end, such as that of a transformer's iron losses. */
+  readonly conductanceSiemens?: number;
+  /**
+   * The rated voltages of a transformer's windings. Either one makes the line a transformer, and the other is then that
+   * of its bus. Both windings have the same rated power.
+   */
+  readonly fromWindingKv?: number;
+  readonly toWindingKv?: number;
+  /** The rating of a switch at that end, in the amperes that flow at that bus. */
+  readonly fromSwitchAmps?: number;
+  readonly toSwitchAmps?: number;
   /** Off-nominal ratio at the `from` end. */
   readonly tap?: number;
   /** Phase shift at the `from` end. On a radial grid it changes angles only. */

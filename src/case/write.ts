@@ -1,8 +1,8 @@
-import { mkdir, readdir, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { readdir } from 'node:fs/promises';
 import { formatCsv, type CsvCell } from './csv-write.js';
 import { exists, refuseFile } from './files/disk.js';
 import { SETTINGS_SHEET, tableStem } from './files/store.js';
+import { createFile, createFolder } from './files/whole.js';
 import { hasRoads, ROAD_TABLES, tableOf } from './no-roads.js';
 import { profileRows } from './profiles.js';
 import { refuse } from './report.js';
@@ -29,7 +29,9 @@ export async function writeCase(c: Case, path: string): Promise<void> {
   const { tntp, ...roads } = c.roads;
   const settings = { ...settingsOf(c), roads: hasRoads(c) ? { ...roads, tntpApplied: tntp } : undefined };
   const pages = [
-    ...TABLE_NAMES.filter((name) => hasRoads(c) || !ROAD_TABLES.includes(name)).map((name) => tablePage(c, name)),
+    ...TABLE_NAMES.filter(
+      (name) => (hasRoads(c) || !ROAD_TABLES.includes(name)) && (name !== 'assumptions' || c[name]),
+    ).map((name) => tablePage(c, name)),
     { name: PROFILES.file, ...profileRows(c.profiles) },
   ];
   if (/\.xlsx$/i.test(path)) {
@@ -39,7 +41,7 @@ export async function writeCase(c: Case, path: string): Promise<void> {
       columns: ['setting', 'value', 'meaning'],
       rows: settingRows(FILE_SETTINGS, settings),
     };
-    await create(path, await formatWorkbook([settingsPage, ...pages]));
+    await createFile(path, await formatWorkbook([settingsPage, ...pages]));
     return;
   }
   // A table that this case does not have is in the way too: it would become part of the case.
@@ -49,15 +51,9 @@ export async function writeCase(c: Case, path: string): Promise<void> {
   );
   if (inTheWay.length > 0)
     refuse(path, `this folder has ${inTheWay.join(', ')} already, and nothing is overwritten. Choose another`);
-  for (const { name, columns, rows } of pages) {
-    if (rows.length > 0 || name === 'lines') await create(join(path, `${name}.csv`), formatCsv(columns, rows));
-  }
-  await create(join(path, 'case.json'), `${JSON.stringify(settings, null, 2)}\n`);
-}
-
-async function create(path: string, content: string | Buffer): Promise<void> {
-  await mkdir(dirname(path), { recursive: true }).catch((error) => refuseFile(dirname(path), error));
-  await writeFile(path, content, { flag: 'wx' }).catch((error) => refuseFile(path, error));
+  const filled = pages.filter(({ name, rows }) => rows.length > 0 || name === 'lines');
+  const files = new Map(filled.map(({ name, columns, rows }) => [`${name}.csv`, formatCsv(columns, rows)]));
+  await createFolder(path, files.set('case.json', `${JSON.stringify(settings, null, 2)}\n`));
 }
 
 /** A table with its required columns and those optional ones in which some row departs from the default. */
@@ -98,10 +94,13 @@ function settingRows(group: Group, values: Tree, prefix = ''): CsvCell[][] {
 
 /**
  * The text format keeps an id such as 007 or 1-2 from turning into a number or a date when it is edited.
- * In a workbook `_x0041_` stands for a character, so text of that form is escaped.
+ * In a workbook `_x0041_` stands for a character, so text of that form is escaped. The writer keeps its texts as the
+ * keys of an object, and so would lose one such as `constructor`, unless that is spelt with an escape.
  */
 function textCell(text: string): { value: string; type: StringConstructor; format: string } {
-  return { value: text.replace(/_(?=x[\da-f]{4}_)/gi, '_x005F_'), type: String, format: '@' };
+  const escape = (letter: string): string => `_x${letter.charCodeAt(0).toString(16).padStart(4, '0').toUpperCase()}_`;
+  const value = text in Object.prototype ? text.replace(/[a-z]/, escape) : text.replace(/_(?=x[\da-f]{4}_)/gi, escape);
+  return { value, type: String, format: '@' };
 }
 
 /** Optional tables get an empty sheet, to be filled in. Text is stored as text, so it cannot become a formula. */

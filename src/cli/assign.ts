@@ -2,6 +2,7 @@ import { readText } from '../case/files/disk.js';
 import { parseTntpDemand, readTntpNetwork } from '../case/tntp.js';
 import { type Assignment, equilibrate } from '../traffic/assign.js';
 import type { CostWeights } from '../traffic/network.js';
+import { print, printError } from './print.js';
 import { columns } from './terminal.js';
 
 interface AssignFlags extends CostWeights {
@@ -19,10 +20,10 @@ export async function run(netPath: string, tripsPath: string, { json, ...options
     ...weights,
     ...options,
     onProgress: ({ iteration, gap }) => {
-      if (process.stderr.isTTY) console.error(`iteration ${iteration}: gap ${gap.toExponential(1)}`);
+      if (process.stderr.isTTY) printError(`iteration ${iteration}: gap ${gap.toExponential(1)}`);
     },
   });
-  console.log(json ? JSON.stringify(summary, null, 2) : describe(summary));
+  print(json ? JSON.stringify(summary, null, 2) : describe(summary));
 }
 
 function describe({ gap, objective, iterations, links }: Omit<Assignment, 'pairs'>): string {

@@ -1,5 +1,6 @@
 import { checkCase } from '../case/load.js';
 import { describeProblem } from '../errors.js';
+import { print } from './print.js';
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
@@ -9,10 +10,10 @@ export async function run(casePath: string, { json }: { json?: boolean } = {}): 
   const errors = problems.filter(({ severity }) => severity === 'error').length;
   if (errors > 0) process.exitCode = 2;
   if (json) {
-    console.log(JSON.stringify({ ok: errors === 0, problems }, null, 2));
+    print(JSON.stringify({ ok: errors === 0, problems }, null, 2));
     return;
   }
-  for (const problem of problems) console.log(`${problem.severity}: ${describeProblem(problem)}`);
+  for (const problem of problems) print(`${problem.severity}: ${describeProblem(problem)}`);
   const summary = `${counted(errors, 'error')} and ${counted(problems.length - errors, 'warning')}`;
-  console.log(`${casePath}: ${problems.length === 0 ? 'no problems found' : summary}.`);
+  print(`${casePath}: ${problems.length === 0 ? 'no problems found' : summary}.`);
 }

@@ -1,12 +1,16 @@
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { listed } from '../case/checks/topology.js';
 import { exists } from '../case/files/disk.js';
+import { create, createFile } from '../case/files/whole.js';
 import { loadCase } from '../case/load.js';
 import { writeCase } from '../case/write.js';
 import { InputError } from '../errors.js';
-import { initCase, type InitialCase } from '../init/init-case.js';
+import { planCase, type InitialCase } from '../init/init-case.js';
 import * as starter from '../notebook/starter.js';
+import { assumptionLines } from '../view/assumption-lists.js';
+import { print } from './print.js';
 
 const TUTORIAL = fileURLToPath(new URL('../../data/tutorial', import.meta.url));
 
@@ -16,7 +20,8 @@ const ADAPT = [
   ...Object.entries(starter.SCRIPTS).map(([name, script]) => `npm pkg set "scripts.${name}=${script}"`),
 ];
 
-interface InitFlags extends Partial<Record<'grid' | 'stations' | 'roads' | 'trips', string>> {
+interface InitFlags extends Partial<Record<'grid' | 'stations' | 'roads' | 'roadUnits' | 'trips', string>> {
+  readonly open?: readonly string[];
   readonly series?: boolean;
   readonly xlsx?: boolean;
   readonly json?: boolean;
@@ -24,23 +29,31 @@ interface InitFlags extends Partial<Record<'grid' | 'stations' | 'roads' | 'trip
 
 const quoted = (path: string): string => (/^[\w./:\\-]+$/.test(path) ? path : `"${path}"`);
 
+const itemsOf = (list = ''): string[] => list.split(/[\s,;，]+/).filter(Boolean);
+
 /** The case round the user's own files, if any are given. */
-async function writeOwnCase(
+function planOwnCase(
   path: string,
-  { grid, stations, roads, trips }: InitFlags,
-): Promise<InitialCase | undefined> {
+  { grid, stations, open, roads, roadUnits, trips }: InitFlags,
+): ReturnType<typeof planCase> | undefined {
   if (grid !== undefined)
-    return initCase(path, { grid, stations: stations?.split(/[\s,;，]+/).filter(Boolean) ?? [], roads, trips });
-  if ((stations ?? roads ?? trips) !== undefined)
-    throw new InputError('--stations, --roads and --trips need --grid as well.');
+    return planCase(path, {
+      grid,
+      stations: itemsOf(stations),
+      open: open?.flatMap((list) => itemsOf(list)),
+      roads,
+      roadUnits,
+      trips,
+    });
+  if ((stations ?? open ?? roads ?? roadUnits ?? trips) !== undefined)
+    throw new InputError('--stations, --open, --roads, --road-units and --trips need --grid as well.');
   return undefined;
 }
 
-function describe({ assumptions, ties }: InitialCase): string {
-  const places = ties.map(({ from, to }) => `${from}-${to}`).join(', ');
+function describe({ case: study, ties }: InitialCase): string {
+  const places = listed(ties.map(({ from, to }) => `${from}-${to}`));
   return [
-    '\nAssumed, and yours to change:',
-    ...assumptions.map((assumption) => `  - ${assumption}`),
+    ...assumptionLines(study.assumptions),
     ties.length > 0
       ? `\nThe grid is open at ${places}. To try an SOP there, add a table sops with from,to,mva and a row such as ${ties[0].from},${ties[0].to},1.\n`
       : '\nThe grid has no open ties to suggest as places for SOPs.\n',
@@ -50,26 +63,31 @@ function describe({ assumptions, ties }: InitialCase): string {
 /** `evhost init`: writes a folder to start a study in. Whatever is already there is kept as it is. */
 export async function run(dir: string, flags: InitFlags = {}): Promise<void> {
   const casePath = flags.xlsx ? 'case.xlsx' : 'case';
-  const own = await writeOwnCase(join(dir, casePath), flags);
+  const planned = await planOwnCase(join(dir, casePath), flags);
+  const own = planned?.made;
   await mkdir(dir, { recursive: true }).catch((error: NodeJS.ErrnoException) => {
     throw new InputError(`${dir}: cannot make a folder here (${error.code}). Give a new or an existing folder.`);
   });
-  const file = (content: () => string | Buffer) => (path: string) => writeFile(path, content(), { flag: 'wx' });
+  const file = (content: () => string | Buffer) => (path: string) => createFile(path, content());
   const copied = flags.series ? ['notebooks', 'docs'] : [];
   const writers = {
     [starter.PACKED]: file(starter.packedCopy),
-    ...(!own && { [casePath]: async (path: string) => writeCase(await loadCase(TUTORIAL), path) }),
+
     'study.ipynb': file(() => starter.starterNotebook(casePath)),
     'package.json': file(() => starter.starterManifest(flags.series)),
-    ...Object.fromEntries(copied.map((name) => [name, async (path: string) => starter.copyOwn(name, path)])),
-    'README.md': file(() => starter.starterReadme(casePath, own?.assumptions)),
+    ...Object.fromEntries(
+      copied.map((name) => [name, (path: string) => create(path, (draft) => starter.copyOwn(name, draft))]),
+    ),
+    'README.md': file(() => starter.starterReadme(casePath, own !== undefined)),
     '.gitignore': file(() => 'node_modules/\n.ipynb_checkpoints/\n'),
+    // The case comes last: a run that finds one refuses, so only a run that has written all else may leave one.
+    [casePath]: planned?.write ?? (async (path: string) => writeCase(await loadCase(TUTORIAL), path)),
   };
-  const [written, kept]: string[][] = [own ? [casePath] : [], []];
+  const [written, kept]: string[][] = [[], []];
   for (const [name, write] of Object.entries(writers)) {
     const isThere = await exists(join(dir, name));
     if (!isThere) await write(join(dir, name));
-    (isThere ? kept : written).push(name);
+    (isThere ? kept : written)[name === casePath ? 'unshift' : 'push'](name);
   }
 
   const ready = (await readFile(join(dir, 'package.json'), 'utf8')).includes(starter.SCRIPTS.lab);
@@ -81,9 +99,9 @@ export async function run(dir: string, flags: InitFlags = {}): Promise<void> {
   ];
   const { assumptions, ties } = own ?? {};
   if (flags.json)
-    return console.log(JSON.stringify({ folder: resolve(dir), written, kept, assumptions, ties, next }, null, 2));
-  if (written.length > 0) console.log(`Wrote ${written.join(', ')} in ${dir}.`);
-  if (kept.length > 0) console.log(`Kept what was there: ${kept.join(', ')}.`);
-  if (own) console.log(describe(own));
-  console.log(`Next:\n${next.map((command) => `  ${command}`).join('\n')}`);
+    return print(JSON.stringify({ folder: resolve(dir), written, kept, assumptions, ties, next }, null, 2));
+  if (written.length > 0) print(`Wrote ${written.join(', ')} in ${dir}.`);
+  if (kept.length > 0) print(`Kept what was there: ${kept.join(', ')}.`);
+  if (own) print(describe(own));
+  print(`Next:\n${next.map((command) => `  ${command}`).join('\n')}`);
 }

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { InfeasibleError, InputError, SolverError } from '../errors.js';
 import { collect, numberFlag, withSettingFlags, withSolveFlags } from './flags.js';
+import { isAnswered, print, printError } from './print.js';
 
 const CASE = 'a folder, a case.json, an .xlsx workbook, or paper-24, paper-56, tutorial or detours';
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -68,7 +69,10 @@ command('check', 'list every problem of a case, without solving it', () => impor
 
 command('powerflow', 'run the exact AC power flow of a grid', () => import('./powerflow.js'))
   .argument('<grid>', `a MATPOWER .m file, a pandapower .json file, or ${CASE}`)
-  .option('--period <time>', 'use the loads at this time of day, such as 19:00, instead of the table values');
+  .option(
+    '--period <time>',
+    'use the loads at this time of day, such as 19:00 or "19:00 day 2", instead of the table values',
+  );
 
 command('assign', 'find the user equilibrium of a TNTP network', () => import('./assign.js'))
   .argument('<net.tntp>', 'the network')
@@ -84,7 +88,9 @@ command('init', 'write a case round your own grid, or a starter case, with a not
     '--stations <bus,bus,...>',
     "the buses of its charging stations; with roads, BUS@NODE also gives a station's node",
   )
+  .option('--open <from-to,...>', 'lines to open, so that the grid is radial; they become ties', collect)
   .option('--roads <net.tntp>', 'a road network')
+  .option('--road-units <time,length>', 'its units, such as hours,miles; by default they are guessed')
   .option('--trips <trips.tntp>', 'the traffic on it')
   .option('--series', 'also copy the series of notebooks, and the manual')
   .option('--xlsx', 'write the case as one workbook');
@@ -100,11 +106,11 @@ function report(error: unknown, status: number): void {
   const isExpected = status !== 1 || error instanceof SolverError || 'syscall' in Object(error);
   // Commander has already printed its own message.
   if (!(error instanceof CommanderError))
-    console.error(isExpected ? message.replace(/^(?!warning: )/gm, 'error: ') : stack);
-  if (status === 0 || !process.argv.includes('--json')) return;
+    printError(isExpected ? message.replace(/^(?!warning: )/gm, 'error: ') : String(stack));
+  if (status === 0 || isAnswered() || !process.argv.includes('--json')) return;
   const problems = error instanceof InputError ? error.problems : undefined;
   const limit = error instanceof InfeasibleError ? error.limit : undefined;
-  console.log(JSON.stringify({ error: { type: name, message, problems, ...limit } }, null, 2));
+  print(JSON.stringify({ error: { type: name, message, problems, ...limit } }, null, 2));
 }
 
 // A reader such as `head` may close a pipe early. The work goes on, so that its status and its files are the same.

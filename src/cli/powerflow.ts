@@ -1,19 +1,21 @@
+import { periodNamed, periodNames } from '../case/cycle.js';
 import { gridFormatOf, readGridFile } from '../case/grid-formats.js';
 import { InputError } from '../errors.js';
 import { powerFlow, type PowerFlow } from '../grid/power-flow.js';
+import { print } from './print.js';
 import { columns, loadWithWarnings } from './terminal.js';
 
 /** `evhost powerflow` */
 export async function run(path: string, flags: { json?: boolean; period?: string }): Promise<void> {
   const study = (await gridFormatOf(path)) ? undefined : await loadWithWarnings(path);
-  const times = study?.profiles.times ?? [];
-  const period = flags.period === undefined ? undefined : times.indexOf(flags.period.padStart(5, '0'));
+  const times = study ? periodNames(study) : [];
+  const period = flags.period === undefined ? undefined : study ? periodNamed(study, flags.period) : -1;
   if (period === -1) {
     const choice = study ? `give one from ${times[0]} to ${times.at(-1)}` : 'a grid file has no periods';
     throw new InputError(`--period: no period starts at "${flags.period}": ${choice}.`);
   }
-  const flow = powerFlow(study ?? (await readGridFile(path)).data, { period });
-  console.log(flags.json ? JSON.stringify(flow, null, 2) : summary(flow));
+  const flow = powerFlow(study ?? (await readGridFile(path)), { period });
+  print(flags.json ? JSON.stringify(flow, null, 2) : summary(flow));
 }
 
 function summary({ lossMw, minVoltagePu, minVoltageBus, buses, substations }: PowerFlow): string {

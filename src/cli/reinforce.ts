@@ -1,12 +1,15 @@
+import { perCycle } from '../case/cycle.js';
 import { solve } from '../solve/solve.js';
 import { checkReinforceOptions, reinforce } from '../studies/reinforce/reinforce.js';
 import { describeJointLift, describeSplit, reinforcementRows, splitRows } from '../studies/reinforce/rows.js';
 import { checkReinforcementFolder, saveReinforcement } from '../studies/reinforce/save.js';
 import type { Reinforcement } from '../studies/reinforce/types.js';
+import { assumptionLines } from '../view/assumption-lists.js';
 import { resultCaveats } from '../view/caveats.js';
 import { tableText } from '../view/tables/format.js';
 import { rowsOfObjects } from '../view/tables/rows.js';
 import { settingsFrom, type SolveFlags } from './flags.js';
+import { print, printError } from './print.js';
 import { grouped, loadWithWarnings, warn, withProgress } from './terminal.js';
 
 interface ReinforceFlags extends SolveFlags {
@@ -27,9 +30,10 @@ export async function run(casePath: string, flags: ReinforceFlags): Promise<void
   const result = await withProgress((onProgress) => solve(study, { ...solving, onProgress }));
   result.warnings.forEach(warn);
   const found = await withProgress((onProgress) => reinforce(result, { ...options, onProgress }));
-  if (out !== undefined) await saveReinforcement(found, result, out);
-  console.log(flags.json ? JSON.stringify(found) : summary(found, resultCaveats(result)));
-  if (out !== undefined) console.error(`Saved in ${out}: reinforcement.json, .csv and .html.`);
+  print(flags.json ? JSON.stringify(found) : summary(found, resultCaveats(result)));
+  if (out === undefined) return;
+  await saveReinforcement(found, result, out);
+  printError(`Saved in ${out}: reinforcement.json, .csv and .html.`);
 }
 
 function summary(found: Reinforcement, caveats: readonly string[]): string {
@@ -39,13 +43,14 @@ function summary(found: Reinforcement, caveats: readonly string[]): string {
   return [
     description ? `${caseName}: ${description}` : caseName,
     '',
-    `Hosting capacity: ${grouped(capacity)} EVs a day`,
+    `Hosting capacity: ${grouped(capacity)} EVs ${perCycle(found)}`,
     ...caveats.map((text) => `  ${text}`),
     ...(baseline === capacity ? [] : [`  Gains count from ${grouped(baseline)}, which a second search reaches.`]),
     '',
     'EVs gained by loosening one limit, and by a re-solve at one step',
     table(reinforcementRows(found), ['limit', 'present', 'evs_per_unit', 'unit', 'step', 'gain_evs']),
     ...(together.length > 0 ? ['', 'Lift together', ...together.map((group) => `  ${describeJointLift(group)}.`)] : []),
-    ...(sopSplit ? ['', `${describeSplit(sopSplit)}.`, table(splitRows(found))] : []),
+    ...(sopSplit ? ['', `${describeSplit(found)}.`, table(splitRows(found))] : []),
+    ...assumptionLines(found.assumptions),
   ].join('\n');
 }

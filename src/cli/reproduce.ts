@@ -1,4 +1,5 @@
 import { reproduce, type PaperFigure, type Reproduction } from '../studies/reproduce.js';
+import { print } from './print.js';
 import { columns, grouped, withProgress } from './terminal.js';
 
 const DECIMALS: Readonly<Record<string, number>> = { '%': 2, '10,000 CNY': 3, 'p.u.': 3 };
@@ -6,7 +7,7 @@ const DECIMALS: Readonly<Record<string, number>> = { '%': 2, '10,000 CNY': 3, 'p
 /** `evhost reproduce` */
 export async function run(flags: { readonly json?: boolean; readonly nested?: boolean }): Promise<void> {
   const reproduction = await withProgress((onProgress) => reproduce({ nested: flags.nested, onProgress }));
-  console.log(flags.json ? JSON.stringify(reproduction) : summary(reproduction));
+  print(flags.json ? JSON.stringify(reproduction) : summary(reproduction));
 }
 
 function summary({ notice, figures }: Reproduction): string {

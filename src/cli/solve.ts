@@ -1,9 +1,12 @@
+import { cycleNoun, perCycle } from '../case/cycle.js';
 import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
 import { solve } from '../solve/solve.js';
+import { assumptionLines } from '../view/assumption-lists.js';
 import { resultCaveats } from '../view/caveats.js';
 import { compileLess } from './compiler.js';
 import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
+import { print, printError } from './print.js';
 import { columns, grouped, loadWithWarnings, warn, withProgress } from './terminal.js';
 
 const LIMITS_SHOWN = 12;
@@ -17,9 +20,10 @@ export async function run(casePath: string, flags: SolveFlags & { readonly out?:
   await saving?.checkResultFolder(out!, study, flags.method);
   const result = await withProgress((onProgress) => solve(study, { ...solveOptionsFrom(flags), onProgress }));
   result.warnings.forEach(warn);
+  // The answer comes first, so that a full disk does not lose it.
+  print(flags.json ? JSON.stringify(result) : summary(result));
   await saving?.saveResult(result, out!);
-  console.log(flags.json ? JSON.stringify(result) : summary(result));
-  if (saving) console.error(`Saved in ${out}: result.json, report.html, CSV tables and MATPOWER files.`);
+  if (saving) printError(`Saved in ${out}: result.json, report.html, CSV tables and MATPOWER files.`);
 }
 
 function summary(result: Result): string {
@@ -30,7 +34,7 @@ function summary(result: Result): string {
   return [
     study.description ? `${study.name}: ${study.description}` : study.name,
     '',
-    `Hosting capacity: ${grouped(capacity)} EVs a day`,
+    `Hosting capacity: ${grouped(capacity)} ${capacity === 1 ? 'EV' : 'EVs'} ${perCycle(study)}`,
     `  Verified by exact ${study.roads.traffic ? 'traffic equilibrium and ' : ''}AC power flow.`,
     ...(upperBound === null
       ? []
@@ -41,8 +45,9 @@ function summary(result: Result): string {
     'What limits it',
     ...binding.slice(0, LIMITS_SHOWN).map((limit) => `  ${describeBinding(limit)}.`),
     ...(binding.length > LIMITS_SHOWN ? [`  --json lists ${binding.length - LIMITS_SHOWN} more.`] : []),
+    ...assumptionLines(study.assumptions),
     '',
-    `Costs of the day (${study.currency})`,
+    `Costs of the ${cycleNoun(study)} (${study.currency})`,
     ...columns([
       ['Purchase', grouped(costs.purchase)],
       ['Losses', grouped(costs.loss)],

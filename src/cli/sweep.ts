@@ -1,11 +1,15 @@
 import { InputError } from '../errors.js';
+import { UnsavedError } from '../studies/output-folder.js';
+import type { SolvedSweep } from '../studies/sweep/answer.js';
 import { describePlace, type SweepAxes } from '../studies/sweep/axes.js';
 import { sweep, type SweepOptions } from '../studies/sweep/sweep.js';
 import { sweepPlot, sweepTable } from '../studies/sweep/text.js';
+import { assumptionLines } from '../view/assumption-lists.js';
 import { sweepOverview } from '../view/overview.js';
 import { describeThresholds } from '../view/thresholds.js';
 import { compileLess } from './compiler.js';
 import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
+import { print } from './print.js';
 import { loadWithWarnings, warn, withProgress } from './terminal.js';
 
 interface SweepFlags extends SolveFlags {
@@ -29,27 +33,43 @@ export async function run(casePath: string, flags: SweepFlags): Promise<void> {
   };
   compileLess();
   const study = await loadWithWarnings(casePath, settingsFrom(flags));
-  const result = await withProgress((onProgress) => sweep(study, { ...options, onProgress }));
+  try {
+    tell(
+      await withProgress((onProgress) => sweep(study, { ...options, onProgress })),
+      flags.json,
+      savedIn(out, options.shard),
+    );
+  } catch (error) {
+    if (error instanceof UnsavedError) tell(error.answer as SolvedSweep, flags.json);
+    throw error;
+  }
+}
+
+function savedIn(out: string | undefined, shard: SweepOptions['shard']): string | undefined {
+  if (out === undefined) return undefined;
+  return (shard?.count ?? 1) > 1
+    ? `When all shards are done, run this without --shard to merge the points in ${out}.`
+    : `Saved in ${out}: sweep.json, sweep.csv and report.html.`;
+}
+
+function tell(result: SolvedSweep, json?: boolean, saved?: string): void {
   result.warnings?.forEach(warn);
   for (const { settings, status, reason } of result.points) {
     if (status === 'failed') warn(`${describePlace(settings)}: ${reason}`);
   }
   if (result.points.length > 0 && result.points.every(({ status }) => status === 'failed')) process.exitCode = 1;
-  if (flags.json) return console.log(JSON.stringify(result));
+  if (json) return print(JSON.stringify(result));
   const { headline, description, warnings } = sweepOverview({ ...result, warnings: [] });
-  const isPart = (options.shard?.count ?? 1) > 1;
-  const saved = isPart
-    ? `When all shards are done, run this without --shard to merge the points in ${out}.`
-    : `Saved in ${out}: sweep.json, sweep.csv and report.html.`;
   const parts = [
     [result.points.length > 0 ? headline : 'This shard has no points.', description, ...warnings],
     [result.points.length > 0 && sweepTable(result)],
     [sweepPlot(result)],
-    result.thresholds?.flatMap(describeThresholds) ?? [],
-    [out !== undefined && saved],
+    describeThresholds(result),
+    assumptionLines(result.assumptions),
+    [saved],
   ];
   const paragraphs = parts.map((lines) => lines.filter(Boolean).join('\n'));
-  console.log(paragraphs.filter(Boolean).join('\n\n'));
+  print(paragraphs.filter(Boolean).join('\n\n'));
 }
 
 /** Each of `NAME=FROM:TO:STEP` or `NAME=A,B,C`. */

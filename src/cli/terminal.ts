@@ -1,13 +1,14 @@
 import type { Progress } from '../result/types.js';
 import { loadCase } from '../case/load.js';
 import type { Case, Settings } from '../case/types.js';
-import { describeProblem } from '../errors.js';
+import { describeProblem, visible } from '../errors.js';
+import { printError } from './print.js';
 
 const printed = new Set<string>();
 
 /** A result repeats the warnings of its case, so each is printed only once. */
 export function warn(message: string): void {
-  if (!printed.has(message)) console.error(`warning: ${message}`);
+  if (!printed.has(message)) printError(`warning: ${message}`);
   printed.add(message);
 }
 
@@ -25,7 +26,7 @@ export async function withProgress<T>(work: (onProgress: (progress: Progress) =>
   const CLEAR_LINE = '\r\x1b[K';
   try {
     return await work(({ stage, message }) => {
-      const line = `[${(performance.now() / 1000).toFixed(1)} s] ${stage}: ${message}`;
+      const line = visible(`[${(performance.now() / 1000).toFixed(1)} s] ${stage}: ${message}`);
       stderr.write(stderr.isTTY ? CLEAR_LINE + line.slice(0, (stderr.columns || 80) - 1) : `${line}\n`);
     });
   } finally {

@@ -47,6 +47,10 @@ export function chargingSchedule(fleet: Fleet, request: ChargingRequest): Chargi
   const gainKwh = periodGainKwh(fleet, periodMinutes);
   if (!(need >= 0 && gainKwh > 0)) throw new InputError('needKwh must be at least 0, and periodMinutes above 0.');
   if (mode === 'fixed') {
+    if (need / gainKwh > 1e6)
+      throw new InputError(
+        `A need of ${need} kWh at ${fleet.chargerKw} kW lasts over a million periods. Check the units.`,
+      );
     const chargeKw: number[] = [];
     for (let left = need / gainKwh; left > 1e-12; left--) chargeKw.push(fleet.chargerKw * Math.min(left, 1));
     return { chargeKw, dischargeKw: chargeKw.map(() => 0) };

@@ -37,12 +37,22 @@ export interface Circuit {
   readonly r: number;
   readonly x: number;
   readonly halfCharging: number;
+  readonly halfConductance: number;
   /** Its part of the branch's current. */
   readonly share: Complex;
+  /** At the level of its `to` bus, and of its `from` bus. */
   readonly ampsPerUnit: number;
+  readonly fromAmpsPerUnit: number;
+  /** How much more of the rating one unit of current takes at the `from` end than at the `to` end. */
+  readonly fromWeight: number;
+  /** Of a transformer. */
+  readonly toWindingKv?: number;
 }
 
 type Complex = readonly [real: number, imaginary: number];
+
+export const isTransformer = ({ fromWindingKv, toWindingKv }: Line): boolean =>
+  (fromWindingKv ?? toWindingKv) !== undefined;
 
 export function buildGridNetwork(data: GridData): GridNetwork {
   const { buses, lines, grid } = data;
@@ -62,10 +72,14 @@ export function buildGridNetwork(data: GridData): GridNetwork {
     vMinPu: Float64Array.from(buses, (bus) => bus.vMinPu ?? grid.voltageMin ?? 0),
     vMaxPu: Float64Array.from(buses, (bus) => bus.vMaxPu ?? grid.voltageMax ?? Infinity),
   };
+  const kvOf = (bus: number): number => {
+    const kv = buses[bus].baseKv ?? grid.baseKv;
+    if (kv === undefined) throw new InputError(`Bus ${buses[bus].id} has no voltage level: give grid.baseKv.`);
+    return kv;
+  };
   const circuits = lines.map((line) => {
     const [from, to] = [busIndex.get(line.from)!, busIndex.get(line.to)!];
-    const kv = buses[to].baseKv ?? grid.baseKv;
-    if (kv === undefined) throw new InputError(`Bus ${line.to} has no voltage level: give grid.baseKv.`);
+    const [kv, fromKv] = [kvOf(to), kvOf(from)];
     const isReversed = trees.parent[from] === to;
     const bus = isReversed ? from : to;
     const tapSquared = (line.tap ?? 1) ** 2;
@@ -73,8 +87,24 @@ export function buildGridNetwork(data: GridData): GridNetwork {
     (isReversed ? network.ownTapSquared : network.parentTapSquared)[bus] = tapSquared;
     network.b[from] += halfCharging / tapSquared;
     network.b[to] += halfCharging;
-    const [r, x, ampsPerUnit] = [line.rOhm / kv ** 2, line.xOhm / kv ** 2, 1000 / (Math.sqrt(3) * kv)];
-    return { bus, isReversed, r, x, halfCharging, ampsPerUnit, share: [1, 0] as Complex };
+    const halfConductance = ((line.conductanceSiemens ?? 0) * kv ** 2) / 2;
+    network.g[from] += halfConductance / tapSquared;
+    network.g[to] += halfConductance;
+    const [ampsPerUnit, fromAmpsPerUnit] = [kv, fromKv].map((level) => 1000 / (Math.sqrt(3) * level));
+    const { fromWindingKv = fromKv, toWindingKv = kv } = line;
+    return {
+      bus,
+      isReversed,
+      r: line.rOhm / kv ** 2,
+      x: line.xOhm / kv ** 2,
+      halfCharging,
+      halfConductance,
+      share: [1, 0] as Complex,
+      ampsPerUnit,
+      fromAmpsPerUnit,
+      fromWeight: fromWindingKv / fromKv / (toWindingKv / kv),
+      ...(isTransformer(line) && { toWindingKv }),
+    };
   });
   const branches = buses.map((): typeof circuits => []);
   for (const circuit of circuits) branches[circuit.bus].push(circuit);

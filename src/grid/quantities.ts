@@ -1,6 +1,8 @@
 import type { Quantity } from './branch-flow.js';
 import type { GridNetwork } from './network.js';
 
+type End = 'from' | 'to';
+
 export const scaled = (quantity: Quantity, by: number): Quantity =>
   by === 0 ? [] : quantity.map((term) => ({ ...term, factor: by * term.factor }));
 
@@ -18,24 +20,43 @@ export function linePower(network: GridNetwork, line: number): readonly [Quantit
   return powerInto(network, line, network.circuits[line].isReversed);
 }
 
+/** The squared voltage at one end of a line, behind any tap. */
+function endVoltageSquared(network: GridNetwork, line: number, end: End): Quantity {
+  const { bus, isReversed } = network.circuits[line];
+  return (end === 'from') === isReversed
+    ? [{ variable: 'v', bus, factor: 1 / network.ownTapSquared[bus] }]
+    : [{ variable: 'v', bus: network.parent[bus], factor: 1 / network.parentTapSquared[bus] }];
+}
+
+/** In the impedance, and in the conductance at both ends. */
+export function lineLossMw(network: GridNetwork, line: number): Quantity {
+  const { r, halfConductance } = network.circuits[line];
+  const toEarth = (end: End): Quantity => scaled(endVoltageSquared(network, line, end), halfConductance);
+  return [...scaled(seriesCurrentSquared(network, line), r), ...toEarth('from'), ...toEarth('to')];
+}
+
 /**
- * The squared current at each end of a line, or at one if they are alike. With half the line charging b, the tap τ and
- * the power Q into the impedance at that end, it is (l − 2b·Q + b²·v/τ²)/τ², which is linear.
+ * The squared current at one end of a line, per unit of that bus's level. With half the line's admittance to earth g + jb,
+ * the tap τ, w = v/τ² and the power into the impedance there, it is (l + 2g·P − 2b·Q + (g² + b²)·w)/τ², which is linear.
  */
-export function endCurrentsSquared(network: GridNetwork, line: number): Quantity[] {
-  const { bus, halfCharging } = network.circuits[line];
-  const ends = [
-    { at: network.parent[bus], tapSquared: network.parentTapSquared[bus] },
-    { at: bus, tapSquared: network.ownTapSquared[bus] },
+export function endCurrentSquared(network: GridNetwork, line: number, end: End): Quantity {
+  const { isReversed, halfCharging: b, halfConductance: g } = network.circuits[line];
+  const [p, q] = powerInto(network, line, (end === 'from') === isReversed);
+  const w = endVoltageSquared(network, line, end);
+  const behindTap = [
+    ...seriesCurrentSquared(network, line),
+    ...scaled(p, 2 * g),
+    ...scaled(q, -2 * b),
+    ...scaled(w, g * g + b * b),
   ];
-  if (halfCharging === 0) {
-    return [scaled(seriesCurrentSquared(network, line), 1 / Math.min(ends[0].tapSquared, ends[1].tapSquared))];
-  }
-  return ends.map(({ at, tapSquared }) => {
-    const reactive = scaled(powerInto(network, line, at === bus)[1], -2 * halfCharging);
-    const voltage = { variable: 'v', bus: at, factor: halfCharging ** 2 / tapSquared } as const;
-    return scaled([...seriesCurrentSquared(network, line), ...reactive, voltage], 1 / tapSquared);
-  });
+  return scaled(behindTap, w[0].factor);
+}
+
+/** The squared currents that `maxAmps` limits: at both ends, or at the fuller one if it is always the same. */
+export function ratedCurrentsSquared(network: GridNetwork, line: number): Quantity[] {
+  const from = scaled(endCurrentSquared(network, line, 'from'), network.circuits[line].fromWeight ** 2);
+  const to = endCurrentSquared(network, line, 'to');
+  return to.length > 1 ? [from, to] : [from[0].factor > to[0].factor ? from : to];
 }
 
 /** A line carries the conjugate of its share of the current, times the branch's power. */

@@ -1,6 +1,6 @@
 import { VoltageCollapseError } from '../errors.js';
 import { emptyFlow, solveFeeder, valueOf, type BranchFlow, type BusLoads, type Quantity } from './branch-flow.js';
-import { endCurrentsSquared, linePower, seriesCurrentSquared } from './quantities.js';
+import { lineLossMw, linePower, ratedCurrentsSquared, seriesCurrentSquared } from './quantities.js';
 import type { GridNetwork } from './network.js';
 
 /** The exact state of a grid. Lists are in the order of its tables. */
@@ -30,7 +30,7 @@ export interface LineState {
   readonly qMvar: number;
   /** In the series impedance. */
   readonly amps: number;
-  /** At the end that carries more, after the tap and line charging. This is what `maxAmps` limits. */
+  /** What `maxAmps` limits: the current at the fuller end, after the tap and line charging, referred to the `to` end. */
   readonly endAmps?: number;
   readonly lossMw: number;
 }
@@ -55,8 +55,8 @@ export function solveGrid(network: GridNetwork, loads: BusLoads): GridState {
       Math.sqrt(Math.max(0, valueOf(squared, flow))) * circuits[line].ampsPerUnit;
     const series = seriesCurrentSquared(network, line);
     const [pMw, qMvar] = linePower(network, line).map((power) => valueOf(power, flow));
-    const endAmps = Math.max(...endCurrentsSquared(network, line).map(amps));
-    return { id, pMw, qMvar, amps: amps(series), endAmps, lossMw: circuits[line].r * valueOf(series, flow) };
+    const endAmps = Math.max(...ratedCurrentsSquared(network, line).map(amps));
+    return { id, pMw, qMvar, amps: amps(series), endAmps, lossMw: valueOf(lineLossMw(network, line), flow) };
   });
   const lowest = buses.reduce((low, bus) => (bus.voltagePu < low.voltagePu ? bus : low));
   return {

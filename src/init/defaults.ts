@@ -1,4 +1,6 @@
+import { AS_IT_STANDS } from '../case/assumptions.js';
 import type { CaseInput } from '../case/input.js';
+import type { Assumption } from '../case/types.js';
 
 /** Uncontrolled charging, which needs the least of a grid's operator and so is the safest to assume. */
 export const FLEET: CaseInput['fleet'] = {
@@ -27,9 +29,35 @@ export const DAY = {
   pv: [0, 0, 0, 0, 0, 0, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1, 0.95, 0.8, 0.6, 0.4, 0.2, 0.05, 0, 0, 0, 0, 0],
 };
 
+/** `about` names the values. The statement leaves the case once one of them is replaced. */
+export const assumed = (text: string, about: string): Assumption => ({ text, about, checksum: AS_IT_STANDS });
+
+/** Likewise, for what replaces the user's own data. */
+export const changed = (text: string, about: string): Assumption => ({ ...assumed(text, about), isChange: true });
+
+/** A class may replace each value of the fleet. */
+const ofFleet = (...keys: string[]): string => keys.map((key) => `fleet.${key} vehicles.${key}`).join(' ');
+
 export const ASSUMPTIONS = [
-  `Each EV has ${FLEET.batteryKwh} kWh, sets out at ${100 * FLEET.socStart}%, and charges to ${100 * FLEET.socTarget}% at ${FLEET.chargerKw} kW as soon as it arrives (fleet in the settings).`,
-  'The day is made up: the loads of the file are its peak, at 18:00, and most EVs set out between 16:00 and 20:00 (profiles).',
-  `Energy costs ${TARIFF} ${CURRENCY} a kWh all day, and no prices steer the drivers.`,
-  'Each station gets the same number of EVs, and has no limit of its own (stations).',
+  assumed(
+    `Each EV has a battery of ${FLEET.batteryKwh} kWh, sets out at ${100 * FLEET.socStart}% and charges to ${100 * FLEET.socTarget}% (fleet in the settings).`,
+    ofFleet('batteryKwh', 'socStart', 'socTarget'),
+  ),
+  assumed(`Each charger gives ${FLEET.chargerKw} kW (fleet.chargerKw).`, `${ofFleet('chargerKw')} stations.chargerKw`),
+  assumed(`Charging is ${100 * FLEET.chargeEfficiency}% efficient (fleet.chargeEfficiency).`, 'fleet.chargeEfficiency'),
+  assumed(
+    'Every EV charges at full power as soon as it arrives (fleet.modes).',
+    'fleet.modes vehicles.adjustable vehicles.v2g evTrips.mode',
+  ),
+  assumed(
+    'The loads follow a made-up day, and reach their values in the file at 18:00 (load in the profiles).',
+    'profiles.load',
+  ),
+  assumed(
+    'The times of the EVs are made up: most set out between 16:00 and 20:00 (ev in the profiles).',
+    'profiles.ev',
+  ),
+  assumed(`Energy costs ${TARIFF} ${CURRENCY} a kWh all day (tariff in the profiles).`, 'profiles.tariff currency'),
+  assumed('Each station gets the same number of EVs, and no prices steer the drivers.', 'evTrips.share pricing'),
+  assumed('No station has a limit of its own (stations).', 'stations.maxKw stations.chargers'),
 ];

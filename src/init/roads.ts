@@ -1,11 +1,11 @@
-import { typicalKmPerHour } from '../case/checks/roads.js';
 import { leastCosts } from '../case/road-graph.js';
 import { rounded } from '../case/spelling.js';
-import type { BackgroundTrip, EvTrip, RoadData, RoadLink, TntpScales } from '../case/types.js';
+import type { Assumption, BackgroundTrip, EvTrip, RoadData, RoadLink, TntpScales } from '../case/types.js';
 import { InputError } from '../errors.js';
 import { equilibrate } from '../traffic/assign.js';
 import { linkMinutes } from '../traffic/network.js';
-import { FLEET } from './defaults.js';
+import { assumed, changed, FLEET } from './defaults.js';
+import { roadUnits } from './road-units.js';
 
 /** What a case needs beside its TNTP files. */
 interface RoadFit {
@@ -15,7 +15,7 @@ interface RoadFit {
   /** For each station. */
   readonly nodes: readonly string[];
   readonly evTrips: readonly EvTrip[];
-  readonly assumptions: readonly string[];
+  readonly assumptions: readonly Assumption[];
 }
 
 const TTI_MAX = 1.5;
@@ -23,20 +23,6 @@ const TTI_ALLOWANCE = 0.05;
 const ORIGINS_PER_STATION = 4;
 /** Half the range, and half an hour on empty roads, leave room for detours and jams. */
 const FARTHEST = { km: ((FLEET.socStart - FLEET.socMin) * FLEET.batteryKwh) / FLEET.kwhPerKm / 2, minutes: 30 };
-const UNITS = [
-  ['minutes and km', 1, 1],
-  ['minutes and feet', 1, 0.0003048],
-  ['minutes and metres', 1, 0.001],
-  ['hours and km', 60, 1],
-  ['seconds and metres', 1 / 60, 0.001],
-] as const;
-
-/** The files do not state their units, so those are taken that bring the typical road nearest to 50 km/h. */
-function guessUnits({ links }: RoadData): (typeof UNITS)[number] {
-  const speed = typicalKmPerHour(links) ?? 50;
-  const distance = ([, minutes, km]: (typeof UNITS)[number]): number => Math.abs(Math.log((speed * km) / minutes / 50));
-  return UNITS.reduce((best, units) => (distance(units) < distance(best) ? units : best));
-}
 
 /** The longest time that a trip takes, if the links take these. */
 function longestMinutes(
@@ -59,8 +45,13 @@ function longestMinutes(
 function fitTraffic(
   roads: RoadData,
   trips: readonly BackgroundTrip[],
-): { periodMinutes: number; tripScale: number; assumptions: string[] } {
-  if (trips.length === 0) return { periodMinutes: 60, tripScale: 1, assumptions: ['There is no traffic but the EVs.'] };
+): { periodMinutes: number; tripScale: number; assumptions: Assumption[] } {
+  if (trips.length === 0)
+    return {
+      periodMinutes: 60,
+      tripScale: 1,
+      assumptions: [assumed('There is no traffic but the EVs.', 'background')],
+    };
   const emptyMinutes = longestMinutes(roads, trips, (link) => linkMinutes(link, 0));
   const periodMinutes = [60, 120].find((minutes) => emptyMinutes <= 1.5 * minutes) ?? 240;
   const allowedMinutes = Math.max(1.5 * periodMinutes, 1.2 * emptyMinutes);
@@ -70,11 +61,26 @@ function fitTraffic(
     if (longestMinutes(roads, trips, (_, k) => links[k].minutes) > allowedMinutes) continue;
     const past = links.filter(({ tti }) => tti > TTI_MAX).length;
     const assumptions = [
-      'The trips file gives the vehicles of the peak hour, at 08:00 and 17:00 (background in the profiles).',
-      periodMinutes > 60 && `Periods are ${periodMinutes} minutes, since no trip may take more than two.`,
+      assumed(
+        'The trips file gives the vehicles of the peak hour, at 08:00 and 17:00 (background in the profiles).',
+        'profiles.background',
+      ),
+      periodMinutes > 60 &&
+        assumed(`Periods are ${periodMinutes} minutes, since no trip may take more than two.`, 'periodMinutes'),
       tripScale < 1 &&
-        `That traffic is cut to ${rounded(100 * tripScale)}%, or jams would make trips too long for the periods (roads.tntp.tripScale).`,
-      `${past} of the ${links.length} roads are past ${TTI_MAX} times their free-flow time with no EVs. Those past or near it may get ${100 * TTI_ALLOWANCE}% slower (roads.ttiAllowance).`,
+        changed(
+          `The traffic of the trips file is cut to ${rounded(100 * tripScale)}%, or jams would make trips too long for the periods (roads.tntp.tripScale).`,
+          'roads.tntp.tripScale',
+        ),
+      assumed(
+        `A road that is past or near its limit with no EVs may get ${100 * TTI_ALLOWANCE}% slower (roads.ttiAllowance).`,
+        'roads.ttiAllowance',
+      ),
+      past > 0 &&
+        assumed(
+          `${past} of the ${links.length} roads are past ${TTI_MAX} times their free-flow time with no EVs.`,
+          'roads.tntp',
+        ),
     ].filter((sentence) => sentence !== false);
     return { periodMinutes, tripScale, assumptions };
   }
@@ -114,8 +120,9 @@ export function fitRoads(
   asGiven: RoadData,
   trips: readonly BackgroundTrip[],
   stations: readonly { id: string; node?: string }[],
+  units?: string,
 ): RoadFit {
-  const [units, minutesPerTimeUnit, kmPerLengthUnit] = guessUnits(asGiven);
+  const { minutesPerTimeUnit, kmPerLengthUnit, assumptions: ofUnits } = roadUnits(asGiven, units);
   const links = asGiven.links.map((link) => ({
     ...link,
     minutes: link.minutes * minutesPerTimeUnit,
@@ -153,11 +160,26 @@ export function fitRoads(
     nodes,
     evTrips,
     assumptions: [
-      `The road file is in ${units}, by which its typical road allows ${rounded(typicalKmPerHour(links) ?? 0)} km/h (roads.tntp).`,
-      `A road may take up to ${TTI_MAX} times its free-flow time (roads.ttiMax), and no other traffic grows with the EVs.`,
+      ...ofUnits,
+      assumed(
+        `A road may take up to ${TTI_MAX} times its free-flow time (roads.ttiMax).`,
+        'roads.ttiMax roads.ttiOf roads.traffic',
+      ),
+      assumed('No other traffic grows with the EVs (roads.fuelPerEv).', 'roads.fuelPerEv'),
+      assumed(`An EV uses ${FLEET.kwhPerKm} kWh a km (fleet.kwhPerKm).`, 'fleet.kwhPerKm vehicles.kwhPerKm'),
       ...assumptions,
-      ...(places ? [`Stations stand where most traffic arrives: ${places}. To choose, give BUS@NODE.`] : []),
-      `Each station's EVs come from up to ${ORIGINS_PER_STATION} nodes nearby${trips.length > 0 ? ' that send it the most traffic' : ''} (ev_trips).`,
+      ...(places
+        ? [
+            assumed(
+              `Stations stand where most traffic arrives: ${places} (stations, or init with BUS@NODE).`,
+              'stations.node',
+            ),
+          ]
+        : []),
+      assumed(
+        `Each station's EVs come from up to ${ORIGINS_PER_STATION} nodes nearby${trips.length > 0 ? ' that send it the most traffic' : ''} (ev_trips).`,
+        'evTrips.origin',
+      ),
     ],
   };
 }

@@ -1,3 +1,4 @@
+import { periodNamed } from '../case/cycle.js';
 import { quote, suggestion } from '../case/spelling.js';
 import type { Case } from '../case/types.js';
 import { InputError } from '../errors.js';
@@ -6,7 +7,7 @@ import type { Constraint, ConstraintTerm } from '../result/types.js';
 import type { Model } from './model.js';
 import type { System } from './system.js';
 
-/** A period: its position, counted from 0, or its time of day, such as `'18:00'`. */
+/** A period: its position, counted from 0, or its time of day, such as `'18:00'` or `'18:00 day 2'`. */
 export type Period = number | string;
 
 /** A variable of the model, in the unit that its name states. */
@@ -64,7 +65,7 @@ export function constraintWriter(system: System, onConstraint: (constraint: Cons
   const accessor = (variable: Place['variable'], kind: string, rows: readonly ({ id: string } | { bus: string })[]) => {
     const ids = rows.map((row) => ('id' in row ? row.id : row.bus));
     return (id: string, when: Period, end?: Place['end']): Variable => {
-      const period = typeof when === 'string' ? names.indexOf(when) : when;
+      const period = typeof when === 'string' ? periodNamed(study, when) : when;
       if (!ids.includes(id)) {
         const advice = typeof id === 'string' ? suggestion(id, ids) : '; ids are text, so write it in quotes';
         throw new InputError(`${variable}: the case has no ${kind} ${quote(id)}${advice}`);

@@ -52,7 +52,7 @@ export function namedQuantities({ case: study, grid }: System): Record<string, M
 /** The distribution grid (§4.2), with its one equation that is not linear relaxed to a cone (§5.1). */
 export const addGrid = section('grid', (model: RelaxedModel) => {
   const { system } = model;
-  const [limits, quantities] = [gridLimits(system), namedQuantities(system)];
+  const [limits, quantities] = [gridLimits(system.grid), namedQuantities(system)];
   system.times.forEach((time, period) => {
     const inModel = (quantity: Quantity): Expression[] =>
       quantity.map(({ variable, bus, factor }) => times(factor, flowVariable(system, variable, bus, period)));

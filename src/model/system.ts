@@ -1,3 +1,4 @@
+import { periodNames } from '../case/cycle.js';
 import { uniqueNamer } from '../case/ids.js';
 import type { Case, Fleet, Mode } from '../case/types.js';
 import { InputError } from '../errors.js';
@@ -19,7 +20,7 @@ export interface System extends Demand, Roads {
   readonly case: Case;
   readonly periods: number;
   readonly periodHours: number;
-  /** The name of each period: its time of day, with the day's number from the second day on. */
+  /** The name of each period in those of variables and rows: its time of day, with the day's number from the second day on. */
   readonly times: readonly string[];
   readonly grid: GridNetwork;
   /** By period. */
@@ -73,20 +74,14 @@ export interface TrafficPair extends OdPair {
 }
 
 export function buildSystem(study: Case): System {
-  const huge = study.sops.find(({ mva }) => mva > 1e9);
-  if (huge)
-    throw new InputError(
-      `SOP ${huge.id} has ${huge.mva} MVA, which is too large to compute with. Give its real rating.`,
-    );
   const { times } = study.profiles;
   const roads = buildRoadNetwork(study);
   const demand = demandOf(study, roads);
-  const days = times.map((time, period) => times.slice(0, period + 1).filter((other) => other === time).length);
   return {
     case: study,
     periods: times.length,
     periodHours: study.periodMinutes / 60,
-    times: times.map((time, period) => (days[period] > 1 ? `${time} day ${days[period]}` : time)),
+    times: periodNames(study).map((name) => name.replace(/ day 1$/, '')),
     grid: buildGridNetwork(study),
     baseLoads: times.map((_, period) => baseLoads(study, period)),
     roads,

@@ -3,6 +3,7 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, wri
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { refuseFile } from '../case/files/disk.js';
 import { formatNotebook, type Cell } from './format.js';
 
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));
@@ -28,8 +29,9 @@ export function copyOwn(name: string, to: string): void {
  */
 export function packedCopy(): Buffer {
   const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as { files: string[] };
-  const copy = mkdtempSync(join(tmpdir(), 'evhost-pack-'));
+  let copy: string | undefined;
   try {
+    copy = mkdtempSync(join(tmpdir(), 'evhost-pack-'));
     for (const name of new Set([...manifest.files.map((path) => path.split('/')[0]), 'LICENSE', 'README.md']))
       if (existsSync(join(ROOT, name))) copyOwn(name, join(copy, name));
     writeFileSync(
@@ -42,10 +44,14 @@ export function packedCopy(): Buffer {
       encoding: 'utf8',
     });
     const packed = readdirSync(copy).find((name) => name.endsWith('.tgz'));
-    if (npm.status !== 0 || !packed) throw new Error(`"npm pack" failed. Is npm on PATH? ${npm.stderr ?? ''}`.trim());
+    if (npm.status !== 0 || !packed)
+      throw new Error(`"npm pack" failed. Is npm on PATH, and is there room on the disk? ${npm.stderr ?? ''}`.trim());
     return readFileSync(join(copy, packed));
+  } catch (error) {
+    if ('syscall' in Object(error)) refuseFile(tmpdir(), error);
+    throw error;
   } finally {
-    rmSync(copy, { recursive: true, force: true });
+    if (copy) rmSync(copy, { recursive: true, force: true });
   }
 }
 
@@ -58,8 +64,8 @@ export function starterManifest(withSeries = false): string {
   return `${JSON.stringify({ private: true, scripts: SCRIPTS, dependencies }, null, 2)}\n`;
 }
 
-/** `assumptions` are those of a case made round the user's own files. */
-export const starterReadme = (casePath: string, assumptions?: readonly string[]): string => `# A hosting capacity study
+/** `isOwn` says that the case was made round the user's own files. */
+export const starterReadme = (casePath: string, isOwn = false): string => `# A hosting capacity study
 
     npm install                  # once: evhost and the TypeScript kernel
     npm run lab                  # opens Jupyter; start with study.ipynb
@@ -67,9 +73,9 @@ export const starterReadme = (casePath: string, assumptions?: readonly string[])
     npm run notebooks            # runs every notebook without Jupyter; add "-- --write" to keep the outputs
     npx evhost solve ${casePath.padEnd(11)} # the same answer from the command line
 
-\`${casePath}\` ${assumptions ? 'is made from your files. Replace what is assumed below with your own figures' : 'is a copy of the tutorial case. Replace its figures with your own'}, and run \`npx evhost check ${casePath}\`.
+\`${casePath}\` ${isOwn ? 'is made from your files. Each answer lists what was assumed or changed: replace that with your own figures' : 'is a copy of the tutorial case. Replace its figures with your own'}, and run \`npx evhost check ${casePath}\`.
 \`${PACKED}\` is the version of evhost that this study uses. Keep it with the folder.
-${assumptions ? `\n## What was assumed\n\n${assumptions.map((assumption) => `- ${assumption}\n`).join('')}` : ''}`;
+`;
 
 export function starterNotebook(casePath: string): string {
   const text = (source: string): Cell => ({ cell_type: 'markdown', source });

@@ -11,7 +11,7 @@ export interface Result {
   /** The user's own, if there were any. */
   readonly constraints?: readonly Constraint[];
   readonly method: 'fast' | 'nested';
-  /** Whole EV charging trips a day. */
+  /** Whole EV charging trips a day, or in the cycle of the periods if that is not 24 hours. */
   readonly capacity: number;
   /** No plan hosts more than this. Null where it was not asked for, or the relaxation has no finite optimum. */
   readonly upperBound: number | null;
@@ -39,6 +39,7 @@ export type LimitKind =
   | 'substation'
   | 'voltage'
   | 'line'
+  | 'transformer'
   | 'sop'
   | 'generator'
   | 'battery'
@@ -48,7 +49,10 @@ export type LimitKind =
   | 'station'
   | 'constraint';
 
-/** A limit, by the name of the column or setting that states it. `collapse` stands in for a missing `v_min`. */
+/**
+ * A limit, by the name of the column or setting that states it. `collapse` stands in for a missing `v_min`, `rated_mva` is a
+ * transformer's `max_amps` as a power, and `switch_amps` is the rating of the switch at either end of a line.
+ */
 export type LimitName =
   | 'p_max_mw'
   | 'p_min_mw'
@@ -58,6 +62,8 @@ export type LimitName =
   | 'v_max'
   | 'collapse'
   | 'max_amps'
+  | 'rated_mva'
+  | 'switch_amps'
   | 'mva'
   | 'p_mw'
   | 'mw'
@@ -78,7 +84,7 @@ export interface Binding {
   /** The limit's value, in its own unit: the index for `ttiAllowance`, and two periods for `periodMinutes`. */
   readonly bound: number;
   readonly periods: readonly number[];
-  /** The same periods, as times of day. */
+  /** The same periods, as times of day: `19:00`, or `19:00 day 2` in a cycle of over 24 hours. */
   readonly times: readonly string[];
   /** The dual value: vehicles gained for each unit by which the limit is loosened, all day. */
   readonly shadowPrice: number;
@@ -112,7 +118,7 @@ export interface ConstraintTerm {
   readonly period?: number;
 }
 
-/** For one day, in the case's currency. */
+/** For all periods together, in the case's currency. */
 export interface Costs {
   readonly purchase: number;
   readonly loss: number;
@@ -288,7 +294,7 @@ export interface LineOperation {
   readonly qMvar: Series;
   /** In the series impedance. */
   readonly amps: Series;
-  /** At the end that carries more, which is what `maxAmps` limits. Results of the first release lack it. */
+  /** At the fuller end, referred to the `to` end, which is what `maxAmps` limits. Results of the first release lack it. */
   readonly endAmps?: Series;
   readonly lossMw: Series;
 }

@@ -1,3 +1,4 @@
+import { periodNames } from '../case/cycle.js';
 import type { Limit, LimitValue } from '../model/limits.js';
 import type { System } from '../model/system.js';
 import type { Binding } from '../result/types.js';
@@ -12,7 +13,7 @@ function roomOf({ roadLimits }: System, { kind, element, limit, bound }: Limit):
     const free = roadLimits.all.find((each) => each.name === limit && each.element === element)?.unit ?? 1;
     return 4 * Math.max(bound - free, 1e-3 * free);
   }
-  return (Math.abs(bound) || 0.1) / (kind === 'substation' || kind === 'line' ? 3 : 1);
+  return (Math.abs(bound) || 0.1) / (['substation', 'line', 'transformer'].includes(kind) ? 3 : 1);
 }
 
 /** Gathers dual values by limit, weightiest first, and leaves out those that are only the solver's noise. */
@@ -26,7 +27,7 @@ export function gatherBinding(system: System, values: readonly LimitValue[]): Bi
   const weighed = [...groups.values()].map(({ first, byPeriod }) => {
     const shadowPrice = byPeriod.reduce((total, value) => total + value, 0);
     const periods = [...byPeriod.keys()].filter((period) => byPeriod[period] > 1e-3 * shadowPrice);
-    const times = periods.map((period) => system.case.profiles.times[period]);
+    const times = periods.map((period) => periodNames(system.case)[period]);
     const { kind, element, limit, bound } = first;
     return {
       weight: shadowPrice * roomOf(system, first),

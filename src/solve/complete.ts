@@ -7,9 +7,10 @@ import type { Operation, Result } from '../result/types.js';
 import { relaxedMultipliers } from './bound/bound.js';
 import { provenBound, type Multipliers } from './bound/certificate.js';
 import type { Prepared } from './prepare.js';
-import { unmetConstraints } from './problem.js';
-import type { Outcome } from './run.js';
-import { CERTIFY } from './tuning.js';
+import { searchFailed, unmetConstraints } from './problem.js';
+import { unlessStalled, type Outcome } from './run.js';
+import { CERTIFY, FINISH } from './tuning.js';
+import { wholeChargerWarnings } from './whole-chargers.js';
 
 /** Searches again from an outcome, and also from these shares of each trip by station. */
 type Improver = (outcome: Outcome, hints: readonly ByChoice[]) => Promise<Outcome>;
@@ -28,9 +29,10 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
   const quick = options.upperBound === false ? Infinity : await boundOf(prepared, found);
   const { outcome, bound, certified, notes } = options.certify
     ? await certify(prepared, found, quick, improve)
-    : { outcome: found, bound: quick, certified: undefined, notes: [] };
+    : { outcome: found, bound: quick, certified: undefined, notes: [] as string[] };
   const { plan, replayed, status, binding, gaps, history } = outcome;
   const { verified, operation, costs, indices } = replayed;
+  notes.push(...shortfallWarnings(outcome, bound));
   return {
     capacity: plan.vehicles,
     upperBound: bound < Infinity ? Math.floor(bound) : null,
@@ -43,7 +45,12 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
     ...(history && { history }),
     costs,
     indices,
-    warnings: [...warningsOf(system.case), ...longTripWarnings(system, operation), ...notes],
+    warnings: [
+      ...warningsOf(system.case),
+      ...longTripWarnings(system, operation),
+      ...wholeChargerWarnings({ case: system.case, plan, operation }),
+      ...notes,
+    ],
     seconds: run.seconds,
     settings,
     ...(constraints.length > 0 && { constraints }),
@@ -51,6 +58,15 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
     operation,
     case: system.case,
   };
+}
+
+/** A plan far short of what the search came to says little of the case, unless the bound shows that the search was wrong. */
+function shortfallWarnings({ plan: { vehicles }, sought, status }: Outcome, bound: number): string[] {
+  const isBelow = (part: number): boolean => vehicles < part * Math.min(sought, bound) - 1;
+  if (!isBelow(FINISH.shortPlan.warned)) return [];
+  const fact = `It came to about ${Math.round(sought)} EVs, but the best plan that passes the replay has ${vehicles}.`;
+  if (isBelow(FINISH.shortPlan.failed) && status !== 'time-limit') throw searchFailed(fact);
+  return [`The search is unfinished, so the capacity may be well above this one. ${fact}`];
 }
 
 /** A quick bound within this fraction of the capacity is not worth a solve of its own, which adds little but roads. */
@@ -80,7 +96,7 @@ async function certify(
   const incumbent = {
     capacity: () => outcome.plan.vehicles,
     async improve(hints: readonly ByChoice[]): Promise<void> {
-      const other = await improve?.(outcome, hints);
+      const other = improve && (await unlessStalled(() => improve(outcome, hints), run));
       if (other?.replayed.verified && other.plan.vehicles > outcome.plan.vehicles) outcome = other;
       run.begin('certify');
     },

@@ -1,9 +1,11 @@
+import { periodNames } from '../case/cycle.js';
 import { InfeasibleError, InputError } from '../errors.js';
 import { needKwh } from '../fleet/charging.js';
-import { valueOf } from '../grid/branch-flow.js';
+
 import { LinearProgram } from '../lp/program.js';
 import { loadSolver } from '../lp/runtime.js';
 import { devicePlan } from '../model/devices.js';
+import { readingOf } from '../model/grid-limits.js';
 import { roadLimitAt } from '../model/limits.js';
 import type { System } from '../model/system.js';
 import { ELEMENT_WORDING, LIMIT_WORDING, withUnit } from '../result/describe.js';
@@ -53,7 +55,7 @@ function checkRoads(system: System): void {
   ].filter(Boolean);
   throw new InfeasibleError(
     `Even with no EVs, ${subject} has a travel time index of ${withUnit(tti, 'ttiMax')} at ` +
-      `${system.case.profiles.times[period]}, ${withUnit(margin, 'ttiMax')} above the limit of ${bound}. ` +
+      `${periodNames(system.case)[period]}, ${withUnit(margin, 'ttiMax')} above the limit of ${bound}. ` +
       `To study this case, ${ways.join('; or ')}.`,
     { kind, element, period, margin },
   );
@@ -64,7 +66,7 @@ function checkTrips(system: System): void {
   const { case: study, roads, pairs, emptyFlows: flows } = system;
   const refuse = (pair: number, period: number, cause: string): never => {
     const [from, to] = [pairs[pair].origin, pairs[pair].destination].map((node) => roads.nodeIds[node]);
-    throw new InputError(`The trip from node ${from} to node ${to} at ${study.profiles.times[period]} ${cause}`);
+    throw new InputError(`The trip from node ${from} to node ${to} at ${periodNames(study)[period]} ${cause}`);
   };
   const tooLong = (minutes: number): string =>
     `takes ${minutes.toFixed(1)} minutes, more than two periods, so its arrivals would go negative. Use longer periods.`;
@@ -118,14 +120,13 @@ function infeasibility(system: System, grid: GridCuts, master: Master): Infeasib
   const { limit, period } = grid.live.reduce((a, b) => (blame(b) > blame(a) ? b : a));
   const { kind, element, bound, limit: name } = limit.named;
   const solved = grid.solveAt(master.values, system.grid.feederOf[limit.quantity[0].bus], period);
-  const state = valueOf(limit.quantity, grid.flow);
-  const value = kind === 'substation' ? state : bound * Math.sqrt(state / limit.value);
+  const value = readingOf(limit, grid.flow);
   const margin = Math.abs(value - bound);
   const words = { ...LIMIT_WORDING[name], element: ELEMENT_WORDING[kind] };
   const help = system.case.sops.some(({ mva }) => mva > 0) ? ' and the SOPs at their best' : '';
   return new InfeasibleError(
     `Even with no EVs${help}, ${words.element.toLowerCase()} ${element} is at ${withUnit(value, name)} at ` +
-      `${system.case.profiles.times[period]}, ${withUnit(margin, name)} past its ${words.limit} of ` +
+      `${periodNames(system.case)[period]}, ${withUnit(margin, name)} past its ${words.limit} of ` +
       `${withUnit(bound, name)}${solved ? '' : ', and the voltage then collapses'}: ` +
       'loosen the limit, lower the load or reinforce the grid.',
     { kind, element, period, margin },

@@ -1,3 +1,4 @@
+import { cycleNoun } from '../case/cycle.js';
 import type { Case, Settings } from '../case/types.js';
 import { varyCase } from '../case/vary.js';
 import { InputError } from '../errors.js';
@@ -37,7 +38,7 @@ export async function prepare(study: Case, options: SolveOptions): Promise<Prepa
     collectConstraints(system, given),
   );
   const layout = layOut(system);
-  run.report('checking the day with no EVs');
+  run.report(`checking the ${cycleNoun(system.case)} with no EVs`);
   const empty = await checkWithoutEvs(system, layout, run);
   return { problem: { system, constraints, layout, empty }, run, options, settings };
 }

@@ -28,3 +28,8 @@ export function unmetConstraints(constraints: readonly Constraint[], isProven: b
     ? new InfeasibleError(`No number of EVs meets ${demands}.`, { kind: 'constraint', element })
     : new SolverError(`With roads and prices counted, no solution was found that meets ${demands}.`);
 }
+
+export const searchFailed = (cause: string): SolverError =>
+  new SolverError(
+    `The search failed, so no capacity is given. ${cause} Look for a value of the case that is far larger or smaller than the rest, or try the other method.`,
+  );

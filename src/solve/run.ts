@@ -18,6 +18,8 @@ export interface RunOptions {
 export interface Outcome {
   readonly plan: Plan;
   readonly replayed: Replay;
+  /** The N that the search came to, before it was made a plan. */
+  readonly sought: number;
   readonly binding: readonly Binding[];
   readonly status: Result['status'];
   /** For an upper bound, if the method has found some anyway. */

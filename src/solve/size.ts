@@ -1,4 +1,5 @@
 import { getHeapStatistics } from 'node:v8';
+import { quote } from '../case/spelling.js';
 import { InputError } from '../errors.js';
 import { sum } from '../fleet/demand.js';
 import type { System } from '../model/system.js';
@@ -14,8 +15,30 @@ interface Needs {
   readonly heap: number;
 }
 
-/** Throws an `InputError` if a method's programme cannot fit in memory. */
+/** The solver's tolerances are absolute. Outside these sizes they come to whole vehicles, or drown in rounding. */
+const BATTERY_KWH = { least: 0.01, most: 1e6 };
+const MOST_SOP_MVA = 1e9;
+
+function checkMagnitudes({ case: study, cohorts }: System): void {
+  const huge = study.sops.find(({ mva }) => mva > MOST_SOP_MVA);
+  if (huge)
+    throw new InputError(
+      `SOP ${huge.id} has ${huge.mva} MVA, which is too large to compute with. Give its real rating.`,
+    );
+  const odd = cohorts.find(({ fleet }) => fleet.batteryKwh < BATTERY_KWH.least || fleet.batteryKwh > BATTERY_KWH.most);
+  if (!odd) return;
+  const [{ batteryKwh }, where] = [
+    odd.fleet,
+    odd.class === undefined ? 'fleet.batteryKwh' : `The battery of class ${quote(odd.class)}`,
+  ];
+  throw new InputError(
+    `${where} is ${batteryKwh} kWh, which is too ${batteryKwh < 1 ? 'small' : 'large'} to compute with. Give ${BATTERY_KWH.least} to ${BATTERY_KWH.most.toLocaleString('en-US')} kWh.`,
+  );
+}
+
+/** Throws an `InputError` if a case has sizes that cannot be computed with, or a method's programme cannot fit in memory. */
 export function checkSize(system: System, method: 'fast' | 'nested'): void {
+  checkMagnitudes(system);
   const needs = method === 'fast' ? fastNeeds(system) : nestedNeeds(system);
   const heapBytes = getHeapStatistics().heap_size_limit;
   if (needs.solver <= SOLVER_BYTES && needs.heap <= heapBytes) return;

@@ -29,8 +29,12 @@ export const MASTER = {
   tailingOff: { rounds: 2, gain: 0.1, gap: 4 },
   /** A power flow is too far out for tangents if its losses in MW and Mvar are over this part of its loads. */
   farLosses: 0.2,
+  /** How near to voltage collapse, as a part of the load, the tangent is taken that cuts off a point beyond it. */
+  brink: 1e-3,
   /** The largest step between two levels of need that have schedules of their own. */
   needStepKwh: 1.75,
+  /** However small or large a battery is, it has about this many such steps. */
+  needSteps: { least: 30, most: 600 },
   /** The schedules of old prices are kept up to this size, and otherwise worked out again. */
   keptScheduleBytes: 4e6,
   /** Departures are followed until this part is left on the road. A pool's final account must balance more finely. */
@@ -164,8 +168,8 @@ export const FINISH = {
   rounding: 2e-6,
   /** What a limit may give rather than lose a vehicle: two fifths of the replay's tolerance. */
   excess: 4e-5,
-  /** A thousand vehicles are worth this many MWh, so that none is given up to save cost. */
-  vehicleWorthMwh: 1e4,
+  /** A thousand vehicles are worth this many times their batteries, or these MWh, so that none is given up to save cost. */
+  vehicleWorth: { batteries: 50, leastMwh: 1e4 },
   /** Passes in which drivers' choices may change to save cost. */
   costPasses: 3,
   /** Their choices stay in a period whose roads are this full, and in the periods that feed it. */
@@ -173,8 +177,10 @@ export const FINISH = {
   feedingPeriods: 2,
   /** The part of all drivers who may still change station if exact traffic upsets a user's constraint. */
   leeway: 0.02,
-  /** By what fractions N is cut, in turn, while its plan stalls or fails the replay. */
-  scaleBacks: [1e-4, 1e-3, 1e-2, 0.1, 0.5],
+  /** By what fractions N is cut, in turn, while its plan stalls or fails the replay. Past these the search has failed. */
+  scaleBacks: [1e-4, 1e-3, 1e-2],
+  /** A plan for less than this part of the search's own N gets a warning, and one for less than that part is no answer. */
+  shortPlan: { warned: 0.95, failed: 0.1 },
 } as const;
 
 /** Closing the gap between the capacity and its bound. */

@@ -1,7 +1,8 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { access, constants, lstat, mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { createHash } from 'node:crypto';
+import { access, constants, lstat, readFile, rm, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { exists, refuseFile } from '../case/files/disk.js';
+import { removeDrafts, replaceFile } from '../case/files/whole.js';
 import { refuse } from '../case/report.js';
 import { InputError } from '../errors.js';
 
@@ -12,19 +13,6 @@ const KINDS = ['result', 'sweep', 'reinforcement'] as const;
 const ENTRY = /^([0-9a-f]{64}) {2}((?:\w+\/)?\w[\w.-]*)$/gm;
 
 export const sha256 = (content: string | Buffer): string => createHash('sha256').update(content).digest('hex');
-
-/** A reader sees the old file or the new one, never a part, even if the process is killed. */
-export async function writeAtomically(path: string, text: string): Promise<void> {
-  const draft = join(dirname(path), `.${basename(path)}.${randomUUID()}.tmp`);
-  try {
-    await mkdir(dirname(path), { recursive: true });
-    await writeFile(draft, text, { flag: 'wx' });
-    await rename(draft, path);
-  } catch (error) {
-    await rm(draft, { force: true }).catch(() => {});
-    refuseFile(path, error);
-  }
-}
 
 /** Throws an `InputError` unless `folder` can be written to or created. It creates nothing. */
 export async function checkWritable(folder: string): Promise<void> {
@@ -79,10 +67,11 @@ export class OutputFolder {
   async write(files: ReadonlyMap<string, string>): Promise<void> {
     const earlier = await this.check([...files.keys()]);
     const next = [...files].map(([name, text]) => [name, sha256(text)] as const);
+    for (const part of new Set([...files.keys()].map(dirname))) await removeDrafts(join(this.folder, part));
     // Until the last file is in place both versions count as ours, so an interrupted save can be repeated.
     await this.writeList([HEADER, UNFINISHED], [...earlier, ...next]);
     for (const name of earlier.keys()) await rm(join(this.folder, name), { force: true });
-    for (const [name, text] of files) await writeAtomically(join(this.folder, name), text);
+    for (const [name, text] of files) await replaceFile(join(this.folder, name), text);
     await this.writeList([HEADER], next);
   }
 
@@ -97,7 +86,7 @@ export class OutputFolder {
 
   private writeList(comments: readonly string[], entries: readonly (readonly [string, string])[]): Promise<void> {
     const lines = [...comments, ...entries.map(([name, checksum]) => `${checksum}  ${name}`)];
-    return writeAtomically(join(this.folder, this.listName), `${lines.join('\n')}\n`);
+    return replaceFile(join(this.folder, this.listName), `${lines.join('\n')}\n`);
   }
 
   /** Nothing for a link or a folder: we write neither. */
@@ -105,5 +94,25 @@ export class OutputFolder {
     const path = join(this.folder, name);
     const info = await lstat(path).catch(() => undefined);
     return info?.isFile() ? readFile(path).catch((error) => refuseFile(path, error)) : undefined;
+  }
+}
+
+/** The work is done, but could not be saved. */
+export class UnsavedError<T> extends InputError {
+  constructor(
+    readonly answer: T,
+    cause: InputError,
+  ) {
+    super(cause.problems);
+  }
+}
+
+/** Gives the answer once it is saved. If that fails, the error has it, so that a full disk does not lose it. */
+export async function withSaved<T>(answer: T, save: () => Promise<void> | undefined): Promise<T> {
+  try {
+    await save();
+    return answer;
+  } catch (error) {
+    throw error instanceof InputError ? new UnsavedError(answer, error) : error;
   }
 }

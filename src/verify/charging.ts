@@ -165,5 +165,12 @@ function followPool(bay: Bay, pool: PoolSchedule, arriving: { vehicles: number[]
     neededKwh += arriving.vehicles[period] * socTarget * batteryKwh - arriving.kwh[period];
   }
   const gainedKwh = neededKwh + kwh - startKwh;
-  findings.within({ kind: 'schedule', element }, "the day's gain in kWh", gainedKwh, neededKwh, neededKwh, batteryKwh);
+  findings.within(
+    { kind: 'schedule', element },
+    'the gain in kWh over all periods',
+    gainedKwh,
+    neededKwh,
+    neededKwh,
+    batteryKwh,
+  );
 }

@@ -41,7 +41,14 @@ export function replayBatteries(study: Case, plan: Plan, inject: Inject, finding
       findings.within(place, 'the stored energy in MWh', storedMwh, 0, mwh, 0.01);
       inject(bus, period, discharge - charge, 0);
     });
-    findings.within({ kind: 'battery', element: id }, "the day's gain in MWh", storedMwh - startMwh, 0, 0, 0.01);
+    findings.within(
+      { kind: 'battery', element: id },
+      'the gain in MWh over all periods',
+      storedMwh - startMwh,
+      0,
+      0,
+      0.01,
+    );
   }
 }
 

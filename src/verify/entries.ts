@@ -1,3 +1,4 @@
+import { periodNames } from '../case/cycle.js';
 import type { Case } from '../case/types.js';
 import type { Plan, Violation } from '../result/types.js';
 import { keyOf } from './demand.js';
@@ -27,7 +28,7 @@ export function checkEntries(study: Case, plan: Plan, findings: Findings): void 
   check(
     'schedule',
     plan.schedules,
-    (s) => [s.origin, s.station, s.class, s.mode, study.profiles.times[s.arrivalPeriod]],
+    (s) => [s.origin, s.station, s.class, s.mode, periodNames(study)[s.arrivalPeriod]],
     (s) =>
       !isPooled &&
       classes.has(s.class) &&

@@ -1,7 +1,7 @@
 import type { Case } from '../case/types.js';
 import { VoltageCollapseError } from '../errors.js';
-import { buildGridNetwork } from '../grid/network.js';
-import { solveGrid } from '../grid/state.js';
+import { buildGridNetwork, isTransformer } from '../grid/network.js';
+import { solveGrid, type GridState } from '../grid/state.js';
 import type { Operation, Plan, StationOperation } from '../result/types.js';
 import { replayBatteries, replayGenerators, replaySops, type Inject } from './devices.js';
 import type { Findings } from './findings.js';
@@ -59,35 +59,32 @@ export function replayGrid(
     }),
     sops,
   };
-  states.forEach((state, period) => state && checkLimits(study, operation, period, findings));
+  states.forEach((state, period) => state && checkLimits(study, state, period, findings));
   return operation;
 }
 
 function checkLimits(
   study: Case,
-  { buses, lines, substations }: GridOperation,
+  { buses, lines, substations }: Omit<GridState, 'lines'> & { readonly lines: ReturnType<typeof checkPowerFlow> },
   period: number,
   findings: Findings,
 ): void {
   const { voltageMin = 0, voltageMax = Infinity } = study.grid;
   study.buses.forEach(({ id, vMinPu = voltageMin, vMaxPu = voltageMax }, k) => {
     const place = { kind: 'voltage', element: id, period } as const;
-    findings.within(place, 'the voltage in p.u.', buses[k].voltagePu[period], vMinPu, vMaxPu, 0.01);
+    findings.within(place, 'the voltage in p.u.', buses[k].voltagePu, vMinPu, vMaxPu, 0.01);
   });
-  study.lines.forEach(({ id, maxAmps = Infinity }, k) => {
-    findings.within(
-      { kind: 'line', element: id, period },
-      'the current in A',
-      lines[k].endAmps![period],
-      0,
-      maxAmps,
-      1,
-    );
+  study.lines.forEach((line, k) => {
+    const { id, maxAmps = Infinity, fromSwitchAmps = Infinity, toSwitchAmps = Infinity } = line;
+    const place = { kind: isTransformer(line) ? 'transformer' : 'line', element: id, period } as const;
+    findings.within(place, 'the current in A', lines[k].endAmps, 0, maxAmps, 1);
+    findings.within(place, 'the current in A in the switch at its start', lines[k].fromAmps, 0, fromSwitchAmps, 1);
+    findings.within(place, 'the current in A in the switch at its end', lines[k].toAmps, 0, toSwitchAmps, 1);
   });
   study.substations.forEach((substation, k) => {
     const { pMinMw = -Infinity, pMaxMw = Infinity, qMinMvar = -Infinity, qMaxMvar = Infinity } = substation;
     const place = { kind: 'substation', element: substation.bus, period } as const;
-    findings.within(place, 'the power in MW', substations[k].pMw[period], pMinMw, pMaxMw, 0.1);
-    findings.within(place, 'the reactive power in Mvar', substations[k].qMvar[period], qMinMvar, qMaxMvar, 0.1);
+    findings.within(place, 'the power in MW', substations[k].pMw, pMinMw, pMaxMw, 0.1);
+    findings.within(place, 'the reactive power in Mvar', substations[k].qMvar, qMinMvar, qMaxMvar, 0.1);
   });
 }

@@ -6,6 +6,8 @@ import type { Findings } from './findings.js';
 /** Of the AC equations, per unit on 1 MVA, for each MVA that passes. */
 const MOST_RESIDUAL = 1e-7;
 
+const ampsOf = (perUnit: number, kv: number): number => (1000 * perUnit) / (Math.sqrt(3) * kv);
+
 /**
  * Holds a proposed state against the AC equations in phasor form, from the case's own data: Ohm's law on each line, the
  * balance of each bus, and each substation's voltage. Gives the lines' currents and losses as they follow from it.
@@ -17,7 +19,7 @@ export function checkPowerFlow(
   state: GridState,
   period: number,
   findings: Findings,
-): Record<'pMw' | 'qMvar' | 'amps' | 'endAmps' | 'lossMw', number>[] {
+): Record<'pMw' | 'qMvar' | 'amps' | 'endAmps' | 'fromAmps' | 'toAmps' | 'lossMw', number>[] {
   const check = (element: string, equation: string, residual: number, mva: number): void => {
     if (residual <= MOST_RESIDUAL * (1 + mva)) return;
     findings.add(
@@ -37,7 +39,8 @@ export function checkPowerFlow(
   };
   const lines = study.lines.map(({ id, rOhm, xOhm, chargingSiemens = 0, tap = 1, shiftDeg = 0, ...line }, k) => {
     const [from, to] = [busIndex.get(line.from)!, busIndex.get(line.to)!];
-    const kv = study.buses[to].baseKv ?? study.grid.baseKv!;
+    const [fromKv, kv] = [from, to].map((bus) => study.buses[bus].baseKv ?? study.grid.baseKv!);
+    const halfG = ((line.conductanceSiemens ?? 0) * kv ** 2) / 2;
     const [r, x, halfB] = [rOhm / kv ** 2, xOhm / kv ** 2, (chargingSiemens * kv ** 2) / 2];
     const { pMw: p, qMvar: q } = state.lines[k];
     // With the voltage behind the tap as the reference of angles, the current is (P − jQ) / V.
@@ -47,10 +50,13 @@ export function checkPowerFlow(
     const imaginary = -(x * p - r * q) / sending - receiving * Math.sin(angle);
     check(id, "Ohm's law", Math.hypot(real, imaginary), 0);
     const squared = (p * p + q * q) / sending ** 2;
-    const atFrom = draw(from, p, q - halfB * sending ** 2);
-    const atTo = draw(to, r * squared - p, x * squared - q - halfB * receiving ** 2);
-    const [amps, endAmps] = [Math.sqrt(squared), Math.max(atFrom, atTo)].map((pu) => (1000 * pu) / (Math.sqrt(3) * kv));
-    return { pMw: p, qMvar: q, amps, endAmps, lossMw: r * squared };
+    const [fromIronMw, toIronMw] = [halfG * sending ** 2, halfG * receiving ** 2];
+    const fromAmps = ampsOf(draw(from, p + fromIronMw, q - halfB * sending ** 2), fromKv);
+    const toAmps = ampsOf(draw(to, r * squared - p + toIronMw, x * squared - q - halfB * receiving ** 2), kv);
+    // Both windings have the same rated power, so their rated currents are in the inverse ratio of their voltages.
+    const endAmps = Math.max(toAmps, (fromAmps * (line.fromWindingKv ?? fromKv)) / (line.toWindingKv ?? kv));
+    const lossMw = r * squared + fromIronMw + toIronMw;
+    return { pMw: p, qMvar: q, amps: ampsOf(Math.sqrt(squared), kv), endAmps, fromAmps, toAmps, lossMw };
   });
   study.substations.forEach(({ bus, voltagePu }, k) => {
     draw(busIndex.get(bus)!, -state.substations[k].pMw, -state.substations[k].qMvar);

@@ -1,3 +1,4 @@
+import { periodNames } from '../case/cycle.js';
 import type { Case } from '../case/types.js';
 import { InputError } from '../errors.js';
 import type { Constraint, Costs, Indices, Operation, Plan, Replay, Series } from '../result/types.js';
@@ -18,7 +19,7 @@ export function replay(study: Case, plan: Plan, constraints: readonly Constraint
   if (!(plan.vehicles >= 0 && plan.vehicles < Infinity)) {
     throw new InputError(`A plan's number of vehicles must be at least 0, not ${plan.vehicles}.`);
   }
-  const findings = new Findings(study.profiles.times);
+  const findings = new Findings(periodNames(study));
   const finder = new RouteFinder(study);
   checkEntries(study, plan, findings);
   const traffic = replayTraffic(study, finder, plan, replayDemand(study, finder, plan, findings), findings);

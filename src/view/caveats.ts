@@ -1,5 +1,7 @@
+import { pathsOf, statementsOf } from '../case/assumptions.js';
 import type { Case } from '../case/types.js';
-import type { Result } from '../result/types.js';
+import { ELEMENT_WORDING } from '../result/describe.js';
+import type { LimitKind, Result } from '../result/types.js';
 import type { SweepPoint } from './sweep-types.js';
 
 /** From this fraction above the capacity, a bound says too little for the capacity to pass as the most. */
@@ -18,6 +20,32 @@ export const poolingCaveat = ({ fleet }: Case): string[] =>
     ? ["The pooled balance may overstate the capacity: it lets one car leave with another's energy."]
     : [];
 
+/** For under a table or a figure, where there is no room for every assumption. */
+export function assumptionCaveat({ name, assumptions }: Case): string[] {
+  const { changed, assumed } = statementsOf(assumptions);
+  return [...changed, ...(assumed.length > 0 ? [`${name} rests on assumed values, which its report lists.`] : [])];
+}
+
+const TABLE_OF: Partial<Record<LimitKind, string>> = {
+  voltage: 'buses',
+  line: 'lines',
+  transformer: 'lines',
+  substation: 'substations',
+};
+
+/** A capacity that a changed limit decides says more of the change than of the grid. */
+function changedLimitCaveat({ case: { assumptions = [] }, binding }: Result): string[] {
+  const changed = new Set(
+    assumptions.flatMap((each) => (each.isChange ? pathsOf(each).map((path) => path.split('.')[0]) : [])),
+  );
+  const limit = binding.find(({ kind, element }) => changed.has(`${TABLE_OF[kind]}[${element}]`));
+  return limit
+    ? [
+        `${ELEMENT_WORDING[limit.kind]} ${limit.element} limits the capacity, and is not as your grid file has it. So the capacity rests on that change.`,
+      ]
+    : [];
+}
+
 /** What a reader must know before taking a result's capacity for the most that the case can host. */
 export function resultCaveats(result: Result): string[] {
   const { status, certified } = result;
@@ -29,6 +57,7 @@ export function resultCaveats(result: Result): string[] {
   return [
     ...(status === 'converged' || certified ? [] : [`${stopped}: this is the best verified plan so far.`]),
     ...(isOpen(result) ? [open] : []),
+    ...changedLimitCaveat(result),
     ...poolingCaveat(result.case),
   ];
 }

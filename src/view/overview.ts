@@ -1,12 +1,14 @@
 import { classesOf } from '../case/classes.js';
+import { cycleNoun, perCycle } from '../case/cycle.js';
 import { hasRoads } from '../case/no-roads.js';
 import { groupBy, highest, total } from '../lists.js';
 import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
-import type { Case } from '../case/types.js';
+import type { Assumption, Case } from '../case/types.js';
+import { assumptionLines, assumptionLists } from './assumption-lists.js';
 import { gapCaveat, resultCaveats } from './caveats.js';
 import { axisLabel, KIND_NAMES } from './figures/sweep.js';
-import { limitsOf } from './sweep-limits.js';
+
 import type { Sweep, SweepPoint } from './sweep-types.js';
 import { boundGapPercent } from './tables/result-rows.js';
 import { escapeHtml, formatNumber, span, withSettings } from './text.js';
@@ -18,6 +20,7 @@ export interface Overview {
   readonly paragraphs: readonly string[];
   readonly list: readonly string[];
   readonly warnings: readonly string[];
+  readonly assumptions?: readonly Assumption[];
   /** The case's own description, which says if it is a reconstruction. */
   readonly description: string;
 }
@@ -52,6 +55,7 @@ export function caseOverview(c: Case): Overview {
   const grid = [
     count(c.buses.length, 'bus', 'buses'),
     count(c.lines.length, 'line'),
+    c.ties && count(c.ties.length, 'open tie'),
     count(c.substations.length, 'substation'),
     sops.length > 0 ? `${count(sops.length, 'SOP')} of ${sum(sops, 'mva')} MVA in all` : 'no SOPs',
     generators.length > 0 && count(generators.length, 'generator'),
@@ -70,9 +74,16 @@ export function caseOverview(c: Case): Overview {
       ? [`Vehicles: ${classes.map(({ id, share }) => `${formatNumber(100 * share)}% ${id}`).join(', ')}`]
       : []),
     `Charging: ${count(c.stations.length, 'station')} with chargers of ${span(chargerKw, 'kW')}; ${c.fleet.balance} balance; ${c.pricing ? 'prices can move drivers' : 'no pricing'}`,
-    `Day: ${count(times.length, 'period')} of ${c.periodMinutes} minutes`,
+    `${cycleNoun(c) === 'day' ? 'Day' : 'Cycle'}: ${count(times.length, 'period')} of ${c.periodMinutes} minutes`,
   ];
-  return { headline: `Case ${c.name}`, paragraphs: [], list, warnings: [], description: c.description };
+  return {
+    headline: `Case ${c.name}`,
+    paragraphs: [],
+    list,
+    warnings: [],
+    description: c.description,
+    assumptions: c.assumptions,
+  };
 }
 
 export function resultOverview(result: Result, mostLimits: number): Overview {
@@ -86,13 +97,14 @@ export function resultOverview(result: Result, mostLimits: number): Overview {
       ? ''
       : ` No plan hosts more than ${formatNumber(Math.ceil(upperBound))}${gap === null ? '' : ` (${gap.toFixed(2)}% more)`}.`;
   return {
-    headline: `${withSettings(c.name, result.settings)} hosts ${count(result.capacity, 'EV')} a day`,
+    headline: `${withSettings(c.name, result.settings)} hosts ${count(result.capacity, 'EV')} ${perCycle(c)}`,
     paragraphs: [
-      `${replay}${bound}${result.certified ? ' That gap is certified.' : ''} The day costs ${formatNumber(result.costs.total)} ${c.currency}.`,
+      `${replay}${bound}${result.certified ? ' That gap is certified.' : ''} The ${cycleNoun(c)} costs ${formatNumber(result.costs.total)} ${c.currency}.`,
       ...(binding.length > 0 ? ['What limits it, the most influential first:'] : []),
     ],
     list: capped(binding.map(describeBinding), mostLimits),
     warnings: [...resultCaveats(result), ...result.warnings],
+    assumptions: c.assumptions,
     description: c.description,
   };
 }
@@ -101,7 +113,7 @@ export function resultOverview(result: Result, mostLimits: number): Overview {
 function stretches({ axes, points }: Sweep): string[] {
   const words = (point: SweepPoint): string => {
     if (point.capacity === null) return 'no capacity';
-    const kinds = [...new Set(limitsOf(point).map(({ kind }) => KIND_NAMES[kind]))];
+    const kinds = [...new Set(point.binding.map(({ kind }) => KIND_NAMES[kind]))];
     return kinds.length === 0
       ? 'no limit is named'
       : `limited by ${kinds.join(', ').toLowerCase().replace('sop', 'SOP')}`;
@@ -127,10 +139,12 @@ export function sweepOverview(sweep: Sweep): Overview {
   const name = withSettings(sweep.caseName, sweep.settings);
   return {
     headline:
-      solved.length > 0 ? `${name} hosts ${span(capacities)} EVs a day` : `${name} has no capacity at any point`,
+      solved.length > 0
+        ? `${name} hosts ${span(capacities)} EVs ${perCycle(sweep)}`
+        : `${name} has no capacity at any point`,
     paragraphs: [
       `${count(sweep.points.length, 'point')} over ${sweep.axes.map(({ name }) => axisLabel(name)).join(' and ')}.`,
-      ...capped(sweep.thresholds?.flatMap(describeThresholds) ?? [], 12),
+      ...capped(describeThresholds(sweep), 12),
     ],
     list: capped(stretches(sweep), 12),
     warnings: [
@@ -140,11 +154,12 @@ export function sweepOverview(sweep: Sweep): Overview {
       ...(sweep.warnings ?? []),
     ],
     description: sweep.description,
+    assumptions: sweep.assumptions,
   };
 }
 
 export function overviewHtml(
-  { headline, paragraphs, list, warnings, description }: Overview,
+  { headline, paragraphs, list, warnings, description, assumptions }: Overview,
   heading: 'h1' | 'strong',
 ): string {
   const tagged = (tag: string, text: string): string => `<${tag}>${escapeHtml(text)}</${tag}>`;
@@ -154,16 +169,23 @@ export function overviewHtml(
     ...paragraphs.map((text) => tagged('p', text)),
     ...(list.length > 0 ? ['<ul>', ...list.map((text) => tagged('li', text)), '</ul>'] : []),
     ...warnings.map((text) => `<p class="warning"><b>Warning:</b> ${escapeHtml(text)}</p>`),
+    ...assumptionLists(assumptions).flatMap(({ heading, texts }) => [
+      `<p>${tagged('b', heading)}</p>`,
+      '<ul>',
+      ...texts.map((text) => tagged('li', text)),
+      '</ul>',
+    ]),
   ].join('\n');
 }
 
-export const overviewText = ({ headline, paragraphs, list, warnings, description }: Overview): string =>
+export const overviewText = ({ headline, paragraphs, list, warnings, description, assumptions }: Overview): string =>
   [
     headline,
     description,
     ...paragraphs,
     ...list.map((text) => `- ${text}`),
     ...warnings.map((text) => `Warning: ${text}`),
+    ...assumptionLines(assumptions),
   ]
     .filter(Boolean)
     .join('\n');

@@ -1,3 +1,4 @@
+import { visible } from '../errors.js';
 import type { Progress } from '../result/types.js';
 import { openSlot, type Slot } from './kernel.js';
 import { formatNumber } from './text.js';
@@ -28,7 +29,7 @@ export function showProgress(): (progress: Progress) => void {
     const count =
       vehicles === undefined || message.includes('EVs') ? '' : ` (${formatNumber(Math.floor(vehicles))} EVs)`;
     const line = `${((at - start) / 1000).toFixed(1)} s  ${stage}: ${message}${count}`;
-    if (!slot) return console.error(line);
+    if (!slot) return console.error(visible(line));
     open.add(slot);
     slot({ data: { 'text/plain': line }, metadata });
   };

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { visible } from '../errors.js';
 import type { Result } from '../result/types.js';
 import type { Case } from '../case/types.js';
 import type { Figure } from './figures/figure.js';
@@ -9,9 +10,9 @@ import { clearProgress } from './progress.js';
 import { figureText, showFigure } from './show-figure.js';
 import { areResults, isCase, isFigure, isResult, isSweep, isTable } from './showable.js';
 import type { Sweep } from './sweep-types.js';
-import { comparisonNote } from './tables/comparison.js';
+import { comparisonNote, comparisonRows } from './tables/comparison.js';
 import { tableHtml, tableText } from './tables/format.js';
-import { compare, type Table } from './tables/index.js';
+import { toTable, type Table } from './tables/index.js';
 import { rowsOfObjects, rowsOfTable, type Rows } from './tables/rows.js';
 
 /** What `show` takes. */
@@ -27,13 +28,15 @@ const pending = globalThis as { evhostDrawing?: Promise<unknown> };
 
 function write(text: string, html?: string): void {
   const slot = openSlot();
-  if (!slot || !html) return console.log(text);
-  slot({ data: { 'text/html': `<div class="tex2jax_ignore mathjax_ignore">\n${html}\n</div>`, 'text/plain': text } });
+  if (!slot || !html) return console.log(visible(text));
+  slot({
+    data: { 'text/html': `<div class="tex2jax_ignore mathjax_ignore">\n${html}\n</div>`, 'text/plain': visible(text) },
+  });
 }
 
 async function draw(make: () => Figure, otherwise?: string): Promise<void> {
   const slot = openSlot();
-  if (!slot) return void (otherwise && console.log(otherwise));
+  if (!slot) return void (otherwise && console.log(visible(otherwise)));
   const drawn = showFigure(make(), slot);
   pending.evhostDrawing = Promise.allSettled([pending.evhostDrawing, drawn]).then(() => {});
   await drawn;
@@ -49,7 +52,7 @@ async function display(subject: Parameters<typeof show>[0], options: ShowOptions
   };
   clearProgress();
   if (areResults(subject)) {
-    await display(compare(subject), options);
+    await display(toTable(comparisonRows(subject)), options);
     return figure ? draw(() => figures.compare(subject), comparisonNote(subject)) : write(comparisonNote(subject));
   }
   if (Array.isArray(subject) && subject.every((row) => row && typeof row === 'object'))

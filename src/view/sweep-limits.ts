@@ -5,6 +5,26 @@ import type { SweepPoint } from './sweep-types.js';
 
 const ELEMENTS_SHOWN = 4;
 
+/** The settings that appear in limits and nowhere else, and the direction in which each loosens them. */
+const LOOSENS = new Map([
+  ['roads.ttiMax', 1],
+  ['roads.ttiAllowance', 1],
+  ['sop-mva', 1],
+  ['grid.voltageMax', 1],
+  ['grid.voltageMin', -1],
+  ['fleet.demandFlexibility', 1],
+  ['pricing.satisfactionMin', -1],
+]);
+
+const ALIASES = new Map([
+  ['tti', 'roads.ttiMax'],
+  ['sopMva', 'sop-mva'],
+]);
+export const pathOf = (name: string): string => ALIASES.get(name) ?? name;
+
+/** 1 if raising the setting only loosens the problem, −1 if lowering it does, or else 0. */
+export const loosening = (name: string): number => LOOSENS.get(pathOf(name)) ?? 0;
+
 /** The limit that each setting states. */
 const MOVES = new Map<string, LimitName>([
   ['tti', 'ttiMax'],
@@ -19,10 +39,6 @@ export const isTti = (axis: string): boolean => MOVES.get(axis) === 'ttiMax';
 
 export const isMoved = ({ settings }: Pick<SweepPoint, 'settings'>, { limit }: Binding): boolean =>
   Object.keys(settings).some((axis) => MOVES.get(axis) === limit);
-
-/** First the limits that the sweep moves: they shape its curve, even where a substation weighs more. */
-export const limitsOf = (point: SweepPoint): Binding[] =>
-  point.binding.toSorted((a, b) => Number(isMoved(point, b)) - Number(isMoved(point, a)));
 
 function nounOf({ kind }: Binding): string {
   if (kind === 'voltage') return 'voltage at bus';

@@ -1,8 +1,9 @@
+import type { Cycle } from '../case/cycle.js';
 import type { Binding, Constraint } from '../result/types.js';
-import type { Settings } from '../case/types.js';
+import type { Assumption, Settings } from '../case/types.js';
 
 /** The capacity of one case over one or two settings: plain, JSON-safe data. */
-export interface Sweep {
+export interface Sweep extends Cycle {
   caseName: string;
   description: string;
   /** What all points share. */
@@ -13,7 +14,9 @@ export interface Sweep {
   points: SweepPoint[];
   /** Of a sweep over the TTI limit: one for each value of its other setting. */
   thresholds?: TtiThresholds[];
-  /** Those of the case, and that a pooled balance may overstate. */
+  /** Those of the case that hold at every point. */
+  assumptions?: readonly Assumption[];
+  /** Those of the case and of single points, and that a pooled balance may overstate. */
   warnings?: string[];
 }
 
@@ -45,4 +48,10 @@ export interface TtiThresholds {
   /** With traffic, but with no limit from `roads.ttiMax`. */
   capacityWithoutLimit: number | null;
   capacityWithoutTraffic: number | null;
+  /** The case's `roads.ttiAllowance`. It governs each index that is past the limit with no EVs, whatever that limit is. */
+  allowance?: number;
+  /** With an allowance: the highest index of the plan with no limit. */
+  highestTti?: number;
+  /** Whether other limits on the roads still bind with no limit from `roads.ttiMax`: their own, or that of two periods. */
+  otherRoadLimits?: boolean;
 }

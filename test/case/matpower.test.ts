@@ -131,5 +131,5 @@ it.each<[string, number[][]]>([
   ['[1 2; 3 4]; on = mpc.x(:, 1) == 3; mpc.x(~on, :) = []; mpc.x(mpc.x(:, 1) < 0, 1) = 8', [[3, 4]]],
   ['[7 8 9]; [m, n] = size(mpc.x); mpc.x = [mpc.x([true false true]) find(mpc.x >= 8 | 0) m n]', [[7, 9, 2, 3, 1, 3]]],
 ])('evaluates %s as MATLAB does', (expression, rows) => {
-  expect(interpret(`mpc.x = ${expression}`, 'f')('x')?.rows).toEqual(rows);
+  expect(interpret(`mpc.x = ${expression}`, 'f').get('x')?.rows).toEqual(rows);
 });

@@ -15,24 +15,8 @@ import {
   SETTINGS,
   type Changes,
 } from './support.js';
+import { changed } from './networks.js';
 
-type Rows = Record<string, unknown>[];
-
-/** The network with one table changed. Each row has its `index` beside its cells. */
-function changed(table: string, change: (rows: Rows) => unknown, text = PANDAPOWER) {
-  const net = JSON.parse(text);
-  const before = JSON.parse(net._object[table]?._object ?? '{"data":[]}');
-  const rows: Rows = before.data.map((cells: unknown[], at: number) => ({
-    index: before.index[at],
-    ...Object.fromEntries(cells.map((cell, k) => [before.columns[k], cell])),
-  }));
-  change(rows);
-  const columns = [...new Set(rows.flatMap(Object.keys))].filter((key) => key !== 'index');
-  const data = rows.map((row) => columns.map((column) => row[column] ?? null));
-  const index = rows.map((row, at) => row.index ?? at);
-  net._object[table] = { _class: 'DataFrame', _object: JSON.stringify({ columns, index, data }) };
-  return JSON.stringify(net);
-}
 const withCells = (table: string, cells: object) => changed(table, (rows) => (rows[0] = { ...rows[0], ...cells }));
 const village = parsePandapower(PANDAPOWER);
 
@@ -57,10 +41,12 @@ describe('parsePandapower', () => {
     expect(village.buses.map(({ id }) => id)).toEqual(['0', '1', '5', '6', '7', '8', '9', '12', '14']);
     expect(village.buses[2]).toMatchObject({ baseKv: 20, x: 5, y: 2 });
     const amps = (id: string) => village.lines.find((line) => line.id === id)?.maxAmps;
-    // Two taps down, the 115 kV winding of 2 · 0.9 · 10 MVA is full at 97% of the other's rated current.
+    // The transformer has 2 · 0.9 · 10 MVA, and a winding of 21 kV.
     expect(['5-6', '7-6', '8-9', '1-5'].map(amps)).toEqual(
-      [300 * 2 * 0.8, 150, 400, (0.97 * 18_000) / (21 * Math.sqrt(3))].map((value) => expect.closeTo(value, 9)),
+      [300 * 2 * 0.8, 150, 400, 18_000 / (21 * Math.sqrt(3))].map((value) => expect.closeTo(value, 9)),
     );
+    expect(village.lines.find(({ id }) => id === '1-5')).toMatchObject({ fromWindingKv: 115, toWindingKv: 21 });
+    expect(village.ties?.map(({ id }) => id)).toEqual(['6-9', '9-7', '6-8', '6-14']);
     expect(village.substations).toStrictEqual([{ bus: '0', voltagePu: 1.02, pMaxMw: 30, unlimitedExport: true }]);
     expect(village.generators).toStrictEqual([
       { id: '7', bus: '7', pMw: 0.5 },
@@ -119,7 +105,7 @@ describe('parsePandapower', () => {
       [/controller 0 is not run/],
     ],
     [withCells('load', { const_z_p_percent: 30 }), [/\[load\], const_z_p_percent: this is ignored for load 0/]],
-    [withCells('trafo', { tap_dependency_table: true }), [/\[trafo\], tap_dependency_table: this is ignored/]],
+    [withCells('trafo', { tap_dependency_table: true }), [/\[trafo\], row 0, tap_dependency_table: this is ignored/]],
     [withCells('loadcases', { load: 1 }), [/\[loadcases\]: this table is ignored/]],
   ])('names what it leaves out of network %#', async (text, messages) => {
     const warnings = await printedBy(() => expect(parsePandapower(text)).toStrictEqual(village));
@@ -158,8 +144,9 @@ describe('a case on a pandapower file', () => {
 
   it('says what a solve does differently', async () => {
     expect(await problemsOf(linked())).toEqual([
-      expect.stringMatching(/^warning: net.json \[sgen\], type: .*"PV" .*available all day/),
+      expect.stringMatching(/^warning: net.json \[storage\], row 0, min_p_mw: .*lower of its two limits, 1 MW/),
       expect.stringMatching(/^warning: net.json \[storage\]: a solve runs these batteries/),
+      expect.stringMatching(/^warning: net.json \[sgen\], type: .*"PV" .*available all day/),
       expect.stringMatching(/^warning: net.json \[gen\], row 0, vm_pu: only a power flow holds/),
     ]);
     expect((await problemsOf(linked({}, { voltageMax: 1.1 }))).join()).toMatch('grid.voltageMin: a number is missing');

@@ -7,7 +7,7 @@ import { InfeasibleError, InputError } from '../../src/errors.js';
 import { emptyFlow, loadSensitivity, solveFeeder, valueOf } from '../../src/grid/branch-flow.js';
 import { buildGridNetwork } from '../../src/grid/network.js';
 import { baseLoads } from '../../src/grid/loads.js';
-import { endCurrentsSquared, feederLossMw, scaled } from '../../src/grid/quantities.js';
+import { ratedCurrentsSquared, feederLossMw, scaled } from '../../src/grid/quantities.js';
 import { powerFlow } from '../../src/grid/power-flow.js';
 import { describeShared, shared } from '../support/needs.js';
 import { seeded } from '../support/random-case.js';
@@ -125,7 +125,7 @@ describe('sensitivities', () => {
         own('q', 0),
         own('v', 1 + whole(grid.buses.length - 1)),
         feederLossMw(network, feeder),
-        ...endCurrentsSquared(network, line),
+        ...ratedCurrentsSquared(network, line),
       ]),
       pick([1, -1]),
     );

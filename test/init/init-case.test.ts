@@ -25,7 +25,13 @@ describe('initCase', { timeout: 30_000 }, () => {
   it('writes a grid alone, with nothing but its stations, and lists its ties', async () => {
     const path = scratch();
     const { case: study, ties } = await initCase(path, { grid: feeder(), stations: [7, '2'] });
-    expect(readdirSync(path).sort()).toEqual(['case.json', 'grid.m', 'profiles.csv', 'stations.csv']);
+    expect(readdirSync(path).sort()).toEqual([
+      'assumed_values.csv',
+      'case.json',
+      'grid.m',
+      'profiles.csv',
+      'stations.csv',
+    ]);
     expect(await checkCase(path)).toEqual([]);
     expect(await loadCase(path)).toStrictEqual(study);
     expect(study).toMatchObject({ sops: [], links: [], stations: [{ bus: '7' }, { bus: '2' }] });
@@ -45,12 +51,16 @@ describe('initCase', { timeout: 30_000 }, () => {
 
   it.each<[string, RegExp]>([
     ['mpc.bus(:, 12:13) = 0;', /no lower voltage limit, so it is 0.9 p.u./],
-    ['mpc.bus(3, 13) = 1.04;', /With no EVs bus 7 is at .* past 1.04, so the lower limit is/],
-    ['mpc.bus(2:3, 12) = 1.01;', /past 1.01, so the upper limit is 1.05/],
-    ['mpc.branch(2, 6) = 2;', /line 2-7 carries 1\d\d% of its rating, so all loads are cut to 8\d%/],
-    ['mpc.branch(2, 6) = 0; mpc.branch(2, 3) = 3;', /the voltage collapses, so all loads are cut/],
-    ['mpc.gen(1, 9) = 2;', /freed of the upper limit of 2 MW/],
-    ['mpc.gen(1, [4 5 10]) = [0 0 10];', /freed of the lower limit of 10 MW and the lower limit of 0 Mvar/],
+    ['mpc.bus(3, 13) = 0;', /no real lower voltage limit.*v_min of bus 7 is 0.9 \(it was 0\)/],
+    ['mpc.bus(3, 13) = 1.04;', /bus 7 is at 1.024 p.u., past its lower .*v_min of bus 7 is 1.014 \(it was 1.04\)/],
+    ['mpc.bus(2:3, 12) = 1.01;', /past its upper voltage limit of 1.01.*v_max of buses 2, 7 is/],
+    ['mpc.branch(2, 6) = 2;', /line 2-7 is at 63.02 A, past its current limit of 57.74 A.*max_amps of line 2-7/],
+    [
+      'mpc.branch(2, 6) = 0; mpc.branch(2, 3) = 3;',
+      /the voltage collapses on the feeder of bus 1, so its loads are cut/,
+    ],
+    ['mpc.gen(1, 9) = 2;', /p_max_mw of the substation at bus 1 is 3.67 \(it was 2\)/],
+    ['mpc.gen(1, [4 5 10]) = [0 0 10];', /no reactive power, which looks like a placeholder[^]*p_min_mw .* is 0/],
   ])('says what it assumed after %s, and has a capacity', async (statements, assumption) => {
     const path = scratch();
     const { assumptions } = await initCase(path, { grid: feeder(statements), stations: [2] });
@@ -141,7 +151,7 @@ describe('initCase', { timeout: 30_000 }, () => {
 
 describeShared('a case round public files', () => {
   it.each([
-    { grid: shared('public/pandapower/mv_oberrhein.json'), stations: [190, 103, 50] },
+    { grid: shared('public/pandapower/cigre_mv_der.json'), stations: [5, 11, 14] },
     {
       grid: shared('public/matpower/case69.m'),
       stations: [27, 50, 61],

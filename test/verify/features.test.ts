@@ -18,8 +18,12 @@ const battery = (startMwh: number, chargeMw: number[], dischargeMw: number[]) =>
 it('passes the plan as it is', () => expect(messages(() => {})).toEqual([]));
 
 it.each([
-  ['gives energy that it never took', battery(0.5, [0, 0, 0, 0, 0, 0], [0, 0, 0, 0.2, 0, 0]), /day's gain/],
-  ['has no losses', battery(0.1, [0.3, 0, 0, 0, 0, 0], [0, 0, 0, 0.3, 0, 0]), /day's gain/],
+  [
+    'gives energy that it never took',
+    battery(0.5, [0, 0, 0, 0, 0, 0], [0, 0, 0, 0.2, 0, 0]),
+    /gain in MWh over all periods/,
+  ],
+  ['has no losses', battery(0.1, [0.3, 0, 0, 0, 0, 0], [0, 0, 0, 0.3, 0, 0]), /gain in MWh over all periods/],
   ['is overfull', battery(0.4, [0.2, 0, 0, 0, 0, 0], [0, 0, 0, 0.1805, 0, 0]), /stored energy/],
   ['runs below empty', battery(0, [0, 0, 0, 0, 0, 0.2], [0, 0, 0, 0.1805, 0, 0]), /stored energy/],
   ['passes its power', battery(0, [0.5, 0, 0, 0, 0, 0], [0, 0, 0.2, 0.25125, 0, 0]), /charging plus discharging/],

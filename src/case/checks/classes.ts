@@ -13,6 +13,8 @@ interface Located extends FleetClass {
 }
 
 const ROUNDING = 1e-9;
+const USUAL_CHARGE_HOURS = 168;
+const LONGEST_CHARGE_PERIODS = 20_000;
 
 const sumsToZero = (values: readonly number[]): boolean => values.every((value) => value === 0);
 
@@ -52,6 +54,7 @@ export function checkClasses(c: Case, report: Report): void {
   const classes = locatedClasses(c, report);
   for (const fleetClass of classes) {
     checkVehicle(c, fleetClass, report);
+    checkChargingTime(c, fleetClass, report);
     checkModes(c, fleetClass, report);
     checkDepartures(c, fleetClass, report);
     if (!report.unreadable.has('evTrips')) checkTrips(fleetClass, report);
@@ -86,6 +89,22 @@ function checkVehicle({ periodMinutes }: Case, { fleet, trips, row, placeOf }: L
       `${fleet.dwellHours} hours is ${Number(dwellPeriods.toFixed(6))} periods of ${periodMinutes} minutes; it must be a whole number of periods`,
     );
   }
+}
+
+/** The solvers follow a charge period by period, so one that lasts for ever would take all the memory there is. */
+function checkChargingTime({ stations, periodMinutes }: Case, { fleet, row, placeOf }: Located, report: Report): void {
+  const slowest = stations.reduce<Station | undefined>(
+    (a, b) => ((b.chargerKw ?? Infinity) < (a?.chargerKw ?? fleet.chargerKw) ? b : a),
+    undefined,
+  );
+  const [kw, kwh] = [slowest?.chargerKw ?? fleet.chargerKw, (fleet.socTarget - fleet.socMin) * fleet.batteryKwh];
+  const hours = kwh / (kw * fleet.chargeEfficiency);
+  if (!(hours > USUAL_CHARGE_HOURS)) return;
+  const isEndless = (60 * hours) / periodMinutes > LONGEST_CHARGE_PERIODS;
+  report[isEndless ? 'error' : 'warn'](
+    slowest ? report.at(slowest, 'chargerKw') : placeOf('chargerKw'),
+    `a charge${ofClass(row)} from socMin to socTarget, ${rounded(kwh)} kWh at ${kw} kW, lasts ${rounded(hours)} hours${isEndless ? `, past the limit of ${LONGEST_CHARGE_PERIODS.toLocaleString('en-US')} periods` : ''}. Check that the charger is in kW, the battery in kWh, and the efficiency a fraction`,
+  );
 }
 
 function checkModes(c: Case, { fleet, row }: Located, report: Report): void {

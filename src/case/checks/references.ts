@@ -60,7 +60,7 @@ export function checkReferences(c: Case, report: Report): void {
   const toStations = referrer('stations', distinct(c.stations, 'id', 'station'), 'station');
   const toSeries = referrer('profiles', new Set(Object.keys(c.profiles.series)), 'profile');
   distinct(c.substations, 'bus', 'substation at bus');
-  toBuses([...c.lines, ...c.sops], 'from', 'to');
+  toBuses([...c.lines, ...(c.ties ?? []), ...c.sops], 'from', 'to');
   toBuses([...c.substations, ...c.generators, ...(c.storage ?? []), ...c.stations], 'bus');
   toNodes(c.stations, 'node');
   toNodes(c.evTrips, 'origin');
@@ -69,7 +69,7 @@ export function checkReferences(c: Case, report: Report): void {
   referrer('vehicles', distinct(c.vehicles ?? [], 'id', 'class'), 'class')(c.evTrips, 'class');
   toSeries([...c.buses, ...c.generators, ...(c.vehicles ?? [])], 'profile');
 
-  for (const row of [...c.sops, ...c.links]) {
+  for (const row of [...(c.ties ?? []), ...c.sops, ...c.links]) {
     if (row.from === row.to && row.to !== '')
       report.error(report.at(row, 'to'), `both ends are ${quote(row.to)}; they must differ`);
   }

@@ -67,9 +67,9 @@ function firstCircuits(lines: readonly Line[], report: Report): Line[] {
 export function withoutSpareBuses(
   grid: Omit<GridData, 'grid'> & { readonly stations?: readonly { readonly bus: string }[] },
   report: Report,
-): Pick<GridData, 'buses' | 'lines'> {
-  const { buses, lines, substations, generators, sops, storage = [], stations = [] } = grid;
-  if (report.unreadable.size > 0) return { buses, lines };
+): Required<Pick<GridData, 'buses' | 'lines' | 'ties'>> {
+  const { buses, lines, ties = [], substations, generators, sops, storage = [], stations = [] } = grid;
+  if (report.unreadable.size > 0) return { buses, lines, ties };
   const known = new Set(buses.map(({ id }) => id));
   const groupOf = groupBuses(lines);
   const needed = new Set(
@@ -83,12 +83,17 @@ export function withoutSpareBuses(
   );
   const isSpare = (bus: string): boolean => !needed.has(groupOf(bus));
   const spare = buses.filter(({ id }) => isSpare(id));
+  const lost = ties.filter(({ from, to }) => [from, to].some((id) => known.has(id) && isSpare(id)));
   if (spare.length > 0)
     report.notice(
       report.at(spare[0]),
-      `left out, with no load and no line to a substation: ${spare.length > 1 ? 'buses' : 'bus'} ${listed(spare.map(({ id }) => quote(id)))}`,
+      `left out, with no load and no line to a substation: ${spare.length > 1 ? 'buses' : 'bus'} ${listed(spare.map(({ id }) => quote(id)))}${lost.length > 0 ? `, and so the ties ${listed(lost.map(({ id }) => id))}` : ''}`,
     );
-  return { buses: buses.filter(({ id }) => !isSpare(id)), lines: lines.filter(({ from }) => !isSpare(from)) };
+  return {
+    buses: buses.filter(({ id }) => !isSpare(id)),
+    lines: lines.filter(({ from }) => !isSpare(from)),
+    ties: ties.filter((tie) => !lost.includes(tie)),
+  };
 }
 
 /** The grid must be one tree for each substation. */
@@ -109,7 +114,7 @@ export function checkTopology(
   const groupOf = groupBuses(sound, (line, index) => {
     report.error(
       report.at(line),
-      `line ${line.id} closes a loop${trace(index, line.from, line.to)}. The grid must be radial, not meshed: open a line of the loop, or make it an SOP`,
+      `line ${line.id} closes a loop${trace(index, line.from, line.to)}. The grid must be radial, not meshed: open a line of the loop, which makes it a tie, or make it an SOP`,
     );
   });
 

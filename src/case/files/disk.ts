@@ -8,6 +8,10 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOTDIR: 'a part of this path is a file, not a folder',
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
+  ENOSPC: 'the disk is full. Free some space, and try again',
+  EDQUOT: 'the disk quota is used up. Free some space, and try again',
+  EFBIG: 'this file would be larger than the system allows',
+  EROFS: 'this disk cannot be written to',
   EBUSY: 'another program has it open',
   EEXIST: 'it exists already, and is never overwritten',
 };

@@ -5,19 +5,19 @@ import { plainName, quote } from '../spelling.js';
 import type { Column } from '../tables.js';
 import type { Sheet } from './cells.js';
 
-const REMARKS = /^(?:notes?|comments?|remarks?|name|label|description|备注|名称)$/;
+const REMARKS = /^(?:notes?|comments?|remarks?|label|description|meaning|address|owner|source|备注|名称)$|name$/;
+/** Headers under which people give what one of our columns holds. */
+const OTHER_NAMES: Readonly<Record<string, RegExp>> = { profile: /type|kind|technology|category|shape|curve/ };
 const TOTALS = /^(?:(?:grand|sub)?totals?|sum|summe|gesamt|合计|总计)$/;
 /** A number, with or without a short unit. */
 const QUANTITY = /^[+\-−]?[.,]?\d[\d.,' ]*(?:e[+-]?\d+)? ?[%\p{L}/]{0,5}$/iu;
 
-/** Whether most of these cells are numbers, yes or no, or one of `words`. */
-export function holdsValues(cells: readonly unknown[], words: readonly string[] = []): boolean {
+/** Whether most of these cells are numbers, or yes or no. */
+export function holdsValues(cells: readonly unknown[]): boolean {
   const filled = cells.filter((cell) => !isBlank(cell)).slice(0, 1000);
   const values = filled.filter((cell) => {
     const text = String(cell).trim().normalize('NFKC').slice(0, 100);
-    return (
-      QUANTITY.test(text) || words.includes(plainName(text)) || !(readField({ kind: 'boolean' }, cell) instanceof Fault)
-    );
+    return QUANTITY.test(text) || !(readField({ kind: 'boolean' }, cell) instanceof Fault);
   });
   return filled.length > 0 && 2 * values.length >= filled.length;
 }
@@ -30,13 +30,17 @@ export function ignoredColumn(
 ): string | undefined {
   const name = plainName(header);
   const optional = [...absent].filter(([, column]) => !column.required).map(([known]) => known);
-  const meant = optional.find((known) => known.length > 3 && name.includes(plainName(known)));
+  const meant =
+    optional.find((known) => known.length > 3 && name.includes(plainName(known))) ??
+    (cells.every(isBlank) ? undefined : optional.find((known) => OTHER_NAMES[known]?.test(name)));
   if (meant) return `this column is ignored; if it is meant as ${quote(meant)}, name it so`;
   const countsRows =
     /^(?:unnamed0)?$/.test(name) &&
     [0, 1].some((first) => cells.every((cell, at) => String(cell) === String(at + first)));
-  const choices = [...absent.values()].flatMap((column) => column.choices ?? []);
-  if (countsRows || REMARKS.test(name) || !holdsValues(cells, choices)) return undefined;
+  // Short text under a header is a category or a switch. Sentences, and text under no header, are remarks.
+  const isShort = (cell: unknown): boolean => !isBlank(cell) && String(cell).trim().split(/\s+/).length <= 3;
+  const holdsWords = header !== '' && cells.some(isShort);
+  if (countsRows || REMARKS.test(name) || !(holdsValues(cells) || holdsWords)) return undefined;
   return `this column is ignored${optional.length > 0 ? `. If it should count, name it one of ${optional.join(', ')}` : ''}`;
 }
 

@@ -1,11 +1,12 @@
 import { isBlank, readField } from '../fields.js';
+import { CHANGES } from '../grid-changes.js';
 import { expectsRoads, tableOf } from '../no-roads.js';
 import { Fault } from '../numbers.js';
 import { NAMED_SERIES, STANDARD } from '../profiles.js';
 import type { Report } from '../report.js';
 import type { Tree } from '../settings.js';
 import { plainName } from '../spelling.js';
-import { PROFILES, TABLE_NAMES, TABLES, type Table, type TableName } from '../tables.js';
+import { GRID_CHANGES, PROFILES, TABLE_NAMES, TABLES, type Table, type TableName } from '../tables.js';
 import { ignoredColumn } from './doubts.js';
 import { readRecords, type Records } from './sheet.js';
 import type { Store } from './store.js';
@@ -19,9 +20,9 @@ export function gatherTables(
   report: Report,
 ): Tree {
   const found = new Map<string, Records>();
-  const read = (name: TableName | 'profiles', table: Table, inUse?: (header: string) => boolean): void => {
+  const read = (name: string, table: Table, inUse?: (header: string) => boolean): void => {
     const records = report.attempt(() => {
-      const sheet = store.sheet(name === 'profiles' ? PROFILES : TABLES[name]);
+      const sheet = store.sheet(TABLES[name as TableName] ?? table);
       return sheet && (sheet.rows.length > 0 || table.required ? readRecords(sheet, table, report, inUse) : null);
     });
     if (records) found.set(name, records);
@@ -52,6 +53,16 @@ export function gatherTables(
   const inUse = (header: string): boolean => named.has(plainName(header));
   read('profiles', PROFILES, inUse);
 
+  if (store.has(GRID_CHANGES)) {
+    const file = store.nameOf(GRID_CHANGES);
+    report.sources.set(CHANGES, { file });
+    if (elsewhere.has('buses')) read(CHANGES, GRID_CHANGES);
+    else
+      report.notice(
+        { file },
+        'this table is ignored, because the case has no grid file. Make the changes in its own tables',
+      );
+  }
   shareNumberStyles([...found.values()]);
   const tables: Tree = {};
   for (const [name, records] of found) {

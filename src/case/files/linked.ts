@@ -1,14 +1,11 @@
 import { resolve } from 'node:path';
 import type { Problem } from '../../errors.js';
-import { groupBuses } from '../checks/topology.js';
 import { cleanId } from '../fields.js';
-import { GRID_FILE_TABLES } from '../grid-file.js';
-import { GRID_FORMATS, type GridFormat } from '../grid-formats.js';
 import type { Report } from '../report.js';
 import type { Row } from '../rows.js';
 import type { Tree } from '../settings.js';
 import { parseTntpNetwork, parseTntpNodes, parseTntpTrips } from '../tntp.js';
-import type { GridSettings, Profiles, Substation, TntpScales } from '../types.js';
+import type { TntpScales } from '../types.js';
 import { readText } from './disk.js';
 
 export interface TntpFiles extends TntpScales {
@@ -18,7 +15,7 @@ export interface TntpFiles extends TntpScales {
 }
 
 /** Reads a file that the settings name. A path typed on Windows works anywhere. */
-async function readLinked<T>(
+export async function readLinked<T>(
   folder: string,
   file: string,
   setting: string,
@@ -34,56 +31,6 @@ async function readLinked<T>(
     report.error(report.atSetting(setting), `no such file: ${path}. Paths start from the folder of the case`);
     return undefined;
   }
-}
-
-/** Puts the grid of a MATPOWER or pandapower file into `tables`, under the overrides of the case. */
-export async function addGridFile(
-  folder: string,
-  format: GridFormat,
-  file: string,
-  grid: GridSettings,
-  tables: Tree,
-  report: Report,
-): Promise<void> {
-  const series = Object.keys((tables.profiles as Profiles | undefined)?.series ?? {});
-  const found = await readLinked(folder, file, `grid.${format}`, report, (text) =>
-    GRID_FORMATS[format](text, file, report, series),
-  );
-  if (!found) {
-    for (const name of ['buses', 'lines', ...(tables.substations ? [] : ['substations'])]) report.unreadable.add(name);
-    return;
-  }
-  // A row of substations.csv replaces the substation of its feeder; other feeders keep theirs.
-  const feederOf = groupBuses(found.lines);
-  const replaced = new Set(((tables.substations ?? []) as Row[]).map(({ bus }) => feederOf(cleanId(String(bus)))));
-  const substations = found.substations.filter(({ bus }) => !replaced.has(feederOf(bus)));
-  for (const name of GRID_FILE_TABLES) {
-    const [own, rows] = [(tables[name] ?? []) as Row[], name === 'substations' ? substations : found[name]];
-    const source = own.length > 0 ? report.sources.get(name) : undefined;
-    report.sources.set(name, { file, ...source, continued: rows.map((row) => found.origins.get(row)!) });
-    tables[name] = [...own, ...rows];
-  }
-  tables.buses = found.buses.map((bus) => ({
-    ...bus,
-    vMinPu: grid.voltageMin === undefined ? bus.vMinPu : undefined,
-    vMaxPu: grid.voltageMax === undefined ? bus.vMaxPu : undefined,
-  }));
-  for (const substation of substations) {
-    const { file, row } = found.origins.get(substation)!;
-    const doubt = placeholderLimit(substation);
-    if (doubt)
-      report.notice(
-        { file, row },
-        `the substation at bus ${substation.bus} ${doubt}. A power flow ignores that limit, but a solve keeps it. If it is a placeholder, correct ${format === 'matpower' ? 'mpc.gen' : 'this row'}, or give the real limits in substations.csv`,
-      );
-  }
-}
-
-/** Files made for power flows often have limits on the slack that nobody meant. */
-function placeholderLimit({ pMinMw = 0, pMaxMw, qMinMvar, qMaxMvar }: Substation): string | undefined {
-  if (qMinMvar === 0 && qMaxMvar === 0) return 'may supply no reactive power';
-  if (pMaxMw === 0) return 'may supply no power';
-  return pMinMw > 0 ? `must supply at least ${pMinMw} MW at all times` : undefined;
 }
 
 /** Puts the roads and the background traffic of TNTP files into `tables`. */

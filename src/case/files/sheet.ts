@@ -66,7 +66,8 @@ function checkHeader(
     const here = { ...place, column: header };
     if (keys[index] !== undefined && keys.indexOf(keys[index]) < index)
       report.error(here, 'this column appears twice: remove one');
-    const meant = keys[index] === undefined && header !== '' && !inUse(header) && nearest(header, absent.keys());
+    const likely = [...absent].flatMap(([name, { onlyIfExact }]) => (onlyIfExact ? [] : name));
+    const meant = keys[index] === undefined && header !== '' && !inUse(header) && nearest(header, likely);
     if (!meant) continue;
     const unit = /^[pq]k(w|var)$|^kva$|^maxmw$/.test(plainName(header))
       ? ' Mind the unit: convert the values too.'

@@ -47,19 +47,21 @@ export function matchTables<E extends Entry>(entries: readonly E[], report: Repo
     else if (table) found.set(table, entry);
     return !table && !entry.onlyIfExact;
   });
-  const absent = ALL_TABLES.filter((table) => !found.has(table)).map(({ file }) => file);
+  const absent = ALL_TABLES.filter((table) => !found.has(table));
   for (const { file, stem, isRemark } of others) {
-    const meant = nearest(
-      stem,
-      absent.filter((name) => name[0] === plainName(stem)[0]),
-    );
+    const near = (tables: readonly Table[]): string | undefined =>
+      nearest(
+        stem,
+        tables.map((table) => table.file).filter((name) => name[0] === plainName(stem)[0]),
+      );
+    const meant = near(absent.filter(({ onlyIfExact }) => !onlyIfExact));
     if (meant)
       report.error(
         { file },
         `unknown table; did you mean ${quote(meant)}? If it is something else, give it a less similar name`,
       );
     else if (!isRemark) {
-      const likely = absent.find((name) => plainName(stem).includes(plainName(name)));
+      const likely = near(absent) ?? absent.find((table) => plainName(stem).includes(plainName(table.file)))?.file;
       const advice = likely ? `if it is meant as ${quote(likely)}, name it so` : 'a case has no table of this name';
       report.notice({ file }, `this table is ignored: ${advice}`);
     }

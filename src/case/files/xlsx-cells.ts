@@ -61,6 +61,12 @@ export function percentStylesOf(styles: string): Set<string> {
   return new Set(cellStyles.flatMap((tag, index) => (formats.has(attribute(tag, 'numFmtId')) ? [String(index)] : [])));
 }
 
+/** An ISO time such as `T08:00:00`, or a duration such as `PT8H30M`, as a person reads it. */
+function clockOf(iso: string): string {
+  const [duration, ...parts] = /^P(?:\d+D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?$/.exec(iso) ?? [];
+  return duration ? parts.map((part = '0') => part.replace(/^\d(?!\d)/, '0$&')).join(':') : iso.replace(/^T/, '');
+}
+
 /** Turns into text what the reader would take for an empty cell or a bare number: errors, lost formulas, percentages. */
 export function withCellsAsSeen(sheet: string, percentStyles: ReadonlySet<string>, zerosAreStale: boolean): string {
   return sheet.replace(CELL, (cell, prefix: string, attributes: string, formula?: string, value?: string) => {
@@ -68,6 +74,11 @@ export function withCellsAsSeen(sheet: string, percentStyles: ReadonlySet<string
       `<${prefix}c r="${attribute(attributes, 'r')}" t="str"><${prefix}v>${text}</${prefix}v></${prefix}c>`;
     const type = /\st=["'](\w+)/.exec(attributes)?.[1] ?? 'n';
     if (type === 'e' && value) return asText(value);
+    if (type === 'd' && value) {
+      // The reader takes a date with no zone for local time, and refuses a time with no date.
+      if (!/^\d{4}-\d\d-\d\d/.test(value)) return asText(clockOf(value));
+      return /T[\d:.]+$/.test(value) ? cell.replace(`>${value}<`, `>${value}Z<`) : cell;
+    }
     // Text that is empty is a result: formulas give it to leave a cell blank.
     const isLost = value ? zerosAreStale && value === '0' : type !== 'str' || !cell.includes(`<${prefix}v`);
     if (formula && isLost) return asText(UNCALCULATED);

@@ -1,9 +1,10 @@
 import { groupBy } from '../../lists.js';
+import { listed } from '../checks/topology.js';
 import { cleanText } from '../files/encoding.js';
-import { GridFile, toSubstation, unlessZero, voltageControl } from '../grid-file.js';
+import { GridFile, toSubstation, unlessZero, voltageControl, type FileLine } from '../grid-file.js';
 import { enforceLimit } from '../limits.js';
 import { refuse, Report, type Origin } from '../report.js';
-import type { Bus, Line } from '../types.js';
+import type { Bus } from '../types.js';
 import { BRANCH, BUS, GEN } from './columns.js';
 import { interpret } from './interpret.js';
 import { sizeOf, widthOf, type Matrix } from './matrix.js';
@@ -18,6 +19,23 @@ const GEN_COLUMNS = ['GEN_BUS', 'PG', 'QG', 'QMAX', 'QMIN', 'VG', 'GEN_STATUS', 
 const BRANCH_COLUMNS = ['F_BUS', 'T_BUS', 'BR_R', 'BR_X', 'BR_B', 'RATE_A', 'TAP', 'SHIFT', 'BR_STATUS'] as const;
 const MAY_BE_INFINITE = ['QMAX', 'QMIN', 'PMAX', 'PMIN', 'RATE_A'];
 const NEVER_NEGATIVE = ['BASE_KV', 'VMAX', 'VMIN', 'VG', 'RATE_A', 'TAP'];
+/** Those that are read, and those that have no bearing on a power flow. */
+const KNOWN_FIELDS = [
+  'baseMVA',
+  'bus',
+  'gen',
+  'branch',
+  'dcline',
+  'version',
+  'gencost',
+  'dclinecost',
+  'areas',
+  'success',
+  'et',
+  'iterations',
+  'f',
+];
+
 /** MATPOWER's names for the keys that a check of the case may point at. */
 const COLUMN_NAMES = {
   baseKv: 'BASE_KV',
@@ -86,7 +104,7 @@ function toBus(bus: BusEntry, type: number, generators: readonly GenEntry[]): Bu
   };
 }
 
-function toLine(branch: BranchEntry, kv: number, baseMva: number): Required<Omit<Line, 'id'>> {
+function toLine(branch: BranchEntry, kv: number, baseMva: number): FileLine {
   const baseOhm = kv ** 2 / baseMva;
   return {
     from: String(branch.F_BUS),
@@ -102,7 +120,8 @@ function toLine(branch: BranchEntry, kv: number, baseMva: number): Required<Omit
 
 /** Unusable numbers throw; what leaves the rest readable goes to `report`. */
 export function convertMatpower(text: string, file: string, report: Report): GridFile {
-  const field = interpret(cleanText(text), file);
+  const fields = interpret(cleanText(text), file);
+  const field = (name: string): Matrix | undefined => fields.get(name);
   const cells = new Report();
   const busEntries = entries(field('bus'), 'bus', BUS, BUS_COLUMNS, file, cells);
   const genEntries = entries(field('gen'), 'gen', GEN, GEN_COLUMNS, file, cells);
@@ -159,14 +178,18 @@ export function convertMatpower(text: string, file: string, report: Report): Gri
     for (const generator of generators.filter(({ PG }) => PG > 0 || type === BUS.PV)) {
       const control = type === BUS.PV && voltageControl(voltagePu, generator.QMIN, generator.QMAX);
       const pMw = Math.max(generator.PG, 0);
-      grid.add(grid.generators, { id: grid.ids.generator(id), bus: id, pMw, ...control }, at(generator));
+      grid.addGenerator({ id: grid.ids.generator(id), bus: id, pMw, ...control }, at(generator));
     }
   }
   if (grid.substations.length === 0)
     refuse(file, 'there is no supply: no slack bus (type 3) has a generator in service');
   for (const branch of branches) grid.addLine(toLine(branch, kilovolts(busOf.get(branch.T_BUS)!), baseMva), at(branch));
-  for (const { F_BUS, T_BUS, BR_STATUS } of branchEntries)
-    if (BR_STATUS === 0) grid.ties.push({ from: String(F_BUS), to: String(T_BUS) });
+  for (const branch of branchEntries.filter(({ BR_STATUS }) => BR_STATUS === 0)) {
+    const [from, to] = [busOf.get(branch.F_BUS), busOf.get(branch.T_BUS)];
+    if (from && to && from.BUS_TYPE !== BUS.NONE && to.BUS_TYPE !== BUS.NONE)
+      grid.addTie(toLine(branch, kilovolts(to), baseMva), at(branch), report);
+  }
+  reportUnread(fields, file, report);
   const dcLines = field('dcline');
   if (dcLines?.rows.some((row) => row[2] > 0))
     report.error(
@@ -174,4 +197,17 @@ export function convertMatpower(text: string, file: string, report: Report): Gri
       'DC lines are not read: remove mpc.dcline, and give each as an SOP',
     );
   return grid;
+}
+
+/** MATPOWER and its extensions keep further elements in further tables, so any that is not known may matter. */
+function reportUnread(fields: ReadonlyMap<string, Matrix>, file: string, report: Report): void {
+  const unread = [...fields].filter(([name, matrix]) => !KNOWN_FIELDS.includes(name) && sizeOf(matrix) > 0);
+  if (unread.length === 0) return;
+  const advice = unread.some(([name]) => /3p$|^buslink$/.test(name))
+    ? 'The power flow therefore lacks the three-phase part of this grid, with its loads. Give that part in balanced form in mpc.bus and mpc.branch'
+    : 'If a load, a line or a limit stands there, give it in mpc.bus, mpc.gen or mpc.branch';
+  report.notice(
+    { file, row: unread.find(([, { lines }]) => lines)?.[1].lines?.[0] },
+    `not read: ${listed(unread.map(([name]) => `mpc.${name}`))}. ${advice}`,
+  );
 }

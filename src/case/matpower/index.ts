@@ -10,7 +10,7 @@ import { convertMatpower } from './convert.js';
  * @throws InputError with the line of each fault; also for a meshed grid.
  */
 export function parseMatpower(text: string, fileName = 'case.m', options: CaseOptions = {}): GridData {
-  return parseGridFile(convertMatpower, text, fileName, options).data;
+  return parseGridFile(convertMatpower, text, fileName, options);
 }
 
 /** Reads a MATPOWER case file as {@link parseMatpower} does. */

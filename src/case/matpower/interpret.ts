@@ -30,6 +30,7 @@ const CONSTANTS = new Map(
 );
 const KEYWORDS = ['if', 'for', 'while', 'switch', 'try', 'function', 'global'];
 const COMPARISONS = ['==', '~=', '!=', '<', '<=', '>', '>='];
+const FORMAT_1 = ['baseMVA', 'bus', 'gen', 'branch', 'dcline'];
 const DEEPEST = 50;
 /** Bounds the time and memory that a short file can ask for. */
 const MOST_WORK = 2 * LIMITS.cells;
@@ -314,12 +315,21 @@ class Interpreter {
   }
 }
 
-/** Makes a function that gives a numeric field of the case that the text defines. */
-export function interpret(text: string, file: string): (field: string) => Matrix | undefined {
+/** The numeric fields of the case that the text defines. */
+export function interpret(text: string, file: string): Map<string, Matrix> {
   const interpreter = new Interpreter(new Tokens(text, file));
   interpreter.run();
-  return (field) => {
-    const value = interpreter.variables.get(interpreter.output ? `${interpreter.output}.${field}` : field);
-    return value === 'text' ? undefined : value;
-  };
+  const { output, variables } = interpreter;
+  // Format 1 has no structure that would tell its matrices from other variables.
+  const fieldOf = (name: string): string | undefined =>
+    output
+      ? name.startsWith(`${output}.`)
+        ? name.slice(output.length + 1)
+        : undefined
+      : FORMAT_1.find((each) => each === name);
+  return new Map(
+    [...variables].flatMap(([name, value]) =>
+      value === 'text' || !fieldOf(name) ? [] : [[fieldOf(name)!, value] as const],
+    ),
+  );
 }

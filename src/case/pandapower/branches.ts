@@ -1,5 +1,6 @@
 import { AMOUNT, NUMBER, POSITIVE, type Field } from '../fields.js';
 import type { Element } from './frames.js';
+import type { Taps } from './taps.js';
 
 export type Complex = readonly [real: number, imaginary: number];
 
@@ -15,6 +16,8 @@ export interface Branch {
   /** At the `from` end and at the `to` end. */
   readonly siemens: readonly [Complex, Complex];
   readonly maxAmps: number;
+  /** Of a transformer, as rated. */
+  readonly windingKv?: readonly [number, number];
   readonly tap: number;
   readonly shiftDeg: number;
 }
@@ -31,7 +34,7 @@ function ratingFactor(element: Element): number {
   return loading * element.number('df', POSITIVE, 1) * element.number('parallel', COUNT, 1);
 }
 
-function ampsOf(element: Element, column: string): number {
+export function ampsOf(element: Element, column: string): number {
   const kiloamps = element.number(column, AMOUNT, 0);
   return kiloamps > 0 && kiloamps < UNRATED_KA ? 1000 * kiloamps : Infinity;
 }
@@ -64,39 +67,14 @@ export function switchBranch(element: Element): Branch {
   };
 }
 
-/** What a tap changer does to the rated voltage of its side: a factor, and an angle in degrees. */
-function tapChange(trafo: Element, changer: string): [factor: number, degrees: number] {
-  const value = (name: string): number => trafo.number(`${changer}_${name}`, NUMBER, NaN);
-  const steps = value('pos') - value('neutral') || 0;
-  const [rise, degrees] = [(steps * value('step_percent')) / 100 || 0, value('step_degree') || 0];
-  // Before version 3 a flag told the two kinds apart; since then a changer without a type does nothing.
-  const type = trafo.has(`${changer}_changer_type`)
-    ? trafo.cell(`${changer}_changer_type`)
-    : trafo.flag(`${changer}_phase_shifter`, false)
-      ? 'Ideal'
-      : 'Ratio';
-  if (type === 'Ideal') return [1, steps * degrees || (360 / Math.PI) * Math.asin(rise / 2)];
-  if (type !== 'Ratio' && type !== 'Symmetrical') return [1, 0];
-  const [along, across] = [1 + rise * Math.cos((degrees * Math.PI) / 180), rise * Math.sin((degrees * Math.PI) / 180)];
-  return [Math.hypot(along, across), (Math.atan2(across, along) * 180) / Math.PI];
-}
-
 /** pandapower's T model, with the magnetising branch between the windings, as the π model that equals it. */
-export function trafoBranch(trafo: Element, hvBusKv: number, lvBusKv: number): Branch {
+export function trafoBranch(trafo: Element, taps: Taps, hvBusKv: number, lvBusKv: number): Branch {
   const rated = { hv: trafo.number('vn_hv_kv', POSITIVE), lv: trafo.number('vn_lv_kv', POSITIVE) };
-  const kv = { ...rated };
-  let shiftDeg = trafo.number('shift_degree', NUMBER, 0);
-  for (const changer of ['tap', 'tap2']) {
-    const side = trafo.cell(`${changer}_side`);
-    if (side !== 'hv' && side !== 'lv') continue;
-    const [factor, degrees] = tapChange(trafo, changer);
-    kv[side] *= factor;
-    shiftDeg += side === 'hv' ? degrees : -degrees;
-  }
-
+  const kv = { hv: rated.hv * taps.factor.hv, lv: rated.lv * taps.factor.lv };
   const [mva, parallel] = [trafo.number('sn_mva', POSITIVE), trafo.number('parallel', COUNT, 1)];
-  const [vk, vkr] = [trafo.number('vk_percent', NUMBER), trafo.number('vkr_percent', AMOUNT)];
-  if (vkr > Math.abs(vk)) trafo.error('vkr_percent', `${vkr} is above vk_percent, ${vk}, of which it is the real part`);
+  const [vk, vkr] = [taps.impedance.number('vk_percent', NUMBER), taps.impedance.number('vkr_percent', AMOUNT)];
+  if (vkr > Math.abs(vk))
+    taps.impedance.error('vkr_percent', `${vkr} is above vk_percent, ${vk}, of which it is the real part`);
   const ohmsPerPercent = kv.lv ** 2 / (100 * mva * parallel);
   const leakage: Complex = [vkr * ohmsPerPercent, Math.sign(vk) * Math.sqrt(vk ** 2 - vkr ** 2) * ohmsPerPercent];
   const ironMw = trafo.number('pfe_kw', AMOUNT, 0) / 1000;
@@ -110,14 +88,13 @@ export function trafoBranch(trafo: Element, hvBusKv: number, lvBusKv: number): B
   const lvSide = plus(leakage, times(hvSide, [-1, 0]));
   const ohms = plus(leakage, times(times(hvSide, lvSide), core));
   const beside = (side: Complex): Complex => times(core, vk === 0 ? [0.5, 0] : over(side, ohms));
-  // Each winding has its rated current, and off the neutral tap one reaches it first.
-  const ampsPerMva = (1000 / Math.sqrt(3)) * Math.min(1 / rated.lv, kv.hv / kv.lv / rated.hv);
   return {
     ohms,
     siemens: [beside(lvSide), beside(hvSide)],
-    maxAmps: mva * ampsPerMva * ratingFactor(trafo),
+    maxAmps: (1000 * mva * ratingFactor(trafo)) / (Math.sqrt(3) * rated.lv),
+    windingKv: [rated.hv, rated.lv],
     tap: kv.hv / kv.lv / (hvBusKv / lvBusKv),
-    shiftDeg,
+    shiftDeg: trafo.number('shift_degree', NUMBER, 0) + taps.shiftDeg,
   };
 }
 

@@ -1,7 +1,9 @@
 import { KILOVOLTS, NUMBER, PER_UNIT } from '../fields.js';
 import { ifFinite, unlessZero } from '../grid-file.js';
+import type { Report } from '../report.js';
 import type { Bus } from '../types.js';
 import type { Element, Frames } from './frames.js';
+import { positionFinder, type Position } from './positions.js';
 
 const COLUMN_NAMES = { baseKv: 'vn_kv', vMinPu: 'min_vm_pu', vMaxPu: 'max_vm_pu' };
 
@@ -14,10 +16,12 @@ export class Busbar {
   shuntMw = 0;
   shuntLossMw = 0;
   shuntMvar = 0;
+  /** Whether a load, a source or a shunt is connected to it. */
+  hasDevice = false;
 
   constructor(
     readonly element: Element,
-    private readonly position: readonly unknown[],
+    private readonly position?: Position,
   ) {
     this.id = String(element.index);
     this.kv = element.number('vn_kv', KILOVOLTS);
@@ -25,7 +29,7 @@ export class Busbar {
 
   toBus(isSubstation: boolean): Bus {
     const [low, high] = ['min_vm_pu', 'max_vm_pu'].map((column) => this.element.number(column, PER_UNIT, NaN));
-    const [x, y] = this.position as number[];
+
     return {
       id: this.id,
       pMw: this.pMw,
@@ -37,18 +41,8 @@ export class Busbar {
       ...unlessZero('shuntMw', this.shuntMw + this.shuntLossMw),
       ...unlessZero('shuntLossMw', this.shuntLossMw),
       ...unlessZero('shuntMvar', this.shuntMvar),
-      ...(Number.isFinite(x) && Number.isFinite(y) && { x: x + 0, y: y + 0 }),
+      ...this.position,
     };
-  }
-}
-
-/** Version 3 keeps a position as GeoJSON text. */
-function coordinatesOf(geo: unknown): unknown[] | undefined {
-  try {
-    const { coordinates } = typeof geo === 'string' ? JSON.parse(geo) : geo;
-    return Array.isArray(coordinates) ? coordinates : undefined;
-  } catch {
-    return undefined;
   }
 }
 
@@ -56,12 +50,12 @@ export class Busbars {
   /** A bus that is out of service has no busbar. */
   private readonly byIndex = new Map<number, Busbar | undefined>();
 
-  constructor(frames: Frames) {
-    const positions = new Map(frames.rows('bus_geodata').map((row) => [row.index, [row.cell('x'), row.cell('y')]]));
+  constructor(frames: Frames, report: Report) {
+    const positionOf = positionFinder(frames, report);
     for (const bus of frames.rows('bus', COLUMN_NAMES)) {
       if (this.byIndex.has(bus.index)) bus.error('vn_kv', `duplicate bus ${bus.index}: each needs an index of its own`);
-      const position = coordinatesOf(bus.cell('geo')) ?? positions.get(bus.index) ?? [];
-      this.byIndex.set(bus.index, bus.inService ? new Busbar(bus, position) : undefined);
+
+      this.byIndex.set(bus.index, bus.inService ? new Busbar(bus, positionOf(bus)) : undefined);
     }
   }
 

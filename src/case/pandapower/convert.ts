@@ -6,11 +6,11 @@ import { refuse, Report } from '../report.js';
 import { Busbars } from './buses.js';
 import { addDevices } from './devices.js';
 import { Frames } from './frames.js';
-import { reportLeftOut } from './left-out.js';
+import { reportIdleDevices, reportLeftOut } from './left-out.js';
 import { addLines } from './lines.js';
 
 /** Unusable cells throw; what leaves the rest readable goes to `report`. */
-export function convertPandapower(text: string, file: string, report: Report, series?: readonly string[]): GridFile {
+export function convertPandapower(text: string, file: string, report: Report, isForCase = false): GridFile {
   const cells = new Report();
   const frames = new Frames(cleanText(text), file, cells);
   const { f_hz: given } = frames.members;
@@ -18,10 +18,11 @@ export function convertPandapower(text: string, file: string, report: Report, se
   if (!(hertz > 0 && hertz < 1e6)) cells.error({ file, column: 'f_hz' }, 'must be the frequency, such as 50');
 
   const grid = new GridFile();
-  const busbars = new Busbars(frames);
+  const busbars = new Busbars(frames, report);
   reportLeftOut(frames, file, report);
-  addLines(frames, busbars, hertz, grid);
-  addDevices(frames, busbars, grid, report, series);
+  addDevices(frames, busbars, grid, report, isForCase);
+  addLines(frames, busbars, hertz, grid, report);
+  if (isForCase) reportIdleDevices(frames, report);
   const supplies = new Set(grid.substations.map(({ bus }) => bus));
   for (const busbar of busbars.live) grid.add(grid.buses, busbar.toBus(supplies.has(busbar.id)), busbar.element.place);
   cells.throwIfFailed();

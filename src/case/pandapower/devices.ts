@@ -1,7 +1,7 @@
 import { groupBy, total } from '../../lists.js';
 import { AMOUNT, NUMBER, PER_UNIT, POSITIVE } from '../fields.js';
 import { toSubstation, unlessZero, voltageControl, type GridFile } from '../grid-file.js';
-import { findSeries } from '../profiles.js';
+
 import type { Report } from '../report.js';
 import { TABLES } from '../tables.js';
 import type { Busbar, Busbars } from './buses.js';
@@ -22,17 +22,12 @@ const scaled = (element: Element, column: string): number =>
 const limitOf = (element: Element, column: string): number => element.number(column, NUMBER, NaN);
 const voltageOf = (element: Element): number => element.number('vm_pu', { ...PER_UNIT, above: 0 });
 
-/** Adds whatever is connected to one bus. `series` are the profiles of the case that the grid is read for, if any. */
-export function addDevices(
-  frames: Frames,
-  busbars: Busbars,
-  grid: GridFile,
-  report: Report,
-  series?: readonly string[],
-): void {
+/** Adds whatever is connected to one bus.  */
+export function addDevices(frames: Frames, busbars: Busbars, grid: GridFile, report: Report, isForCase: boolean): void {
   const connected = (table: string): [Element, Busbar][] =>
     frames.rows(table, COLUMN_NAMES).flatMap((element) => {
       const bus = element.inService && busbars.at(element, 'bus');
+      if (bus) bus.hasDevice = true;
       return bus ? [[element, bus]] : [];
     });
 
@@ -56,28 +51,21 @@ export function addDevices(
     bus.pMw -= Math.min(pMw, 0);
     if (!holdsVoltage) bus.qMvar -= scaled(element, 'q_mvar');
     if (!holdsVoltage && !(pMw > 0)) continue;
-    const type = String(element.cell('type') ?? '');
-    const profile = series && type ? findSeries(type, series) : undefined;
-    if (series && !profile && /^(pv|wp|solar|wind)/i.test(type))
-      report.notice(
-        { file: element.place.file, column: 'type' },
-        `generators of type "${type}" are taken to be available all day. To have them follow the weather, give profiles.csv a column "${type}"`,
-      );
     const generator = {
       id: grid.ids.generator(bus.id),
       bus: bus.id,
       pMw: Math.max(pMw, 0),
-      ...(profile && { profile }),
+
       ...(holdsVoltage &&
         voltageControl(voltageOf(element), limitOf(element, 'min_q_mvar'), limitOf(element, 'max_q_mvar'))),
     };
-    grid.add(grid.generators, generator, element.place);
+    grid.addGenerator(generator, element.place, String(element.cell('type') ?? ''));
   }
 
   for (const [element, bus] of connected('storage')) {
     bus.qMvar += scaled(element, 'q_mvar');
-    addBattery(element, bus, grid);
-    if (series)
+    addBattery(element, bus, grid, isForCase ? report : undefined);
+    if (isForCase)
       report.notice(
         { file: element.place.file },
         `a solve runs these batteries as it finds best, whatever their p_mw and soc_percent, with an efficiency of ${EFFICIENCY} each way`,
@@ -100,13 +88,18 @@ function addSubstations(sources: readonly [Element, Busbar][], grid: GridFile): 
 }
 
 /** Its power is the smaller of its two limits, or else its rating, or else its present power. */
-function addBattery(element: Element, bus: Busbar, grid: GridFile): void {
+function addBattery(element: Element, bus: Busbar, grid: GridFile, report?: Report): void {
   const powerFlowMw = scaled(element, 'p_mw');
-  const limits = [limitOf(element, 'max_p_mw'), -limitOf(element, 'min_p_mw')].filter((mw) => mw > 0);
+  const limits = [limitOf(element, 'max_p_mw'), -limitOf(element, 'min_p_mw')].filter((mw) => !Number.isNaN(mw));
   const mw =
     limits.length > 0
-      ? Math.min(...limits)
+      ? Math.max(0, Math.min(...limits))
       : element.number('sn_mva', AMOUNT, 0) || Math.abs(element.number('p_mw', NUMBER));
+  if (limits.some((limit) => limit > mw))
+    report?.notice(
+      { file: element.place.file, row: element.index, column: limits[0] > mw ? 'max_p_mw' : 'min_p_mw' },
+      `a battery has one power for charging and discharging, so this one gets the lower of its two limits, ${mw} MW${mw === 0 ? ', and stays idle' : ''}. If it can do more, set min_p_mw to minus max_p_mw`,
+    );
   const mwh = Math.max(0, element.number('max_e_mwh', AMOUNT) - element.number('min_e_mwh', AMOUNT, 0));
   const battery = {
     id: grid.ids.battery(bus.id),

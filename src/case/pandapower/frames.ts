@@ -40,6 +40,11 @@ export class Element {
     return this.flag('in_service', true);
   }
 
+  /** The same row, with its faults going to another report. */
+  reportingTo(report: Report): Element {
+    return new Element(this.index, this.cells, this.place, report);
+  }
+
   error(column: string, message: string): void {
     this.report.error({ file: this.place.file, row: this.has(column) ? this.index : undefined, column }, message);
   }
@@ -87,6 +92,14 @@ export class Frames {
       const byName = new Map(columns.map((column, k) => [String(column), cells[k] as unknown]));
       return new Element(row, byName, { file, row, columns: columnNames }, this.report);
     });
+  }
+
+  /** The features of a table that GeoPandas has saved. Nothing if it is another kind of table. */
+  features(table: string): unknown[] | undefined {
+    const frame = this.members[table];
+    if (!isRecord(frame) || frame._class !== 'GeoDataFrame') return undefined;
+    const content = this.parse(frame._object, this.nameOf(table));
+    return isRecord(content) && Array.isArray(content.features) ? content.features : undefined;
   }
 
   /** Whether a table has rows, whatever their index. */

@@ -9,7 +9,7 @@ import { convertPandapower } from './convert.js';
  * @throws InputError with the table and index of each fault; also for a meshed grid.
  */
 export function parsePandapower(text: string, fileName = 'net.json', options: CaseOptions = {}): GridData {
-  return parseGridFile(convertPandapower, text, fileName, options).data;
+  return parseGridFile(convertPandapower, text, fileName, options);
 }
 
 /** Reads a file from pandapower's `to_json` as {@link parsePandapower} does. */

@@ -1,6 +1,8 @@
+import { total } from '../../lists.js';
 import { listed } from '../checks/topology.js';
 import { isRecord } from '../fields.js';
 import type { Report } from '../report.js';
+import { rounded } from '../spelling.js';
 import type { Element, Frames } from './frames.js';
 
 const READ = ['bus', 'line', 'trafo', 'switch', 'load', 'sgen', 'gen', 'shunt', 'storage', 'ext_grid'];
@@ -27,8 +29,8 @@ const IGNORED_COLUMNS = {
     instead: 'loads draw the same power at any voltage',
   },
   trafo: {
-    columns: ['tap_dependency_table', 'tap_dependent_impedance'],
-    instead: 'the impedance and ratio follow from the other columns',
+    columns: ['tap_dependent_impedance', 'tap2_dependency_table'],
+    instead: 'vk_percent and vkr_percent hold at every tap, and the steps are even',
   },
   shunt: { columns: ['step_dependency_table'], instead: 'every step is as large as the first' },
   gen: { columns: ['reactive_capability_curve'], instead: 'the range is min_q_mvar to max_q_mvar' },
@@ -67,5 +69,29 @@ export function reportLeftOut(frames: Frames, file: string, report: Report): voi
     const value = frames.members[column];
     if (isRecord(value) && !frames.names.includes(column) && Object.keys(value).length > 0)
       report.notice({ file, column }, `these are ignored: ${listed(Object.keys(value))}`);
+  }
+}
+
+/** Names the loads and generators that have a size in the file, but whose power comes to 0. */
+export function reportIdleDevices(frames: Frames, report: Report): void {
+  for (const table of ['load', 'sgen', 'gen']) {
+    const live = frames.rows(table).filter((row) => row.inService);
+    const effect =
+      table === 'load'
+        ? 'so the case lacks that load and overstates the capacity'
+        : 'so the case lacks that generation';
+    const name = (column: string, sizeColumn: string, rows: readonly Element[], remedy: string): void => {
+      if (rows.length === 0) return;
+      const mw = rounded(total(rows.map((row) => Math.abs(Number(row.cell(sizeColumn))))));
+      report.notice(
+        { file: frames.nameOf(table), column },
+        `this is 0 in ${rows.length} of ${live.length} rows (${table} ${indices(rows)}), whose ${sizeColumn} comes to ${mw} MW, ${effect}. If it should count, ${remedy}`,
+      );
+    };
+    const sized = (row: Element, column: string): boolean => Math.abs(Number(row.cell(column))) > 0;
+    const unscaled = live.filter((row) => row.cell('scaling') === 0 && sized(row, 'p_mw'));
+    name('scaling', 'p_mw', unscaled, 'set scaling to 1');
+    const unset = live.filter((row) => row.cell('p_mw') === 0 && sized(row, 'max_p_mw'));
+    name('p_mw', 'max_p_mw', unset, 'copy max_p_mw into p_mw');
   }
 }

@@ -2,6 +2,7 @@ import { periodAfter } from '../../model/system.js';
 import type { Plan, Replay } from '../../result/types.js';
 import { replay } from '../../verify/replay.js';
 import { driverPlan } from '../pattern.js';
+import { searchFailed } from '../problem.js';
 import { fits, loadRoads } from '../road-fit.js';
 import { unlessStalled } from '../run.js';
 import { FINISH } from '../tuning.js';
@@ -10,7 +11,7 @@ import { finish, wholeVehicles, type Candidate } from './finish.js';
 
 /**
  * The last stage of both methods: a plan for a candidate, and its replay. While a plan stalls or fails, N is scaled
- * back, at worst to the day with no EVs.
+ * back a little. If that does not help the search has failed, and this throws: a much smaller N would say nothing of the case.
  */
 export async function verifiedPlan(
   parts: Decomposition,
@@ -21,7 +22,7 @@ export async function verifiedPlan(
   const isThrifty = leastCost && run.secondsLeft > 0;
   run.begin('cost');
   run.report(`operating ${wholeVehicles(best.vehicles)} EVs${isThrifty ? ' at least cost' : ''}`, best.vehicles);
-  let { vehicles } = best;
+  let [{ vehicles }, cause] = [best, 'it does not settle'];
   for (const cut of [0, ...FINISH.scaleBacks]) {
     const fewer = cut === 0 ? best : { ...best, vehicles: Math.max(0, vehicles * (1 - cut) - 1) };
     const attempt = (): Promise<Plan> =>
@@ -30,9 +31,13 @@ export async function verifiedPlan(
     if (!plan) continue;
     const replayed = await announcedReplay(parts, plan);
     if (replayed.verified) return { plan, replayed };
-    run.report(`scaling back: ${replayed.violations[0].message}`);
+    run.report(`scaling back: ${(cause = replayed.violations[0].message)}`);
     ({ vehicles } = plan);
   }
+  if (wholeVehicles(best.vehicles) > 1)
+    throw searchFailed(
+      `It came to ${wholeVehicles(best.vehicles)} EVs, but no plan near that passes the replay (${cause}).`,
+    );
   const { pattern, flows } = loadRoads(system, best.behaviour.pattern, 0, 1e-10);
   const drivers = driverPlan(system, { vehicles: 0, pattern, levels: best.levels }, flows);
   const plan = { ...drivers, schedules: [], pools: [], ...problem.empty.setPoints };

@@ -1,6 +1,7 @@
 import { InputError, SolverError } from '../../errors.js';
 import { needKwh } from '../../fleet/charging.js';
 import { sum } from '../../fleet/demand.js';
+import { highest } from '../../lists.js';
 import { LinearProgram } from '../../lp/program.js';
 import { loadSolver } from '../../lp/runtime.js';
 import { MOST_VEHICLES } from '../../model/demand.js';
@@ -65,6 +66,8 @@ export class Decomposition {
   private canEstimate: boolean;
   /** Of the estimate's penalties, at a thousand vehicles. */
   private readonly stiffness: number;
+  /** Of a thousand vehicles, against the cost. */
+  private readonly vehicleWorthMwh: number;
 
   constructor(
     readonly problem: Problem,
@@ -78,6 +81,8 @@ export class Decomposition {
       ({ share, cohort, km, station }) => share * needKwh(cohort[station].fleet, km[station]),
     );
     const needKw = sum(needs) / system.periodHours;
+    const batteryKwh = highest(system.cohorts.map(({ fleet }) => fleet.batteryKwh));
+    this.vehicleWorthMwh = Math.max(FINISH.vehicleWorth.leastMwh, FINISH.vehicleWorth.batteries * batteryKwh);
     const slots = system.periods * system.grid.feeders.length;
     this.stiffness = (DESCENT.stiffness * slots) / needKw ** 2;
     // A pool's account chains all periods together, which the estimate is slow to follow.
@@ -152,8 +157,8 @@ export class Decomposition {
         (_, sop) => (master.costs[layout.sopLossMw + sop * periods + period] = perLoss[period] - price),
       );
     });
-    master.costs[layout.vehicles] = -FINISH.vehicleWorthMwh;
-    master.costs[layout.excess] *= FINISH.vehicleWorthMwh;
+    master.costs[layout.vehicles] = -this.vehicleWorthMwh;
+    master.costs[layout.excess] *= this.vehicleWorthMwh;
     this.baseCostMwh = sum(system.baseLoads.map(({ pMw }, period) => Math.abs(sum(pMw) * perMw[period])));
     const allowedMwh = (FINISH.losses.ofGap * FINISH.gap * this.baseCostMwh) / (2 * study.substations.length * periods);
     priceLosses(this.problem, master, this.grid, perLoss, allowedMwh / periodHours);
@@ -236,7 +241,7 @@ export class Decomposition {
   private get scale(): number {
     const thousands = Math.max(this.vehicles, 1) / THOUSAND;
     if (this.baseCostMwh === undefined) return thousands;
-    if (!this.isAtCeiling) return (thousands * FINISH.vehicleWorthMwh) / 100;
+    if (!this.isAtCeiling) return (thousands * this.vehicleWorthMwh) / 100;
     return this.baseCostMwh + (thousands * this.system.case.fleet.batteryKwh) / 2;
   }
 
@@ -277,7 +282,7 @@ export class Decomposition {
 
 export function nothingLimits(): InputError {
   return new InputError(
-    'Nothing in this case limits the number of EVs. Give a substation a p_max_mw, a line a max_amps, ' +
+    'Nothing in this case limits the number of EVs below 100 million. Give a substation a p_max_mw, a line a max_amps, ' +
       'a station a max_kw or chargers, or a road a finite capacity.',
   );
 }

@@ -2,7 +2,7 @@ import { VoltageCollapseError } from '../../errors.js';
 import { emptyFlow, loadSensitivity, solveFeeder, valueOf } from '../../grid/branch-flow.js';
 import type { BranchFlow, BusLoads, Quantity } from '../../grid/branch-flow.js';
 import { scaled } from '../../grid/quantities.js';
-import { gridLimits, type GridLimit } from '../../model/grid-limits.js';
+import { excessOver, gridLimits, type GridLimit } from '../../model/grid-limits.js';
 import type { LimitValue } from '../../model/limits.js';
 import { limitValueOf } from '../../model/model.js';
 import type { System } from '../../model/system.js';
@@ -32,6 +32,14 @@ export interface GridCut extends Cut {
   readonly period: number;
 }
 
+/** One feeder in one period, at the master's values. */
+interface Slot {
+  readonly values: Float64Array;
+  readonly feeder: number;
+  readonly period: number;
+  readonly tolerance: number;
+}
+
 /** The grid as the master sees it: tangents to the exact power flow, added where a limit is broken. */
 export class GridCuts {
   /** For the cost stage: looks at each power flow of `separate`, and gives the losses that the master does not see. */
@@ -52,7 +60,7 @@ export class GridCuts {
   ) {
     const { case: study, grid, periods } = system;
     const groups = grid.feeders.map(() => new Map<string, GridLimit[]>());
-    for (const limit of gridLimits(system)) {
+    for (const limit of gridLimits(grid)) {
       const own = groups[this.feederOf(limit.quantity)];
       if (!own.get(limit.named.limit)?.push(limit)) own.set(limit.named.limit, [limit]);
     }
@@ -80,36 +88,86 @@ export class GridCuts {
    */
   separate(values: Float64Array, tolerance: number): { added: number; excess: number; unseenLossMw: number } {
     const found = { added: 0, excess: 0, unseenLossMw: 0 };
-    const [{ periods, grid }, { isEstimate }] = [this.system, this.master];
+    const { periods, grid } = this.system;
     for (let feeder = 0; feeder < grid.feeders.length; feeder++) {
       for (let period = 0; period < periods; period++) {
-        const isExact = this.solveAt(values, feeder, period);
-        const slot = feeder * periods + period;
-        const cuts = (this.cuts[slot] = this.cuts[slot].filter(({ row }) => !row.removed));
-        const wanted = new Set<GridLimit>();
-        for (const group of this.limits[feeder]) {
-          const { limit, excess } = worstOf(group, this.flow);
-          found.excess = Math.max(found.excess, excess);
-          if (excess <= this.allowedExcess(values, tolerance)) continue;
-          if (!isEstimate || excess > tolerance + this.knownExcess(cuts, limit, values)) wanted.add(limit);
-        }
-        for (const cut of isExact ? cuts : []) {
-          const { sign, quantity } = cut.limit;
-          if (this.dropIfOverstated(cut, values, sign * valueOf(quantity, this.flow), tolerance)) wanted.add(cut.limit);
-        }
-        for (const limit of wanted) {
-          const { quantity, sign, value, scale } = limit;
-          const added = this.addCut(this.tangent(scaled(quantity, sign), feeder, period), sign * value, scale);
-          if (!added) continue;
-          const cut = { ...added, limit, period };
-          for (const old of isEstimate ? cuts : []) replace(old, cut);
-          cuts.push(cut);
-          found.added++;
-        }
+        const slot = { values, feeder, period, tolerance };
+        const cuts = (this.cuts[feeder * periods + period] = this.cuts[feeder * periods + period].filter(
+          ({ row }) => !row.removed,
+        ));
+        const [isExact, before] = [this.solveAt(values, feeder, period), cuts.length];
+        const { broken, excess } = this.brokenLimits(slot, cuts);
+        if (isExact) this.addTangents(slot, cuts, [...broken, ...this.dropOverstated(slot, cuts)]);
+        else this.cutOffFarPoint(slot, cuts, broken);
+        found.added += cuts.length - before;
+        found.excess = Math.max(found.excess, excess);
         found.unseenLossMw += this.onFlow?.(values, feeder, period) ?? 0;
       }
     }
     return found;
+  }
+
+  /** At the last power flow: the worst limit of each kind that needs a new row, and the largest excess. */
+  private brokenLimits(
+    { values, feeder, tolerance }: Slot,
+    cuts: readonly GridCut[],
+  ): { broken: GridLimit[]; excess: number } {
+    const found = { broken: [] as GridLimit[], excess: 0 };
+    for (const group of this.limits[feeder]) {
+      const { limit, excess } = worstOf(group, this.flow);
+      found.excess = Math.max(found.excess, excess);
+      if (excess <= this.allowedExcess(values, tolerance)) continue;
+      if (!this.master.isEstimate || excess > tolerance + this.knownExcess(cuts, limit, values))
+        found.broken.push(limit);
+    }
+    return found;
+  }
+
+  /** At the last power flow, which must be that of the point itself. Gives the limits that have lost a row. */
+  private dropOverstated({ values, tolerance }: Slot, cuts: readonly GridCut[]): GridLimit[] {
+    return cuts.flatMap((cut) => {
+      const { sign, quantity } = cut.limit;
+      return this.dropIfOverstated(cut, values, sign * valueOf(quantity, this.flow), tolerance) ? cut.limit : [];
+    });
+  }
+
+  /** At the last power flow. Gives whether any was added. */
+  private addTangents(
+    { feeder, period }: Slot,
+    cuts: GridCut[],
+    limits: readonly GridLimit[],
+    onlyIfProven = false,
+  ): boolean {
+    const before = cuts.length;
+    for (const limit of new Set(limits)) {
+      const { quantity, sign, value, scale } = limit;
+      const tangent = this.tangent(scaled(quantity, sign), feeder, period);
+      const added = (tangent.isLowerBound || !onlyIfProven) && this.addCut(tangent, sign * value, scale);
+      if (!added) continue;
+      const cut = { ...added, limit, period };
+      for (const old of this.master.isEstimate ? cuts : []) replace(old, cut);
+      cuts.push(cut);
+    }
+    return cuts.length > before;
+  }
+
+  /**
+   * `broken` are the limits that the smaller load of `solveAt` breaks. A tangent there that is no lower bound would be dropped
+   * again, and the master would come back to this point. So the point itself gives one, unless it is past voltage collapse.
+   */
+  private cutOffFarPoint(slot: Slot, cuts: GridCut[], broken: readonly GridLimit[]): void {
+    const { values, feeder, period } = slot;
+    let isCutOff = this.addTangents(slot, cuts, broken, true);
+    if (this.solveScaled(values, feeder, period, 1)) {
+      this.dropOverstated(slot, cuts);
+      const own = this.brokenLimits(slot, cuts).broken;
+      if (!isCutOff && !this.addTangents(slot, cuts, own, true)) this.addTangents(slot, cuts, own);
+      isCutOff = true;
+    }
+    isCutOff ||=
+      this.solveAtBrink(values, feeder, period) && this.addTangents(slot, cuts, [this.nearestFloor(feeder)], true);
+    this.solveAt(values, feeder, period);
+    if (!isCutOff) this.addTangents(slot, cuts, broken);
   }
 
   /** The tangent to a limit that is not convex cuts too much away far from its own point, so it must move along. */
@@ -142,20 +200,9 @@ export class GridCuts {
    * a smaller load that still breaks a limit, and says false.
    */
   solveAt(values: Float64Array, feeder: number, period: number): boolean {
-    const { system, loads } = this;
-    const base = system.baseLoads[period];
-    const buses = system.grid.feeders[feeder];
-    const solve = (scale: number): boolean => {
-      for (let k = 0; k < buses.length; k++) {
-        const bus = buses[k];
-        loads.pMw[bus] = scale * base.pMw[bus];
-        loads.qMvar[bus] = scale * base.qMvar[bus];
-      }
-      for (const { index, bus, factor, isReactive } of this.layout.loads[period][feeder]) {
-        (isReactive ? loads.qMvar : loads.pMw)[bus] += scale * factor * values[index];
-      }
-      return solveFeeder(system.grid, feeder, loads, this.flow);
-    };
+    const { system } = this;
+    const [base, buses] = [system.baseLoads[period], system.grid.feeders[feeder]];
+    const solve = (scale: number): boolean => this.solveScaled(values, feeder, period, scale);
     const isBroken = (): boolean =>
       this.limits[feeder].some((group) => worstOf(group, this.flow).excess > 0.01 && growsWithLoad(group));
     if (solve(1) && !(this.isFarOut(buses, base) && isBroken())) return true;
@@ -166,6 +213,8 @@ export class GridCuts {
       else if (low < 0.9 * scale && this.isFarOut(buses, base)) high = scale;
       else return false;
     }
+    const isSteered = this.layout.loads[period][feeder].some(({ index }) => values[index] !== 0);
+    if (isSteered && this.solveAtBrink(values, feeder, period)) return false;
     throw new VoltageCollapseError(system.case.substations[feeder].bus, { period, time: system.times[period] });
   }
 
@@ -181,6 +230,43 @@ export class GridCuts {
     const own = this.layout.loads[period][feeder];
     const values = own.map(({ bus, factor, isReactive }) => factor * (isReactive ? byMvar : byMw)[bus]);
     return { terms: { indices: own.map(({ index }) => index), values }, constant, isLowerBound };
+  }
+
+  /** With all loads, the case's and the master's, times `scale`. */
+  private solveScaled(values: Float64Array, feeder: number, period: number, scale: number): boolean {
+    const { system, loads } = this;
+    const [base, buses] = [system.baseLoads[period], system.grid.feeders[feeder]];
+    for (let k = 0; k < buses.length; k++) {
+      const bus = buses[k];
+      loads.pMw[bus] = scale * base.pMw[bus];
+      loads.qMvar[bus] = scale * base.qMvar[bus];
+    }
+    for (const { index, bus, factor, isReactive } of this.layout.loads[period][feeder]) {
+      (isReactive ? loads.qMvar : loads.pMw)[bus] += scale * factor * values[index];
+    }
+    return solveFeeder(system.grid, feeder, loads, this.flow);
+  }
+
+  /**
+   * Solves just short of voltage collapse, on the way to a point beyond it. Voltages fall so steeply there that the tangent to
+   * a floor cuts that point off, even if no floor is reached yet.
+   */
+  private solveAtBrink(values: Float64Array, feeder: number, period: number): boolean {
+    let [low, high] = [0, 1];
+    for (let step = 0; step < 60 && high - low > MASTER.brink * low; step++) {
+      const scale = (low + high) / 2;
+      if (this.solveScaled(values, feeder, period, scale)) low = scale;
+      else high = scale;
+    }
+    return this.solveScaled(values, feeder, period, low);
+  }
+
+  /** The lower voltage limit that the last power flow comes nearest to, but for the substation's own. */
+  private nearestFloor(feeder: number): GridLimit {
+    const { parent } = this.system.grid;
+    const isFloor = ({ named, sign, quantity }: GridLimit): boolean =>
+      named.kind === 'voltage' && sign < 0 && parent[quantity[0].bus] >= 0;
+    return worstOf(this.limits[feeder].flat().filter(isFloor), this.flow).limit;
   }
 
   /** Whether the master feeds in more than the case's whole load, at very large losses. Tangents to loads alone are safe. */
@@ -226,7 +312,7 @@ function worstOf(group: readonly GridLimit[], flow: BranchFlow): { limit: GridLi
   let excess = -Infinity;
   for (let k = 0; k < group.length; k++) {
     const other = group[k];
-    const over = (other.sign * (valueOf(other.quantity, flow) - other.value)) / other.scale;
+    const over = excessOver(other, flow);
     if (over > excess) {
       limit = other;
       excess = over;

@@ -20,7 +20,11 @@ export class NeedLattice {
     periodHours: number,
   ) {
     const { gainKwh, fleet, stay, mostKwh } = cohort;
-    const steps = Math.ceil(gainKwh / Math.min(MASTER.needStepKwh, fleet.batteryKwh / 30));
+    const stepsPerBattery = Math.min(
+      MASTER.needSteps.most,
+      Math.max(MASTER.needSteps.least, fleet.batteryKwh / MASTER.needStepKwh),
+    );
+    const steps = Math.ceil(gainKwh / (fleet.batteryKwh / stepsPerBattery));
     this.stepKwh = gainKwh / steps;
     const mostNeeded = Math.ceil(largestNeedKwh(cohort) / this.stepKwh);
     this.levels = 1 + Math.max(1, Math.min(Math.round(mostKwh / this.stepKwh), mostNeeded));

@@ -39,7 +39,14 @@ export function solveFast(
     const started = start && start.vehicles > plan.vehicles ? replay(system.case, start, constraints) : undefined;
     if (started?.verified) [plan, replayed] = [start!, started];
     const status = run.secondsLeft <= 0 ? 'time-limit' : best.converged && isWhole ? 'converged' : 'iteration-limit';
-    return { plan, replayed, binding: gatherBinding(system, best.limits), status, multipliers: multipliers.best };
+    return {
+      plan,
+      replayed,
+      sought: best.vehicles,
+      binding: gatherBinding(system, best.limits),
+      status,
+      multipliers: multipliers.best,
+    };
   });
 }
 

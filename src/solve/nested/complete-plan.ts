@@ -28,7 +28,15 @@ export async function completePlan(point: Point, options: NestedOptions = {}): P
     : gaps.envelope < envelopeTolerance && fitsRoads(point, envelopeTolerance);
   const isClosed = isTight && gaps.cone < coneTolerance && plan.vehicles >= 0.99 * anchor.vehicles - 1;
   const status = isClosed ? 'converged' : isLate ? 'time-limit' : 'iteration-limit';
-  return completeResult(prepared, { plan, replayed, binding, status, gaps, history: historyOf(point) });
+  return completeResult(prepared, {
+    plan,
+    replayed,
+    sought: anchor.vehicles,
+    binding,
+    status,
+    gaps,
+    history: historyOf(point),
+  });
 }
 
 /** What is left if time runs out before the first iteration: as many EVs as fit when nobody switches station. */
@@ -36,7 +44,14 @@ export async function planWithoutSwitches(model: CapacityModel): Promise<Result>
   const { system, approximation } = model;
   const levels = system.times.map(() => system.priceRules.choose([]));
   const { prepared, plan, replayed } = await planOf(model, preferredPattern(system), approximation.vehicles, levels);
-  return completeResult(prepared, { plan, replayed, binding: [], status: 'time-limit', history: [] });
+  return completeResult(prepared, {
+    plan,
+    replayed,
+    sought: plan.vehicles,
+    binding: [],
+    status: 'time-limit',
+    history: [],
+  });
 }
 
 async function planOf(

@@ -63,6 +63,19 @@ const LOOSENINGS: Readonly<Record<Lift['limit'], Loosening>> = {
   q_max_mvar: reactive('qMaxMvar', 1),
   q_min_mvar: reactive('qMinMvar', -1),
   max_amps: column('lines', 'maxAmps', 1, 10),
+  rated_mva: {
+    mostStep: tenth(0.01),
+    apply: inRows('lines', ({ maxAmps }, { bound, step }) => ({ maxAmps: maxAmps! * (1 + step / bound) })),
+  },
+  switch_amps: {
+    mostStep: tenth(10),
+    apply: inRows('lines', (line, { bound, step }) => {
+      const [fromSwitchAmps, toSwitchAmps] = [line.fromSwitchAmps, line.toSwitchAmps].map((amps) =>
+        amps === bound ? bound + step : amps,
+      );
+      return { fromSwitchAmps, toSwitchAmps };
+    }),
+  },
   mva: column('sops', 'mva', 1, 1),
   p_mw: column('generators', 'pMw', 1, 1),
   mw: column('storage', 'mw', 1, 1),

@@ -1,3 +1,4 @@
+import { cycleOf } from '../../case/cycle.js';
 import type { Result } from '../../result/types.js';
 import type { RunOptions } from '../../solve/run.js';
 import { solve } from '../../solve/solve.js';
@@ -61,10 +62,12 @@ export async function reinforce(subject: Result | Case, options: ReinforceOption
   const base = await settled(study, plan, resolve);
   const present = async (): Promise<Result> =>
     totalSopMva === undefined ? base : settled(varyCase(study, { sopMva: totalSopMva }), base.plan, resolve);
-  const split = sopSplit && study.sops.length > 0 ? await bestSopSplit(await present(), resolve) : null;
+  const split = sopSplit && study.sops.length > 0 ? await bestSopSplit(base, await present(), resolve) : null;
   return {
     caseName: study.name,
     description: study.description,
+    ...cycleOf(study),
+    ...(study.assumptions && { assumptions: study.assumptions }),
     capacity,
     baseline: base.capacity,
     ...(await marginalValues(base, resolve, maxLimits)),

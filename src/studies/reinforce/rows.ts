@@ -1,8 +1,9 @@
+import { perCycle } from '../../case/cycle.js';
 import { ELEMENT_WORDING, LIMIT_WORDING } from '../../result/describe.js';
 import { formatNumber } from '../../view/text.js';
 import { leverKey } from './levers.js';
 import { ALL } from './lifts.js';
-import type { JointLift, Lift, Reinforcement, SopSplit } from './types.js';
+import type { JointLift, Lift, Reinforcement } from './types.js';
 
 /** Such as "Line 2-4 current limit". */
 export function describeLimit({ kind, element, limit }: Lift): string {
@@ -43,10 +44,25 @@ export function reinforcementRows(found: Reinforcement): Record<string, string |
 }
 
 export function splitRows({ sopSplit }: Reinforcement): Record<string, string | number>[] {
-  return (sopSplit?.sops ?? []).map((sop) => ({ sop: sop.id, present_mva: sop.presentMva, best_mva: sop.bestMva }));
+  const isScaled = sopSplit && sopSplit.caseMva > 0 && sopSplit.caseMva !== sopSplit.totalMva;
+  return (sopSplit?.sops ?? []).map(({ id, presentMva, bestMva }) => ({
+    sop: id,
+    [isScaled ? 'scaled_mva' : 'present_mva']: presentMva,
+    best_mva: bestMva,
+  }));
 }
 
-export function describeSplit({ totalMva, capacity, gain }: SopSplit): string {
-  const outcome = gain > 0 ? `${formatNumber(gain)} more than the present one` : 'and the present one is as good';
-  return `The best split of ${formatNumber(totalMva)} MVA of SOPs hosts ${formatNumber(capacity)} EVs a day, ${outcome}`;
+/** Empty if there is no split. */
+export function describeSplit(found: Reinforcement): string {
+  if (!found.sopSplit) return '';
+  const { totalMva, caseMva, capacity, gain } = found.sopSplit;
+  const hosts = `The best split of ${formatNumber(totalMva)} MVA of SOPs hosts ${formatNumber(capacity)} EVs ${perCycle(found)}`;
+  if (totalMva === caseMva)
+    return `${hosts}, ${gain > 0 ? `${formatNumber(gain)} more than the present one` : 'and the present one is as good'}`;
+  const change = capacity - found.baseline;
+  const againstCase =
+    change === 0 ? 'as many as' : `${formatNumber(Math.abs(change))} ${change > 0 ? 'more' : 'fewer'} than`;
+  const againstScaled =
+    caseMva > 0 && gain > 0 ? `, and ${formatNumber(gain)} more than its split scaled to that total` : '';
+  return `${hosts}, ${againstCase} the case as it is, with ${formatNumber(caseMva)} MVA${againstScaled}`;
 }

@@ -19,7 +19,7 @@ export async function saveReinforcement(found: Reinforcement, result: Result, fo
   const tables = [
     { heading: 'What to reinforce', rows: limits },
     { heading: 'Limits to lift together', rows: found.together.map((group) => ({ lift: describeJointLift(group) })) },
-    { heading: found.sopSplit ? describeSplit(found.sopSplit) : '', rows: splitRows(found) },
+    { heading: describeSplit(found), rows: splitRows(found) },
   ].filter(({ rows }) => rows.length > 0);
   const json = `${JSON.stringify({ format: 1, evhost: VERSION, settings: result.settings, ...found })}\n`;
   const texts = [json, tableCsv(rowsOfObjects(limits)), reportHtml(result, { tables })];

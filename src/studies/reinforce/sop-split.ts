@@ -9,9 +9,11 @@ import type { SopSplit } from './types.js';
 
 const ratingsOf = (result: Result): number[] => result.case.sops.map(({ mva }) => mva);
 
-/** The best split of the total SOP capacity of `present`. */
-export async function bestSopSplit(present: Result, resolve: Resolver): Promise<SopSplit> {
-  const totalMva = Number(total(ratingsOf(present)).toPrecision(12));
+const totalMvaOf = (result: Result): number => Number(total(ratingsOf(result)).toPrecision(12));
+
+/** The best split of the total SOP capacity of `present`, which is the case of `asItIs` with its SOPs scaled. */
+export async function bestSopSplit(asItIs: Result, present: Result, resolve: Resolver): Promise<SopSplit> {
+  const [totalMva, caseMva] = [totalMvaOf(present), totalMvaOf(asItIs)];
   let best = present.case.sops.length > 1 && totalMva > 0 ? await climb(present, totalMva, resolve) : present;
   if (best !== present) {
     // Better prices found on the way would serve the present split too, and are no gain of the new one.
@@ -19,12 +21,14 @@ export async function bestSopSplit(present: Result, resolve: Resolver): Promise<
     if (again.capacity > present.capacity) present = again;
     if (best.capacity <= present.capacity + resolution(present.capacity)) best = present;
   }
+  if (caseMva === 0) present = asItIs;
   return {
     totalMva,
+    caseMva,
     sops: present.case.sops.map(({ id, mva }, k) => ({ id, presentMva: mva, bestMva: best.case.sops[k].mva })),
     presentCapacity: present.capacity,
     capacity: best.capacity,
-    gain: best.capacity - present.capacity,
+    gain: Math.max(0, best.capacity - present.capacity),
     plan: best.plan,
   };
 }

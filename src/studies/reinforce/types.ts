@@ -1,9 +1,13 @@
+import type { Cycle } from '../../case/cycle.js';
+import type { Assumption } from '../../case/types.js';
 import type { LimitKind, LimitName, Plan } from '../../result/types.js';
 
 /** What `reinforce` returns: plain, JSON-safe data. */
-export interface Reinforcement {
+export interface Reinforcement extends Cycle {
   readonly caseName: string;
   readonly description: string;
+  /** Those of the case. */
+  readonly assumptions?: readonly Assumption[];
   readonly capacity: number;
   /** The unchanged case, solved again from its own plan. Gains are counted from here, so that none is the search's luck. */
   readonly baseline: number;
@@ -48,11 +52,13 @@ export interface JointLift {
 /** The best split found of a total SOP capacity. Both capacities are of verified plans. */
 export interface SopSplit {
   readonly totalMva: number;
-  /** `presentMva` is the case's own split, scaled to the total. */
+  /** That of the case as it is, whose capacity is the study's `baseline`. */
+  readonly caseMva: number;
+  /** `presentMva` is the case's own split, scaled to the total. SOPs that are all at 0 have no split, and stay at 0. */
   readonly sops: readonly { readonly id: string; readonly presentMva: number; readonly bestMva: number }[];
   readonly presentCapacity: number;
   readonly capacity: number;
-  /** Never negative. */
+  /** Over `presentCapacity`. Never negative. */
   readonly gain: number;
   /** The plan for `capacity` at the best ratings, for `replay` or as the `start` of `solve`. */
   readonly plan: Plan;

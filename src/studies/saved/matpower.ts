@@ -1,3 +1,4 @@
+import { perCycle, periodNames } from '../../case/cycle.js';
 import type { Result } from '../../result/types.js';
 import type { Line } from '../../case/types.js';
 import { buildGridNetwork } from '../../grid/network.js';
@@ -28,9 +29,10 @@ export function formatMatpower({ case: study, capacity, operation }: Result, per
   const keepsIds = study.buses.every(({ id }) => /^[1-9]\d{0,5}$/.test(id));
   const numberOf = (id: string): number => (keepsIds ? Number(id) : grid.busIndex.get(id)! + 1);
   const kvOf = (id: string): number => study.buses[grid.busIndex.get(id)!].baseKv ?? study.grid.baseKv ?? 0;
-  const buses = study.buses.map(({ id, shuntMw = 0, shuntMvar = 0 }, k) => {
+  // A branch of MATPOWER has no conductance, so that of the lines joins the shunts.
+  const buses = study.buses.map(({ id, shuntMvar = 0 }, k) => {
     const { netMw, netMvar, voltagePu, angleDeg } = operation.buses[k];
-    const powers = [netMw[period], netMvar[period], shuntMw, shuntMvar];
+    const powers = [netMw[period], netMvar[period], grid.g[k], shuntMvar];
     const state = [grid.feederOf[k] + 1, voltagePu[period], angleDeg[period], kvOf(id), 1];
     const limits = [Math.min(grid.vMaxPu[k], NO_VOLTAGE_LIMIT), grid.vMinPu[k]];
     return [numberOf(id), grid.parent[k] < 0 ? SLACK : PQ, ...powers, ...state, ...limits];
@@ -59,10 +61,10 @@ export function formatMatpower({ case: study, capacity, operation }: Result, per
     return [...ends, ...impedance, chargingSiemens * baseOhm, ...ratings, tap, shiftDeg, 1, -360, 360];
   };
   const names = study.buses.map(({ id }) => `\t'${oneLine(id).replaceAll("'", "''")}';\n`);
-  const { times } = study.profiles;
+  const times = periodNames(study);
   return [
     `function mpc = ${periodName(period, times.length)}`,
-    `% Written by evhost: ${oneLine(study.name)} at ${times[period]}, with ${capacity} EVs a day.`,
+    `% Written by evhost: ${oneLine(study.name)} at ${times[period]}, with ${capacity} EVs ${perCycle(study)}.`,
     ...(study.description ? [`% About the case: ${oneLine(study.description)}`] : []),
     '% Pd and Qd are net: load and stations, less generators, batteries and SOPs. Vm and Va are our solution.',
     '% rateA is the current limit at nominal voltage. mpc.bus_name has the ids of the case.\n',

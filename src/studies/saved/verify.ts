@@ -1,4 +1,5 @@
 import { basename, dirname } from 'node:path';
+import { cycleOf, periodNames, type Cycle } from '../../case/cycle.js';
 import { indicesOf, replay } from '../../verify/replay.js';
 import type { Operation, Replay, Result, Series, Violation } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
@@ -7,7 +8,7 @@ import { OutputFolder } from '../output-folder.js';
 import { checkResult, loadResult } from './load.js';
 
 /** What `verifyResult` finds. */
-export interface Verification {
+export interface Verification extends Cycle {
   readonly verified: boolean;
   /** The capacity that the result states. */
   readonly capacity: number;
@@ -39,7 +40,7 @@ export async function verifyResult(resultOrPath: Result | string): Promise<Verif
     ...misstatedFigures(result, { ...replayed, indices: indicesOf(result.case, operation) }),
     ...misstatedPhysics(result.case, result.operation, operation),
   ];
-  return { verified: violations.length === 0, capacity: result.capacity, violations };
+  return { verified: violations.length === 0, capacity: result.capacity, ...cycleOf(result.case), violations };
 }
 
 async function loadFinished(path: string): Promise<Result> {
@@ -113,7 +114,7 @@ function misstatedPhysics(study: Case, stated: Operation, exact: Operation): Vio
       const { excess, row, period } = worst;
       if (row < 0) continue;
       const [claim, value] = [statedRows, rows].map((source) => shown(source[row][quantity][period]));
-      const cause = `it is ${claim} for ${nameOf(rows[row])} at ${study.profiles.times[period]}, but the replay gives ${value}`;
+      const cause = `it is ${claim} for ${nameOf(rows[row])} at ${periodNames(study)[period]}, but the replay gives ${value}`;
       found.push(misstated(`operation.${table}.${quantity}`, excess, cause, period));
     }
   }

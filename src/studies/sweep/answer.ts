@@ -28,6 +28,10 @@ export interface Question {
 export interface Answer extends Omit<SolvedPoint, 'settings' | 'planFrom'> {
   /** The highest of the plan's travel time indices that `roads.ttiMax` limits: the plan holds down to that limit. */
   readonly peakTti?: number;
+  /** The highest of all its indices, where there is an allowance. */
+  readonly highestTti?: number;
+  /** Those that its case does not have at other points. */
+  readonly warnings?: readonly string[];
   readonly thresholds?: Omit<TtiThresholds, 'settings'>;
 }
 

@@ -1,6 +1,7 @@
 import { enforceLimit } from '../../case/limits.js';
 import type { Settings } from '../../case/types.js';
 import { InputError } from '../../errors.js';
+import { pathOf } from '../../view/sweep-limits.js';
 import type { Sweep } from '../../view/sweep-types.js';
 
 /** `from`, `from + step` and so on, as far as `to`, which is included if a step lands on it. */
@@ -15,26 +16,6 @@ export type SweepAxes = Readonly<Record<string, readonly number[] | SweepRange>>
 
 export type Axis = Sweep['axes'][number];
 export type Place = Record<string, number>;
-
-/** The settings that appear in limits and nowhere else, and the direction in which each loosens them. */
-const LOOSENS = new Map([
-  ['roads.ttiMax', 1],
-  ['roads.ttiAllowance', 1],
-  ['sop-mva', 1],
-  ['grid.voltageMax', 1],
-  ['grid.voltageMin', -1],
-  ['fleet.demandFlexibility', 1],
-  ['pricing.satisfactionMin', -1],
-]);
-
-const ALIASES = new Map([
-  ['tti', 'roads.ttiMax'],
-  ['sopMva', 'sop-mva'],
-]);
-const pathOf = (name: string): string => ALIASES.get(name) ?? name;
-
-/** 1 if raising the setting only loosens the problem, −1 if lowering it does, or else 0. */
-export const loosening = (name: string): number => LOOSENS.get(pathOf(name)) ?? 0;
 
 export function axesFrom(vary: SweepAxes, shared: Settings): Axis[] {
   const entries = Object.entries(vary ?? {});

@@ -1,7 +1,7 @@
 import type { Binding } from '../../result/types.js';
-import { isMoved, isTti } from '../../view/sweep-limits.js';
+import { isMoved, isTti, loosening } from '../../view/sweep-limits.js';
 import type { Answer, SolvedPoint } from './answer.js';
-import { keyOf, loosening, placesOf, type Axis, type Place } from './axes.js';
+import { keyOf, placesOf, type Axis, type Place } from './axes.js';
 
 /*
  * A setting that only loosens the problem appears in the replay's limits and not in its physics. So a plan has the
@@ -53,10 +53,15 @@ export function carryPlansOver(axes: readonly Axis[], points: readonly SolvedPoi
     if (!point.verified || best === point) return point;
     // What binds in that plan still does, unless the step between the two points has loosened it.
     const step = Object.entries(point.settings).filter(([name, value]) => best.settings[name] !== value);
-    const kept = best.binding.filter((limit) => !isMoved({ settings: Object.fromEntries(step) }, limit));
-    const isNew = (own: Binding): boolean =>
-      !kept.some(({ kind, element, limit }) => kind === own.kind && element === own.element && limit === own.limit);
-    const [{ capacity, totalCost }, binding] = [best, [...kept, ...point.binding.filter(isNew)]];
+    const isSame = (a: Binding, b: Binding): boolean =>
+      a.kind === b.kind && a.element === b.element && a.limit === b.limit;
+    const kept = best.binding.flatMap((limit) =>
+      isMoved({ settings: Object.fromEntries(step) }, limit)
+        ? (point.binding.find((own) => isSame(own, limit)) ?? [])
+        : limit,
+    );
+    const others = point.binding.filter((own) => !kept.some((limit) => isSame(own, limit)));
+    const [{ capacity, totalCost }, binding] = [best, [...kept, ...others]];
     return { ...point, capacity, totalCost, binding, planFrom: best.planFrom ?? best.settings };
   });
 }

@@ -1,4 +1,7 @@
 import { availableParallelism } from 'node:os';
+import { pathsOf } from '../../case/assumptions.js';
+import { cycleOf } from '../../case/cycle.js';
+import { isOnRoads } from '../../result/describe.js';
 import { checkSolveOptions, settingsIn } from '../../solve/options.js';
 import type { SolveOptions } from '../../solve/solve.js';
 import type { Case, Settings } from '../../case/types.js';
@@ -9,8 +12,9 @@ import { InputError } from '../../errors.js';
 import { collectConstraints } from '../../model/constraints.js';
 import { buildSystem } from '../../model/system.js';
 import type { Constraint } from '../../result/types.js';
-import { isTti } from '../../view/sweep-limits.js';
+import { isTti, pathOf } from '../../view/sweep-limits.js';
 import { CERTIFY } from '../../solve/tuning.js';
+import { withSaved } from '../output-folder.js';
 import type { Answer, SolvedPoint, SolvedSweep } from './answer.js';
 import { axesFrom, describePlace, keyOf, placesOf, settingsAt, type Place, type SweepAxes } from './axes.js';
 import { carryBoundsOver, carryPlansOver, loosestRoads, settles, ttiAt } from './neighbours.js';
@@ -121,16 +125,34 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
   const points = carryBoundsOver(axes, planned, typeof certify === 'number' ? certify : CERTIFY.gap);
   const isWhole = places.length === everyPlace.length;
   if (isWhole && points.every(({ status }) => status === 'invalid')) throw new InputError(points[0].reason!);
-  const found = [...refined].flatMap(([settings, answer]) =>
-    answer!.thresholds ? { settings, ...answer!.thresholds } : [],
-  );
+  const found = [...refined].flatMap(([curve, answer]) => {
+    const { thresholds: own, highestTti, binding } = answer!;
+    if (!own) return [];
+    const allowance = curve['roads.ttiAllowance'] ?? validCase.roads.ttiAllowance;
+    const otherRoadLimits = binding.some((limit) => isOnRoads(limit) && limit.limit !== 'ttiMax');
+    return {
+      settings: curve,
+      ...own,
+      ...(allowance !== undefined && { allowance, highestTti }),
+      ...(otherRoadLimits && { otherRoadLimits }),
+    };
+  });
   const failures = [...refined.values()].flatMap((answer) =>
     answer!.status === 'failed' ? `A threshold is missing. ${answer!.reason}` : [],
   );
-  const warnings = [...poolingCaveat(validCase), ...warningsOf(study), ...new Set(failures)];
+  const warned = points.flatMap(({ settings: place, planFrom = place }) =>
+    (answers.get(keyOf(planFrom))?.warnings ?? []).map((text) => `At ${describePlace(place)}: ${text}`),
+  );
+  const ofPoints =
+    warned.length > 3 ? [...warned.slice(0, 2), `Likewise at ${warned.length - 2} more points.`] : warned;
+  const warnings = [...poolingCaveat(validCase), ...warningsOf(study), ...new Set(failures), ...ofPoints];
+  const isVaried = (path: string): boolean => axes.some(({ name }) => `${pathOf(name)}.`.startsWith(`${path}.`));
+  const assumptions = validCase.assumptions?.filter((each) => !pathsOf(each).some(isVaried));
   const result = {
     caseName: study.name,
     description: study.description,
+    ...cycleOf(validCase),
+    ...(assumptions && { assumptions }),
     settings,
     ...(constraints && { constraints }),
     axes,
@@ -138,8 +160,7 @@ export async function sweep(study: Case, options: SweepOptions): Promise<SolvedS
     ...(hasThresholds && { thresholds: found }),
     warnings,
   };
-  if (isWhole) await store?.saveSummary(result);
-  return result;
+  return store ? withSaved(result, () => store.finish(isWhole ? result : undefined)) : result;
 }
 
 /** A function cannot go to a thread, so it runs once, on the case as it is given. */
@@ -151,7 +172,7 @@ function constraintsAsData(study: Case, { constraints, nested }: SolveOptions): 
 
 function pointOf(settings: Place, answer: Answer): SolvedPoint {
   const point = { settings, ...answer };
-  delete point.peakTti;
+  for (const key of ['peakTti', 'highestTti', 'warnings'] as const) delete point[key];
   return point;
 }
 

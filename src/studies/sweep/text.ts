@@ -1,5 +1,6 @@
+import { perCycle } from '../../case/cycle.js';
 import { highest, lowest } from '../../lists.js';
-import { describeLimits, limitsOf } from '../../view/sweep-limits.js';
+import { describeLimits } from '../../view/sweep-limits.js';
 import { tableText } from '../../view/tables/format.js';
 import { tabulate } from '../../view/tables/rows.js';
 import { axisColumns } from '../../view/tables/sweep-rows.js';
@@ -12,7 +13,7 @@ const SHADES = '░▒▓█';
 
 function limitText(point: SolvedPoint): string {
   const stopped = point.status !== 'converged' && `stopped at the ${point.status.replace('-', ' ')}`;
-  return point.reason ?? [describeLimits(limitsOf(point)), stopped].filter(Boolean).join('; ');
+  return point.reason ?? [describeLimits(point.binding), stopped].filter(Boolean).join('; ');
 }
 
 export function sweepTable(sweep: SolvedSweep): string {
@@ -20,18 +21,19 @@ export function sweepTable(sweep: SolvedSweep): string {
   const whole = (value: number | null): number | null => (value === null ? null : Math.round(value));
   const table = tabulate(points, {
     ...axisColumns(sweep),
-    'EVs a day': 'capacity',
+    [`EVs ${perCycle(sweep)}`]: 'capacity',
     ...changeColumn(sweep),
     ...(points.some((point) => point.upperBound !== null) && { 'Upper bound': (point) => whole(point.upperBound) }),
     ...(points.some((point) => 'certified' in point) && { Certified: 'certified' }),
-    'Cost a day': (point) => whole(point.totalCost),
+    [`Cost ${perCycle(sweep)}`]: (point) => whole(point.totalCost),
     'What limits it': limitText,
   });
   return tableText(table);
 }
 
 /** Bars from 0 over one setting, and a shaded grid over two. Empty if no point has a capacity. */
-export function sweepPlot({ axes, points }: SolvedSweep): string {
+export function sweepPlot(sweep: SolvedSweep): string {
+  const { axes, points } = sweep;
   const capacities = points.flatMap(({ capacity }) => capacity ?? []);
   if (capacities.length === 0) return '';
   const [least, most] = [lowest(capacities), highest(capacities)];
@@ -44,7 +46,7 @@ export function sweepPlot({ axes, points }: SolvedSweep): string {
       const length = Math.round((BAR_WIDTH * capacity) / (most || 1));
       return line(settings[down.name], `${'█'.repeat(length)} ${formatNumber(capacity)}`);
     };
-    return [line(down.name, ' EVs a day'), ...points.map(bar)].join('\n');
+    return [line(down.name, ` EVs ${perCycle(sweep)}`), ...points.map(bar)].join('\n');
   }
   const byPlace = new Map(points.map((p) => [`${p.settings[down.name]} ${p.settings[across.name]}`, p.capacity]));
   const width = highest([2, ...across.values.map((value) => String(value).length)]);
@@ -56,6 +58,6 @@ export function sweepPlot({ axes, points }: SolvedSweep): string {
   return [
     line(down.name, ` ${across.values.map((value) => String(value).padStart(width)).join(' ')}  ${across.name}`),
     ...down.values.map((y) => line(y, ` ${across.values.map((x) => cell(byPlace.get(`${y} ${x}`))).join(' ')}`)),
-    `${' '.repeat(margin + 3)}${formatNumber(least)} ${SHADES} ${formatNumber(most)} EVs a day; · is no capacity`,
+    `${' '.repeat(margin + 3)}${formatNumber(least)} ${SHADES} ${formatNumber(most)} EVs ${perCycle(sweep)}; · is no capacity`,
   ].join('\n');
 }

@@ -3,6 +3,7 @@ import { highest } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import { solve } from '../../solve/solve.js';
 import { InfeasibleError, InputError, SolverError } from '../../errors.js';
+import { wholeChargerWarnings } from '../../solve/whole-chargers.js';
 import { limitedTtis } from '../../view/roads.js';
 import { noCapacity, type Answer, type Question } from './answer.js';
 import { findThresholds } from './thresholds.js';
@@ -18,7 +19,13 @@ async function answer({ study, options }: Question): Promise<Answer> {
     const result = await solve(study, options);
     const { capacity, verified, status, upperBound, certified, costs, binding } = result;
     const found = { capacity, verified, status, upperBound, ...(certified !== undefined && { certified }) };
-    return { ...found, totalCost: costs.total, binding: [...binding], peakTti: peakTtiOf(result) };
+    const indices = result.case.roads.ttiAllowance === undefined ? [] : limitedTtis(result).flatMap(({ tti }) => tti);
+    const warnings = wholeChargerWarnings(result);
+    const extras = {
+      ...(indices.length > 0 && { highestTti: highest(indices) }),
+      ...(warnings.length > 0 && { warnings }),
+    };
+    return { ...found, totalCost: costs.total, binding: [...binding], peakTti: peakTtiOf(result), ...extras };
   } catch (error) {
     if (error instanceof InfeasibleError) return noCapacity('infeasible', error.message);
     if (error instanceof InputError) return noCapacity('invalid', error.message.replaceAll('\n', '; '));

@@ -45,7 +45,7 @@ export interface Chart extends FigureOptions {
   readonly equalAxes?: boolean;
 }
 
-const isTime = (name: string): boolean => /^\d\d:\d\d$/.test(name);
+const isTime = (name: string): boolean => /^\d\d:\d\d( day \d+)?$/.test(name);
 
 export const NAME_LETTERS = 26;
 export const widestName = (names: readonly string[]): number =>
@@ -66,10 +66,10 @@ export function namedAxis(names: readonly string[], pixels: number): { attribute
     const attributes = {
       range,
       tickvals: ticks.map((i) => i - 0.5),
-      ticktext: ticks.map((i) => names[i]),
+      ticktext: ticks.map((i) => names[i].replace(' ', '<br>')),
       tickangle: 0,
     };
-    return { attributes, margin: 56 };
+    return { attributes, margin: names[0].includes(' ') ? 72 : 56 };
   }
   const longest = widestName(names);
   const upright = (longest + 10) * names.length <= pixels;

@@ -1,3 +1,4 @@
+import { perCycle } from '../../case/cycle.js';
 import { highest } from '../../lists.js';
 import { comparisonNote, labelled, type Results } from '../tables/comparison.js';
 import { formatNumber, textWidth, wrap } from '../text.js';
@@ -15,6 +16,7 @@ export function compare(results: Results, options: FigureOptions = {}): Figure {
     return wrap(name, 0.4 * (options.width ?? WIDTH), 12);
   });
   const y = [...entries.keys()];
+  const cycles = [...new Set(entries.map(({ result }) => perCycle(result.case)))];
   const [capacities, bounds] = (['capacity', 'upperBound'] as const).map((key) =>
     entries.map(({ result }) => result[key]),
   );
@@ -31,7 +33,7 @@ export function compare(results: Results, options: FigureOptions = {}): Figure {
   const marker = { symbol: 'line-ns-open', size: 16, color: COLOURS.black, line: { width: 2 } };
   const ticktext = names.map((lines) => labelLines(lines));
   const layout = {
-    xaxis: axis('EVs a day'),
+    xaxis: axis(cycles.length === 1 ? `EVs ${cycles[0]}` : 'EVs in the cycle of each case'),
     yaxis: axis('', { tickvals: y, ticktext, range: [y.length - 0.5, -0.5], showgrid: false }),
     showlegend: true,
     margin: { l: 24 + Math.ceil(highest(names.flat().map((line) => textWidth(line, 12)))) },

@@ -1,3 +1,4 @@
+import { periodNamed, periodNames } from '../../case/cycle.js';
 import { highest, lowest, total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
@@ -102,8 +103,8 @@ export function indexOfId(items: readonly { readonly id: string }[], id: string,
 }
 
 /** A period from its number, counted from 0, or from its time of day. */
-export function periodOf({ profiles: { times } }: Case, period: number | string): number {
-  const index = typeof period === 'string' ? times.indexOf(period.padStart(5, '0')) : period;
+export function periodOf(c: Case, period: number | string): number {
+  const [times, index] = [periodNames(c), typeof period === 'string' ? periodNamed(c, period) : period];
   if (times[index] !== undefined) return index;
   throw new InputError(
     `There is no period "${period}". Use 0 to ${times.length - 1}, or a time such as "${times[0]}".`,

@@ -1,3 +1,4 @@
+import { perCycle, periodNames } from '../../case/cycle.js';
 import { hasRoads } from '../../case/no-roads.js';
 import { across, groupBy, highest, total } from '../../lists.js';
 import type { Result, Series, StationOperation } from '../../result/types.js';
@@ -47,14 +48,14 @@ export function departures(result: Result, options: FigureOptions = {}): Figure 
 }
 
 export function prices(result: Result, options: FigureOptions & { kind?: 'charge' | 'discharge' } = {}): Figure {
-  const { pricing, profiles, currency } = result.case;
+  const { pricing, currency } = result.case;
   const kind = options.kind === 'discharge' ? 'discharge' : 'charge';
   const text = titled(result, `${kind === 'charge' ? 'Charging' : 'Discharging'} prices`, options);
   const stations = result.plan.prices;
   if (!pricing || stations.length === 0) return emptyFigure('The case has no pricing.', text);
   const labels = { xLabel: 'Time of day', yLabel: 'Station', zLabel: `Price (${currency}/kWh)` };
   const [rows, values] = [stations.map(({ station }) => station), stations.map((station) => station[kind])];
-  return matrix({ ...labels, columns: profiles.times, rows, values, range: pricing[kind] }, text);
+  return matrix({ ...labels, columns: periodNames(result.case), rows, values, range: pricing[kind] }, text);
 }
 
 /** Vehicles a day from each preferred station (rows) to each other station (columns). */
@@ -74,7 +75,7 @@ export function transfers(result: Result, options: FigureOptions = {}): Figure {
   const cells = values.map((row) =>
     row.map((v) => (v === null ? '' : formatNumber(v >= 10 ? Math.round(v) : +v.toPrecision(2)))),
   );
-  const labels = { xLabel: 'Station chosen', yLabel: 'Station preferred', zLabel: 'EVs a day' };
+  const labels = { xLabel: 'Station chosen', yLabel: 'Station preferred', zLabel: `EVs ${perCycle(result.case)}` };
   return matrix({ ...labels, columns: ids, rows: ids, values, cells, range: [0, +most.toPrecision(6)] }, text);
 }
 
@@ -90,5 +91,5 @@ export function stationDemand(result: Result, options: FigureOptions = {}): Figu
     { name: 'After switching', y: after, kind: 'bar', colour: 'blue' },
   ];
   const text = titled(result, 'Demand by station', options);
-  return chart({ ...text, x: ids, xLabel: 'Station', yLabel: 'EVs a day', series });
+  return chart({ ...text, x: ids, xLabel: 'Station', yLabel: `EVs ${perCycle(result.case)}`, series });
 }

@@ -1,3 +1,4 @@
+import { cycleNoun, periodNames } from '../../case/cycle.js';
 import { hasRoads } from '../../case/no-roads.js';
 import { across, highest, lowest, top, total } from '../../lists.js';
 import type { BusOperation, Result } from '../../result/types.js';
@@ -10,7 +11,7 @@ import { panels } from './panels.js';
 const MOST_PANELS = 12;
 
 export const overTheDay = (c: Case, yLabel: string): Pick<Chart, 'x' | 'xLabel' | 'yLabel'> => ({
-  x: c.profiles.times,
+  x: periodNames(c),
   xLabel: 'Time of day',
   yLabel,
 });
@@ -82,7 +83,7 @@ function voltageProfile(result: Result, t: number, options: FigureOptions): Figu
       };
     });
   const figure = chart({
-    ...titled(result, `Voltage along the feeders at ${c.profiles.times[t]}`, options),
+    ...titled(result, `Voltage along the feeders at ${periodNames(c)[t]}`, options),
     xLabel: 'Lines from the substation',
     yLabel: 'Voltage (p.u.)',
     series,
@@ -135,8 +136,8 @@ export function profiles(subject: Case | Result, options: FigureOptions = {}): F
   const title = hasRoads(c) ? 'Load and trips' : 'Load and arrivals';
   const tariff: ChartSeries = { y: c.profiles.series.tariff, kind: 'bar', colour: 'grey' };
   const charts: Chart[] = [
-    { ...overTheDay(c, "Share of the day's peak (%)"), title, series, yRange: [0, 105] },
+    { ...overTheDay(c, `Share of the ${cycleNoun(c)}'s peak (%)`), title, series, yRange: [0, 105] },
     { ...overTheDay(c, `Tariff (${c.currency}/kWh)`), title: 'Tariff', series: [tariff] },
   ];
-  return panels(charts, titled(subject, "The day's profiles", options));
+  return panels(charts, titled(subject, `The ${cycleNoun(c)}'s profiles`, options));
 }

@@ -1,3 +1,4 @@
+import { perCycle, periodNames } from '../../case/cycle.js';
 import { highest, lowest, top } from '../../lists.js';
 import type { LinkBox, NestedIteration, Result } from '../../result/types.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
@@ -50,7 +51,7 @@ export function convergence(result: Result, options: FigureOptions = {}): Figure
   const shared = { x, xLabel: 'Iteration' };
   const gapsTitle = floored ? 'Gaps (drawn no lower than 10⁻⁶ %)' : 'Gaps';
   const charts: Chart[] = [
-    { ...shared, title: 'The relaxed model', yLabel: 'EVs a day', yRange, series: vehicles },
+    { ...shared, title: 'The relaxed model', yLabel: `EVs ${perCycle(result.case)}`, yRange, series: vehicles },
     { ...shared, title: gapsTitle, yLabel: 'Gap (%)', logY: true, yRange: decades, series: gaps },
   ];
   const figure = panels(charts, text);
@@ -91,7 +92,7 @@ export function boxes(
   });
   const x = steps.map(({ iteration }) => iteration);
   series.push({ name: 'Flow', kind: 'line+points', colour: 'red', x, y: steps.map((step) => step.flowPerHour) });
-  const title = options.title ?? `Flow box of link ${chosen.link} at ${c.profiles.times[chosen.period]}`;
+  const title = options.title ?? `Flow box of link ${chosen.link} at ${periodNames(c)[chosen.period]}`;
   const xRange = [x[0] - 0.6, highest(x) + 0.6] as const;
   const figure = chart({ ...text, title, xLabel: 'Iteration', yLabel: 'Flow (vehicles/h)', xRange, series });
   figure.layout.xaxis.dtick = wholeTicks(history);

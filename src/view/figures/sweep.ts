@@ -1,10 +1,11 @@
+import { perCycle } from '../../case/cycle.js';
 import { ELEMENT_WORDING } from '../../result/describe.js';
 import type { LimitKind } from '../../result/types.js';
 import { InputError } from '../../errors.js';
-import { describeLimits, limitsOf } from '../sweep-limits.js';
+import { describeLimits, loosening } from '../sweep-limits.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { formatNumber } from '../text.js';
-import { down, roundedChange, up } from '../thresholds.js';
+import { down, isLastRoadLimit, roundedChange, up } from '../thresholds.js';
 import { chart, type Chart, type ChartSeries } from './chart.js';
 import {
   COLOURS,
@@ -20,7 +21,8 @@ import {
 import type { Attributes, Figure, FigureOptions } from './figure.js';
 import { colourBarPixels, matrix } from './panels.js';
 
-const CAPACITY = 'Hosting capacity (EVs a day)';
+const capacityLabel = (sweep: Sweep): string => `Hosting capacity (EVs ${perCycle(sweep)})`;
+const BOUND = 'Upper bound';
 const NOTHING = 'No point of the sweep has a capacity.';
 
 type Kind = LimitKind | 'none';
@@ -36,6 +38,7 @@ const STYLES: Readonly<Record<Kind, { symbol: string; colour: string }>> = {
   substation: { symbol: 'square', colour: COLOURS.blue },
   voltage: { symbol: 'diamond', colour: COLOURS.green },
   line: { symbol: 'triangle-up', colour: COLOURS.purple },
+  transformer: { symbol: 'hourglass', colour: COLOURS.purple },
   sop: { symbol: 'cross', colour: COLOURS.orange },
   station: { symbol: 'triangle-down', colour: COLOURS.sky },
   generator: { symbol: 'star', colour: COLOURS.black },
@@ -53,7 +56,8 @@ const AXIS_LABELS = new Map([
   ['sop-mva', 'Total SOP capacity (MVA)'],
 ]);
 
-const limitOf = (point: SweepPoint): Kind => limitsOf(point)[0]?.kind ?? 'none';
+/** The limit whose loosening gains most, whatever the sweep varies, so that a point reads the same in every figure. */
+const limitOf = ({ binding }: SweepPoint): Kind => binding[0]?.kind ?? 'none';
 export const axisLabel = (name: string): string => AXIS_LABELS.get(name) ?? name;
 const short = (value: number): string => String(+value.toPrecision(10));
 
@@ -76,9 +80,8 @@ function arrange(
 
 function hoverOf(point: SweepPoint): string {
   const settings = Object.entries(point.settings).map(([name, value]) => `${name} = ${short(value)}`);
-  const answer =
-    point.capacity === null ? (point.reason ?? 'No capacity') : `${formatNumber(point.capacity)} EVs a day`;
-  const limits = describeLimits(limitsOf(point)).split('; ');
+  const answer = point.capacity === null ? (point.reason ?? 'No capacity') : `${formatNumber(point.capacity)} EVs`;
+  const limits = describeLimits(point.binding).split('; ');
   return labelLines([settings.join(', '), answer, ...limits], 90);
 }
 
@@ -128,16 +131,34 @@ function gapBands(values: readonly number[], row: readonly (SweepPoint | undefin
     });
 }
 
+/**
+ * Between two points only steps are proven. Along a setting that only loosens the case, a capacity holds on to the next looser
+ * point, and a bound back to the next tighter one. Along any other nothing is known, and a dotted line only guides the eye.
+ */
+function drawWhatIsProven(traces: readonly Attributes[], direction: number): void {
+  for (const trace of traces) {
+    const isBound = trace.name === BOUND || trace.fill === 'tonexty';
+    trace.line = {
+      ...trace.line,
+      ...(direction === 0 ? { dash: 'dot' } : { shape: direction > 0 === isBound ? 'vh' : 'hv' }),
+    };
+  }
+}
+
 /** The capacity without traffic, and those thresholds that lie among the points. */
 function thresholdMarks({ thresholds = [] }: Sweep, values: readonly number[]): NonNullable<Chart['marks']> {
-  return thresholds.flatMap(({ capacityWithoutTraffic: y, feasibleFrom, freeFrom }) => {
+  return thresholds.flatMap((found) => {
+    const { capacityWithoutTraffic: y, feasibleFrom, freeFrom } = found;
     const at = (x: number | null, words: string): { x: number; label: string }[] =>
       x !== null && x > values[0] && x < values.at(-1)! ? [{ x, label: `${words} ${x}` }] : [];
     const reference = y === null ? [] : [{ y, label: `Without traffic, ${formatNumber(y)}` }];
     return [
       ...reference,
       ...at(down(feasibleFrom), 'Nothing feasible below'),
-      ...at(freeFrom && up(freeFrom), 'Roads cost under 0.5% from'),
+      ...at(
+        freeFrom && up(freeFrom),
+        isLastRoadLimit(found) ? 'Roads cost under 0.5% from' : 'This limit costs under 0.5% from',
+      ),
     ];
   });
 }
@@ -164,6 +185,7 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
   if (sweep.points.every(({ capacity }) => capacity === null)) return emptyFigure(NOTHING, text);
   const count = Math.min(6, grid.length);
   const rows = Array.from({ length: count }, (_, i) => Math.round((i * (grid.length - 1)) / (count - 1 || 1)));
+  const direction = loosening(x.name);
   const series = rows.map((row): ChartSeries => {
     const capacities = grid[row].map((point) => point?.capacity ?? null);
     return y
@@ -172,13 +194,14 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
   });
   const bounds = grid[0].map((point) => point?.upperBound ?? null);
   if (!y && bounds.some((bound) => bound !== null)) {
-    series.unshift(...gapBands(x.values, grid[0]));
-    series.push({ name: 'Upper bound', y: bounds, colour: 'grey', dashed: true });
+    if (direction !== 0) series.unshift(...gapBands(x.values, grid[0]));
+    series.push({ name: BOUND, y: bounds, colour: 'grey', dashed: true, kind: direction === 0 ? 'points' : 'line' });
   }
   const marks = y ? [] : thresholdMarks(sweep, x.values);
 
-  const labels = { xLabel: axisLabel(x.name), yLabel: CAPACITY };
+  const labels = { xLabel: axisLabel(x.name), yLabel: capacityLabel(sweep) };
   const figure = chart({ height: y ? 420 : 360, ...text, ...labels, x: x.values, series, marks });
+  drawWhatIsProven(figure.data, direction);
   const points = rows.flatMap((row) =>
     grid[row].flatMap((point, i) => (point ? [{ x: x.values[i], y: point.capacity ?? 0, point }] : [])),
   );
@@ -196,7 +219,9 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
     figure.layout.annotations.push(...changeLabels(sweep, solved));
   }
   const legend = { legendgroup: 'limits' };
-  figure.data.push(...markers.map((trace) => ({ ...trace, ...legend, legendgrouptitle: { text: 'Main limit' } })));
+  figure.data.push(
+    ...markers.map((trace) => ({ ...trace, ...legend, legendgrouptitle: { text: 'Limit worth most<br>to loosen' } })),
+  );
 
   const failed = points.filter(({ point }) => point.capacity === null);
   const cross = { symbol: 'x', size: 9, color: COLOURS.grey };
@@ -214,7 +239,7 @@ export function sensitivity(sweep: Sweep, options: FigureOptions & { axis?: stri
 export function heatMap(sweep: Sweep, options: FigureOptions & { axis?: string } = {}): Figure {
   const { x, y, grid: upward } = arrange(sweep, options.axis);
   if (!y) throw new InputError('A heat map needs a sweep over two settings. For one, use figures.sensitivity.');
-  const text = titled(sweep, 'Hosting capacity and its main limit', options);
+  const text = titled(sweep, 'Hosting capacity, and the limit worth most to loosen', options);
   if (sweep.points.every(({ capacity }) => capacity === null)) return emptyFigure(NOTHING, text);
   const grid = upward.toReversed();
   const kind = (point?: SweepPoint): string =>
@@ -223,7 +248,7 @@ export function heatMap(sweep: Sweep, options: FigureOptions & { axis?: string }
   const cells = grid.map((row) =>
     row.map((point) => (point?.capacity == null ? kind(point) : `${formatNumber(point.capacity)}\n${kind(point)}`)),
   );
-  const labels = { xLabel: axisLabel(x.name), yLabel: axisLabel(y.name), zLabel: CAPACITY };
+  const labels = { xLabel: axisLabel(x.name), yLabel: axisLabel(y.name), zLabel: capacityLabel(sweep) };
   const size = { height: 80 + Math.min(520, Math.max(260, 48 * grid.length)) };
   const figure = matrix(
     { ...labels, columns: x.values.map(short), rows: y.values.map(short).reverse(), values, cells },

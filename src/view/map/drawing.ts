@@ -114,6 +114,7 @@ function bindingPlaces(c: Case, drawing: Omit<Drawing, 'rings' | 'labels'>, limi
     battery: () => (c.storage ?? []).map(({ id, bus }) => (id === element ? buses.get(bus) : undefined)),
     station: ({ node, bus } = c.stations[index(c.stations)] ?? {}) => [nodes.get(node) ?? buses.get(bus)],
     line: () => [middle(drawing.lines[index(c.lines)])],
+    transformer: () => places.line!(),
     sop: () => [middle(drawing.sops[index(c.sops)])],
     road: (link = index(c.links)) => [middle(drawing.roads.find(({ links }) => links.includes(link))?.path)],
     trip: () => endsOf(c, limit).map((id) => nodes.get(id)),

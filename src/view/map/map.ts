@@ -1,3 +1,4 @@
+import { cycleNoun, perCycle, periodNames } from '../../case/cycle.js';
 import { hasRoads } from '../../case/no-roads.js';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
@@ -110,10 +111,10 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
     };
     const when =
       period === undefined
-        ? `each ${hasRoads(c) ? 'road and ' : ''}line at its day's highest`
-        : `at ${c.profiles.times[period]}`;
+        ? `each ${hasRoads(c) ? 'road and ' : ''}line at its ${cycleNoun(c)}'s highest`
+        : `at ${periodNames(c)[period]}`;
     const title = result
-      ? `${mapSubject(c)} with ${formatNumber(result.capacity)} EVs a day, ${when}`
+      ? `${mapSubject(c)} with ${formatNumber(result.capacity)} EVs ${perCycle(c)}, ${when}`
       : `${mapSubject(c)} of ${c.name}`;
     const text = { ...titled(subject, title, options), width, height: top + HEADING + key.height + 8 };
     return compose([...mapTraces(c, drawing, readings, period), ...key.data], layout, text);

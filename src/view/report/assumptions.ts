@@ -1,3 +1,4 @@
+import { cycleNoun } from '../../case/cycle.js';
 import { hasRoads } from '../../case/no-roads.js';
 import { total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
@@ -43,6 +44,7 @@ export function assumptions(result: Result): Rows {
   const drives = hasRoads(c);
   const floors = c.buses.map((bus) => bus.vMinPu ?? grid.voltageMin);
   const ceilings = c.buses.map((bus) => bus.vMaxPu ?? grid.voltageMax);
+  const unrated = c.lines.filter(({ maxAmps }) => maxAmps === undefined).length;
   const supplies = c.substations.map(({ pMaxMw }) => pMaxMw);
   const prices =
     pricing && `${span(pricing.charge, perKwh)} to charge, ${span(pricing.discharge, perKwh)} to discharge`;
@@ -54,6 +56,7 @@ export function assumptions(result: Result): Rows {
     ['Lowest voltage allowed', span(floors, 'p.u.')],
     ['Highest voltage allowed', span(ceilings, 'p.u.')],
     ['Substation limits', span(supplies, 'MW')],
+    unrated > 0 && ['Lines with no rating', `${unrated} of ${c.lines.length}`],
     roads.traffic && ['TTI limits in force', span(limitedTtis(result).flatMap(({ limit }) => limit))],
     drives && ['Fuel vehicles for each EV', formatNumber(roads.fuelPerEv)],
     ...classesOf(c).flatMap((each) => classRows(c, each)),
@@ -62,7 +65,7 @@ export function assumptions(result: Result): Rows {
     ['Tariff', span(c.profiles.series.tariff, perKwh)],
     prices && ['Station prices', prices],
     pricing && ['Drivers switch station', `at a satisfaction of ${pricing.satisfactionMin} or more`],
-    ['Model', `A repeating day; a balanced radial grid under the exact AC equations${traffic}`],
+    ['Model', `A repeating ${cycleNoun(c)}; a balanced radial grid under the exact AC equations${traffic}`],
   ];
   return { columns: ['Assumption', 'Value'], rows: rows.filter((row) => Array.isArray(row)) };
 }

@@ -49,7 +49,7 @@ th, td { padding: 4px 12px; border-bottom: 1px solid #e8eaed; vertical-align: to
 th { border-bottom-color: #5f6368; }
 label { display: flex; gap: 12px; align-items: center; max-width: 880px; }
 input { flex: 1; accent-color: #0072b2; }
-output { width: 4em; font-weight: bold; }
+output { min-width: 4em; white-space: nowrap; font-weight: bold; }
 @media print { label { display: none; } .part { overflow: visible; } .figure { zoom: 0.62; } }`;
 
 const SCRIPT = `
@@ -102,7 +102,7 @@ export function pageHtml(title: string, top: string, sections: readonly Section[
 ${top}
 <noscript><p class="warning">The figures need JavaScript.</p></noscript>
 ${body.join('\n')}
-<footer>Made with evhost ${VERSION}. The capacity counts EV charging trips a day.</footer>
+<footer>Made with evhost ${VERSION}.  The capacity counts EV charging trips.</footer>
 <script type="application/json" id="data">${scriptJson({ drawn, config: PLOTLY_CONFIG })}</script>
 <script>${plotlySource()}</script>
 <script>${SCRIPT}

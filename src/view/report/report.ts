@@ -1,3 +1,4 @@
+import { cycleNoun, perCycle, periodNames } from '../../case/cycle.js';
 import { highest, total } from '../../lists.js';
 import { describeBinding, LIMIT_WORDING, withUnit } from '../../result/describe.js';
 import type { Binding, Result } from '../../result/types.js';
@@ -32,13 +33,13 @@ const MARGINAL =
   '<p>These are dual values, which hold for a small step. <code>evhost reinforce</code> confirms them by solving again.</p>';
 
 /** An index or a voltage moves in hundredths. */
-function limitTable({ binding }: Result): string {
+function limitTable({ binding, case: c }: Result): string {
   const stepOf = ({ limit }: Binding): number =>
     limit.startsWith('tti') || LIMIT_WORDING[limit].unit === 'p.u.' ? 0.01 : 1;
   return tableHtml(
     tabulate(binding, {
       Limit: describeBinding,
-      'EVs a day gained': (limit) => formatNumber(limit.shadowPrice * stepOf(limit), 3),
+      [`EVs ${perCycle(c)} gained`]: (limit) => formatNumber(limit.shadowPrice * stepOf(limit), 3),
       'If it is loosened by': (limit) => withUnit(stepOf(limit), limit.limit).replace(/^(1 (charger|minute))s/, '$1'),
     }),
   );
@@ -48,9 +49,9 @@ function stationTable({ case: c, operation }: Result): string {
   return tableHtml(
     tabulate(operation.stations, {
       Station: 'id',
-      'EVs a day': ({ arrivals }) => Math.round(total(arrivals)),
+      [`EVs ${perCycle(c)}`]: ({ arrivals }) => Math.round(total(arrivals)),
       'Peak (kW)': ({ netKw }) => Math.round(highest(netKw)),
-      At: ({ netKw }) => c.profiles.times[netKw.indexOf(highest(netKw))],
+      At: ({ netKw }) => periodNames(c)[netKw.indexOf(highest(netKw))],
       'Limit (kW)': (_, i) => c.stations[i].maxKw ?? 'none',
       // Within the replay's tolerance, so that a full station needs no more than it has.
       'Chargers in use at most': ({ chargersInUse }) => Math.ceil(highest(chargersInUse) * (1 - 1e-4) - 1e-4),
@@ -69,7 +70,7 @@ function tightestPeriod({ case: c, binding, operation }: Result): number {
 
 function costTable({ case: c, costs, indices }: Result): string {
   const rate = (fraction: number | null): string => (fraction === null ? 'none is rated' : (100 * fraction).toFixed(1));
-  const money = `${c.currency} a day`;
+  const money = `${c.currency} ${perCycle(c)}`;
   const rows = [
     ['Purchase cost', costs.purchase, money],
     ['Loss cost', costs.loss, money],
@@ -83,7 +84,7 @@ function costTable({ case: c, costs, indices }: Result): string {
 
 function resultReport(result: Result, own: readonly Section[]): string {
   const { case: c, plan } = result;
-  const { times } = c.profiles;
+  const times = periodNames(c);
   const day = [
     ...(c.vehicles ? [departures] : []),
     stationPower,
@@ -107,7 +108,7 @@ function resultReport(result: Result, own: readonly Section[]): string {
       parts: result.binding.length > 0 ? [limitTable(result), MARGINAL] : [],
     },
     { heading: 'Stations', parts: [stationTable(result)] },
-    { heading: 'The day', parts: day.map((figure) => figure(result, note)) },
+    { heading: `The ${cycleNoun(c)}`, parts: day.map((figure) => figure(result, note)) },
     { heading: 'Prices and station choice', parts: choice.map((figure) => figure(result, note)) },
     { heading: 'Costs and indices', parts: [costTable(result)] },
     { heading: 'Convergence', parts: result.history?.length ? [convergence(result, note)] : [] },
@@ -121,12 +122,12 @@ function sweepReport(sweep: Sweep, own: readonly Section[]): string {
   const curves = sweep.axes.map(({ name }) => sensitivity(sweep, { ...note, axis: name }));
   const points = tabulate(sweep.points, {
     ...axisColumns(sweep, axisLabel),
-    'Capacity (EVs a day)': 'capacity',
+    [`Capacity (EVs ${perCycle(sweep)})`]: 'capacity',
     ...changeColumn(sweep),
     'Upper bound': (point) => (point.upperBound === null ? null : Math.ceil(point.upperBound)),
     Verified: (point) => (point.capacity === null ? null : point.verified),
     ...(sweep.points.some((point) => 'certified' in point) && { Certified: 'certified' }),
-    'Cost a day': 'totalCost',
+    [`Cost ${perCycle(sweep)}`]: 'totalCost',
     'Binding limits that the sweep moves': (point) => limitList(point, true),
     'Other binding limits, or why there is no capacity': (point) => point.reason ?? limitList(point, false),
   });

@@ -8,6 +8,7 @@ import { tabulate, type Rows } from './rows.js';
 export type CaseTableName =
   | 'buses'
   | 'lines'
+  | 'ties'
   | 'substations'
   | 'sops'
   | 'generators'
@@ -19,11 +20,13 @@ export type CaseTableName =
   | 'ev_trips'
   | 'fuel_trips'
   | 'background'
+  | 'assumed_values'
   | 'profiles';
 
 /** The names by which a result's tables refer to the rows that have no id in their file. */
 const ID_COLUMNS: Record<string, string> = {
   lines: 'line',
+  ties: 'tie',
   sops: 'sop',
   generators: 'generator',
   storage: 'battery',

@@ -1,7 +1,8 @@
+import { cycleNoun, cycleOf, perCycle } from '../../case/cycle.js';
 import { InputError } from '../../errors.js';
 import { total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
-import { poolingCaveat } from '../caveats.js';
+import { assumptionCaveat, poolingCaveat } from '../caveats.js';
 import { areResults } from '../showable.js';
 import { rowsOfObjects, type Rows, type Value } from './rows.js';
 
@@ -73,12 +74,12 @@ export function stackedRows(results: Results, rowsOf: (result: Result) => Rows):
 }
 
 /** What a comparison is about. The rest is in each result's summary. */
-export const headlineRows = (result: Result): Rows =>
+const headlineRows = (result: Result): Rows =>
   rowsOfObjects([
     {
       capacity_evs: result.capacity,
       upper_bound_evs: result.upperBound,
-      [`cost_${result.case.currency}_per_day`]: result.costs.total,
+      [`cost_${result.case.currency}_per_${cycleNoun(result.case)}`]: result.costs.total,
       main_limit: result.binding.length > 0 ? `${result.binding[0].kind} ${result.binding[0].element}` : null,
       ...(result.certified !== undefined && { certified: result.certified }),
       ...((result.status !== 'converged' || !result.verified) && {
@@ -87,9 +88,15 @@ export const headlineRows = (result: Result): Rows =>
     },
   ]);
 
-/** The descriptions of the cases, which say whether they are reconstructions, and the caveat on pooling. */
+/** A row for each result. */
+export const comparisonRows = (results: Results): Rows => stackedRows(results, headlineRows);
+
+/** The descriptions of the cases, which say whether they are reconstructions, and what else a reader must know of them. */
 export function comparisonNote(results: Results): string {
   const cases = Object.values(results).map((result) => result.case);
   const descriptions = cases.map(({ name, description }) => `Case ${name}. ${description}`.trim());
-  return [...new Set([...descriptions, ...cases.flatMap(poolingCaveat)])].join(' ');
+  const cycles = cases.flatMap((c) => (cycleOf(c).cycleHours ? `Figures of ${c.name} are those ${perCycle(c)}.` : []));
+  return [
+    ...new Set([...descriptions, ...cycles, ...cases.flatMap(assumptionCaveat), ...cases.flatMap(poolingCaveat)]),
+  ].join(' ');
 }

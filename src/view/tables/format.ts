@@ -1,4 +1,5 @@
 import { formatCsv } from '../../case/csv-write.js';
+import { visible } from '../../errors.js';
 import { highest } from '../../lists.js';
 import { escapeHtml, formatNumber } from '../text.js';
 import type { Rows, Value } from './rows.js';
@@ -73,7 +74,11 @@ export function tableHtml(table: Rows, total = table.rows.length): string {
 }
 
 export function tableText(table: Rows, total = table.rows.length): string {
-  const columns = upright(table, total);
+  const columns = upright(table, total).map((c): Column => ({
+    ...c,
+    name: visible(c.name),
+    cells: c.cells.map(visible),
+  }));
   const widths = new Map(columns.map((c) => [c, highest([c.name, ...c.cells].map((cell) => cell.length))]));
   const rows = writtenRows(columns, (text, c) => text[c.numeric ? 'padStart' : 'padEnd'](widths.get(c)!));
   return [...rows.map((row) => row.join('  ').trimEnd()), footer(table.rows.length, total)].filter(Boolean).join('\n');

@@ -5,7 +5,7 @@ import { InputError } from '../../errors.js';
 import { isResult, isTable } from '../showable.js';
 import type { Sweep } from '../sweep-types.js';
 import { caseRows, type CaseTableName } from './case-rows.js';
-import { headlineRows, stackedRows, type Results } from './comparison.js';
+import { comparisonRows, stackedRows, type Results } from './comparison.js';
 import { tableCsv, tableLatex, tableMarkdown, tableText } from './format.js';
 import { resultRows } from './result-rows.js';
 import { rowsOfObjects, rowsOfTable, type Rows } from './rows.js';
@@ -14,16 +14,26 @@ import { sweepRows } from './sweep-rows.js';
 /** An [arquero](https://idl.uw.edu/arquero/) table. */
 export type Table = ColumnTable;
 
-const toTable = ({ columns, rows }: Rows): Table =>
+export const toTable = ({ columns, rows }: Rows): Table =>
   new ColumnTable(Object.fromEntries(columns.map((name, j) => [name, rows.map((row) => row[j])])), [...columns]);
+
+/** Programs may read a cost by its name for a day, so where the cycle is not a day that name stays, as a last column. */
+function withDayNames({ columns, rows }: Rows): Rows {
+  const dayName = (name: string): string => name.replace(/_per_cycle$/, '_per_day');
+  const copied = [...columns.keys()].filter((j) => !columns.includes(dayName(columns[j])));
+  return {
+    columns: [...columns, ...copied.map((j) => dayName(columns[j]))],
+    rows: copied.length > 0 ? rows.map((row) => [...row, ...copied.map((j) => row[j])]) : rows,
+  };
+}
 
 const of =
   (name: keyof typeof resultRows) =>
   (result: Result | Results): Table =>
-    toTable(isResult(result) ? resultRows[name](result) : stackedRows(result, resultRows[name]));
+    toTable(withDayNames(isResult(result) ? resultRows[name](result) : stackedRows(result, resultRows[name])));
 
 /** A row for each result: the settings in which they differ, then its capacity, bound, cost and main limit. */
-export const compare = (results: Results): Table => toTable(stackedRows(results, headlineRows));
+export const compare = (results: Results): Table => toTable(withDayNames(comparisonRows(results)));
 
 /** What `formatTable` writes. LaTeX needs the package booktabs. */
 export type TableFormat = 'text' | 'markdown' | 'latex' | 'csv';
@@ -95,7 +105,7 @@ export const tables = {
   /** Supply by substation and period. */
   substations: of('substations'),
   /** One row for each point of a sweep. */
-  sweep: (sweep: Sweep): Table => toTable(sweepRows(sweep)),
+  sweep: (sweep: Sweep): Table => toTable(withDayNames(sweepRows(sweep))),
   /** One of a case's input tables, with the columns of its CSV file. */
   input: (c: Case, name: CaseTableName): Table => toTable(caseRows(c, name)),
   /** A table of your own, from one object a row. */

@@ -1,3 +1,4 @@
+import { cycleNoun, periodNames } from '../../case/cycle.js';
 import { hasRoads } from '../../case/no-roads.js';
 import type { LineOperation, Result, Series } from '../../result/types.js';
 import { limitedTtis, linkLimits } from '../roads.js';
@@ -10,7 +11,7 @@ const classColumn = (result: Result): Record<string, 'class'> => (result.case.ve
 
 const periodColumns = (result: Result): Columns<{ readonly period: number }> => ({
   period: 'period',
-  time: ({ period }) => result.case.profiles.times[period],
+  time: ({ period }) => periodNames(result.case)[period],
 });
 
 /** How far the bound lies above the capacity, in percent of the capacity. */
@@ -40,9 +41,9 @@ const summary = (result: Result): Rows =>
     verified: 'verified',
     ...(result.certified !== undefined && { certified: 'certified' }),
     status: 'status',
-    purchase_cost_per_day: (r) => r.costs.purchase,
-    loss_cost_per_day: (r) => r.costs.loss,
-    total_cost_per_day: (r) => r.costs.total,
+    [`purchase_cost_per_${cycleNoun(result.case)}`]: (r) => r.costs.purchase,
+    [`loss_cost_per_${cycleNoun(result.case)}`]: (r) => r.costs.loss,
+    [`total_cost_per_${cycleNoun(result.case)}`]: (r) => r.costs.total,
     currency: (r) => r.case.currency,
     voltage_deviation_pu: (r) => r.indices.voltageDeviationPu,
     line_load_rate_pct: (r) => percent(r.indices.lineLoadRate),
@@ -56,12 +57,16 @@ const binding = (result: Result): Rows =>
     limit: 'limit',
     bound: 'bound',
     shadow_price_evs_per_unit: 'shadowPrice',
-    times: (b) => b.times.join(' '),
+    times: ({ times }) => times.join(times[0]?.includes(' ') ? ', ' : ' '),
   });
 
-const costs = ({ costs, case: { currency } }: Result): Rows =>
+const costs = ({ costs, case: c }: Result): Rows =>
   rowsOfObjects(
-    (['purchase', 'loss', 'total'] as const).map((item) => ({ item, cost_per_day: costs[item], currency })),
+    (['purchase', 'loss', 'total'] as const).map((item) => ({
+      item,
+      [`cost_per_${cycleNoun(c)}`]: costs[item],
+      currency: c.currency,
+    })),
   );
 
 // No wall times: a table is the same in every run.
@@ -122,7 +127,7 @@ const routes = (result: Result): Rows =>
   });
 
 function schedules(result: Result): Rows {
-  const { times } = result.case.profiles;
+  const times = periodNames(result.case);
   const steps = result.plan.schedules.flatMap((group) =>
     group.chargeKw.map((_, step) => ({ ...group, step, period: (group.arrivalPeriod + step) % times.length })),
   );

@@ -1,4 +1,5 @@
 import type { ColumnTable } from 'arquero';
+import { periodNames } from '../../case/cycle.js';
 import type { Result, Series } from '../../result/types.js';
 
 export type Value = string | number | boolean | null;
@@ -25,7 +26,7 @@ export function tabulate<T>(items: readonly T[], columns: Columns<NoInfer<T>>): 
 
 /** One row for each item and period: the `keys`, then `period` and `time`, then the `values`. A key there names a series. */
 export function byPeriod<T>(
-  { case: { profiles } }: Result,
+  { case: c }: Result,
   keys: Columns<NoInfer<T>>,
   items: readonly T[],
   values: Record<string, KeysOf<NoInfer<T>, Series> | ((item: T, period: number, index: number) => Value | undefined)>,
@@ -39,7 +40,7 @@ export function byPeriod<T>(
   return {
     columns: [...head.columns, 'period', 'time', ...Object.keys(values)],
     rows: items.flatMap((item, i) =>
-      profiles.times.map((time, t) => [...head.rows[i], t, time, ...valuesAt(item, t, i)]),
+      periodNames(c).map((time, t) => [...head.rows[i], t, time, ...valuesAt(item, t, i)]),
     ),
   };
 }

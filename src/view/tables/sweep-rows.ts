@@ -1,3 +1,4 @@
+import { cycleNoun } from '../../case/cycle.js';
 import { describeLimits, isMoved } from '../sweep-limits.js';
 import type { Sweep, SweepPoint } from '../sweep-types.js';
 import { changePercent } from '../thresholds.js';
@@ -21,7 +22,7 @@ export const sweepRows = (sweep: Sweep): Rows =>
     capacity_evs: 'capacity',
     upper_bound_evs: 'upperBound',
     verified: 'verified',
-    total_cost_per_day: 'totalCost',
+    [`total_cost_per_${cycleNoun(sweep)}`]: 'totalCost',
     binding_kind: (point) => point.binding[0]?.kind,
     binding_element: (point) => point.binding[0]?.element,
     binding_limit: (point) => point.binding[0]?.limit,
