@@ -100,14 +100,17 @@ async function checkGrid(system: System, layout: Layout, run: Run): Promise<Empt
     for (let round = 0; ; round++) {
       master.solve('dual');
       if (modelRows.separate(master.values) > 0) continue;
+      const held = grid.live;
       const { added, excess } = grid.separate(master.values, 1e-7);
       const proposed = sops.propose(master.dualPrices, 1e-9);
-      // The master's excess, less what other set-points could gain, is the least that there can be.
-      const isLeast = excess - master.values[layout.excess] + proposed.gain <= 1e-6 * (1 + excess);
+      // The master's excess, less what other set-points could gain, is the least there can be, unless a row of it was wrong.
+      const isLeast =
+        !held.some(({ row }) => row.removed) &&
+        excess - master.values[layout.excess] + proposed.gain <= 1e-6 * (1 + excess);
       const isSettled = isLeast || added + proposed.added === 0 || round >= MAX_ROUNDS;
       if (excess <= 2e-7 || (isSettled && excess <= ALLOWED_EXCESS))
         return { setPoints: { sops: sops.plan(), ...devicePlan(system, modelRows.seriesOf) }, excess };
-      if (isSettled) throw infeasibility(system, grid, master);
+      if (isSettled && !(round < MAX_ROUNDS && grid.caps.raise())) throw infeasibility(system, grid, master);
       await run.breathe();
     }
   } finally {

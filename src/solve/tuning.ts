@@ -31,6 +31,10 @@ export const MASTER = {
   farLosses: 0.2,
   /** How near to voltage collapse, as a part of the load, the tangent is taken that cuts off a point beyond it. */
   brink: 1e-3,
+  /** The first cap on a bus's feed-in raises its voltage by about so much. It is enforced from `slack` times that. */
+  feedIn: { firstRisePu: 0.1, growth: 1.5, retreat: 0.9, slack: 1.01, leastDual: 1e-9 },
+  /** A feeder and period whose tangents have moved this often in one search are cycling. */
+  mostMoves: 20,
   /** The largest step between two levels of need that have schedules of their own. */
   needStepKwh: 1.75,
   /** However small or large a battery is, it has about this many such steps. */

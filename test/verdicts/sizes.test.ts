@@ -4,6 +4,7 @@ import { chargingSchedule, checkCase, defineCase, loadCase, solve } from '../../
 import { evhost } from '../studies/support.js';
 import { fixture } from '../support/fixtures.js';
 import { FLEET } from '../support/parts.js';
+import { randomCase, seeded } from '../support/random-case.js';
 import { sizedCase } from '../support/sized-case.js';
 import { small } from '../support/small-cases.js';
 
@@ -80,3 +81,32 @@ it('a generator with a very large reactive range loses nothing by it', async () 
   expect(capacity).toBeGreaterThan(without.capacity);
   expect([status, upperBound! < 1.02 * capacity]).toEqual(['converged', true]);
 });
+
+it.each([1, 5, 8, 13, 16, 20, 54, 99])(
+  'seed %i loses nothing by a device of up to 3,000 MVA on feeders with no rating',
+  async (seed) => {
+    const [study, { between, pick }] = [randomCase(seed), seeded(seed + 5)];
+    const size = 10 ** between(0, 3.5);
+    const bus = pick([study.stations[0].bus, study.buses[1].id]);
+    const kind = pick(['generator', 'generator', 'reactive', 'battery', 'sop'] as const);
+    const range = { qMinMvar: -size, qMaxMvar: size };
+    const plain = defineCase({
+      ...study,
+      roads: { ...study.roads, traffic: false },
+      pricing: undefined,
+      stations: study.stations.map((station) => ({ ...station, maxKw: undefined, chargers: undefined })),
+      lines: study.lines.map((line) => ({ ...line, maxAmps: undefined })),
+      substations: study.substations.map(({ bus, voltagePu }) => ({ bus, voltagePu })),
+      ...(kind === 'generator' && { generators: [{ bus, pMw: size }] }),
+    });
+    const devices = {
+      generator: { generators: [{ bus, pMw: size, ...range }] },
+      reactive: { generators: [...study.generators, { bus, pMw: 0, ...range }] },
+      battery: { storage: [{ bus, mw: size, mwh: 4 * size }] },
+      sop: { sops: study.sops.map((sop) => ({ ...sop, mva: size })) },
+    };
+    const [without, within] = [await solve(plain), await solve(defineCase({ ...plain, ...devices[kind] }))];
+    expect(within.capacity).toBeGreaterThanOrEqual(0.99 * without.capacity - 1);
+    expect(within.upperBound ?? Infinity).toBeGreaterThanOrEqual(within.capacity);
+  },
+);

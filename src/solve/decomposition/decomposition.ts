@@ -177,6 +177,7 @@ export class Decomposition {
   async converge({ gap, excess, feasibleWillDo, mayAbandon }: Precision, watcher?: DualWatcher): Promise<boolean> {
     const { master, run } = this;
     const generation = new ColumnGeneration(this, watcher);
+    this.grid.startCounting();
     this.fleet.update();
     if (master.isEstimate && this.maximisesN) await this.estimate(Math.max(gap, DESCENT.finestGap), generation);
     // A watcher makes a proof of the duals, for which those of the simplex method are the better ones.
@@ -197,6 +198,10 @@ export class Decomposition {
       const mustEnd = isLate();
       const isClose = isEnough() || (!mustEnd && generation.addColumns(gap * this.scale) === 'close');
       if ((isClose || mustEnd) && !(wasBroken && separate())) {
+        if (!mustEnd && !isEnough() && this.grid.caps.raise()) {
+          generation.restart();
+          continue;
+        }
         this.choices.setPrices(generation.steadiest ?? master.dualPrices.slice());
         return isClose;
       }

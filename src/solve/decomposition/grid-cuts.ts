@@ -7,6 +7,7 @@ import type { LimitValue } from '../../model/limits.js';
 import { limitValueOf } from '../../model/model.js';
 import type { System } from '../../model/system.js';
 import { DESCENT, MASTER } from '../tuning.js';
+import { FeedInCaps } from './feed-in-caps.js';
 import type { Layout } from './layout.js';
 import type { Master, Row } from './master.js';
 import { dot, type Entries } from './sparse.js';
@@ -37,6 +38,8 @@ interface Slot {
   readonly values: Float64Array;
   readonly feeder: number;
   readonly period: number;
+  /** In lists by feeder and period. */
+  readonly index: number;
   readonly tolerance: number;
 }
 
@@ -47,11 +50,14 @@ export class GridCuts {
   /** Whether to add only cuts that hold at every AC solution, for the upper bound. */
   provenOnly: boolean = false;
   readonly flow: BranchFlow;
+  readonly caps: FeedInCaps;
   /** By feeder, in groups of one kind. */
   private readonly limits: GridLimit[][][];
   private readonly loads: BusLoads;
   /** By feeder and period. */
   private readonly cuts: GridCut[][];
+  /** Likewise: how often a tangent has moved. */
+  private readonly moves: Int32Array;
 
   constructor(
     private readonly system: System,
@@ -65,7 +71,9 @@ export class GridCuts {
       if (!own.get(limit.named.limit)?.push(limit)) own.set(limit.named.limit, [limit]);
     }
     this.limits = groups.map((own) => [...own.values()]);
+    this.moves = new Int32Array(grid.feeders.length * periods);
     this.flow = emptyFlow(grid);
+    this.caps = new FeedInCaps(system, layout, master);
     this.loads = { pMw: new Float64Array(study.buses.length), qMvar: new Float64Array(study.buses.length) };
     this.cuts = Array.from({ length: grid.feeders.length * periods }, () => []);
   }
@@ -91,14 +99,13 @@ export class GridCuts {
     const { periods, grid } = this.system;
     for (let feeder = 0; feeder < grid.feeders.length; feeder++) {
       for (let period = 0; period < periods; period++) {
-        const slot = { values, feeder, period, tolerance };
-        const cuts = (this.cuts[feeder * periods + period] = this.cuts[feeder * periods + period].filter(
-          ({ row }) => !row.removed,
-        ));
+        const index = feeder * periods + period;
+        const slot = { values, feeder, period, index, tolerance };
+        const cuts = (this.cuts[index] = this.cuts[index].filter(({ row }) => !row.removed));
         const [isExact, before] = [this.solveAt(values, feeder, period), cuts.length];
         const { broken, excess } = this.brokenLimits(slot, cuts);
         if (isExact) this.addTangents(slot, cuts, [...broken, ...this.dropOverstated(slot, cuts)]);
-        else this.cutOffFarPoint(slot, cuts, broken);
+        else found.added += this.cutOffFarPoint(slot, cuts, broken);
         found.added += cuts.length - before;
         found.excess = Math.max(found.excess, excess);
         found.unseenLossMw += this.onFlow?.(values, feeder, period) ?? 0;
@@ -124,25 +131,44 @@ export class GridCuts {
   }
 
   /** At the last power flow, which must be that of the point itself. Gives the limits that have lost a row. */
-  private dropOverstated({ values, tolerance }: Slot, cuts: readonly GridCut[]): GridLimit[] {
-    return cuts.flatMap((cut) => {
-      const { sign, quantity } = cut.limit;
-      return this.dropIfOverstated(cut, values, sign * valueOf(quantity, this.flow), tolerance) ? cut.limit : [];
-    });
+  private dropOverstated({ values, tolerance, index }: Slot, cuts: readonly GridCut[]): GridLimit[] {
+    if (this.isPinned(index)) return [];
+    const dropped = cuts.filter((cut) =>
+      this.dropIfOverstated(cut, values, cut.limit.sign * valueOf(cut.limit.quantity, this.flow), tolerance),
+    );
+    if (dropped.length > 0) this.moves[index]++;
+    if (this.isPinned(index)) for (const { row, tangent } of cuts) row.removed ||= !tangent.isLowerBound;
+    return dropped.map(({ limit }) => limit);
+  }
+
+  /**
+   * Tangents that keep moving end pinned to the power flow of the case's own loads. There they give away a little, but never
+   * exclude that day itself, and one for each limit is enough.
+   */
+  private isPinned(index: number): boolean {
+    return this.moves[index] >= MASTER.mostMoves;
+  }
+
+  /** Says that a new search begins, in which the tangents that are not pinned may move afresh. */
+  startCounting(): void {
+    this.moves.forEach((_, index) => this.isPinned(index) || (this.moves[index] = 0));
   }
 
   /** At the last power flow. Gives whether any was added. */
-  private addTangents(
-    { feeder, period }: Slot,
-    cuts: GridCut[],
-    limits: readonly GridLimit[],
-    onlyIfProven = false,
-  ): boolean {
+  private addTangents(slot: Slot, cuts: GridCut[], limits: readonly GridLimit[], onlyIfProven = false): boolean {
+    const { values, feeder, period, index } = slot;
     const before = cuts.length;
-    for (const limit of new Set(limits)) {
-      const { quantity, sign, value, scale } = limit;
-      const tangent = this.tangent(scaled(quantity, sign), feeder, period);
-      const added = (tangent.isLowerBound || !onlyIfProven) && this.addCut(tangent, sign * value, scale);
+    const tangentTo = ({ quantity, sign }: GridLimit): Tangent => this.tangent(scaled(quantity, sign), feeder, period);
+    const tangents = new Map(limits.map((limit) => [limit, tangentTo(limit)]));
+    const unproven = [...tangents].flatMap(([limit, { isLowerBound }]) => (isLowerBound ? [] : limit));
+    if (onlyIfProven) for (const limit of unproven) tangents.delete(limit);
+    else if (unproven.length > 0 && this.isPinned(index)) {
+      if (this.solveScaled(new Float64Array(values.length), feeder, period, 1))
+        for (const limit of unproven) tangents.set(limit, tangentTo(limit));
+      this.solveAt(values, feeder, period);
+    }
+    for (const [limit, tangent] of tangents) {
+      const added = this.addCut(tangent, limit.sign * limit.value, limit.scale);
       if (!added) continue;
       const cut = { ...added, limit, period };
       for (const old of this.master.isEstimate ? cuts : []) replace(old, cut);
@@ -153,21 +179,23 @@ export class GridCuts {
 
   /**
    * `broken` are the limits that the smaller load of `solveAt` breaks. A tangent there that is no lower bound would be dropped
-   * again, and the master would come back to this point. So the point itself gives one, unless it is past voltage collapse.
+   * again, and the master would come back to this point, so it is the last resort. Gives the number of new caps.
    */
-  private cutOffFarPoint(slot: Slot, cuts: GridCut[], broken: readonly GridLimit[]): void {
+  private cutOffFarPoint(slot: Slot, cuts: GridCut[], broken: readonly GridLimit[]): number {
     const { values, feeder, period } = slot;
-    let isCutOff = this.addTangents(slot, cuts, broken, true);
-    if (this.solveScaled(values, feeder, period, 1)) {
-      this.dropOverstated(slot, cuts);
+    const isCutOff = this.addTangents(slot, cuts, broken, true);
+    let capped = this.provenOnly ? 0 : this.caps.separate(values, feeder, period);
+    if (capped > 0) return capped;
+    const isSolved = this.solveScaled(values, feeder, period, 1);
+    if (isSolved) this.dropOverstated(slot, cuts);
+    if (!isCutOff && (isSolved || this.solveAtBrink(values, feeder, period))) {
       const own = this.brokenLimits(slot, cuts).broken;
-      if (!isCutOff && !this.addTangents(slot, cuts, own, true)) this.addTangents(slot, cuts, own);
-      isCutOff = true;
+      const hasProof = this.addTangents(slot, cuts, own, true);
+      if (!hasProof && !isSolved && !this.provenOnly) capped = this.caps.retreat(values, feeder, period);
+      if (!hasProof && capped === 0) this.addTangents(slot, cuts, own);
     }
-    isCutOff ||=
-      this.solveAtBrink(values, feeder, period) && this.addTangents(slot, cuts, [this.nearestFloor(feeder)], true);
     this.solveAt(values, feeder, period);
-    if (!isCutOff) this.addTangents(slot, cuts, broken);
+    return capped;
   }
 
   /** The tangent to a limit that is not convex cuts too much away far from its own point, so it must move along. */
@@ -213,8 +241,8 @@ export class GridCuts {
       else if (low < 0.9 * scale && this.isFarOut(buses, base)) high = scale;
       else return false;
     }
-    const isSteered = this.layout.loads[period][feeder].some(({ index }) => values[index] !== 0);
-    if (isSteered && this.solveAtBrink(values, feeder, period)) return false;
+    const isFedIn = this.layout.loads[period][feeder].some(({ index, factor }) => factor * values[index] < 0);
+    if (isFedIn && this.solveAtBrink(values, feeder, period)) return false;
     throw new VoltageCollapseError(system.case.substations[feeder].bus, { period, time: system.times[period] });
   }
 
@@ -247,10 +275,7 @@ export class GridCuts {
     return solveFeeder(system.grid, feeder, loads, this.flow);
   }
 
-  /**
-   * Solves just short of voltage collapse, on the way to a point beyond it. Voltages fall so steeply there that the tangent to
-   * a floor cuts that point off, even if no floor is reached yet.
-   */
+  /** Solves just short of voltage collapse, on the way to a point beyond it. */
   private solveAtBrink(values: Float64Array, feeder: number, period: number): boolean {
     let [low, high] = [0, 1];
     for (let step = 0; step < 60 && high - low > MASTER.brink * low; step++) {
@@ -259,14 +284,6 @@ export class GridCuts {
       else high = scale;
     }
     return this.solveScaled(values, feeder, period, low);
-  }
-
-  /** The lower voltage limit that the last power flow comes nearest to, but for the substation's own. */
-  private nearestFloor(feeder: number): GridLimit {
-    const { parent } = this.system.grid;
-    const isFloor = ({ named, sign, quantity }: GridLimit): boolean =>
-      named.kind === 'voltage' && sign < 0 && parent[quantity[0].bus] >= 0;
-    return worstOf(this.limits[feeder].flat().filter(isFloor), this.flow).limit;
   }
 
   /** Whether the master feeds in more than the case's whole load, at very large losses. Tangents to loads alone are safe. */
