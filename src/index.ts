@@ -3,153 +3,24 @@
  * @module evhost
  */
 
-// Cases
-export { defineCase, type CaseInput, type CaseOptions } from './case/define.js';
-export type { Cycle } from './case/cycle.js';
-export type { Given } from './case/input.js';
-export { LIMITS } from './case/limits.js';
-export { checkCase, loadCase, type LoadOptions } from './case/load.js';
-export { parseMatpower, readMatpower } from './case/matpower/index.js';
-export { parsePandapower, readPandapower } from './case/pandapower/index.js';
-export { parseTntpNetwork, parseTntpTrips, readTntpNetwork, readTntpTrips } from './case/tntp.js';
-export { MODES } from './case/types.js';
-export type {
-  Assumption,
-  BackgroundTrip,
-  Balance,
-  Battery,
-  Bus,
-  Case,
-  EvTrip,
-  Fleet,
-  FuelTrip,
-  Generator,
-  GridData,
-  GridSettings,
-  Line,
-  Mode,
-  Pricing,
-  Profiles,
-  RoadData,
-  RoadLink,
-  RoadNode,
-  RoadSettings,
-  Settings,
-  Sop,
-  Station,
-  Substation,
-  TntpScales,
-  VehicleClass,
-} from './case/types.js';
-export { varyCase } from './case/vary.js';
-export { warningsOf } from './case/warnings.js';
-export { writeCase } from './case/write.js';
-export { initCase, type InitialCase, type InitOptions } from './init/init-case.js';
+import './io/host.js';
 
-// Grid
-export { powerFlow, type PowerFlow, type PowerFlowOptions } from './grid/power-flow.js';
-export type { BusState, LineState } from './grid/state.js';
-export type { SopPoint } from './grid/sop.js';
+export * from './core.js';
 
-// Traffic
-export { assignDay } from './traffic/assign-day.js';
-export type { AssignDayOptions, DayAssignment, DayLink, DayPair, DayTrip } from './traffic/assign-day.js';
-export { assign } from './traffic/assign.js';
-export type { AssignedLink, AssignedPair, AssignedRoute, Assignment, AssignOptions, Trip } from './traffic/assign.js';
-export { flowLimitPerHour, linkMinutes, travelTimeIndex, type CostWeights } from './traffic/network.js';
-export type { TripEnds } from './traffic/trips.js';
-
-// Fleet
-export { arrivalSoc, chargingSchedule, needKwh, rangeKm } from './fleet/charging.js';
-export type { ChargingRequest, ChargingSchedule } from './fleet/charging.js';
-export { satisfaction, stationOffers, type StationOffer } from './fleet/choice.js';
-export { originalDemand } from './fleet/demand.js';
-
-// The model
-export { linear, type Expression, type Operand } from './lp/algebra.js';
-export { addCharging } from './model/charging.js';
-export type { Constraints, ModelVariable, NestedModel, Period } from './model/constraints.js';
-export { addDemand } from './model/demand.js';
-export { addDevices } from './model/devices.js';
-export { addGrid } from './model/grid.js';
-export type { Model, VariableOptions } from './model/model.js';
-export { coneSlack, envelopeAt, tightenBox, type Box, type ConePoint } from './model/relaxations.js';
-export { addSops } from './model/sops.js';
-export { addTraffic } from './model/traffic.js';
-
-// The paper's algorithm
-export type { CapacityModel, Point } from './solve/nested/capacity-model.js';
-export { completePlan } from './solve/nested/complete-plan.js';
-export { addCurrentCuts, boxesAreTight, tightenBoxes } from './solve/nested/layers.js';
-export type { NestedOptions } from './solve/nested/options.js';
-export type { Solution } from './solve/nested/point.js';
-export { createModel, solveRelaxation } from './solve/nested/relaxation.js';
-export { startNested, type NestedSteps } from './solve/nested/steps.js';
-
-// Capacity
-export { describeBinding } from './result/describe.js';
-export type {
-  BatterySchedule,
-  Binding,
-  BusOperation,
-  Constraint,
-  ConstraintTerm,
-  Costs,
-  EvRoute,
-  Gaps,
-  Indices,
-  LimitKind,
-  LimitName,
-  LineOperation,
-  LinkBox,
-  NestedIteration,
-  Operation,
-  PairOperation,
-  Plan,
-  PoolSchedule,
-  Progress,
-  Replay,
-  Result,
-  Series,
-  SopSchedule,
-  StationOperation,
-  StationPrices,
-  Transfer,
-  TripDemand,
-  TtiOperation,
-  VehicleSchedule,
-  Violation,
-} from './result/types.js';
-export type { FastOptions, SolveOptions } from './solve/options.js';
-export type { RunOptions } from './solve/run.js';
-export { solve } from './solve/solve.js';
-export { replay } from './verify/replay.js';
-
-// Studies
-export { reinforce, type ReinforceOptions } from './studies/reinforce/reinforce.js';
-export { reinforcementRows } from './studies/reinforce/rows.js';
-export type { JointLift, Lift, MarginalValue, Reinforcement, SopSplit } from './studies/reinforce/types.js';
-export { reproduce, type PaperFigure, type ReproduceOptions, type Reproduction } from './studies/reproduce.js';
-export { loadResult } from './studies/saved/load.js';
-export { saveResult } from './studies/saved/save.js';
-export { verifyResult, type Verification } from './studies/saved/verify.js';
-export type { SolvedPoint, SolvedSweep } from './studies/sweep/answer.js';
-export type { SweepAxes, SweepRange } from './studies/sweep/axes.js';
-export { sweep, type SweepOptions } from './studies/sweep/sweep.js';
-
-// Tables, figures and display
-export type { Chart, ChartSeries } from './view/figures/chart.js';
-export type { Figure, FigureOptions } from './view/figures/figure.js';
-export { figures } from './view/figures/index.js';
-export { saveFigure } from './view/image.js';
-export type { MapOptions } from './view/map/map.js';
-export { showProgress } from './view/progress.js';
-export { reportHtml, type ReportOptions } from './view/report/report.js';
-export { show, type ShowOptions } from './view/show.js';
-export type { Sweep, SweepPoint, TtiThresholds } from './view/sweep-types.js';
-export type { CaseTableName } from './view/tables/case-rows.js';
-export { toDanfo } from './view/tables/danfo.js';
-export type { Results } from './view/tables/comparison.js';
-export { compare, formatTable, tables, type Table, type TableFormat } from './view/tables/index.js';
-
-export { InfeasibleError, InputError, SolverError, type BrokenLimit, type Problem } from './errors.js';
+// Files, pictures and notebooks, which need Node
+export { checkCase, loadCase, type LoadOptions } from './io/case/load.js';
+export { readMatpower, readPandapower, readTntpNetwork, readTntpTrips } from './io/networks.js';
+export { writeCase } from './io/case/write.js';
+export { initCase, type InitialCase, type InitOptions } from './io/init/init-case.js';
+export {
+  reproduce,
+  type PaperFigure,
+  type ReproduceOptions,
+  type Reproduction,
+} from './studies/reproduce/reproduce.js';
+export { loadResult } from './io/results/load.js';
+export { saveResult } from './io/results/save.js';
+export { verifyResult } from './io/results/verify.js';
+export { saveFigure } from './io/pictures/image.js';
+export { showProgress } from './notebook/display/progress.js';
+export { show, type ShowOptions } from './notebook/display/show.js';

@@ -1,3 +1,2 @@
-import { createRequire } from 'node:module';
-
-export const VERSION: string = (createRequire(import.meta.url)('../package.json') as { version: string }).version;
+/** That of package.json, which a browser cannot read. A test keeps the two equal. */
+export const VERSION: string = '0.1.0';

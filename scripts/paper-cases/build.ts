@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Case } from '../../src/case/types.js';
-import { writeCase } from '../../src/case/write.js';
-import { PAPER_CASES, type FittedScalar, type PaperCase } from '../../src/studies/reproduce-targets.js';
+import { writeCase } from '../../src/io/case/write.js';
+import { PAPER_CASES, type FittedScalar, type PaperCase } from '../../src/studies/reproduce/targets.js';
 import { paper24 } from './paper-24.js';
 import { paper56 } from './paper-56.js';
 

@@ -9,7 +9,7 @@ import {
   readFit,
   type FittedScalar,
   type PaperCase,
-} from '../../src/studies/reproduce-targets.js';
+} from '../../src/studies/reproduce/targets.js';
 import { broyden, worst } from './broyden.js';
 import { buildCase, saveCases } from './build.js';
 import { rounded } from './geometry.js';

@@ -1,5 +1,6 @@
-import { readText } from '../case/files/disk.js';
-import { parseTntpDemand, readTntpNetwork } from '../case/tntp.js';
+import { readText } from '../io/disk.js';
+import { parseTntpDemand } from '../formats/tntp/index.js';
+import { readTntpNetwork } from '../io/networks.js';
 import { type Assignment, equilibrate } from '../traffic/assign.js';
 import type { CostWeights } from '../traffic/network.js';
 import { print, printError } from './print.js';

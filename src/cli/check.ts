@@ -1,4 +1,4 @@
-import { checkCase } from '../case/load.js';
+import { checkCase } from '../io/case/load.js';
 import { describeProblem } from '../errors.js';
 import { print } from './print.js';
 

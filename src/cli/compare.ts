@@ -1,5 +1,5 @@
 import type { Result } from '../result/types.js';
-import { loadResult } from '../studies/saved/load.js';
+import { loadResult } from '../io/results/load.js';
 import { comparisonNote, comparisonRows } from '../view/tables/comparison.js';
 import { compare, formatTable, toTable, type TableFormat } from '../view/tables/index.js';
 import { print, printError } from './print.js';

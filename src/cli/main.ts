@@ -1,16 +1,16 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { InfeasibleError, InputError, SolverError } from '../errors.js';
+import '../io/host.js';
+import { VERSION } from '../version.js';
 import { collect, numberFlag, withSettingFlags, withSolveFlags } from './flags.js';
 import { isAnswered, print, printError } from './print.js';
 
 const CASE = 'a folder, a case.json, an .xlsx workbook, or paper-24, paper-56, tutorial or detours';
-const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
 const program = new Command('evhost')
   .description('How many EVs can a distribution grid with soft open points host, once road traffic is counted?')
-  .version(version)
+  .version(VERSION)
   .showSuggestionAfterError()
   .exitOverride();
 

@@ -1,5 +1,5 @@
 import { periodNamed, periodNames } from '../case/cycle.js';
-import { gridFormatOf, readGridFile } from '../case/grid-formats.js';
+import { gridFormatOf, readGridFile } from '../io/networks.js';
 import { InputError } from '../errors.js';
 import { powerFlow, type PowerFlow } from '../grid/power-flow.js';
 import { print } from './print.js';

@@ -2,7 +2,7 @@ import { perCycle } from '../case/cycle.js';
 import { solve } from '../solve/solve.js';
 import { checkReinforceOptions, reinforce } from '../studies/reinforce/reinforce.js';
 import { describeJointLift, describeSplit, reinforcementRows, splitRows } from '../studies/reinforce/rows.js';
-import { checkReinforcementFolder, saveReinforcement } from '../studies/reinforce/save.js';
+import { checkReinforcementFolder, saveReinforcement } from '../io/results/reinforcement.js';
 import type { Reinforcement } from '../studies/reinforce/types.js';
 import { assumptionLines } from '../view/assumption-lists.js';
 import { resultCaveats } from '../view/caveats.js';

@@ -1,4 +1,4 @@
-import { reproduce, type PaperFigure, type Reproduction } from '../studies/reproduce.js';
+import { reproduce, type PaperFigure, type Reproduction } from '../studies/reproduce/reproduce.js';
 import { print } from './print.js';
 import { columns, grouped, withProgress } from './terminal.js';
 

@@ -16,7 +16,7 @@ export async function run(casePath: string, flags: SolveFlags & { readonly out?:
   compileLess();
   const study = await loadWithWarnings(casePath, settingsFrom(flags));
   const { out } = flags;
-  const saving = out === undefined ? undefined : await import('../studies/saved/save.js');
+  const saving = out === undefined ? undefined : await import('../io/results/save.js');
   await saving?.checkResultFolder(out!, study, flags.method);
   const result = await withProgress((onProgress) => solve(study, { ...solveOptionsFrom(flags), onProgress }));
   result.warnings.forEach(warn);

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { UnsavedError } from '../studies/output-folder.js';
+import { UnsavedError } from '../io/output-folder.js';
 import type { SolvedSweep } from '../studies/sweep/answer.js';
 import { describePlace, type SweepAxes } from '../studies/sweep/axes.js';
 import { sweep, type SweepOptions } from '../studies/sweep/sweep.js';

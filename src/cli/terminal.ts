@@ -1,5 +1,5 @@
 import type { Progress } from '../result/types.js';
-import { loadCase } from '../case/load.js';
+import { loadCase } from '../io/case/load.js';
 import type { Case, Settings } from '../case/types.js';
 import { describeProblem, visible } from '../errors.js';
 import { printError } from './print.js';

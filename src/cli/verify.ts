@@ -1,5 +1,5 @@
 import { perCycle } from '../case/cycle.js';
-import { verifyResult } from '../studies/saved/verify.js';
+import { verifyResult } from '../io/results/verify.js';
 import { print } from './print.js';
 import { grouped } from './terminal.js';
 

@@ -36,7 +36,7 @@ export function superviseCells(tslabFile: string): void {
     const log = (value: unknown): void => {
       if (!isShowable(value)) return printer.log(value);
       // An object of the user's may only look like one of ours.
-      shown = import('../view/show.js').then(({ show }) => show(value)).catch(() => printer.log(value));
+      shown = import('./display/show.js').then(({ show }) => show(value)).catch(() => printer.log(value));
     };
     const executor = createExecutor(folder, converters, { log, error });
     return {

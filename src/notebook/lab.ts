@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { findProgram } from '../view/programs.js';
+import { findProgram } from '../io/pictures/programs.js';
 
 const NO_JUPYTER = `Jupyter is not on PATH. Install it in one of these ways, then run this again:
   Debian, Ubuntu   sudo apt install jupyter-notebook

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
 import { InputError } from '../errors.js';
-import { findChromium } from '../view/chromium.js';
+import { findChromium } from '../io/pictures/chromium.js';
 import { openJupyter } from './lab.js';
 import { chooseNotebooks, runNotebooks } from './run.js';
 import { checkNode, installPackages, registerKernel } from './setup.js';

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../errors.js';
-import { findChromium } from '../view/chromium.js';
+import { findChromium } from '../io/pictures/chromium.js';
 import { executeNotebook } from './execute.js';
 import { formatNotebook, type Notebook } from './format.js';
 

@@ -1,6 +1,6 @@
 // What Jupyter runs: `node start-kernel.js FOLDER CONNECTION_FILE`. FOLDER has tslab, for notebooks that lie elsewhere.
 import { createRequire } from 'node:module';
-import { keepAllOutput } from '../view/kernel.js';
+import { keepAllOutput } from './display/kernel.js';
 import { superviseCells } from './cells.js';
 import { checkNode } from './setup.js';
 import { mendShorthands } from './shorthands.js';

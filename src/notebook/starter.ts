@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, wri
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { refuseFile } from '../case/files/disk.js';
+import { refuseFile } from '../io/disk.js';
 import { formatNotebook, type Cell } from './format.js';
 
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));

@@ -20,7 +20,7 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
   const { problem, run, options, settings } = prepared;
   const { system, constraints } = problem;
   const { violations } = found.replayed;
-  await run.breathe();
+  await run.yieldToEventLoop();
   if (violations.some(({ kind }) => kind === 'constraint')) throw unmetConstraints(constraints, false);
   if (violations.length > 0) {
     const first = violations.slice(0, 3).map(({ message }) => message);

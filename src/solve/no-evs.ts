@@ -111,7 +111,7 @@ async function checkGrid(system: System, layout: Layout, run: Run): Promise<Empt
       if (excess <= 2e-7 || (isSettled && excess <= ALLOWED_EXCESS))
         return { setPoints: { sops: sops.plan(), ...devicePlan(system, modelRows.seriesOf) }, excess };
       if (isSettled && !(round < MAX_ROUNDS && grid.caps.raise())) throw infeasibility(system, grid, master);
-      await run.breathe();
+      await run.yieldToEventLoop();
     }
   } finally {
     lp.dispose();

@@ -30,7 +30,7 @@ export async function prepare(study: Case, options: SolveOptions): Promise<Prepa
   );
   // The solver compiles on another thread meanwhile. A failure surfaces when it is awaited.
   loadSolver().catch(() => undefined);
-  await run.breathe();
+  await run.yieldToEventLoop();
   const settings = settingsIn(options);
   const system = buildSystem(varyCase(study, settings));
   checkSize(system, options.method ?? 'fast');

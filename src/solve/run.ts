@@ -1,5 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
 import { SolverError } from '../errors.js';
+import { host } from '../host.js';
 import { cellSignal } from '../interrupt.js';
 import { SolverMemoryError } from '../lp/runtime.js';
 import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
@@ -81,9 +81,9 @@ export class Run {
   }
 
   /** Lets timers and signals through, and throws if the work has been cancelled. */
-  async breathe(): Promise<void> {
+  async yieldToEventLoop(): Promise<void> {
     this.pulse();
-    await setImmediate();
+    await host.nextTurn();
     this.options.signal?.throwIfAborted();
     cellSignal()?.throwIfAborted();
   }

@@ -1,7 +1,7 @@
-import { getHeapStatistics } from 'node:v8';
 import { quote } from '../case/spelling.js';
 import { InputError } from '../errors.js';
 import { sum } from '../fleet/demand.js';
+import { host } from '../host.js';
 import type { System } from '../model/system.js';
 import { MASTER } from './tuning.js';
 
@@ -40,7 +40,7 @@ function checkMagnitudes({ case: study, cohorts }: System): void {
 export function checkSize(system: System, method: 'fast' | 'nested'): void {
   checkMagnitudes(system);
   const needs = method === 'fast' ? fastNeeds(system) : nestedNeeds(system);
-  const heapBytes = getHeapStatistics().heap_size_limit;
+  const heapBytes = host.heapBytes();
   if (needs.solver <= SOLVER_BYTES && needs.heap <= heapBytes) return;
   const [needed, has, where] =
     needs.solver > SOLVER_BYTES ? [needs.solver, SOLVER_BYTES, 'the solver'] : [needs.heap, heapBytes, "Node's heap"];

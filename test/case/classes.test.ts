@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { classesOf } from '../../src/case/classes.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { varyCase } from '../../src/case/vary.js';
 import { FILES, folderWith, problemsOf, roundTrip, type Changes } from './support.js';
 

@@ -4,10 +4,10 @@ import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { defineCase } from '../../src/case/define.js';
 import { enforceLimit, LIMITS } from '../../src/case/limits.js';
-import { loadCase } from '../../src/case/load.js';
-import { parseMatpower } from '../../src/case/matpower/index.js';
-import { parsePandapower } from '../../src/case/pandapower/index.js';
-import { parseTntpNetwork, parseTntpTrips } from '../../src/case/tntp.js';
+import { loadCase } from '../../src/io/case/load.js';
+import { parseMatpower } from '../../src/formats/matpower/index.js';
+import { parsePandapower } from '../../src/formats/pandapower/index.js';
+import { parseTntpNetwork, parseTntpTrips } from '../../src/formats/tntp/index.js';
 import { InputError } from '../../src/errors.js';
 import { FILES, folderWith, INPUT, MATPOWER, NETWORK, PANDAPOWER, problemsOf, refusal, TRIPS } from './support.js';
 

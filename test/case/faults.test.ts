@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { solve } from '../../src/solve/solve.js';
 import { evhost } from '../studies/support.js';
 import { describeShared, shared } from '../support/needs.js';

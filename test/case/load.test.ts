@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { defineCase } from '../../src/case/define.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import type { Problem } from '../../src/errors.js';
 import { FILES, folderWith, INPUT, MATPOWER, NETWORK, problemsOf, SETTINGS, TRIPS, type Changes } from './support.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { parseMatpower } from '../../src/case/matpower/index.js';
-import { interpret } from '../../src/case/matpower/interpret.js';
+import { parseMatpower } from '../../src/formats/matpower/index.js';
+import { interpret } from '../../src/formats/matpower/interpret.js';
 import { MATPOWER, refusal } from './support.js';
 
 describe('parseMatpower', () => {

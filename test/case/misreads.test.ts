@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { defineCase } from '../../src/case/define.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { everyTable, FILES, folderWith, INPUT, problemsOf, type Changes } from './support.js';
 
 const village = defineCase(INPUT);

@@ -2,10 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { defineCase } from '../../src/case/define.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { hasRoads } from '../../src/case/no-roads.js';
 import { varyCase } from '../../src/case/vary.js';
-import { writeCase } from '../../src/case/write.js';
+import { writeCase } from '../../src/io/case/write.js';
 import {
   FILES,
   folderWith,

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { loadCase } from '../../src/case/load.js';
-import { parsePandapower } from '../../src/case/pandapower/index.js';
+import { loadCase } from '../../src/io/case/load.js';
+import { parsePandapower } from '../../src/formats/pandapower/index.js';
 import { InputError } from '../../src/errors.js';
 import { powerFlow } from '../../src/grid/power-flow.js';
 import {

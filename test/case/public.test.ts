@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { defineCase } from '../../src/case/define.js';
-import { loadCase } from '../../src/case/load.js';
-import { readMatpower } from '../../src/case/matpower/index.js';
-import { readTntpNetwork, readTntpTrips } from '../../src/case/tntp.js';
+import { loadCase } from '../../src/io/case/load.js';
+import { readMatpower } from '../../src/io/networks.js';
+import { readTntpNetwork, readTntpTrips } from '../../src/io/networks.js';
 import type { Problem } from '../../src/errors.js';
 import { describeShared, shared } from '../support/needs.js';
 

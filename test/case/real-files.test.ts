@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { parseClock } from '../../src/case/clock.js';
 import { defineCase } from '../../src/case/define.js';
-import { decodeText } from '../../src/case/files/encoding.js';
-import { loadCase } from '../../src/case/load.js';
+import { decodeText } from '../../src/formats/encoding.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { Fault, inferStyle, parseNumber } from '../../src/case/numbers.js';
 import { everyTable, FILES, folderWith, INPUT, problemsOf, type Changes } from './support.js';
 

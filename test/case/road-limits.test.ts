@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { varyCase } from '../../src/case/vary.js';
 import { folderWith, problemsOf, roundTrip, type Changes } from './support.js';
 

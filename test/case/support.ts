@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, vi } from 'vitest';
 import { defineCase, type CaseInput } from '../../src/case/define.js';
-import { checkCase, loadCase } from '../../src/case/load.js';
-import { writeCase } from '../../src/case/write.js';
+import { checkCase, loadCase } from '../../src/io/case/load.js';
+import { writeCase } from '../../src/io/case/write.js';
 import { describeProblem, InputError } from '../../src/errors.js';
 import { bus, FLEET } from '../support/parts.js';
 

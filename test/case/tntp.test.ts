@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { defineCase } from '../../src/case/define.js';
 import { warningsOf } from '../../src/case/warnings.js';
-import { parseTntpNetwork, parseTntpTrips } from '../../src/case/tntp.js';
+import { parseTntpNetwork, parseTntpTrips } from '../../src/formats/tntp/index.js';
 import { assign } from '../../src/traffic/assign.js';
 import { evhost } from '../studies/support.js';
 import { INPUT, NETWORK, printedBy, refusal, scratch, TRIPS } from './support.js';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { defineCase } from '../../src/case/define.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { varyCase } from '../../src/case/vary.js';
 import { warningsOf } from '../../src/case/warnings.js';
 import { powerFlow } from '../../src/grid/power-flow.js';

@@ -1,10 +1,10 @@
 import { afterEach, expect, it, vi } from 'vitest';
 import { run } from '../../src/cli/reproduce.js';
-import type { Reproduction } from '../../src/studies/reproduce.js';
+import type { Reproduction } from '../../src/studies/reproduce/reproduce.js';
 
 // The tutorial stands in for both cases, so that the nested runs take seconds and not minutes.
-vi.mock('../../src/case/load.js', async (original) => {
-  const real = await original<typeof import('../../src/case/load.js')>();
+vi.mock('../../src/io/case/load.js', async (original) => {
+  const real = await original<typeof import('../../src/io/case/load.js')>();
   return { ...real, loadCase: () => real.loadCase('tutorial') };
 });
 

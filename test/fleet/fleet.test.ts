@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { InputError } from '../../src/errors.js';
 import { arrivalSoc, chargingSchedule, needKwh, rangeKm } from '../../src/fleet/charging.js';
 import { satisfaction, stationOffers } from '../../src/fleet/choice.js';

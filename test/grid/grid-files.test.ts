@@ -1,8 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { readGridFile } from '../../src/case/grid-formats.js';
-import { parseMatpower, readMatpower } from '../../src/case/matpower/index.js';
-import { readPandapower } from '../../src/case/pandapower/index.js';
+import { readGridFile } from '../../src/io/networks.js';
+import { parseMatpower } from '../../src/formats/matpower/index.js';
+import { readMatpower } from '../../src/io/networks.js';
+import { readPandapower } from '../../src/io/networks.js';
 import { powerFlow } from '../../src/grid/power-flow.js';
 import { printedBy, scratch } from '../case/support.js';
 import { describeShared, shared } from '../support/needs.js';

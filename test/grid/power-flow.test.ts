@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { readMatpower } from '../../src/case/matpower/index.js';
+import { readMatpower } from '../../src/io/networks.js';
 import type { GridData } from '../../src/case/types.js';
 import { InfeasibleError, InputError } from '../../src/errors.js';
 import { emptyFlow, loadSensitivity, solveFeeder, valueOf } from '../../src/grid/branch-flow.js';

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checkCase, loadCase } from '../../src/case/load.js';
-import { initCase } from '../../src/init/init-case.js';
+import { checkCase, loadCase } from '../../src/io/case/load.js';
+import { initCase } from '../../src/io/init/init-case.js';
 import { solve } from '../../src/solve/solve.js';
 import { MATPOWER, PANDAPOWER, scratch } from '../case/support.js';
 import { evhost } from '../studies/support.js';

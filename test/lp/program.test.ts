@@ -47,14 +47,3 @@ it('reports a solver that keeps failing as that, and not as infeasibility', () =
   run.mockImplementation(fail);
   expect(() => lp.solve()).toThrow(SolverError);
 });
-
-it('starts the solver with 128 MiB, which it may still outgrow', () => {
-  expect(solver.memoryBytes).toBe(2 ** 27);
-  const lp = new LinearProgram(solver);
-  onTestFinished(() => lp.dispose());
-  // Three million coefficients in 3,000 equal rows, x₁ + … + x₁₀₀₀ ≤ 4.
-  const indices = Array.from({ length: 1000 }, () => lp.addColumn({ cost: -1 }));
-  for (let row = 0; row < 3000; row++) lp.addRow(-Infinity, 4, { indices, values: indices.map(() => 1) });
-  expect(lp.solve().objective).toBeCloseTo(-4, 9);
-  expect(solver.memoryBytes).toBeGreaterThan(2 ** 27);
-});

@@ -14,7 +14,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, afterEach, describe, expect, it, vi } from 'vitest';
 import { solve } from '../../src/solve/solve.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { run } from '../../src/cli/init.js';
 import { InputError } from '../../src/errors.js';
 import { TSLAB_VERSION } from '../../src/notebook/starter.js';

@@ -5,7 +5,7 @@ import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, it } from 'vitest';
 import { formatNotebook, joined, keepPictures, type Notebook } from '../../src/notebook/format.js';
-import { findChromium } from '../../src/view/chromium.js';
+import { findChromium } from '../../src/io/pictures/chromium.js';
 import { PLOTLY_MIME } from '../../src/view/figures/figure.js';
 import { describeNeeding } from '../support/needs.js';
 

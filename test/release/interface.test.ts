@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
 import * as library from '../../src/index.js';
+import { VERSION } from '../../src/version.js';
 import { evhost } from '../studies/support.js';
 import { fixture } from '../support/fixtures.js';
 
@@ -12,6 +13,10 @@ type Lists = Record<string, string[]>;
 const released: { values: Record<string, string>; types: string[] } & Record<'members' | 'flags' | 'columns', Lists> =
   JSON.parse(readFileSync(fixture('release/interface.json'), 'utf8'));
 const missing = (names: string[], offered: readonly string[]) => names.filter((name) => !offered.includes(name));
+
+it('states the version of its package', () => {
+  expect(VERSION).toBe(JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version);
+});
 
 it('exports every released value', () => {
   const exported: Record<string, unknown> = library;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { solve } from '../../src/solve/solve.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import type { Settings } from '../../src/case/types.js';
 import { describeShared, shared } from '../support/needs.js';
 

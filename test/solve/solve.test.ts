@@ -3,7 +3,7 @@ import { describeBinding } from '../../src/result/describe.js';
 import { replay } from '../../src/verify/replay.js';
 import { solve } from '../../src/solve/solve.js';
 import { defineCase, type CaseInput } from '../../src/case/define.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { InfeasibleError, InputError } from '../../src/errors.js';
 import { BY_HAND, byHand } from '../support/by-hand.js';
 import { randomCase } from '../support/random-case.js';

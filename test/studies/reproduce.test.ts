@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { reproduce, type Reproduction } from '../../src/studies/reproduce.js';
+import { reproduce, type Reproduction } from '../../src/studies/reproduce/reproduce.js';
 
 describe('reproduce, without the nested runs', () => {
   let reproduction: Reproduction;

@@ -5,15 +5,15 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import type { Result } from '../../src/result/types.js';
 import { solve } from '../../src/solve/solve.js';
-import { loadCase } from '../../src/case/load.js';
-import { parseMatpower } from '../../src/case/matpower/index.js';
+import { loadCase } from '../../src/io/case/load.js';
+import { parseMatpower } from '../../src/formats/matpower/index.js';
 import { InputError } from '../../src/errors.js';
 import { powerFlow } from '../../src/grid/power-flow.js';
-import { OutputFolder, sha256 } from '../../src/studies/output-folder.js';
-import { loadResult } from '../../src/studies/saved/load.js';
+import { OutputFolder, sha256 } from '../../src/io/output-folder.js';
+import { loadResult } from '../../src/io/results/load.js';
 import { formatMatpower } from '../../src/studies/saved/matpower.js';
-import { saveResult } from '../../src/studies/saved/save.js';
-import { verifyResult } from '../../src/studies/saved/verify.js';
+import { saveResult } from '../../src/io/results/save.js';
+import { verifyResult } from '../../src/io/results/verify.js';
 import { awkwardGrid, contents, evhost, road, scratch, village } from './support.js';
 
 /** Written by release 0.1.0. Never write it again: it stands for the files that users have. */

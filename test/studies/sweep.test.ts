@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { writeCase } from '../../src/case/write.js';
+import { writeCase } from '../../src/io/case/write.js';
 import { InputError } from '../../src/errors.js';
 import type { SolvedPoint } from '../../src/studies/sweep/answer.js';
 import { axesFrom, placesOf } from '../../src/studies/sweep/axes.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 
 export const byHandPath = (name: string) => fileURLToPath(new URL(`../fixtures/by-hand/${name}`, import.meta.url));
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
-import { readTntpNetwork, readTntpTrips } from '../../src/case/tntp.js';
+import { readTntpNetwork, readTntpTrips } from '../../src/io/networks.js';
 import { run } from '../../src/cli/assign.js';
 import { assign } from '../../src/traffic/assign.js';
 import { describeShared, shared } from '../support/needs.js';

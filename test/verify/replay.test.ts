@@ -3,7 +3,7 @@ import { replay } from '../../src/verify/replay.js';
 import type { Plan, Result } from '../../src/result/types.js';
 import { solve } from '../../src/solve/solve.js';
 import { defineCase } from '../../src/case/define.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { varyCase } from '../../src/case/vary.js';
 import { byHand } from '../support/by-hand.js';
 

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { solve, type SolveOptions } from '../../src/solve/solve.js';
-import { loadCase } from '../../src/case/load.js';
+import { loadCase } from '../../src/io/case/load.js';
 import { figures, reportHtml, tables } from '../../src/index.js';
 import { resultRows } from '../../src/view/tables/result-rows.js';
 

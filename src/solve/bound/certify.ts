@@ -50,7 +50,7 @@ export async function closeGap(
   try {
     for (let level = 0, seconds = CERTIFY.firstSeconds; isOpen() && level < CERTIFY.levels.length;) {
       run.report(`the capacity is between ${incumbent.capacity()} and ${Math.floor(bound)}`, incumbent.capacity());
-      await run.breathe();
+      await run.yieldToEventLoop();
       const { width, ...fineness } = CERTIFY.levels[level];
       const vehicles = [Math.max(target(), bound / width), bound] as const;
       // What has been proven of a slice holds in any part of it.
@@ -138,7 +138,7 @@ async function mostVehicles(
     seconds: Math.min(seconds, run.secondsLeft),
     gap: CERTIFY.milpGap,
   };
-  const { bound, values, isFinished } = await solver.solve(program, () => run.breathe());
+  const { bound, values, isFinished } = await solver.solve(program, () => run.yieldToEventLoop());
   const countOf = (choice: number): number =>
     Math.max(0, values![model.variables.get(departures[choice]?.name ?? '')?.index ?? -1] ?? 0);
   const counts =

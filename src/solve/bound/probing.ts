@@ -68,7 +68,7 @@ async function probeFlows(system: System, relaxation: PeriodRelaxation, run: Run
         )
           continue;
         if (run.secondsLeft <= 0) break;
-        await run.breathe();
+        await run.yieldToEventLoop();
         lp.setCost(index, sign);
         const { status, columnValues } = lp.solve({ algorithm: 'primal', warmIterations: 5000 });
         lp.setCost(index, 0);

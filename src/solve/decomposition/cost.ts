@@ -47,7 +47,7 @@ export async function verifiedPlan(
 async function announcedReplay({ system, run, problem }: Decomposition, plan: Plan): Promise<Replay> {
   run.begin('replay');
   run.report('replaying the plan through exact traffic equilibrium and AC power flow', plan.vehicles);
-  await run.breathe();
+  await run.yieldToEventLoop();
   return replay(system.case, plan, problem.constraints);
 }
 

@@ -183,7 +183,7 @@ export class Decomposition {
     // A watcher makes a proof of the duals, for which those of the simplex method are the better ones.
     if (watcher) generation.restart();
     for (let round = 0; round < 2 * MASTER.maxRounds; round++) {
-      await run.breathe();
+      await run.yieldToEventLoop();
       this.solve('primal');
       const isLate = (): boolean => round >= MASTER.maxRounds || run.secondsLeft <= 0;
       if (mayAbandon && run.secondsLeft <= 0) return false;
@@ -219,7 +219,7 @@ export class Decomposition {
     const { master, run } = this;
     this.fleet.update();
     for (let round = 0; this.canEstimate && round < DESCENT.maxRounds && run.secondsLeft > 0; round++) {
-      await run.breathe();
+      await run.yieldToEventLoop();
       descend(master, this.vehiclesColumn, this.stiffness / (this.vehicles / THOUSAND || 1));
       // Its duals can lag far behind a growing N, so it cannot show that nothing limits N.
       if (this.vehicles > MOST_VEHICLES / 2) break;

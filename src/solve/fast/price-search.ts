@@ -46,7 +46,7 @@ export class PriceSearch {
     const levels = isFirst ? dayPrices(system, values) : [...this.levels];
     for (let t = 0; t < system.periods && run.secondsLeft > 0; t++) {
       levels[t] = betterPrices(system, values, t, levels[t], isFirst ? PRICES.firstLoss : PRICES.smallLoss);
-      await run.breathe();
+      await run.yieldToEventLoop();
     }
     this.levels = levels;
     this.apply();

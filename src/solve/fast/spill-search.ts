@@ -104,7 +104,7 @@ async function bestSplit(
   const isDone = (): boolean =>
     (best?.carried ?? 0) >= enough * (1 - SPILL.precision) || search.strain.solves > budget || run.secondsLeft <= 0;
   for (let count = 0, agreeing = 0; count === 0 || (!isDone() && agreeing < SPILL.agreement); count++) {
-    await run.breathe();
+    await run.yieldToEventLoop();
     const floor = Math.max(least, best?.carried ?? 0);
     const start = starts[count] ?? Float64Array.from(possible, () => 3 * search.random());
     const first = Math.min(enough, floor * SPILL.stride ** (1 + (count % SPILL.reach)));

@@ -81,7 +81,7 @@ export function rebuilt({ prepared, steps }: CapacityModel, approximation: Tight
 async function solveModel(model: CapacityModel): Promise<Point> {
   const { run } = model.prepared;
   const { history, looser, isTrial } = model.approximation;
-  await run.breathe();
+  await run.yieldToEventLoop();
   const startMs = performance.now();
   const { sense, expression } = model.objective;
   const unit = model.flatten(expression).values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;

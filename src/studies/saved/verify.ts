@@ -1,11 +1,9 @@
-import { basename, dirname } from 'node:path';
 import { cycleOf, periodNames, type Cycle } from '../../case/cycle.js';
 import { indicesOf, replay } from '../../verify/replay.js';
 import type { Operation, Replay, Result, Series, Violation } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { linkTti } from '../../verify/routes.js';
-import { OutputFolder } from '../output-folder.js';
-import { checkResult, loadResult } from './load.js';
+import { checkResult } from './check.js';
 
 /** What `verifyResult` finds. */
 export interface Verification extends Cycle {
@@ -22,13 +20,12 @@ const FINE = 1e-4;
 const COARSE = 1e-3;
 
 /**
- * Replays a result, or the one saved at a path, without the optimiser. It is verified if its plan keeps every limit
- * and its capacity, costs, indices and physics are those of the replay.
- * @throws InputError if it cannot be read as a result, or its save is unfinished.
+ * Replays a result without the optimiser. It is verified if its plan keeps every limit and its capacity, costs, indices
+ * and physics are those of the replay.
+ * @throws InputError if it cannot be read as a result.
  */
-export async function verifyResult(resultOrPath: Result | string): Promise<Verification> {
-  const result =
-    typeof resultOrPath === 'string' ? await loadFinished(resultOrPath) : checkResult(resultOrPath, 'result');
+export async function verifyResult(given: Result): Promise<Verification> {
+  const result = checkResult(given, 'result');
   const replayed = replay(result.case, result.plan, result.constraints);
   // The first release took a line's load rate from the current in its impedance, and stated no other.
   const lines = replayed.operation.lines.map((line, k) =>
@@ -41,11 +38,6 @@ export async function verifyResult(resultOrPath: Result | string): Promise<Verif
     ...misstatedPhysics(result.case, result.operation, operation),
   ];
   return { verified: violations.length === 0, capacity: result.capacity, ...cycleOf(result.case), violations };
-}
-
-async function loadFinished(path: string): Promise<Result> {
-  await OutputFolder.checkFinished(basename(path) === 'result.json' ? dirname(path) : path);
-  return loadResult(path);
 }
 
 const shown = (value: number | null): number | null => value && Number(value.toPrecision(7));

@@ -14,7 +14,7 @@ import { buildSystem } from '../../model/system.js';
 import type { Constraint } from '../../result/types.js';
 import { isTti, pathOf } from '../../view/sweep-limits.js';
 import { CERTIFY } from '../../solve/tuning.js';
-import { withSaved } from '../output-folder.js';
+import { withSaved } from '../../io/output-folder.js';
 import type { Answer, SolvedPoint, SolvedSweep } from './answer.js';
 import { axesFrom, describePlace, keyOf, placesOf, settingsAt, type Place, type SweepAxes } from './axes.js';
 import { carryBoundsOver, carryPlansOver, loosestRoads, settles, ttiAt } from './neighbours.js';

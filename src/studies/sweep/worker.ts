@@ -1,4 +1,5 @@
 import { parentPort } from 'node:worker_threads';
+import '../../io/host.js';
 import { highest } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import { solve } from '../../solve/solve.js';

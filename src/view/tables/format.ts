@@ -1,4 +1,4 @@
-import { formatCsv } from '../../case/csv-write.js';
+import { formatCsv } from '../../formats/csv-write.js';
 import { visible } from '../../errors.js';
 import { highest } from '../../lists.js';
 import { escapeHtml, formatNumber } from '../text.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { solve } from '../../../src/solve/solve.js';
-import { loadCase } from '../../../src/case/load.js';
+import { loadCase } from '../../../src/io/case/load.js';
 import { InputError } from '../../../src/errors.js';
 import { saveResult, verifyResult } from '../../../src/index.js';
 import { scratch } from '../../studies/support.js';
