@@ -45,6 +45,16 @@ export class InputError extends Error {
   }
 }
 
+/** The work is done, but could not be saved. */
+export class UnsavedError<T> extends InputError {
+  constructor(
+    readonly answer: T,
+    cause: InputError,
+  ) {
+    super(cause.problems);
+  }
+}
+
 /** The optimiser or an iteration failed. This says nothing about whether the case is feasible: exit status 1. */
 export class SolverError extends Error {
   override readonly name: string = 'SolverError';

@@ -12,12 +12,8 @@ export { checkCase, loadCase, type LoadOptions } from './io/case/load.js';
 export { readMatpower, readPandapower, readTntpNetwork, readTntpTrips } from './io/networks.js';
 export { writeCase } from './io/case/write.js';
 export { initCase, type InitialCase, type InitOptions } from './io/init/init-case.js';
-export {
-  reproduce,
-  type PaperFigure,
-  type ReproduceOptions,
-  type Reproduction,
-} from './studies/reproduce/reproduce.js';
+export { type PaperFigure, type ReproduceOptions, type Reproduction } from './studies/reproduce/reproduce.js';
+export { reproduce } from './io/paper.js';
 export { loadResult } from './io/results/load.js';
 export { saveResult } from './io/results/save.js';
 export { verifyResult } from './io/results/verify.js';

@@ -1,15 +1,15 @@
 // npm run calibrate [-- paper-24]: fits the scalars of data/paper-fit.json, from their present values, and rewrites the cases.
 import { writeFile } from 'node:fs/promises';
-import { solve } from '../../src/solve/solve.js';
+import { solve } from '../../src/index.js';
 import {
   deviationOf,
-  FIT_FILE,
   measureTargets,
   PAPER_CASES,
-  readFit,
+  targetsOf,
   type FittedScalar,
   type PaperCase,
 } from '../../src/studies/reproduce/targets.js';
+import { FIT_FILE, readFit } from '../../src/io/paper.js';
 import { broyden, worst } from './broyden.js';
 import { buildCase, saveCases } from './build.js';
 import { rounded } from './geometry.js';
@@ -29,9 +29,10 @@ async function calibrate(name: PaperCase, scalars: FittedScalar[]): Promise<Fitt
     maxSteps: MAX_STEPS,
     misses: async (x) => {
       const study = buildCase(name, withValues(x));
-      const { measured } = await measureTargets(name, (settings) =>
-        solve(study, { ...settings, upperBound: false, leastCost: false }),
-      );
+      const capacities: number[] = [];
+      for (const { settings } of targetsOf(name))
+        capacities.push((await solve(study, { ...settings, upperBound: false, leastCost: false })).capacity);
+      const measured = measureTargets(name, capacities);
       const given = scalars.map(({ key }, k) => `${key} ${x[k]}`);
       const found = measured.map(({ figure, ours }) => `${figure} ${rounded(ours, 2)}`);
       console.log(`${name}: ${given.join(', ')} -> ${found.join(', ')}`);

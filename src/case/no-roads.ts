@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isRecord } from './fields.js';
 import type { Report } from './report.js';
 import type { Row } from './rows.js';
 import { TABLES, type Table, type TableName } from './tables.js';
@@ -11,10 +11,15 @@ const NODE_KEYS: Partial<Record<TableName, string>> = { stations: 'node', evTrip
 
 export const hasRoads = ({ links }: Pick<RoadData, 'links'>): boolean => links.length > 0;
 
+const isNoRoads = (settings: unknown): boolean =>
+  isRecord(settings) &&
+  Object.keys(settings).length === Object.keys(NO_ROADS).length &&
+  Object.entries(NO_ROADS).every(([key, value]) => settings[key] === value);
+
 /** Whether a case is meant to have roads. With road settings but no roads, a file has more likely been forgotten. */
 export function expectsRoads(settings: unknown, links: unknown): boolean {
   const hasLinks = Array.isArray(links) ? links.length > 0 : Boolean(links);
-  return hasLinks || (settings !== undefined && !isDeepStrictEqual(settings, NO_ROADS));
+  return hasLinks || (settings !== undefined && !isNoRoads(settings));
 }
 
 /** A table as a case with roads or without needs it. */

@@ -7,6 +7,13 @@ import { collect, numberFlag, withSettingFlags, withSolveFlags } from './flags.j
 import { isAnswered, print, printError } from './print.js';
 
 const CASE = 'a folder, a case.json, an .xlsx workbook, or paper-24, paper-56, tutorial or detours';
+const SHARD = new Option(
+  '--shard <i/n>',
+  'solve only part i of n, counted from 1; a last run without it merges the parts',
+);
+const WORKERS = new Option('--workers <count>', 'threads; the default is one for each core, up to 8').argParser(
+  numberFlag,
+);
 
 const program = new Command('evhost')
   .description('How many EVs can a distribution grid with soft open points host, once road traffic is counted?')
@@ -35,21 +42,23 @@ withSolveFlags(command('sweep', 'find the capacity over one or two settings', ()
   .argument('<case>', CASE)
   .requiredOption('--vary <name=from:to:step>', 'tti, sop-mva or a path in case.json; give it once or twice', collect)
   .option('--out <dir>', 'save each point, a table and a report there, and resume from it')
-  .option('--shard <i/n>', 'solve only part i of n, counted from 1; a last run without it merges the parts')
+  .addOption(SHARD)
   .option('--upper-bound', 'also bound each point from above')
-  .option('--workers <count>', 'threads; the default is one for each core, up to 8', numberFlag);
+  .addOption(WORKERS);
 
 withSettingFlags(command('reinforce', 'rank the binding limits, and split the SOPs', () => import('./reinforce.js')))
   .argument('<case>', CASE)
   .option('--max-limits <count>', 'confirm this many limits by solving again; the default is 12', numberFlag)
   .option('--total-sop-mva <total>', 'split this SOP capacity instead of the present total', numberFlag)
   .option('--no-sop-split', 'skip the search for the best split')
-  .option('--out <dir>', 'save the study, its table and a report');
+  .option('--out <dir>', 'save each solve, a table and a report there, and resume from it')
+  .addOption(WORKERS);
 
-command('reproduce', "compute every figure of the paper beside the paper's own", () => import('./reproduce.js')).option(
-  '--no-nested',
-  "skip the slow runs of the paper's algorithm",
-);
+command('reproduce', "compute every figure of the paper beside the paper's own", () => import('./reproduce.js'))
+  .option('--no-nested', "skip the slow runs of the paper's algorithm")
+  .option('--out <dir>', 'save each solve and the figures there, and resume from it')
+  .addOption(SHARD)
+  .addOption(WORKERS);
 
 command('verify', 'replay a saved result without the optimiser', () => import('./verify.js')).argument(
   '<dir>',

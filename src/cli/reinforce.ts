@@ -1,8 +1,9 @@
 import { perCycle } from '../case/cycle.js';
+import { openStore } from '../io/store.js';
 import { solve } from '../solve/solve.js';
 import { checkReinforceOptions, reinforce } from '../studies/reinforce/reinforce.js';
 import { describeJointLift, describeSplit, reinforcementRows, splitRows } from '../studies/reinforce/rows.js';
-import { checkReinforcementFolder, saveReinforcement } from '../io/results/reinforcement.js';
+import { REINFORCEMENT_LAYOUT } from '../studies/reinforce/folder.js';
 import type { Reinforcement } from '../studies/reinforce/types.js';
 import { assumptionLines } from '../view/assumption-lists.js';
 import { resultCaveats } from '../view/caveats.js';
@@ -10,10 +11,10 @@ import { tableText } from '../view/tables/format.js';
 import { rowsOfObjects } from '../view/tables/rows.js';
 import { settingsFrom, type SolveFlags } from './flags.js';
 import { print, printError } from './print.js';
+import { printStudy, savedIn, type StudyFlags } from './study.js';
 import { grouped, loadWithWarnings, warn, withProgress } from './terminal.js';
 
-interface ReinforceFlags extends SolveFlags {
-  readonly out?: string;
+interface ReinforceFlags extends SolveFlags, StudyFlags {
   readonly maxLimits?: number;
   readonly totalSopMva?: number;
   readonly sopSplit?: boolean;
@@ -21,19 +22,20 @@ interface ReinforceFlags extends SolveFlags {
 
 /** `evhost reinforce` */
 export async function run(casePath: string, flags: ReinforceFlags): Promise<void> {
-  const { out, maxLimits, totalSopMva, sopSplit } = flags;
-  const options = { maxLimits, totalSopMva, sopSplit };
+  const { out, workers, maxLimits, totalSopMva, sopSplit } = flags;
+  const options = { out, workers, maxLimits, totalSopMva, sopSplit };
   const study = await loadWithWarnings(casePath, settingsFrom(flags));
   checkReinforceOptions(study, options);
-  if (out !== undefined) await checkReinforcementFolder(out);
+  // A file that is in the way should not cost the first solve.
+  if (out !== undefined) await openStore(out, REINFORCEMENT_LAYOUT);
   const solving = { ...settingsFrom(flags), upperBound: out !== undefined };
   const result = await withProgress((onProgress) => solve(study, { ...solving, onProgress }));
   result.warnings.forEach(warn);
-  const found = await withProgress((onProgress) => reinforce(result, { ...options, onProgress }));
-  print(flags.json ? JSON.stringify(found) : summary(found, resultCaveats(result)));
-  if (out === undefined) return;
-  await saveReinforcement(found, result, out);
-  printError(`Saved in ${out}: reinforcement.json, .csv and .html.`);
+  await printStudy(
+    (onProgress) => reinforce(result, { ...options, onProgress }),
+    (found) => print(flags.json ? JSON.stringify(found) : summary(found, resultCaveats(result))),
+  );
+  if (out !== undefined) printError(savedIn(options, 'reinforcement.json, .csv and .html')!);
 }
 
 function summary(found: Reinforcement, caveats: readonly string[]): string {

@@ -1,13 +1,22 @@
-import { reproduce, type PaperFigure, type Reproduction } from '../studies/reproduce/reproduce.js';
-import { print } from './print.js';
-import { columns, grouped, withProgress } from './terminal.js';
+import { type PaperFigure, type Reproduction } from '../studies/reproduce/reproduce.js';
+import { reproduce } from '../io/paper.js';
+import { print, printError } from './print.js';
+import { printStudy, savedIn, studyOptionsFrom, type StudyFlags } from './study.js';
+import { columns, grouped } from './terminal.js';
 
 const DECIMALS: Readonly<Record<string, number>> = { '%': 2, '10,000 CNY': 3, 'p.u.': 3 };
 
 /** `evhost reproduce` */
-export async function run(flags: { readonly json?: boolean; readonly nested?: boolean }): Promise<void> {
-  const reproduction = await withProgress((onProgress) => reproduce({ nested: flags.nested, onProgress }));
-  print(flags.json ? JSON.stringify(reproduction) : summary(reproduction));
+export async function run(flags: StudyFlags & { readonly json?: boolean; readonly nested?: boolean }): Promise<void> {
+  const options = { ...studyOptionsFrom(flags), nested: flags.nested };
+  await printStudy(
+    (onProgress) => reproduce({ ...options, onProgress }),
+    (found) => {
+      if (flags.json) print(JSON.stringify(found));
+      else if (found.figures.length > 0) print(summary(found));
+    },
+  );
+  if (flags.out !== undefined) printError(savedIn(options, 'reproduction.json and reproduction.csv')!);
 }
 
 function summary({ notice, figures }: Reproduction): string {

@@ -1,8 +1,7 @@
 import { InputError } from '../errors.js';
-import { UnsavedError } from '../io/output-folder.js';
 import type { SolvedSweep } from '../studies/sweep/answer.js';
 import { describePlace, type SweepAxes } from '../studies/sweep/axes.js';
-import { sweep, type SweepOptions } from '../studies/sweep/sweep.js';
+import { sweep } from '../studies/sweep/sweep.js';
 import { sweepPlot, sweepTable } from '../studies/sweep/text.js';
 import { assumptionLines } from '../view/assumption-lists.js';
 import { sweepOverview } from '../view/overview.js';
@@ -10,46 +9,29 @@ import { describeThresholds } from '../view/thresholds.js';
 import { compileLess } from './compiler.js';
 import { settingsFrom, solveOptionsFrom, type SolveFlags } from './flags.js';
 import { print } from './print.js';
-import { loadWithWarnings, warn, withProgress } from './terminal.js';
+import { printStudy, savedIn, studyOptionsFrom, type StudyFlags } from './study.js';
+import { loadWithWarnings, warn } from './terminal.js';
 
-interface SweepFlags extends SolveFlags {
+interface SweepFlags extends SolveFlags, StudyFlags {
   readonly vary: readonly string[];
-  readonly out?: string;
-  readonly shard?: string;
-  readonly workers?: number;
   readonly upperBound?: boolean;
 }
 
 /** `evhost sweep` */
 export async function run(casePath: string, flags: SweepFlags): Promise<void> {
-  const { out, workers, upperBound } = flags;
   const options = {
     ...solveOptionsFrom(flags),
     vary: axesOf(flags.vary),
-    shard: shardOf(flags.shard),
-    out,
-    workers,
-    upperBound,
+    ...studyOptionsFrom(flags),
+    upperBound: flags.upperBound,
   };
   compileLess();
   const study = await loadWithWarnings(casePath, settingsFrom(flags));
-  try {
-    tell(
-      await withProgress((onProgress) => sweep(study, { ...options, onProgress })),
-      flags.json,
-      savedIn(out, options.shard),
-    );
-  } catch (error) {
-    if (error instanceof UnsavedError) tell(error.answer as SolvedSweep, flags.json);
-    throw error;
-  }
-}
-
-function savedIn(out: string | undefined, shard: SweepOptions['shard']): string | undefined {
-  if (out === undefined) return undefined;
-  return (shard?.count ?? 1) > 1
-    ? `When all shards are done, run this without --shard to merge the points in ${out}.`
-    : `Saved in ${out}: sweep.json, sweep.csv and report.html.`;
+  const saved = savedIn(options, 'sweep.json, sweep.csv and report.html');
+  await printStudy(
+    (onProgress) => sweep(study, { ...options, onProgress }),
+    (result, isSaved) => tell(result, flags.json, isSaved ? saved : undefined),
+  );
 }
 
 function tell(result: SolvedSweep, json?: boolean, saved?: string): void {
@@ -87,11 +69,4 @@ function axesOf(texts: readonly string[]): SweepAxes {
   const repeated = entries.find(([name], k) => entries.findIndex(([other]) => other === name) < k);
   if (repeated) throw new InputError(`--vary names ${repeated[0]} twice.`);
   return Object.fromEntries(entries);
-}
-
-function shardOf(text?: string): SweepOptions['shard'] {
-  if (text === undefined) return undefined;
-  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
-  if (!index) throw new InputError(`--shard takes I/N, such as 1/4, not "${text}".`);
-  return { index: Number(index), count: Number(count) };
 }

@@ -56,12 +56,11 @@ function decodePatched(bytes: Uint8Array): string | undefined {
   const lenient = new TextDecoder().decode(bytes);
   const count = (pattern: RegExp): number => lenient.length - lenient.replace(pattern, '').length;
   if (count(/[\u00c0-\u00ff\u2000-\u2122\u4e00-\u9fff]/g) <= 2 * count(/\ufffd/g)) return undefined;
-  return Buffer.from(bytes)
-    .toString('latin1')
-    .replace(/[\x80-\xff]+/g, (run) => {
-      const part = Buffer.from(run, 'latin1');
-      return decodeStrictly(part, 'utf-8') ?? decodeWestern(part);
-    });
+  // Windows-1252 has one character for each byte, so a run of the text is at the same place in the bytes.
+  return decodeWestern(bytes).replace(
+    /[\u0080-\uffff]+/g,
+    (run: string, at: number) => decodeStrictly(bytes.subarray(at, at + run.length), 'utf-8') ?? run,
+  );
 }
 
 /** Decodes a file that does not declare its encoding. */

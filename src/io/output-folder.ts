@@ -8,7 +8,7 @@ import { InputError } from '../errors.js';
 
 const HEADER = '# evhost wrote these files, and replaces one only while it has this checksum.';
 const UNFINISHED = '# This save is unfinished.';
-const KINDS = ['result', 'sweep', 'reinforcement'] as const;
+const KINDS = ['result', 'sweep', 'reinforcement', 'reproduction'] as const;
 /** One folder deep at most, so that a doctored list cannot point outside. */
 const ENTRY = /^([0-9a-f]{64}) {2}((?:\w+\/)?\w[\w.-]*)$/gm;
 
@@ -94,25 +94,5 @@ export class OutputFolder {
     const path = join(this.folder, name);
     const info = await lstat(path).catch(() => undefined);
     return info?.isFile() ? readFile(path).catch((error) => refuseFile(path, error)) : undefined;
-  }
-}
-
-/** The work is done, but could not be saved. */
-export class UnsavedError<T> extends InputError {
-  constructor(
-    readonly answer: T,
-    cause: InputError,
-  ) {
-    super(cause.problems);
-  }
-}
-
-/** Gives the answer once it is saved. If that fails, the error has it, so that a full disk does not lose it. */
-export async function withSaved<T>(answer: T, save: () => Promise<void> | undefined): Promise<T> {
-  try {
-    await save();
-    return answer;
-  } catch (error) {
-    throw error instanceof InputError ? new UnsavedError(answer, error) : error;
   }
 }

@@ -1,9 +1,5 @@
-import { on } from 'node:events';
-import { Worker } from 'node:worker_threads';
+import { Thread } from '../thread.js';
 import type { IntegerOutcome, LpColumn, Sparse } from './program.js';
-
-/** By way of the package's root, because a thread needs the built file even when this one runs from source. */
-const WORKER = new URL('../../dist/lp/integer-worker.js', import.meta.url);
 
 /** A minimisation with integer columns, as plain data. */
 export interface IntegerProgram {
@@ -15,21 +11,19 @@ export interface IntegerProgram {
 
 /** Branch and bound does not yield, so it runs on a thread of its own, which can be watched and stopped. */
 export class IntegerSolver {
-  private readonly worker: Worker = new Worker(WORKER, { execArgv: [] });
+  private readonly thread: Thread = new Thread();
 
   /** `meanwhile` is called a few times a second. If it throws, so does this. */
   async solve(program: IntegerProgram, meanwhile: () => Promise<void>): Promise<IntegerOutcome> {
-    const messages = on(this.worker, 'message');
-    const answer = messages.next().finally(() => messages.return!());
-    this.worker.postMessage(program);
+    const answer: Promise<IntegerOutcome> = this.thread.ask({ task: 'branchAndBound', question: program });
     for (;;) {
       const done = await Promise.race([answer, new Promise<void>((resolve) => setTimeout(resolve, 200))]);
-      if (done) return done.value[0] as IntegerOutcome;
+      if (done) return done;
       await meanwhile();
     }
   }
 
   dispose(): void {
-    void this.worker.terminate();
+    this.thread.end();
   }
 }

@@ -5,7 +5,8 @@ import { broyden } from '../../scripts/paper-cases/broyden.js';
 import { buildCase, caseFiles, readFolder } from '../../scripts/paper-cases/build.js';
 import { seeded } from '../../scripts/paper-cases/geometry.js';
 import { loadCase } from '../../src/io/case/load.js';
-import { readFit, TARGETS } from '../../src/studies/reproduce/targets.js';
+import { TARGETS } from '../../src/studies/reproduce/targets.js';
+import { readFit } from '../../src/io/paper.js';
 
 const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
 type Located = { x?: number; y?: number };

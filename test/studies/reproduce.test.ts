@@ -1,12 +1,13 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { reproduce, type Reproduction } from '../../src/studies/reproduce/reproduce.js';
+import { type Reproduction } from '../../src/studies/reproduce/reproduce.js';
+import { reproduce } from '../../src/io/paper.js';
 
 describe('reproduce, without the nested runs', () => {
   let reproduction: Reproduction;
-  const stages = new Set<string>();
+  const messages: string[] = [];
   const figure = (name: string) => reproduction.figures.find((each) => each.name === name)!;
   beforeAll(async () => {
-    reproduction = await reproduce({ nested: false, onProgress: ({ stage }) => stages.add(stage) });
+    reproduction = await reproduce({ nested: false, onProgress: ({ message }) => messages.push(message) });
   });
 
   it.each([
@@ -62,8 +63,11 @@ describe('reproduce, without the nested runs', () => {
   });
 
   it('counts its solves in the progress', () => {
-    expect([...stages]).toHaveLength(8);
-    expect([...stages].at(-1)).toBe('paper-56, solve 8 of 8');
+    const done = messages.filter((message) => message.endsWith(': done)'));
+    expect(done.map((message) => message.split(' (')[0])).toEqual(
+      [1, 2, 3, 4, 5, 6, 7, 8].map((k) => `${k} of 8 solves`),
+    );
+    expect(messages.length).toBeGreaterThan(done.length);
   });
 });
 

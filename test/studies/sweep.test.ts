@@ -188,7 +188,7 @@ describe('sweep', () => {
   });
 
   it('starts its threads from a script that Node was given with flags', () => {
-    const script = `const { sweep } = await import(${JSON.stringify(new URL('../../dist/studies/sweep/sweep.js', import.meta.url))});
+    const script = `const { sweep } = await import(${JSON.stringify(new URL('../../dist/index.js', import.meta.url))});
       console.log((await sweep(${JSON.stringify(study)}, { vary: { tti: [1.15] } })).points[0].capacity);`;
     expect(String(spawnSync(process.execPath, ['--input-type=module', '-e', script]).stdout).trim()).toMatch(/3600/);
   });

@@ -6,11 +6,14 @@ import { sweep } from '../../src/index.js';
 import { evhost, linkedVillage, scratch } from '../studies/support.js';
 import { fixture } from '../support/fixtures.js';
 
+// The set-up file has loaded the host already, with the real `Worker`.
+vi.hoisted(() => vi.resetModules());
+
 // The real worker, in a thread that meets an accident at some SOP ratings.
 vi.mock('node:worker_threads', async (original) => {
   const real = await original<typeof import('node:worker_threads')>();
   const script = (url: URL) => `import(${JSON.stringify(url)}).then(() =>
-    require('node:worker_threads').parentPort.on('message', ({ study, options }) => {
+    require('node:worker_threads').parentPort.on('message', ({ question: { study, options } }) => {
       if (options.sopMva === 2) process.exit(7);
       if (options.sopMva === 3) throw null;
       if (options.sopMva === 4) for (const hoard = []; ; ) hoard.push(new Array(1e4).fill(0.5));

@@ -1,14 +1,10 @@
-import { createRequire } from 'node:module';
-import type { ParseError } from 'papaparse';
+import papa, { type ParseError } from 'papaparse';
 import { unguard } from '../csv-write.js';
 import { enforceLimit } from '../../case/limits.js';
 import { refuse } from '../../case/report.js';
 import type { Table } from '../../case/tables.js';
 import type { Sheet } from './cells.js';
 import { findHeader, HEADER_ROWS } from './sheet.js';
-
-// `import` would first scan the package for its exports, which takes longer than reading a case.
-const papa = createRequire(import.meta.url)('papaparse') as typeof import('papaparse');
 
 const DELIMITERS = [',', ';', '\t', '|', '，', '；'];
 

@@ -25,9 +25,11 @@ export async function marginalValues(
   const limits: MarginalValue[] = [];
   const together: JointLift[] = [];
   let searches = 0;
-  for (const lever of [...sharedLevers(base), ...leversOf(base)]) {
-    const lift = liftFor(lever, targetGain(base.capacity));
-    const lifted = limits.length < maxLimits ? await solveLifted(base, [lift], resolve) : undefined;
+  const levers = [...sharedLevers(base), ...leversOf(base)];
+  const lifts = levers.map((lever) => liftFor(lever, targetGain(base.capacity)));
+  const alone = await Promise.all(lifts.slice(0, maxLimits).map((lift) => solveLifted(base, [lift], resolve)));
+  for (const [k, lever] of levers.entries()) {
+    const [lift, lifted] = [lifts[k], alone.at(k)];
     const gain = lifted ? lifted.capacity - base.capacity : null;
     limits.push(valueOf(lever, lift, gain, resolution(base.capacity)));
     const expected = lever.dual * lift.step;

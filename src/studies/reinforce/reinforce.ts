@@ -1,18 +1,20 @@
 import { cycleOf } from '../../case/cycle.js';
 import type { Result } from '../../result/types.js';
-import type { RunOptions } from '../../solve/run.js';
-import { solve } from '../../solve/solve.js';
 import type { Case } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
 import { InputError } from '../../errors.js';
-import type { Constraints } from '../../model/constraints.js';
+import { collectConstraints, type Constraints } from '../../model/constraints.js';
+import { buildSystem } from '../../model/system.js';
+import { checkStudyOptions, type StudyOptions } from '../runner/options.js';
+import { runStudy, type Runner } from '../runner/runner.js';
+import { REINFORCEMENT_LAYOUT, reinforcementSummary } from './folder.js';
 import { marginalValues } from './marginal.js';
 import { newResolver, settled } from './resolver.js';
 import { bestSopSplit } from './sop-split.js';
-import type { Reinforcement } from './types.js';
+import type { Reinforcement, SopSplit } from './types.js';
 
-/** What `reinforce` takes. */
-export interface ReinforceOptions extends Pick<RunOptions, 'onProgress' | 'signal'> {
+/** What `reinforce` takes. It has no shards, because its searches choose each solve from the last. */
+export interface ReinforceOptions extends Omit<StudyOptions, 'shard'> {
   /** How many of the most influential limits to confirm, at one solve each. Default 12. */
   readonly maxLimits?: number;
   /** The total SOP capacity to split. Default: the present total. */
@@ -23,13 +25,14 @@ export interface ReinforceOptions extends Pick<RunOptions, 'onProgress' | 'signa
   readonly constraints?: Constraints;
 }
 
-const OPTIONS = ['maxLimits', 'totalSopMva', 'sopSplit', 'constraints', 'onProgress', 'signal'];
+const OPTIONS = ['maxLimits', 'totalSopMva', 'sopSplit', 'constraints', 'out', 'workers', 'onProgress', 'signal'];
 
 /** Throws the `InputError` that `reinforce` would, so that no solve is wasted. */
 export function checkReinforceOptions(study: Case, options: ReinforceOptions): void {
   const { maxLimits = 0, totalSopMva } = options;
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
   if (unknown) throw new InputError(`reinforce has no option "${unknown}". To change a setting, use varyCase first.`);
+  checkStudyOptions(options);
   if (!(maxLimits >= 0 && Math.floor(maxLimits) === maxLimits)) {
     throw new InputError(`The number of limits to confirm must be a whole number of 0 or more, not ${maxLimits}.`);
   }
@@ -49,20 +52,37 @@ export async function reinforce(subject: Result | Case, options: ReinforceOption
   if (!['plan', 'buses'].some((key) => key in Object(subject))) {
     throw new InputError('reinforce takes a result or a case. Is an await missing?');
   }
-  const { maxLimits = 12, totalSopMva, sopSplit = true, onProgress, signal } = options;
   const study = 'plan' in subject ? subject.case : subject;
   checkReinforceOptions(study, options);
   if ('plan' in subject && options.constraints)
     throw new InputError('A result brings its own constraints. To use others, give reinforce the case.');
-  const { capacity, plan, constraints } =
-    'plan' in subject
-      ? subject
-      : await solve(study, { constraints: options.constraints, upperBound: false, onProgress, signal });
-  const resolve = newResolver(options, constraints);
+  const { constraints, out, onProgress } = options;
+  let result: Result;
+  const run = async (runner: Runner): Promise<Reinforcement> => {
+    // Only the saved report shows the bound.
+    const question = { study, options: { constraints: asData(study, constraints), upperBound: out !== undefined } };
+    result =
+      'plan' in subject ? subject : await runner.answer({ task: 'solve', question, name: 'the case', onProgress });
+    return reinforcementOf(result, runner, options);
+  };
+  const summary = (found: Reinforcement): Promise<string[]> => reinforcementSummary(found, result);
+  return runStudy({ layout: REINFORCEMENT_LAYOUT, run, summary }, options);
+}
+
+const asData = (study: Case, given?: Constraints): Constraints | undefined =>
+  given && collectConstraints(buildSystem(study), given);
+
+async function reinforcementOf(result: Result, runner: Runner, options: ReinforceOptions): Promise<Reinforcement> {
+  const { maxLimits = 12, totalSopMva, sopSplit = true } = options;
+  const { case: study, capacity, plan, constraints } = result;
+  const resolve = newResolver(runner, options, constraints);
   const base = await settled(study, plan, resolve);
-  const present = async (): Promise<Result> =>
-    totalSopMva === undefined ? base : settled(varyCase(study, { sopMva: totalSopMva }), base.plan, resolve);
-  const split = sopSplit && study.sops.length > 0 ? await bestSopSplit(base, await present(), resolve) : null;
+  const split = async (): Promise<SopSplit | null> => {
+    if (!sopSplit || study.sops.length === 0) return null;
+    if (totalSopMva === undefined) return bestSopSplit(base, base, resolve);
+    return bestSopSplit(base, await settled(varyCase(study, { sopMva: totalSopMva }), base.plan, resolve), resolve);
+  };
+  const [bestSplit, values] = await Promise.all([split(), marginalValues(base, resolve, maxLimits)]);
   return {
     caseName: study.name,
     description: study.description,
@@ -70,7 +90,7 @@ export async function reinforce(subject: Result | Case, options: ReinforceOption
     ...(study.assumptions && { assumptions: study.assumptions }),
     capacity,
     baseline: base.capacity,
-    ...(await marginalValues(base, resolve, maxLimits)),
-    sopSplit: split,
+    ...values,
+    sopSplit: bestSplit,
   };
 }

@@ -1,7 +1,7 @@
 import type { Constraint, Plan, Result } from '../../result/types.js';
 import type { RunOptions } from '../../solve/run.js';
-import { solve } from '../../solve/solve.js';
 import type { Case } from '../../case/types.js';
+import type { Runner } from '../runner/runner.js';
 
 /** Solves a neighbouring case for its capacity alone, from a plan. The constraints are the study's unless given. */
 export type Resolver = (
@@ -14,11 +14,14 @@ export type Resolver = (
 /** The least difference of two capacities that is more than rounding and the solver's tolerance. */
 export const resolution = (capacity: number): number => 1 + 2e-4 * capacity;
 
-export function newResolver({ onProgress, signal }: RunOptions, own?: readonly Constraint[]): Resolver {
-  return (study, start, purpose, constraints = own) => {
-    onProgress?.({ stage: 'reinforce', message: purpose });
-    return solve(study, { start, constraints, leastCost: false, upperBound: false, signal });
-  };
+export function newResolver(runner: Runner, { onProgress }: RunOptions, own?: readonly Constraint[]): Resolver {
+  return (study, start, purpose, constraints = own) =>
+    runner.answer({
+      task: 'solve',
+      question: { study, options: { start, constraints, leastCost: false, upperBound: false } },
+      name: purpose,
+      onStart: () => onProgress?.({ stage: 'reinforce', message: purpose }),
+    });
 }
 
 /** A warm start lets the search for prices go on, which must not be mistaken for the gain of a reinforcement. */

@@ -1,5 +1,3 @@
-import { readFile } from 'node:fs/promises';
-import type { Result } from '../../result/types.js';
 import type { Settings } from '../../case/types.js';
 
 export const PAPER_CASES = ['paper-24', 'paper-56'] as const;
@@ -67,18 +65,16 @@ export interface Measured extends Target {
   readonly varied: number;
 }
 
-/** Solves a case as it stands and once for each effect. The calibration and `reproduce` both measure this way. */
-export async function measureTargets(
-  name: PaperCase,
-  solveWith: (settings: Settings) => Promise<Result>,
-): Promise<{ base: Result; measured: Measured[] }> {
-  const base = await solveWith({});
-  const measured: Measured[] = [];
-  for (const target of TARGETS.filter((candidate) => candidate.case === name)) {
-    const varied = (target.settings ? await solveWith(target.settings) : base).capacity;
-    measured.push({ ...target, varied, ours: target.of(base.capacity, varied) });
-  }
-  return { base, measured };
+export const targetsOf = (name: PaperCase): Target[] => TARGETS.filter((target) => target.case === name);
+
+/**
+ * Takes a capacity for each of `targetsOf(name)`, found with that target's settings. The calibration and `reproduce` both
+ * measure this way.
+ */
+export function measureTargets(name: PaperCase, capacities: readonly number[]): Measured[] {
+  const targets = targetsOf(name);
+  const base = capacities[targets.findIndex(({ settings }) => !settings)];
+  return targets.map((target, k) => ({ ...target, varied: capacities[k], ours: target.of(base, capacities[k]) }));
 }
 
 /** In percentage points for a figure that is a percentage, and otherwise in percent of the paper's. */
@@ -96,10 +92,4 @@ export interface FittedScalar extends Pick<Target, 'case' | 'figure'> {
   /** The decimals that `value` is rounded to. */
   readonly digits: number;
   readonly value: number;
-}
-
-export const FIT_FILE = new URL('../../../data/paper-fit.json', import.meta.url);
-
-export async function readFit(): Promise<FittedScalar[]> {
-  return JSON.parse(await readFile(FIT_FILE, 'utf8')) as FittedScalar[];
 }

@@ -16,7 +16,7 @@ export interface SolvedPoint extends SweepPoint {
   planFrom?: Record<string, number>;
 }
 
-/** What a worker is asked. It must survive structured cloning. */
+/** What a worker is asked. */
 export interface Question {
   readonly study: Case;
   readonly options: SolveOptions;

@@ -43,7 +43,7 @@ export async function findThresholds(
   const at = (tti: number, traffic?: false): Promise<Answer> =>
     answer({ study, options: { ...options, tti, traffic } });
   const free = await at(NO_LIMIT);
-  if (free.status === 'invalid' || free.status === 'failed') return free;
+  if (free.status === 'invalid') return free;
   const feasibleFrom = leastFeasibleTti(varyCase(study, settingsIn(options)));
   const isFree = free.capacity !== null && free.binding.every(({ limit }) => limit !== 'ttiMax');
   const enough = Math.floor((1 - SAME_CAPACITY) * free.capacity!);
@@ -54,7 +54,6 @@ export async function findThresholds(
     const margin = Math.min(0.9 * precisionAt(high), (high - low) / 2);
     const tti = Number(Math.min(high - margin, Math.max(low + margin, guess)).toFixed(4));
     const probe = await at(tti);
-    if (probe.status === 'failed') return probe;
     if (probe.capacity !== null && probe.capacity >= enough) high = Math.min(tti, probe.peakTti!);
     else low = tti;
     guess = limitToHost(enough, tti, probe);

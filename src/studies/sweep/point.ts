@@ -1,9 +1,8 @@
-import { parentPort } from 'node:worker_threads';
-import '../../io/host.js';
 import { highest } from '../../lists.js';
 import type { Result } from '../../result/types.js';
+import type { RunOptions } from '../../solve/run.js';
 import { solve } from '../../solve/solve.js';
-import { InfeasibleError, InputError, SolverError } from '../../errors.js';
+import { InfeasibleError, InputError } from '../../errors.js';
 import { wholeChargerWarnings } from '../../solve/whole-chargers.js';
 import { limitedTtis } from '../../view/roads.js';
 import { noCapacity, type Answer, type Question } from './answer.js';
@@ -15,9 +14,9 @@ function peakTtiOf(result: Result): number {
   return highest([1, ...limitedTtis(result).flatMap(({ tti, limit }) => tti.filter((_, t) => limit[t] === ttiMax))]);
 }
 
-async function answer({ study, options }: Question): Promise<Answer> {
+async function answer({ study, options }: Question, signal?: AbortSignal): Promise<Answer> {
   try {
-    const result = await solve(study, options);
+    const result = await solve(study, { ...options, signal });
     const { capacity, verified, status, upperBound, certified, costs, binding } = result;
     const found = { capacity, verified, status, upperBound, ...(certified !== undefined && { certified }) };
     const indices = result.case.roads.ttiAllowance === undefined ? [] : limitedTtis(result).flatMap(({ tti }) => tti);
@@ -30,11 +29,11 @@ async function answer({ study, options }: Question): Promise<Answer> {
   } catch (error) {
     if (error instanceof InfeasibleError) return noCapacity('infeasible', error.message);
     if (error instanceof InputError) return noCapacity('invalid', error.message.replaceAll('\n', '; '));
-    return noCapacity('failed', `The solver failed: ${error instanceof SolverError ? error.message : error}`);
+    throw error;
   }
 }
 
-parentPort!.on('message', (question: Question) => {
-  const answered = question.thresholds ? findThresholds(question, answer) : answer(question);
-  void answered.then((found) => parentPort!.postMessage(found));
-});
+/** The task of a sweep's workers. An infeasible or invalid point is an answer, but a failure is thrown. */
+export function solvePoint(question: Question, { signal }: RunOptions): Promise<Answer> {
+  return question.thresholds ? findThresholds(question, (probe) => answer(probe, signal)) : answer(question, signal);
+}

@@ -1,4 +1,3 @@
-import { parentPort } from 'node:worker_threads';
 import type { IntegerProgram } from './integer.js';
 import { LinearProgram, type IntegerOutcome } from './program.js';
 import { loadSolver } from './runtime.js';
@@ -31,12 +30,6 @@ async function solve({ columns, rows, seconds, gap }: IntegerProgram): Promise<I
   }
 }
 
-// A failure proves nothing.
-const failed: IntegerOutcome = { bound: -Infinity, isFinished: true };
-parentPort!.on(
-  'message',
-  (program: IntegerProgram) =>
-    void solve(program)
-      .catch(() => failed)
-      .then((outcome) => parentPort!.postMessage(outcome)),
-);
+/** The task of an `IntegerSolver`'s thread. A failure proves nothing, so it gives no bound. */
+export const branchAndBound = (program: IntegerProgram): Promise<IntegerOutcome> =>
+  solve(program).catch(() => ({ bound: -Infinity, isFinished: true }));
