@@ -62,7 +62,10 @@ export { originalDemand } from './fleet/demand.js';
 // The model
 export { linear, type Expression, type Operand } from './lp/algebra.js';
 export { addCharging } from './model/charging.js';
-export type { Constraints, ModelVariable, NestedModel, Period } from './model/constraints.js';
+export type { Constraints } from './model/constraints.js';
+export type { ModelVariable, NestedModel } from './model/own-model.js';
+export type { Period } from './model/places.js';
+export type { RatingColumns } from './model/ratings.js';
 export { addDemand } from './model/demand.js';
 export { addDevices } from './model/devices.js';
 export { addGrid } from './model/grid.js';
@@ -97,6 +100,7 @@ export type {
   LineOperation,
   LinkBox,
   NestedIteration,
+  Objective,
   Operation,
   PairOperation,
   Plan,

@@ -1,148 +1,155 @@
-import { periodNamed } from '../case/cycle.js';
 import { quote, suggestion } from '../case/spelling.js';
-import type { Case } from '../case/types.js';
 import { InputError } from '../errors.js';
-import { nameOf, times, type Variable } from '../lp/algebra.js';
+import { expressionOf, rangeOf, type Expression } from '../lp/algebra.js';
 import type { Constraint, ConstraintTerm } from '../result/types.js';
-import type { Model } from './model.js';
+import { formulaOf } from './additions.js';
+import { isSection, type Declared, type Model } from './model.js';
+import { OwnModel, type NestedModel } from './own-model.js';
+import { familyOf, PLACE_FAMILIES, placeNamed, splitTime, variableOf, type Place } from './places.js';
 import type { System } from './system.js';
 
-/** A period: its position, counted from 0, or its time of day, such as `'18:00'` or `'18:00 day 2'`. */
-export type Period = number | string;
+/* A user's additions, from a model into plain data. What the replay could not check is refused here, by name. */
 
-/** A variable of the model, in the unit that its name states. */
-export type ModelVariable = Variable;
-
-/** The variables on which you can write linear constraints that both methods keep, and that the replay checks. */
-export interface NestedModel {
-  readonly case: Case;
-  /** 0, 1, … for the periods of the day. */
-  readonly periods: readonly number[];
-  /** N, the EV trips of the day. */
-  readonly vehicles: ModelVariable;
-  /** Charging less discharging. */
-  stationKw(station: string, period: Period): ModelVariable;
-  /** From the converter at that end into its bus. */
-  sopMw(sop: string, end: 'from' | 'to', period: Period): ModelVariable;
-  sopMvar(sop: string, end: 'from' | 'to', period: Period): ModelVariable;
-  generatorMw(generator: string, period: Period): ModelVariable;
-  substationMw(bus: string, period: Period): ModelVariable;
-  substationMvar(bus: string, period: Period): ModelVariable;
-  /** Into the line at its `from` end. */
-  lineMw(line: string, period: Period): ModelVariable;
-  lineMvar(line: string, period: Period): ModelVariable;
-  /** The model is linear in the square of a voltage, so square your bound too. */
-  voltageSquaredPu(bus: string, period: Period): ModelVariable;
-  /** Requires min ≤ Σ terms ≤ max, where a term is a variable or `[coefficient, variable]`. */
-  constrain(
-    name: string,
-    terms: readonly (ModelVariable | readonly [number, ModelVariable])[],
-    bounds: { readonly min?: number; readonly max?: number },
-  ): void;
-}
-
-type Place = Omit<ConstraintTerm, 'factor'>;
-
-export function variableOf({ times: names }: System, { variable, id, end, period }: Place): Variable {
-  return { name: variable === 'vehicles' ? 'N' : nameOf(variable, [id!, ...(end ? [end] : []), names[period!]]) };
-}
-
-/** The period that a constraint is said to bind in: its last. */
-export const periodOf = ({ terms }: Constraint): number => Math.max(0, ...terms.map(({ period = 0 }) => period));
-
-/** min ≤ Σ factor · variable ≤ max. */
-export function addConstraint(model: Model, constraint: Constraint): void {
-  const { name, terms, min = -Infinity, max = Infinity } = constraint;
-  const sum = terms.map((term) => times(term.factor, variableOf(model.system, term)));
-  const limit = { kind: 'constraint', element: name, limit: 'constraint', period: periodOf(constraint) } as const;
-  model.require(name, [], { ...limit, bound: constraint.max ?? min })`${min} <= ${sum} <= ${max}`;
-}
-
-/** Checks what a user asks for, and hands each constraint on as plain data. */
-export function constraintWriter(system: System, onConstraint: (constraint: Constraint) => void): NestedModel {
-  const { case: study, times: names } = system;
-  const places = new Map<unknown, Place>([['N', { variable: 'vehicles' }]]);
-  const accessor = (variable: Place['variable'], kind: string, rows: readonly ({ id: string } | { bus: string })[]) => {
-    const ids = rows.map((row) => ('id' in row ? row.id : row.bus));
-    return (id: string, when: Period, end?: Place['end']): Variable => {
-      const period = typeof when === 'string' ? periodNamed(study, when) : when;
-      if (!ids.includes(id)) {
-        const advice = typeof id === 'string' ? suggestion(id, ids) : '; ids are text, so write it in quotes';
-        throw new InputError(`${variable}: the case has no ${kind} ${quote(id)}${advice}`);
-      }
-      if (!Number.isInteger(period) || names[period] === undefined) {
-        const advice = `Give 0 to ${names.length - 1}, or a time such as "${names[0]}"`;
-        throw new InputError(`${variable}: there is no period ${quote(when)}. ${advice}.`);
-      }
-      const place = { variable, id, period, ...(kind === 'SOP' && { end }) };
-      places.set(variableOf(system, place).name, place);
-      return variableOf(system, place);
-    };
-  };
-  const converter = (variable: 'sopMw' | 'sopMvar') => (id: string, end: 'from' | 'to', period: Period) => {
-    if (end !== 'from' && end !== 'to')
-      throw new InputError(`${variable}: the end is "from" or "to", not ${quote(end)}.`);
-    return accessor(variable, 'SOP', study.sops)(id, period, end);
-  };
-  return {
-    case: study,
-    periods: [...names.keys()],
-    vehicles: { name: 'N' },
-    stationKw: accessor('stationKw', 'station', study.stations),
-    sopMw: converter('sopMw'),
-    sopMvar: converter('sopMvar'),
-    generatorMw: accessor('generatorMw', 'generator', study.generators),
-    substationMw: accessor('substationMw', 'substation at bus', study.substations),
-    substationMvar: accessor('substationMvar', 'substation at bus', study.substations),
-    lineMw: accessor('lineMw', 'line', study.lines),
-    lineMvar: accessor('lineMvar', 'line', study.lines),
-    voltageSquaredPu: accessor('voltageSquaredPu', 'bus', study.buses),
-    constrain(name, terms, bounds) {
-      const refuse = (cause: string): never => {
-        throw new InputError(`Constraint ${quote(name)}: ${cause}.`);
-      };
-      const { min = -Infinity, max = Infinity } = bounds ?? {};
-      if (typeof min !== 'number' || typeof max !== 'number' || !(Number.isFinite(min) || Number.isFinite(max))) {
-        refuse('give a number as min, as max or as both');
-      }
-      if (!(min <= max)) refuse(`min (${min}) must be at most max (${max})`);
-      if (!Array.isArray(terms) || terms.length === 0) refuse('give a list of at least one term');
-      const checked = terms.map((term): ConstraintTerm => {
-        const [factor, variable] = Array.isArray(term) ? term : [1, term];
-        const place = Number.isFinite(factor) && places.get(variable?.name);
-        return place
-          ? { factor, ...place }
-          : refuse('each term must be a variable of this model, or [number, variable]');
-      });
-      onConstraint({
-        name: String(name),
-        terms: checked,
-        ...(min > -Infinity && { min }),
-        ...(max < Infinity && { max }),
-      });
-    },
-  };
-}
-
-/** Constraints as a function that writes them, or as a result has saved them. */
+/** What you add to the model: a function that writes it, or the `constraints` of a result. */
 export type Constraints = ((model: NestedModel) => void) | readonly Constraint[];
 
-export function collectConstraints(system: System, given: Constraints = []): Constraint[] {
-  const constraints: Constraint[] = [];
-  const writer = constraintWriter(system, (constraint) => constraints.push(constraint));
-  if (typeof given === 'function') {
-    if ((given(writer) as unknown) instanceof Promise)
-      throw new InputError('The constraints function must not be async.');
-  } else if (Array.isArray(given)) for (const saved of given as Constraint[]) rewrite(writer, saved);
-  else throw new InputError('constraints must be a function that takes the model, or the constraints of a result.');
-  return constraints;
+type Family = Place['variable'];
+
+/** Decisions that a plan states. The replay knows them before it follows a vehicle or solves a power flow. */
+const DECIDED: readonly Family[] = [
+  'own',
+  'vehicles',
+  'sopMw',
+  'sopMvar',
+  'generatorMw',
+  'generatorMvar',
+  'batteryChargeMw',
+  'batteryDischargeMw',
+  'batteryMwh',
+];
+const AT_STATIONS: readonly Family[] = [...DECIDED, 'stationKw', 'chargersInUse'];
+
+/** The sums that a user may add to, and what each may take. */
+const OPEN_SUMS: Partial<Record<Family, readonly Family[]>> = {
+  stationKw: DECIDED,
+  busMw: AT_STATIONS,
+  busMvar: AT_STATIONS,
+  cost: AT_STATIONS,
+};
+
+export function collectConstraints(system: System, ...given: (Constraints | undefined)[]): Constraint[] {
+  const model = new OwnModel(system);
+  for (const each of given) {
+    if (typeof each === 'function') {
+      if ((each(model) as unknown) instanceof Promise)
+        throw new InputError('The constraints function must not be async.');
+    } else if (Array.isArray(each)) for (const saved of each as Constraint[]) rewrite(model, saved);
+    else if (each !== undefined)
+      throw new InputError('constraints must be a function that takes the model, or the constraints of a result.');
+  }
+  return dataOf(model);
 }
 
-/** Saved constraints get the same checks as new ones, since the case may have changed. */
-function rewrite(writer: NestedModel, { name, terms, min, max }: Constraint): void {
-  const pairs = terms?.map(({ factor, variable, id, end, period }): [number, Variable] => {
-    const member = writer[variable] as Variable | ((...place: unknown[]) => Variable);
-    return [factor, typeof member === 'function' ? member(id, ...(end ? [end] : []), period) : member];
+/** What has been added to a model, beside the paper's sections. */
+export function constraintsOf({ system, steps }: Model, first: readonly Constraint[]): Constraint[] {
+  return collectConstraints(system, first, (model) => {
+    for (const step of steps) if (!isSection(step)) (model as OwnModel).change(step);
   });
-  writer.constrain(name, pairs, { min, max });
+}
+
+/** Saved additions get the same checks as new ones, since the case may have changed. */
+function rewrite(model: OwnModel, saved: Constraint): void {
+  const { name, role, min, max, integer, scale, rates, addsTo } = saved ?? {};
+  if (!Array.isArray(saved?.terms))
+    throw new InputError(`Constraint ${quote(name)}: give a list of at least one term.`);
+  const formula = formulaOf(model.system, saved);
+  if (role === undefined) model.constrain(name, formula.terms, { min, max });
+  else if (role === 'variable' && rates)
+    model.rating(rates.kind as 'sop', rates.element, rates.limit as 'mva', { min, max, integer });
+  else if (role === 'variable') model.variable(name, [], { min: min ?? -Infinity, max, integer, scale });
+  else if (role === 'sum' && addsTo) model.sum(variableOf(model.times, addsTo).name, [], formula);
+  else if (role === 'maximise' || role === 'minimise') model[role](formula);
+  else throw new InputError(`Constraint ${quote(name)}: the role ${quote(role)} is not known, or lacks its addsTo.`);
+}
+
+function dataOf(model: OwnModel): Constraint[] {
+  const variables = [...model.variables.values()].map(variableData);
+  const sums = [...model.sums].flatMap(([name, parts]) => (parts.length > 0 ? sumData(model, name, parts) : []));
+  const rows = [...model.rows.values()].flatMap((row): Constraint[] => {
+    // The rows of a rating follow from its variable.
+    if (row.limit && row.limit.kind !== 'constraint') return [];
+    const { expression, min, max } = rangeOf(row);
+    const { terms, constant } = termsOf(model, expression, `The row ${row.name}`);
+    return [{ name: row.limit?.element ?? row.name, terms, ...rangeData(min - constant, max - constant) }];
+  });
+  return [...variables, ...sums, ...rows, ...objectiveData(model)];
+}
+
+const rangeData = (min: number, max: number): Pick<Constraint, 'min' | 'max'> => ({
+  ...(min > -Infinity && { min }),
+  ...(max < Infinity && { max }),
+});
+
+function variableData({ name, min = 0, max = Infinity, integer, scale, rates }: Declared): Constraint {
+  if (PLACE_FAMILIES.includes(familyOf(name)))
+    throw new InputError(`${name} cannot be a variable of your own: the model uses the name ${familyOf(name)}.`);
+  const options = { ...(integer && { integer }), ...(scale && { scale }), ...(rates && { rates }) };
+  return { name, role: 'variable', terms: [], ...rangeData(min, max), ...options };
+}
+
+/** Nothing for a sum of the user's own, whose parts stand in the rows that read it. */
+function sumData(model: OwnModel, name: string, parts: readonly Expression[]): Constraint[] {
+  const [addsTo, family] = [placeNamed(model.system, name), familyOf(name)];
+  const meant = [...PLACE_FAMILIES, 'penalty'].find((known) => known.toLowerCase() === family.toLowerCase());
+  if (!meant) return [];
+  const takes = addsTo && OPEN_SUMS[addsTo.variable];
+  if (!takes) {
+    const open = Object.keys(OPEN_SUMS).join(', ');
+    throw new InputError(`What you add to ${name} cannot reach a verified plan. You can add to ${open}.`);
+  }
+  const { terms, constant } = termsOf(model, expressionOf(parts), `What you add to ${name}`);
+  const other = terms.find(({ variable }) => !takes.includes(variable));
+  if (other) {
+    const cause = `${name} cannot take ${variableOf(model.times, other).name}, which the replay works out later`;
+    throw new InputError(`${cause}. Add a variable of your own, and require it to equal that.`);
+  }
+  return [{ name, role: 'sum', addsTo, terms, ...(constant !== 0 && { constant }) }];
+}
+
+/** Nothing for the usual one, the most EVs. */
+function objectiveData(model: OwnModel): Constraint[] {
+  const { sense, expression } = model.objective;
+  const { terms, constant } = termsOf(model, expression, 'The objective');
+  if (terms.length === 1 && terms[0].variable === 'vehicles' && sense * terms[0].factor < 0) return [];
+  return [{ name: 'objective', role: sense < 0 ? 'maximise' : 'minimise', terms, ...(constant !== 0 && { constant }) }];
+}
+
+/** With the user's own sums written out. */
+function termsOf(model: OwnModel, formula: Expression, subject: string): { terms: ConstraintTerm[]; constant: number } {
+  const found = { terms: [] as ConstraintTerm[], constant: 0 };
+  const add = ({ terms, constant }: Expression, by: number, within: readonly string[]): void => {
+    found.constant += by * constant;
+    for (const [factor, { name }] of terms) {
+      const place = model.variables.has(name) ? ownPlace(model, name) : placeNamed(model.system, name);
+      const parts = model.sums.get(name);
+      if (!Number.isFinite(factor)) throw new InputError(`${subject} has a factor of ${factor} on ${name}.`);
+      if (within.includes(name)) throw new InputError(`The sum ${name} is a part of itself.`);
+      if (place) found.terms.push({ factor: by * factor, ...place });
+      else if (parts?.length) add(expressionOf(parts), by * factor, [...within, name]);
+      else refuseName(model, subject, name);
+    }
+  };
+  add(formula, 1, []);
+  return found;
+}
+
+function ownPlace({ times }: OwnModel, id: string): Place {
+  const { period } = splitTime(times, id);
+  return { variable: 'own', id, ...(period !== undefined && { period }) };
+}
+
+function refuseName({ variables }: OwnModel, subject: string, name: string): never {
+  const near = suggestion(name, [...variables.keys()].slice(0, 200));
+  const advice = near.includes('did you mean') ? near : `. Use your own variables, or ${PLACE_FAMILIES.join(', ')}.`;
+  throw new InputError(`${subject} cannot reach a verified plan, because the replay does not know ${name}${advice}`);
 }

@@ -1,6 +1,7 @@
 import type { BranchFlow, Quantity } from '../grid/branch-flow.js';
-import { feederLossMw, linePower } from '../grid/quantities.js';
-import { linear, nameOf, times, type Expression, type Operand, type Variable } from '../lp/algebra.js';
+import { feederLossMw, linePower, scaled } from '../grid/quantities.js';
+import { nameOf, times, type Expression, type Operand, type Variable } from '../lp/algebra.js';
+import type { ConstraintTerm } from '../result/types.js';
 import type { RelaxedModel } from './approximation.js';
 import { gridLimits } from './grid-limits.js';
 import { section, type Model } from './model.js';
@@ -31,8 +32,14 @@ export function addToBus(
   return [model.sum('busMw', at, mw), model.sum('busMvar', at, mvar)];
 }
 
-/** The quantities of the grid that users' constraints can name: for each family, one for each id. */
-export function namedQuantities({ case: study, grid }: System): Record<string, Map<string, Quantity>> {
+/** A quantity of one feeder's power flow in one period. */
+export interface GridPart {
+  readonly quantity: Quantity;
+  readonly period: number;
+}
+
+/** The quantities of the grid that users can name: for each family, one for each id. */
+function namedQuantities({ case: study, grid }: System): Record<string, Map<string, Quantity>> {
   const atBus = (variable: keyof BranchFlow, ids: string[]): Map<string, Quantity> =>
     new Map(ids.map((id) => [id, [{ variable, bus: grid.busIndex.get(id)!, factor: 1 }]]));
   const substations = study.substations.map(({ bus }) => bus);
@@ -49,10 +56,41 @@ export function namedQuantities({ case: study, grid }: System): Record<string, M
   };
 }
 
+/** By feeder: what it buys and what it loses, which are the megawatts that its cost counts. */
+function pricedMw({ case: study, grid }: System): Quantity[] {
+  return grid.feeders.map((buses, feeder) => [
+    { variable: 'p', bus: buses[0], factor: 1 },
+    ...feederLossMw(grid, feeder),
+    // A shunt's conductance is a loss too, unless it is a load.
+    ...[...buses].flatMap((bus): Quantity => {
+      const { shuntMw = 0, shuntLossMw = 0 } = study.buses[bus];
+      return scaled([{ variable: 'v', bus, factor: 1 }], grid.g[bus] - shuntMw + shuntLossMw);
+    }),
+  ]);
+}
+
+/** Gives the parts of a user's term that are quantities of the power flow. */
+export function gridPartsOf(system: System): (term: ConstraintTerm) => GridPart[] {
+  const [named, priced] = [namedQuantities(system), pricedMw(system)];
+  const partsOf = ({ variable, id, period = 0 }: ConstraintTerm): GridPart[] => {
+    if (variable === 'cost')
+      return system.times.flatMap((_, t) =>
+        priced.map((mw) => ({ quantity: scaled(mw, costPerMw(system, t)), period: t })),
+      );
+    if (variable === 'lineLossMw')
+      return system.grid.feeders.map((_, feeder) => ({ quantity: feederLossMw(system.grid, feeder), period }));
+    return Object.hasOwn(named, variable) ? [{ quantity: named[variable].get(id!)!, period }] : [];
+  };
+  return (term) =>
+    partsOf(term)
+      .map(({ quantity, period }) => ({ quantity: scaled(quantity, term.factor), period }))
+      .filter(({ quantity }) => quantity.length > 0);
+}
+
 /** The distribution grid (§4.2), with its one equation that is not linear relaxed to a cone (§5.1). */
 export const addGrid = section('grid', (model: RelaxedModel) => {
   const { system } = model;
-  const [limits, quantities] = [gridLimits(system.grid), namedQuantities(system)];
+  const [limits, quantities, priced] = [gridLimits(system.grid), namedQuantities(system), pricedMw(system)];
   system.times.forEach((time, period) => {
     const inModel = (quantity: Quantity): Expression[] =>
       quantity.map(({ variable, bus, factor }) => times(factor, flowVariable(system, variable, bus, period)));
@@ -66,18 +104,19 @@ export const addGrid = section('grid', (model: RelaxedModel) => {
     for (const [family, byId] of Object.entries(quantities)) {
       for (const [id, quantity] of byId) model.sum(family, [id, time], inModel(quantity));
     }
-    system.grid.feeders.forEach(([root], feeder) => {
-      const lossMw = inModel(feederLossMw(system.grid, feeder));
-      model.sum('lineLossMw', [time], lossMw);
-      addCost(model, period, [flowVariable(system, 'p', root, period), lossMw]);
+    priced.forEach((mw, feeder) => {
+      model.sum('lineLossMw', [time], inModel(feederLossMw(system.grid, feeder)));
+      addCost(model, period, inModel(mw));
     });
   });
 });
 
+const costPerMw = ({ case: study, periodHours }: System, period: number): number =>
+  study.profiles.series.tariff[period] * 1000 * periodHours;
+
 /** The paper's total (Tables 1 and 3): the tariff on what the substations buy, and again on the losses. */
 export function addCost(model: Model, period: number, mw: Operand): void {
-  const { case: study, periodHours } = model.system;
-  model.sum('cost', [], linear`${study.profiles.series.tariff[period]} * 1000 * ${periodHours} * ${mw}`);
+  model.sum('cost', [], times(costPerMw(model.system, period), mw));
 }
 
 /**

@@ -3,7 +3,8 @@ import type { System } from './system.js';
 
 /** One limit of a case in one period, with its value in its own unit. */
 export interface Limit extends Pick<Binding, 'kind' | 'element' | 'limit' | 'bound'> {
-  readonly period: number;
+  /** Absent for a limit of the user's that belongs to no period. */
+  readonly period?: number;
 }
 
 /** A limit's dual value: the vehicles gained for each unit by which it is loosened. */

@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { expressionOf, formatExpression, formatRelation, nameOf, rangeOf, relationOf } from '../lp/algebra.js';
 import type { Expression, Operand, Relation, Variable } from '../lp/algebra.js';
 import type { LpColumn } from '../lp/program.js';
+import type { Constraint } from '../result/types.js';
 import type { Limit, LimitValue } from './limits.js';
 import type { System } from './system.js';
 
@@ -29,6 +30,8 @@ export interface VariableOptions {
   readonly maxPerVehicle?: number;
   /** @internal Names a set of variables that serve one end, and of which a solution uses few. */
   readonly among?: string;
+  /** @internal The rating of the case that it stands for. */
+  readonly rates?: Constraint['rates'];
 }
 
 export interface Declared extends Variable, VariableOptions {
@@ -79,14 +82,14 @@ export class Model {
   readonly steps: Step[] = [];
   private depth: number = 0;
 
-  constructor(/** @internal */ readonly system: System) {}
+  constructor(/** @internal */ public system: System) {}
 
   /** Adds the variable `family[at]`. */
   variable(family: string, at: readonly string[] = [], options: VariableOptions = {}): Variable {
     const name = nameOf(family, at);
     this.change(({ variables, sums }) => {
       if (variables.has(name) || sums.has(name)) throw new InputError(`The model has ${name} already.`);
-      variables.set(name, { name, family, index: variables.size, ...options });
+      variables.set(name, { name, family: family.split('[')[0], index: variables.size, ...options });
     });
     return { name };
   }
@@ -216,6 +219,11 @@ export class Model {
     };
   }
 
+  /** @internal Whether a section, or another recorded change, is being made. */
+  protected get isInStep(): boolean {
+    return this.depth > 0;
+  }
+
   /** @internal Makes a change, and records it unless it is part of a larger one. */
   change(step: Step): void {
     this.depth++;
@@ -233,9 +241,20 @@ export class Model {
   }
 }
 
+const sections = new WeakSet<Step>();
+
+/** The other steps of a model are the user's. */
+export const isSection = (step: Step): boolean => sections.has(step);
+
+/** Says that a step is the project's own, and no addition of the user's. */
+export function sectionStep<M extends Model>(add: (model: M) => void): Step {
+  sections.add(add as Step);
+  return add as Step;
+}
+
 /** A part of the paper, as a function that adds it to a model. It runs again whenever the model is rebuilt. */
 export function section<M extends Model>(name: string, add: (model: M) => void): (model: M) => void {
-  const step = add as Step;
+  const step = sectionStep(add);
   return (model) => {
     if (model.steps.includes(step)) throw new InputError(`The model has its ${name} already.`);
     model.change(step);

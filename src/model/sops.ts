@@ -12,11 +12,11 @@ export function connectConverter(
   sop: Sop,
   end: (typeof ENDS)[number],
   period: number,
-  mw: Operand,
-  mvar: Operand,
+  [mw, mvar, mva]: readonly Operand[],
 ): Variable {
   const at = [sop.id, end, model.system.times[period]];
   const [P, Q] = [model.sum('sopMw', at, mw), model.sum('sopMvar', at, mvar)];
+  model.sum('converterMva', at, mva);
   addToBus(model, sop[end], period, times(-1, P), times(-1, Q));
   return P;
 }
@@ -44,7 +44,7 @@ export const addSops = section('SOPs', (model: RelaxedModel) =>
           bound: mva,
           period,
         })`${S} <= ${mva}`;
-        return { P: connectConverter(model, sop, end, period, along(Math.cos), along(Math.sin)), S };
+        return { P: connectConverter(model, sop, end, period, [along(Math.cos), along(Math.sin), S]), S };
       });
       const lossMw = linear`${loss} * (${from.S} + ${to.S})`;
       model.require('SOP balance', [id, time])`${from.P} + ${to.P} + ${lossMw} = 0`;

@@ -58,5 +58,5 @@ export function describeBinding(binding: Binding): string {
   }
   const when = runs.length > 1 ? `${runs.slice(0, -1).join(', ')} and ${runs.at(-1)}` : runs[0];
   const subject = `${ELEMENT_WORDING[kind]} ${element}`;
-  return `${subject} is at its ${LIMIT_WORDING[limit].limit} of ${withUnit(bound, limit)} at ${when}`;
+  return `${subject} is at its ${LIMIT_WORDING[limit].limit} of ${withUnit(bound, limit)}${when ? ` at ${when}` : ''}`;
 }

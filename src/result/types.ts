@@ -5,16 +5,18 @@ export type Series = readonly number[];
 
 /** What `solve` returns: plain, JSON-safe data. */
 export interface Result {
-  /** The case as it was solved, with `settings` applied. */
+  /** The case as it was solved, with `settings` applied and any chosen ratings written in. */
   readonly case: Case;
   readonly settings: Settings;
-  /** The user's own, if there were any. */
+  /** What the user added to the model, if anything. */
   readonly constraints?: readonly Constraint[];
   readonly method: 'fast' | 'nested';
   /** Whole EV charging trips a day, or in the cycle of the periods if that is not 24 hours. */
   readonly capacity: number;
   /** No plan hosts more than this. Null where it was not asked for, or the relaxation has no finite optimum. */
   readonly upperBound: number | null;
+  /** Only with an objective of the user's own. `capacity` is then the N of its best plan. */
+  readonly objective?: Objective;
   /** Only with the option `certify`: whether `upperBound` came within the gap that was asked for. */
   readonly certified?: boolean;
   /** The plan kept every limit in the exact replay. */
@@ -83,45 +85,76 @@ export interface Binding {
   readonly limit: LimitName;
   /** The limit's value, in its own unit: the index for `ttiAllowance`, and two periods for `periodMinutes`. */
   readonly bound: number;
+  /** Empty for a constraint that belongs to no period, such as a budget. */
   readonly periods: readonly number[];
   /** The same periods, as times of day: `19:00`, or `19:00 day 2` in a cycle of over 24 hours. */
   readonly times: readonly string[];
-  /** The dual value: vehicles gained for each unit by which the limit is loosened, all day. */
+  /** The dual value: the vehicles, or the user's objective, gained for each unit by which the limit is loosened, all day. */
   readonly shadowPrice: number;
 }
 
-/** A constraint of the user's own: min ≤ Σ factor · variable ≤ max. */
+/** One addition of the user's to the model, as plain data. Without a `role` it is a row: min ≤ Σ terms ≤ max. */
 export interface Constraint {
   readonly name: string;
+  /** A `variable` lies between `min` and `max`. A `sum` adds its terms to `addsTo`. The other two are objectives. */
+  readonly role?: 'variable' | 'sum' | 'maximise' | 'minimise';
   readonly terms: readonly ConstraintTerm[];
   readonly min?: number;
   readonly max?: number;
+  /** Of a sum or an objective. */
+  readonly constant?: number;
+  readonly addsTo?: Omit<ConstraintTerm, 'factor'>;
+  /** Of a variable. */
+  readonly integer?: boolean;
+  readonly scale?: number;
+  /** The rating of the case that this variable stands for. */
+  readonly rates?: Pick<Binding, 'kind' | 'element' | 'limit'>;
 }
 
 export interface ConstraintTerm {
   readonly factor: number;
   readonly variable:
     | 'vehicles'
+    | 'cost'
+    | 'own'
     | 'stationKw'
+    | 'chargersInUse'
     | 'sopMw'
     | 'sopMvar'
+    | 'converterMva'
     | 'generatorMw'
+    | 'generatorMvar'
+    | 'batteryChargeMw'
+    | 'batteryDischargeMw'
+    | 'batteryMwh'
+    | 'busMw'
+    | 'busMvar'
     | 'substationMw'
     | 'substationMvar'
     | 'lineMw'
     | 'lineMvar'
+    | 'lineLossMw'
     | 'voltageSquaredPu';
-  /** Absent for `vehicles`, as is the period. */
+  /** Of the element. For `own`, the whole name of the user's variable. */
   readonly id?: string;
   /** Of an SOP. */
   readonly end?: 'from' | 'to';
   readonly period?: number;
 }
 
+export interface Objective {
+  /** As the replay finds it. */
+  readonly value: number;
+  /** No plan does better. Null where it was not asked for, or nothing could be proven. */
+  readonly bound: number | null;
+}
+
 /** For all periods together, in the case's currency. */
 export interface Costs {
   readonly purchase: number;
   readonly loss: number;
+  /** What the user added to the sum `cost`, if anything. */
+  readonly own?: number;
   readonly total: number;
 }
 
@@ -152,6 +185,8 @@ export interface Plan {
   readonly generators: readonly { readonly id: string; readonly pMw: Series; readonly qMvar?: Series }[];
   /** Absent if the case has no battery. */
   readonly storage?: readonly BatterySchedule[];
+  /** The user's own variables and chosen ratings. Absent if there are none. */
+  readonly variables?: readonly { readonly name: string; readonly value: number }[];
 }
 
 /** On the grid side. */
@@ -315,6 +350,8 @@ export interface Replay {
   readonly operation: Operation;
   readonly costs: Costs;
   readonly indices: Indices;
+  /** The value of the user's objective, if there is one. */
+  readonly objective?: number;
 }
 
 /** Fractions. */

@@ -21,12 +21,13 @@ export function gatherBinding(system: System, values: readonly LimitValue[]): Bi
   const groups = new Map<string, { first: Limit; byPeriod: Float64Array }>();
   for (const value of values) {
     const key = JSON.stringify([value.kind, value.element, value.limit, value.bound]);
-    if (!groups.has(key)) groups.set(key, { first: value, byPeriod: new Float64Array(system.periods) });
-    groups.get(key)!.byPeriod[value.period] += value.shadowPrice;
+    if (!groups.has(key)) groups.set(key, { first: value, byPeriod: new Float64Array(system.periods + 1) });
+    // The last place is for limits that belong to no period.
+    groups.get(key)!.byPeriod[value.period ?? system.periods] += value.shadowPrice;
   }
   const weighed = [...groups.values()].map(({ first, byPeriod }) => {
     const shadowPrice = byPeriod.reduce((total, value) => total + value, 0);
-    const periods = [...byPeriod.keys()].filter((period) => byPeriod[period] > 1e-3 * shadowPrice);
+    const periods = [...system.times.keys()].filter((period) => byPeriod[period] > 1e-3 * shadowPrice);
     const times = periods.map((period) => periodNames(system.case)[period]);
     const { kind, element, limit, bound } = first;
     return {

@@ -1,13 +1,16 @@
 import { warningsOf } from '../case/warnings.js';
 import { SolverError } from '../errors.js';
+import { objectiveIn, senseOf } from '../model/additions.js';
 import type { ByChoice } from '../model/prices.js';
+import { withChosenSizes } from '../model/ratings.js';
 import type { System } from '../model/system.js';
 import { isOnRoads } from '../result/describe.js';
-import type { Operation, Result } from '../result/types.js';
+import type { Objective, Operation, Result } from '../result/types.js';
 import { relaxedMultipliers } from './bound/bound.js';
-import { provenBound, type Multipliers } from './bound/certificate.js';
+import { provenBound, provenCost, type Multipliers } from './bound/certificate.js';
+
 import type { Prepared } from './prepare.js';
-import { searchFailed, unmetConstraints } from './problem.js';
+import { searchFailed, unmetConstraints, type Problem } from './problem.js';
 import { unlessStalled, type Outcome } from './run.js';
 import { CERTIFY, FINISH } from './tuning.js';
 import { wholeChargerWarnings } from './whole-chargers.js';
@@ -30,12 +33,15 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
   const { outcome, bound, certified, notes } = options.certify
     ? await certify(prepared, found, quick, improve)
     : { outcome: found, bound: quick, certified: undefined, notes: [] as string[] };
-  const { plan, replayed, status, binding, gaps, history } = outcome;
+  const { plan, replayed, status, gaps, history } = outcome;
+  const { case: study, binding } = withChosenSizes(system.case, constraints, outcome);
+  const objective = objectiveOf(problem, outcome, options.upperBound === false ? undefined : bound);
   const { verified, operation, costs, indices } = replayed;
   notes.push(...shortfallWarnings(outcome, bound));
   return {
     capacity: plan.vehicles,
     upperBound: bound < Infinity ? Math.floor(bound) : null,
+    ...(objective && { objective }),
     ...(certified !== undefined && { certified }),
     verified,
     method: options.method ?? 'fast',
@@ -48,7 +54,7 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
     warnings: [
       ...warningsOf(system.case),
       ...longTripWarnings(system, operation),
-      ...wholeChargerWarnings({ case: system.case, plan, operation }),
+      ...wholeChargerWarnings({ case: study, plan, operation }),
       ...notes,
     ],
     seconds: run.seconds,
@@ -56,8 +62,22 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
     ...(constraints.length > 0 && { constraints }),
     plan,
     operation,
-    case: system.case,
+    case: study,
   };
+}
+
+/** `mostVehicles` is absent if no bound is wanted. */
+function objectiveOf(problem: Problem, outcome: Outcome, mostVehicles?: number): Objective | undefined {
+  const [objective, { replayed, proven, objectiveMultipliers }] = [objectiveIn(problem.constraints), outcome];
+  if (!objective) return undefined;
+  const cost =
+    mostVehicles === undefined
+      ? -Infinity
+      : Math.max(proven?.cost ?? -Infinity, provenCost(problem, mostVehicles, objectiveMultipliers));
+  const [value, sense] = [replayed.objective!, senseOf(objective)];
+  // A bound that rests on a variable with no limit says nothing.
+  const isOfUse = sense * value - cost < 1e3 * (1 + Math.abs(value));
+  return { value, bound: isOfUse ? sense * cost + 0 : null };
 }
 
 /** A plan far short of what the search came to says little of the case, unless the bound shows that the search was wrong. */
@@ -78,7 +98,7 @@ async function boundOf({ problem, run }: Prepared, outcome: Outcome): Promise<nu
   run.begin('bound');
   run.report('bounding the capacity from above', capacity);
   const boundBy = (multipliers?: Multipliers): number => (multipliers ? provenBound(problem, multipliers) : Infinity);
-  let bound = boundBy(outcome.multipliers);
+  let bound = Math.min(outcome.proven?.vehicles ?? Infinity, boundBy(outcome.multipliers));
   if (bound > capacity * (1 + close) && run.secondsLeft > 0)
     bound = Math.min(bound, boundBy(await relaxedMultipliers(problem, run)));
   return bound;

@@ -4,7 +4,7 @@ import { needKwh } from '../fleet/charging.js';
 
 import { LinearProgram } from '../lp/program.js';
 import { loadSolver } from '../lp/runtime.js';
-import { devicePlan } from '../model/devices.js';
+
 import { readingOf } from '../model/grid-limits.js';
 import { roadLimitAt } from '../model/limits.js';
 import type { System } from '../model/system.js';
@@ -12,21 +12,21 @@ import { ELEMENT_WORDING, LIMIT_WORDING, withUnit } from '../result/describe.js'
 import { ROUNDING } from '../model/road-limits.js';
 import { travelTimeIndex } from '../traffic/network.js';
 import { GridCuts, type GridCut } from './decomposition/grid-cuts.js';
-import type { Layout } from './decomposition/layout.js';
+
 import { Master } from './decomposition/master.js';
 import { ModelRows } from './decomposition/model-rows.js';
 import { SopColumns } from './decomposition/sop-columns.js';
-import type { EmptyDay } from './problem.js';
+import type { EmptyDay, Problem } from './problem.js';
 import type { Run } from './run.js';
 
 const ALLOWED_EXCESS = 2e-5;
 const MAX_ROUNDS = 500;
 
 /** Throws an `InfeasibleError` if a road or grid limit is broken before any EV is added, whatever the SOPs do. */
-export async function checkWithoutEvs(system: System, layout: Layout, run: Run): Promise<EmptyDay> {
-  checkTrips(system);
-  checkRoads(system);
-  return checkGrid(system, layout, run);
+export async function checkWithoutEvs(problem: Omit<Problem, 'empty'>, run: Run): Promise<EmptyDay> {
+  checkTrips(problem.system);
+  checkRoads(problem.system);
+  return checkGrid(problem, run);
 }
 
 function checkRoads(system: System): void {
@@ -86,7 +86,7 @@ function checkTrips(system: System): void {
 }
 
 /** Finds the set-points with the least excess over any limit. */
-async function checkGrid(system: System, layout: Layout, run: Run): Promise<EmptyDay> {
+async function checkGrid({ system, layout, constraints }: Omit<Problem, 'empty'>, run: Run): Promise<EmptyDay> {
   const lp = new LinearProgram(await loadSolver(), { presolve: 'off' });
   try {
     const master = new Master(lp, layout.count);
@@ -95,7 +95,7 @@ async function checkGrid(system: System, layout: Layout, run: Run): Promise<Empt
     const modelRows = new ModelRows(layout, master);
     master.costs[layout.excess] = 1;
     // Without a price on losses an SOP would be set anywhere that is feasible.
-    master.costs.fill(1e-6, layout.sopLossMw, layout.sopWeight);
+    master.costs.fill(1e-6, layout.sopLossMw, layout.sopLossMw + system.case.sops.length * system.periods);
     master.addColumn({ indices: [layout.excess], values: [1] }, { keep: true });
     for (let round = 0; ; round++) {
       master.solve('dual');
@@ -109,7 +109,7 @@ async function checkGrid(system: System, layout: Layout, run: Run): Promise<Empt
         excess - master.values[layout.excess] + proposed.gain <= 1e-6 * (1 + excess);
       const isSettled = isLeast || added + proposed.added === 0 || round >= MAX_ROUNDS;
       if (excess <= 2e-7 || (isSettled && excess <= ALLOWED_EXCESS))
-        return { setPoints: { sops: sops.plan(), ...devicePlan(system, modelRows.seriesOf) }, excess };
+        return { setPoints: { sops: sops.plan(), ...modelRows.setPoints(constraints) }, excess };
       if (isSettled && !(round < MAX_ROUNDS && grid.caps.raise())) throw infeasibility(system, grid, master);
       await run.yieldToEventLoop();
     }

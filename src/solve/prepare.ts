@@ -3,8 +3,11 @@ import type { Case, Settings } from '../case/types.js';
 import { varyCase } from '../case/vary.js';
 import { InputError } from '../errors.js';
 import { loadSolver } from '../lp/runtime.js';
+import { objectiveIn } from '../model/additions.js';
 import { collectConstraints } from '../model/constraints.js';
-import { buildSystem } from '../model/system.js';
+import { largestSystem } from '../model/ratings.js';
+import { buildSystem, type System } from '../model/system.js';
+import type { Constraint } from '../result/types.js';
 import { layOut } from './decomposition/layout.js';
 import { checkWithoutEvs } from './no-evs.js';
 import { checkSolveOptions, settingsIn, type SolveOptions } from './options.js';
@@ -32,13 +35,22 @@ export async function prepare(study: Case, options: SolveOptions): Promise<Prepa
   loadSolver().catch(() => undefined);
   await run.yieldToEventLoop();
   const settings = settingsIn(options);
-  const system = buildSystem(varyCase(study, settings));
+  const stated = buildSystem(varyCase(study, settings));
+  const constraints = collectConstraints(stated, options.constraints, options.nested?.constraints);
+  const system = largestSystem(stated, constraints);
   checkSize(system, options.method ?? 'fast');
-  const constraints = [options.constraints, options.nested?.constraints].flatMap((given) =>
-    collectConstraints(system, given),
-  );
-  const layout = layOut(system);
+  if (options.certify && objectiveIn(constraints))
+    throw new InputError('certify looks for more EVs, so it cannot go with an objective of your own. Leave one out.');
+  if (settings.sopMva !== undefined && constraints.some(({ rates }) => rates?.kind === 'sop'))
+    throw new InputError(
+      'sopMva sets the ratings of the SOPs, which you have made variables. Vary their budget instead.',
+    );
   run.report(`checking the ${cycleNoun(system.case)} with no EVs`);
-  const empty = await checkWithoutEvs(system, layout, run);
-  return { problem: { system, constraints, layout, empty }, run, options, settings };
+  return { problem: await poseProblem(system, constraints, run), run, options, settings };
+}
+
+/** Throws an `InfeasibleError` if a limit is broken with no EVs. */
+export async function poseProblem(system: System, constraints: readonly Constraint[], run: Run): Promise<Problem> {
+  const posed = { system, constraints, layout: layOut(system, constraints) };
+  return { ...posed, empty: await checkWithoutEvs(posed, run) };
 }

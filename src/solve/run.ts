@@ -3,7 +3,7 @@ import { host } from '../host.js';
 import { cellSignal } from '../interrupt.js';
 import { SolverMemoryError } from '../lp/runtime.js';
 import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
-import type { Multipliers } from './bound/certificate.js';
+import type { Bounds, Multipliers } from './bound/certificate.js';
 import { ENDING } from './tuning.js';
 
 export interface RunOptions {
@@ -24,6 +24,10 @@ export interface Outcome {
   readonly status: Result['status'];
   /** For an upper bound, if the method has found some anyway. */
   readonly multipliers?: Multipliers;
+  /** Likewise, for a bound on the user's objective. */
+  readonly objectiveMultipliers?: Multipliers;
+  /** What has been proven already, by branching on integer variables. */
+  readonly proven?: Bounds;
   readonly gaps?: Gaps;
   readonly history?: readonly NestedIteration[];
 }

@@ -1,9 +1,12 @@
 import type { Case } from '../case/types.js';
-import type { Result } from '../result/types.js';
+import type { ByChoice } from '../model/prices.js';
+import type { Plan, Result } from '../result/types.js';
 import { completeResult } from './complete.js';
+import { chooseIntegers } from './fast/branching.js';
 import { solveFast } from './fast/solve.js';
 import type { SolveOptions } from './options.js';
 import { prepare } from './prepare.js';
+import type { Outcome } from './run.js';
 
 export type { SolveOptions };
 
@@ -15,8 +18,14 @@ export async function solve(study: Case, options: SolveOptions = {}): Promise<Re
   if (options.method === 'nested')
     return (await (await import('./nested/steps.js')).startNested(study, options)).finish();
   const prepared = await prepare(study, options);
-  const { problem, run } = prepared;
-  return completeResult(prepared, await solveFast(problem, options, run), ({ plan }, hints) =>
-    solveFast(problem, { ...options, start: plan }, run, hints),
-  );
+  const { run } = prepared;
+  const hasIntegers = prepared.problem.constraints.some(({ integer }) => integer);
+  const chosen = hasIntegers ? await chooseIntegers(prepared.problem, run) : undefined;
+  const problem = chosen?.problem ?? prepared.problem;
+  const search = async (start?: Plan, hints?: readonly ByChoice[]): Promise<Outcome> => {
+    const found = await solveFast(problem, { ...options, start }, run, hints);
+    const isCutShort = found.status === 'converged' && chosen?.isComplete === false;
+    return { ...found, proven: chosen?.proven, status: isCutShort ? 'iteration-limit' : found.status };
+  };
+  return completeResult(prepared, await search(options.start), ({ plan }, hints) => search(plan, hints));
 }

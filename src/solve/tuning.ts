@@ -12,6 +12,8 @@ export const MASTER = {
   highs: { presolve: 'off', simplex_scale_strategy: 0, simplex_dual_edge_weight_strategy: 1 },
   /** With a million EVs, a pool's account needs the last billionth of their arrivals. */
   highsWithPools: { small_matrix_value: 1e-12 },
+  /** Where the master has no other solution, breaking its limits by 100% costs as much as so many thousand vehicles. */
+  brokenLimitCost: 1e5,
   /** After this many rounds no more columns are sought. */
   maxRounds: 400,
   /** For how many solves an unused column and a slack row stay. */
@@ -185,6 +187,24 @@ export const FINISH = {
   scaleBacks: [1e-4, 1e-3, 1e-2],
   /** A plan for less than this part of the search's own N gets a warning, and one for less than that part is no answer. */
   shortPlan: { warned: 0.95, failed: 0.1 },
+} as const;
+
+/** The user's own variables and objective. */
+export const OWN = {
+  /** A linear row on them gives only this part of what other limits give to rounding, so that a budget is kept. */
+  rowGive: 0.01,
+  /** The part of the objective that lies on the grid is followed to this fraction. */
+  objectiveTolerance: 2e-5,
+  /** The gap to which the objective is optimised, and the most passes for the prices and roads to agree with it. */
+  gap: 1e-4,
+  passes: 30,
+  /** Where the objective does not mind, more vehicles are better by this much. */
+  vehicleTie: 1e-6,
+  /** A branch on integer variables is dropped unless it promises this fraction more than the best plan so far. */
+  branchGap: 1e-3,
+  mostBranches: 300,
+  /** A value this near to a whole number is one. */
+  whole: 1e-6,
 } as const;
 
 /** Closing the gap between the capacity and its bound. */

@@ -1,6 +1,7 @@
 import { classesOf } from '../case/classes.js';
 import { MODES, type Case, type Fleet, type Mode, type Station } from '../case/types.js';
 import type { Plan, PoolSchedule, StationOperation, VehicleSchedule } from '../result/types.js';
+import type { Additions } from './constraints.js';
 import { keyOf, nameOf } from './demand.js';
 import type { Findings } from './findings.js';
 import type { ArrivingStream } from './traffic.js';
@@ -24,6 +25,7 @@ export function replayCharging(
   study: Case,
   plan: Plan,
   streams: readonly ArrivingStream[],
+  additions: Additions,
   findings: Findings,
 ): StationOperation[] {
   const hours = study.periodMinutes / 60;
@@ -79,6 +81,8 @@ export function replayCharging(
         followPool(bay, pool ?? none, arriving);
       }
     }
+    for (const { id, period, amount } of additions.addedTo('stationKw'))
+      if (id === station.id) totals.netKw[period] += amount;
     checkStation(station, totals, study.fleet.chargerKw, findings);
     return { id: station.id, ...totals };
   });

@@ -1,11 +1,11 @@
 import { periodNames } from '../case/cycle.js';
 import type { Case } from '../case/types.js';
-import type { Plan, Violation } from '../result/types.js';
+import type { Constraint, Plan, Violation } from '../result/types.js';
 import { keyOf } from './demand.js';
 import type { Findings } from './findings.js';
 
 /** Every entry of a plan must be one that the replay reads: none twice, and none for something that the case lacks. */
-export function checkEntries(study: Case, plan: Plan, findings: Findings): void {
+export function checkEntries(study: Case, plan: Plan, constraints: readonly Constraint[], findings: Findings): void {
   const check = <T>(
     kind: Violation['kind'],
     entries: readonly T[],
@@ -47,6 +47,13 @@ export function checkEntries(study: Case, plan: Plan, findings: Findings): void 
     plan.prices,
     ({ station }) => [station],
     ({ station }) => stations.has(station),
+  );
+  const declared = new Set(constraints.flatMap(({ role, name }) => (role === 'variable' ? name : [])));
+  check(
+    'constraint',
+    plan.variables ?? [],
+    ({ name }) => [name],
+    ({ name }) => declared.has(name),
   );
   for (const [kind, entries, ids] of [
     ['sop', plan.sops, sops],

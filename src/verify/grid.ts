@@ -3,6 +3,7 @@ import { VoltageCollapseError } from '../errors.js';
 import { buildGridNetwork, isTransformer } from '../grid/network.js';
 import { solveGrid, type GridState } from '../grid/state.js';
 import type { Operation, Plan, StationOperation } from '../result/types.js';
+import type { Additions } from './constraints.js';
 import { replayBatteries, replayGenerators, replaySops, type Inject } from './devices.js';
 import type { Findings } from './findings.js';
 import { checkPowerFlow } from './power-flow.js';
@@ -14,6 +15,7 @@ export function replayGrid(
   study: Case,
   plan: Plan,
   stations: readonly StationOperation[],
+  additions: Additions,
   findings: Findings,
 ): GridOperation {
   const { times, series: profiles } = study.profiles;
@@ -23,12 +25,16 @@ export function replayGrid(
     qMvar: Float64Array.from(study.buses, ({ qMvar, profile }) => qMvar * profiles[profile][t]),
   }));
   const inject: Inject = (bus, period, pMw, qMvar) => {
+    if (!busIndex.has(bus))
+      return findings.add({ kind: 'constraint', element: bus, period }, 1, 'the case has no such bus');
     loads[period].pMw[busIndex.get(bus)!] -= pMw;
     loads[period].qMvar[busIndex.get(bus)!] -= qMvar;
   };
   study.stations.forEach(({ bus }, k) => stations[k].netKw.forEach((kw, period) => inject(bus, period, -kw / 1000, 0)));
   replayGenerators(study, plan, inject, findings);
   replayBatteries(study, plan, inject, findings);
+  for (const { id, period, amount } of additions.addedTo('busMw')) inject(id, period, -amount, 0);
+  for (const { id, period, amount } of additions.addedTo('busMvar')) inject(id, period, 0, -amount);
   const sops = replaySops(study, plan, inject, findings);
   const network = buildGridNetwork(study);
   const states = loads.map((own, period) => {

@@ -3,7 +3,7 @@ import type { Case } from '../case/types.js';
 import { InputError } from '../errors.js';
 import type { Constraint, Costs, Indices, Operation, Plan, Replay, Series } from '../result/types.js';
 import { replayCharging } from './charging.js';
-import { checkConstraints } from './constraints.js';
+import { Additions } from './constraints.js';
 import { replayDemand } from './demand.js';
 import { checkEntries } from './entries.js';
 import { Findings } from './findings.js';
@@ -21,17 +21,23 @@ export function replay(study: Case, plan: Plan, constraints: readonly Constraint
   }
   const findings = new Findings(periodNames(study));
   const finder = new RouteFinder(study);
-  checkEntries(study, plan, findings);
+  const additions = new Additions(study, plan, constraints);
+  checkEntries(study, plan, constraints, findings);
   const traffic = replayTraffic(study, finder, plan, replayDemand(study, finder, plan, findings), findings);
-  const stations = replayCharging(study, plan, traffic.arriving, findings);
-  const operation = { ...traffic.operation, stations, ...replayGrid(study, plan, stations, findings) };
-  checkConstraints(constraints, plan, operation, findings);
+  const stations = replayCharging(study, plan, traffic.arriving, additions, findings);
+  additions.known.stations = stations;
+  const operation = { ...traffic.operation, stations, ...replayGrid(study, plan, stations, additions, findings) };
+  const costs = costsOf(study, operation, additions);
+  Object.assign(additions.known, operation, { costs });
+  additions.check(findings);
+  const { objective } = additions;
   return {
     verified: findings.violations.length === 0,
     violations: findings.violations.sort((a, b) => b.excess - a.excess),
     operation,
-    costs: costsOf(study, operation),
+    costs,
     indices: indicesOf(study, operation),
+    ...(objective !== undefined && { objective }),
   };
 }
 
@@ -41,6 +47,7 @@ const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b
 function costsOf(
   { profiles, periodMinutes, buses: stated }: Case,
   { substations, lines, sops, buses }: Operation,
+  additions: Additions,
 ): Costs {
   const kwhPerMw = (1000 * periodMinutes) / 60;
   const priced = (mw: Series): number =>
@@ -50,7 +57,8 @@ function costsOf(
     lossMw: voltagePu.map((pu) => (stated[k].shuntLossMw ?? 0) * pu ** 2),
   }));
   const loss = sum([...lines, ...sops, ...iron].map(({ lossMw }) => priced(lossMw)));
-  return { purchase, loss, total: purchase + loss };
+  const own = additions.addedTo('cost').map(({ amount }) => amount);
+  return { purchase, loss, ...(own.length > 0 && { own: sum(own) }), total: purchase + loss + sum(own) };
 }
 
 export function indicesOf(study: Case, { buses, lines, substations }: Operation): Indices {

@@ -56,7 +56,7 @@ export function resultCaveats(result: Result): string[] {
       : `This is the best plan found, and a better one may exist: the bound is far above it. ${CERTIFY}`;
   return [
     ...(status === 'converged' || certified ? [] : [`${stopped}: this is the best verified plan so far.`]),
-    ...(isOpen(result) ? [open] : []),
+    ...(isOpen(result) && !result.objective ? [open] : []),
     ...changedLimitCaveat(result),
     ...poolingCaveat(result.case),
   ];

@@ -5,6 +5,7 @@ import { groupBy, highest, total } from '../lists.js';
 import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
 import type { Assumption, Case } from '../case/types.js';
+import { additionSentences } from './additions.js';
 import { assumptionLines, assumptionLists } from './assumption-lists.js';
 import { gapCaveat, resultCaveats } from './caveats.js';
 import { axisLabel, KIND_NAMES } from './figures/sweep.js';
@@ -100,7 +101,10 @@ export function resultOverview(result: Result, mostLimits: number): Overview {
     headline: `${withSettings(c.name, result.settings)} hosts ${count(result.capacity, 'EV')} ${perCycle(c)}`,
     paragraphs: [
       `${replay}${bound}${result.certified ? ' That gap is certified.' : ''} The ${cycleNoun(c)} costs ${formatNumber(result.costs.total)} ${c.currency}.`,
-      ...(binding.length > 0 ? ['What limits it, the most influential first:'] : []),
+      ...additionSentences(result),
+      ...(binding.length > 0
+        ? [`What limits ${result.objective ? 'the objective' : 'it'}, the most influential first:`]
+        : []),
     ],
     list: capped(binding.map(describeBinding), mostLimits),
     warnings: [...resultCaveats(result), ...result.warnings],

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import type { NestedModel } from '../../src/model/constraints.js';
+import type { NestedModel } from '../../src/model/own-model.js';
 import { InfeasibleError, InputError } from '../../src/errors.js';
 import { replay, solve, type Case } from '../../src/index.js';
 import { mixed, small } from '../support/small-cases.js';

@@ -13,11 +13,12 @@ import { RESULT_FORMAT } from '../../studies/saved/shape.js';
 type Writer = (result: Result, options: ReportOptions) => string;
 
 /** The names are known before the solve. */
-function resultFiles(study: Case, method?: Result['method']): [string, Writer][] {
+function resultFiles(study: Case, method?: Result['method'], hasVariables = false): [string, Writer][] {
   const { times } = study.profiles;
   const unused = [
     ...(method === 'nested' ? [] : ['history', 'boxes']),
     ...(study.storage ? [] : ['storage']),
+    ...(hasVariables ? [] : ['variables']),
     ...(hasRoads(study) ? [] : ['routes', 'pairs', 'links', 'ttis']),
   ];
   const tables = Object.entries(resultRows).filter(([name]) => !unused.includes(name));
@@ -52,6 +53,8 @@ export async function checkResultFolder(folder: string, study: Case, method?: Re
  */
 export async function saveResult(result: Result, folder: string, options: ReportOptions = {}): Promise<void> {
   checkResult(result, 'result');
-  const files = resultFiles(result.case, result.method).map(([name, write]) => [name, write(result, options)] as const);
+  const files = resultFiles(result.case, result.method, 'variables' in result.plan).map(
+    ([name, write]) => [name, write(result, options)] as const,
+  );
   await new OutputFolder(folder, 'result').write(new Map(files));
 }

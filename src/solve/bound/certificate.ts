@@ -7,6 +7,7 @@ import type { Trip } from '../../model/system.js';
 import { TOLERANCE } from '../../verify/findings.js';
 import { unscheduledCost } from '../decomposition/arrival-costs.js';
 import { cheapestPoint } from '../decomposition/sop-columns.js';
+import { spread } from '../decomposition/sparse.js';
 import type { Problem } from '../problem.js';
 import { lossToPrices } from './price-conflicts.js';
 import type { PeriodRange } from './ranges.js';
@@ -26,11 +27,33 @@ export interface Multipliers {
  * that a vehicle can cost, plus the least for the background traffic, the SOPs and the devices. Nothing here depends
  * on how the multipliers were found. With `ranges` it is a bound on the plans that they describe.
  */
-export function provenBound(
+export function provenBound(problem: Problem, multipliers: Multipliers, ranges?: readonly PeriodRange[]): number {
+  const { budget, perVehicle } = leastPayment(problem, multipliers, ranges);
+  return perVehicle > 1e-9 ? Math.max(0, budget / perVehicle) * THOUSAND : Infinity;
+}
+
+/** No plan hosts more than `vehicles`, and none has the user's objective, taken as a cost, below `cost`. */
+export interface Bounds {
+  readonly vehicles: number;
+  readonly cost: number;
+}
+
+/** The same argument with the objective among the prices, for plans of at most so many vehicles. */
+export function provenCost(problem: Problem, mostVehicles: number, multipliers?: Multipliers): number {
+  const { objective } = problem.layout;
+  if (!objective || !multipliers) return -Infinity;
+  const prices = multipliers.prices.slice();
+  spread(objective.costs, 1, prices);
+  const { budget, perVehicle } = leastPayment(problem, { ...multipliers, prices });
+  return objective.constant - budget + (perVehicle < 0 ? (perVehicle * mostVehicles) / THOUSAND : 0);
+}
+
+/** The least that a thousand vehicles pay, and the budget that is left for them. */
+function leastPayment(
   problem: Problem,
   { prices, tolls, budget: given }: Multipliers,
   ranges?: readonly PeriodRange[],
-): number {
+): { budget: number; perVehicle: number } {
   const { system, layout } = problem;
   const { periods, pairs, roadLimits, case: study } = system;
   const trips = new TripCosts(system, tolls, ranges);
@@ -57,7 +80,7 @@ export function provenBound(
     if (kind === 'fuel') perVehicle += cost;
     else budget -= cost / THOUSAND;
   });
-  return perVehicle > 1e-9 ? Math.max(0, budget / perVehicle) * THOUSAND : Infinity;
+  return { budget, perVehicle };
 }
 
 /**
@@ -117,15 +140,15 @@ function leastFleetCost(
 
 /**
  * By arrival period, the least that a vehicle which has driven `km` or more can cost in a cohort. At prices of at least
- * 0 a larger need never costs less; a negative price is counted as if it were earned at full power.
+ * 0 a larger need never costs less; a negative price is counted as if it were earned at full power, for the longest stay.
  */
 function arrivalPricer(
   { system, layout }: Problem,
   prices: Float64Array,
 ): (cohort: Cohort, km: (period: number) => number) => Float64Array {
-  const positive = prices.map((price, k) =>
-    k >= layout.drawMw && k < layout.chargersInUse ? Math.max(0, price) : price,
-  );
+  const slots = layout.chargersInUse - layout.drawMw;
+  const isOfStation = (k: number): boolean => k >= layout.drawMw && k < layout.chargersInUse + slots;
+  const positive = prices.map((price, k) => (isOfStation(k) ? Math.max(0, price) : price));
   const planners: [Float64Array, StayPlanner][] = [];
   return (cohort, km) => {
     const { fleet, station, charging, stay, mode, index } = cohort;
@@ -134,13 +157,14 @@ function arrivalPricer(
       positive.subarray(first, first + system.periods),
       new StayPlanner(fleet, system.periodHours, stay),
     ]);
-    const longest = pool ? 0 : pluggedPeriods(cohort, largestNeedKwh(cohort));
+    const longest = pluggedPeriods(cohort, largestNeedKwh(cohort));
     return draw.map((_, arrival) => {
       const need = pool && prices[pool.needMwh + arrival] < 0 ? largestNeedKwh(cohort) : needKwh(fleet, km(arrival));
       let cost = unscheduledCost(system, layout, positive, cohort, arrival, need);
       if (charging === 'scheduled') planner.plan(mode === 'v2g', need, draw, arrival);
       for (let k = 0, t = arrival; k < longest; k++, t = t + 1 === draw.length ? 0 : t + 1) {
-        cost += fleet.chargerKw * (prices[first + t] - draw[t]);
+        cost += Math.min(0, prices[first + slots + t]);
+        if (!pool) cost += fleet.chargerKw * (prices[first + t] - draw[t]);
         if (charging === 'scheduled') cost += (planner.chargeKw[k] - planner.dischargeKw[k]) * draw[t];
       }
       return cost;

@@ -61,7 +61,7 @@ export function unscheduledCost(
   const pool = layout.pools[index];
   const kw = charging === 'fixed' ? fleet.chargerKw : 0;
   let cost = pool ? prices[pool.arrivals + period] + need * prices[pool.needMwh + period] : 0;
-  if (kw === 0 && system.case.stations[station].chargers === undefined) return cost;
+  if (kw === 0 && !layout.countsChargers[station]) return cost;
   for (let left = pluggedPeriods(cohort, need), t = period; left > 0; left--, t = t + 1 === periods ? 0 : t + 1) {
     const at = station * periods + t;
     cost += (left < 1 ? left : 1) * (kw * prices[layout.drawMw + at] + prices[layout.chargersInUse + at]);

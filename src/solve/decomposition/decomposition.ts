@@ -17,7 +17,7 @@ import { ConstraintCuts } from './constraint-cuts.js';
 import { descend } from './descent.js';
 import { FleetColumns, type Behaviour } from './fleet-columns.js';
 import { GridCuts } from './grid-cuts.js';
-import { priceLosses } from './loss-cuts.js';
+
 import { Master, type Column } from './master.js';
 import { ModelRows } from './model-rows.js';
 import { RoadCuts } from './road-cuts.js';
@@ -33,6 +33,18 @@ export interface Precision {
   readonly feasibleWillDo?: boolean;
   /** Stop at the time limit, even on a solution that breaks limits. */
   readonly mayAbandon?: boolean;
+}
+
+/** An objective for the master, other than the most vehicles. */
+export interface Aim {
+  /** By variable. */
+  readonly costs: Float64Array;
+  /** Whether N comes first, so that it stays at its ceiling if it can. */
+  readonly holdsVehicles: boolean;
+  /** What it costs to break the limits by 100%, while they may give to rounding. */
+  readonly roundingCost: number;
+  /** Its size with so many thousand vehicles, against which gaps are measured. */
+  size(thousands: number): number;
 }
 
 /** Runs work on a new decomposition, and frees the solver's memory afterwards. */
@@ -61,13 +73,13 @@ export class Decomposition {
   ceiling: number = MOST_VEHICLES;
   readonly vehiclesColumn: Column;
   private readonly excessColumn: Column;
-  /** The day's cost with no EVs, in MWh at the mean tariff. Absent while N is maximised. */
-  private baseCostMwh?: number;
+  /** Absent while N is maximised. */
+  private aim?: Aim;
   private canEstimate: boolean;
   /** Of the estimate's penalties, at a thousand vehicles. */
   private readonly stiffness: number;
   /** Of a thousand vehicles, against the cost. */
-  private readonly vehicleWorthMwh: number;
+  readonly vehicleWorthMwh: number;
 
   constructor(
     readonly problem: Problem,
@@ -121,7 +133,7 @@ export class Decomposition {
   }
 
   get maximisesN(): boolean {
-    return this.baseCostMwh === undefined;
+    return this.aim === undefined;
   }
 
   /** Nobody switches station. */
@@ -137,38 +149,23 @@ export class Decomposition {
     this.master.setUpper(this.vehiclesColumn, vehicles / THOUSAND);
   }
 
-  /** From now on the objective is purchase plus loss cost, in which each loss counts twice. */
-  minimiseCost(): void {
-    const {
-      master,
-      system,
-      problem: { layout },
-    } = this;
-    const { case: study, periods, periodHours } = system;
-    const { tariff } = study.profiles.series;
-    const mean = sum(tariff.map(Math.abs)) / periods;
-    const perMw = tariff.map((price) => (mean > 0 ? price / mean : 1) * periodHours);
-    // A negative tariff would reward losses, which is not convex; they are then left unpriced.
-    const perLoss = perMw.map((price) => Math.max(2 * price, 1e-3));
-    perMw.forEach((price, period) => {
-      for (const { index, factor, isReactive } of layout.loads[period].flat())
-        master.costs[index] += isReactive ? 0 : factor * price;
-      study.sops.forEach(
-        (_, sop) => (master.costs[layout.sopLossMw + sop * periods + period] = perLoss[period] - price),
-      );
-    });
-    master.costs[layout.vehicles] = -this.vehicleWorthMwh;
-    master.costs[layout.excess] *= this.vehicleWorthMwh;
-    this.baseCostMwh = sum(system.baseLoads.map(({ pMw }, period) => Math.abs(sum(pMw) * perMw[period])));
-    const allowedMwh = (FINISH.losses.ofGap * FINISH.gap * this.baseCostMwh) / (2 * study.substations.length * periods);
-    priceLosses(this.problem, master, this.grid, perLoss, allowedMwh / periodHours);
+  /** From now on the master minimises this, in place of maximising N. */
+  aimAt(aim: Aim): void {
+    const { master } = this;
+    const { vehicles, excess, unbought } = this.problem.layout;
+    const [excessCost, unboughtCost] = [master.costs[excess], master.costs[unbought]];
+    this.aim = aim;
+    master.costs.set(aim.costs);
+    master.costs[unbought] = unboughtCost;
+    master.costs[excess] = aim.holdsVehicles ? excessCost * this.vehicleWorthMwh : MASTER.brokenLimitCost;
+    if (aim.holdsVehicles) master.costs[vehicles] = -this.vehicleWorthMwh;
     master.rebuild();
   }
 
   /** Lets the limits give a little, inside the replay's tolerance, rather than lose a vehicle to rounding. */
   allowRounding(): void {
     const { master, problem } = this;
-    master.costs[problem.layout.excess] = this.baseCostMwh === undefined ? 1e-3 : 10 * this.baseCostMwh + 1;
+    master.costs[problem.layout.excess] = this.aim?.roundingCost ?? 1e-3;
     master.setUpper(this.excessColumn, Math.max(problem.empty.excess, FINISH.excess));
     master.rebuild();
   }
@@ -245,9 +242,10 @@ export class Decomposition {
   /** The size of the objective, against which gaps are measured. */
   private get scale(): number {
     const thousands = Math.max(this.vehicles, 1) / THOUSAND;
-    if (this.baseCostMwh === undefined) return thousands;
-    if (!this.isAtCeiling) return (thousands * this.vehicleWorthMwh) / 100;
-    return this.baseCostMwh + (thousands * this.system.case.fleet.batteryKwh) / 2;
+    if (!this.aim) return thousands;
+    return this.aim.holdsVehicles && !this.isAtCeiling
+      ? (thousands * this.vehicleWorthMwh) / 100
+      : this.aim.size(thousands);
   }
 
   private get isAtCeiling(): boolean {
@@ -271,7 +269,7 @@ export class Decomposition {
     } = this;
     if (master.solve(algorithm)) return;
     // A user's constraint, or a tangent that has yet to move, can exclude all that the columns so far can do.
-    master.costs[layout.excess] = -1e5 * master.costs[layout.vehicles];
+    master.costs[layout.excess] = MASTER.brokenLimitCost * Math.max(1, -master.costs[layout.vehicles]);
     master.setUpper(this.excessColumn, Infinity);
     master.rebuild();
     if (!master.solve('dual')) throw new SolverError('HiGHS found no solution to a programme that has one.');

@@ -1,6 +1,6 @@
 import { SolverError } from '../../errors.js';
 import { classTag } from '../../fleet/demand.js';
-import { devicePlan } from '../../model/devices.js';
+
 import type { PriceLevels } from '../../model/prices.js';
 import type { Plan, VehicleSchedule } from '../../result/types.js';
 import { passageOf, carryOf } from '../../traffic/residuals.js';
@@ -61,7 +61,7 @@ export async function finish(parts: Decomposition, candidate: Candidate, feasibl
         schedules: schedulesOf(parts, fleet.behaviour(), state.flows),
         pools: modelRows.poolSchedules(parts.vehicles > 0 ? vehicles / parts.vehicles : 0),
         sops: sops.plan(),
-        ...devicePlan(system, modelRows.seriesOf),
+        ...modelRows.setPoints(problem.constraints),
       };
     }
     vehicles = Math.min(vehicles, wholeVehicles(parts.vehicles));

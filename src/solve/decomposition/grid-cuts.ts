@@ -205,7 +205,7 @@ export class GridCuts {
   }
 
   /** Requires tangent ≤ most. */
-  addCut(tangent: Tangent, most: number, scale: number): Cut | undefined {
+  addCut(tangent: Tangent, most: number, scale: number, keep: boolean = false): Cut | undefined {
     if (this.provenOnly && !tangent.isLowerBound) return undefined;
     const { indices, values } = tangent.terms;
     const norm = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 1e-6 * scale);
@@ -213,7 +213,7 @@ export class GridCuts {
       indices: [...indices, this.layout.excess],
       values: [...values, -scale].map((value) => value / norm),
     };
-    return { row: this.master.addRow(terms, { upper: (most - tangent.constant) / norm }), tangent, norm, scale };
+    return { row: this.master.addRow(terms, { upper: (most - tangent.constant) / norm, keep }), tangent, norm, scale };
   }
 
   /** The master's duals on the grid limits, while it maximises N. */

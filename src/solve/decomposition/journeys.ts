@@ -88,7 +88,7 @@ export class Journeys {
     const first = station * periods;
     const lattice = this.lattices[index];
     const pool = layout.pools[index];
-    const countsChargers = study.stations[station].chargers !== undefined;
+    const countsChargers = layout.countsChargers[station];
     this.drawnAt.add(station);
     const passage = this.passage(pair, start);
     for (let step = 0; step < passage.length; step++) {

@@ -1,5 +1,6 @@
 import { SolverError } from '../../errors.js';
 import { BASIC, type LinearProgram, type SolveOptions, type Sparse } from '../../lp/program.js';
+import { NO_BOUND } from './layout.js';
 import { dot, Multiplier, spread, type Entries, type Matrix } from './sparse.js';
 
 /** A decision with a lower bound (free ones can make HiGHS's warm dual simplex loop for ever). Each unit of it adds `entries`. */
@@ -153,7 +154,7 @@ export class Master {
     for (const column of this.columns) {
       if (column.mix || column === but) continue;
       const reducedCost = dot(column.entries, this.dualPrices);
-      total += reducedCost * (reducedCost > 0 ? column.lower : column.upper < Infinity ? column.upper : column.value);
+      total += reducedCost * (reducedCost > 0 ? column.lower : column.upper < NO_BOUND ? column.upper : column.value);
     }
     return total;
   }

@@ -1,14 +1,15 @@
 import { classTag } from '../../fleet/demand.js';
 import { nameOf } from '../../lp/algebra.js';
-import type { SeriesOf } from '../../model/devices.js';
+import { variablesIn } from '../../model/additions.js';
+import { devicePlan, type DevicePlan, type SeriesOf } from '../../model/devices.js';
 import type { LimitValue } from '../../model/limits.js';
 import { limitValueOf, type FlatRow, type LimitTag } from '../../model/model.js';
-import type { PoolSchedule } from '../../result/types.js';
-import type { Layout } from './layout.js';
+import type { Constraint, Plan, PoolSchedule } from '../../result/types.js';
+import { NO_BOUND, type Layout } from './layout.js';
 import type { Master, Row } from './master.js';
 import { dot } from './sparse.js';
 
-/** The part of the master that comes from the model as it stands: stations, pools and devices. */
+/** The part of the master that comes from the model as it stands: stations, pools, devices and the user's variables. */
 export class ModelRows {
   /** An inequality enters the master only once it is broken, unless a load would have no bound without it. */
   private readonly rows: { readonly flat: FlatRow; readonly limit?: LimitTag; row?: Row }[];
@@ -18,8 +19,17 @@ export class ModelRows {
     private readonly layout: Layout,
     private readonly master: Master,
   ) {
-    for (const { index, min = 0, max = Infinity, scale = 1 } of layout.own)
-      master.addColumn({ indices: [index], values: [1] }, { lower: min / scale, upper: max / scale, keep: true });
+    for (const { index, min = 0, max = Infinity, scale = 1 } of layout.own) {
+      const [lower, upper] = [min / scale, max / scale];
+      const add = (sign: number, least: number, most: number): unknown =>
+        master.addColumn({ indices: [index], values: [sign] }, { lower: least, upper: most, keep: true });
+      // A column starts at its lower bound, so a variable with none is the difference of two.
+      if (lower > -NO_BOUND) add(1, lower, upper);
+      else {
+        add(1, 0, Math.max(0, upper));
+        add(-1, Math.max(0, -upper), -lower);
+      }
+    }
     this.own = new Set(layout.own.map(({ index }) => index));
     this.rows = [...layout.model.rows.values()].map((row) => ({ flat: layout.model.flatRow(row), limit: row.limit }));
     const loads = new Set(layout.loads.flat(2).map(({ index }) => index));
@@ -62,11 +72,21 @@ export class ModelRows {
     return [...ofRows, ...ofBounds];
   }
 
-  readonly seriesOf: SeriesOf = (family, ...at) =>
+  private readonly seriesOf: SeriesOf = (family, ...at) =>
     this.layout.model.system.times.map((time) => {
       const { index, scale = 1 } = this.layout.model.variables.get(nameOf(family, [...at, time])) ?? {};
       return index === undefined ? 0 : this.master.values[index] * scale + 0;
     });
+
+  /** The devices' part of a plan, and the values of the user's variables. */
+  setPoints(constraints: readonly Constraint[]): DevicePlan & Pick<Plan, 'variables'> {
+    const { model } = this.layout;
+    const variables = variablesIn(constraints).map(({ name, min = -Infinity, max = Infinity, scale = 1 }) => {
+      const rounded = Number(this.master.values[model.variables.get(name)!.index].toFixed(9));
+      return { name, value: Math.min(max, Math.max(min, rounded * scale)) + 0 };
+    });
+    return { ...devicePlan(model.system, this.seriesOf), ...(variables.length > 0 && { variables }) };
+  }
 
   /** `scale` takes the master's rounding out of N. */
   poolSchedules(scale: number): PoolSchedule[] {

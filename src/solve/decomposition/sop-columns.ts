@@ -17,6 +17,9 @@ const byPower = <T>(value: (power: keyof SopPoint) => T): Record<keyof SopPoint,
   toMvar: value('toMvar'),
 });
 
+const mvaOf = ({ fromMw, fromMvar, toMw, toMvar }: SopPoint): number =>
+  Math.max(Math.hypot(fromMw, fromMvar), Math.hypot(toMw, toMvar));
+
 /** The best point of a 1 MVA SOP at dual prices. A slot is an SOP in a period. */
 export function cheapestPoint(
   sop: Sop,
@@ -26,10 +29,12 @@ export function cheapestPoint(
 ): ReturnType<typeof cheapestSopPoint> {
   // The loss is −(P₁ + P₂), so its price moves on to those two.
   const perLoss = prices[layout.sopLossMw + slot];
-  return cheapestSopPoint(
+  const { point, least } = cheapestSopPoint(
     sop,
     byPower((power) => prices[layout.sop[power] + slot] - (power.endsWith('Mw') ? perLoss : 0)),
   );
+  // Where the rating is a variable, each MVA in use has a price too.
+  return { point, least: Math.min(0, least + prices[layout.sopMva + slot]) };
 }
 
 /** Each SOP is a mix of exact operating points, which are added as the duals ask for them. */
@@ -70,7 +75,7 @@ export class SopColumns {
   adopt(sops: Plan['sops']): void {
     this.slots.forEach(({ sop, period }, slot) => {
       const point = byPower((power) => sops[Math.floor(slot / this.system.periods)][power][period]);
-      const mva = Math.max(Math.hypot(point.fromMw, point.fromMvar), Math.hypot(point.toMw, point.toMvar));
+      const mva = mvaOf(point);
       if (mva > 1e-9) this.add(slot, this.entriesOf(slot, balanceSop(sop, point), Math.min(1, sop.mva / mva)), true);
     });
   }
@@ -125,10 +130,10 @@ export class SopColumns {
   }
 
   private entriesOf(slot: number, point: SopPoint, scale: number): Entries {
-    const { sop, sopLossMw: loss, sopWeight } = this.layout;
-    const powers = [...POWERS.map((power) => point[power]), sopLossMw(this.slots[slot].sop, point)];
+    const { sop, sopLossMw: loss, sopMva, sopWeight } = this.layout;
+    const powers = [...POWERS.map((power) => point[power]), sopLossMw(this.slots[slot].sop, point), mvaOf(point)];
     return {
-      indices: [...POWERS.map((power) => sop[power]), loss, sopWeight].map((first) => first + slot),
+      indices: [...POWERS.map((power) => sop[power]), loss, sopMva, sopWeight].map((first) => first + slot),
       values: [...powers.map((power) => power * scale), 1],
     };
   }

@@ -125,3 +125,14 @@ export class Multiplier {
     (this.factors = new Float64Array(size)).set(factors);
   }
 }
+
+/** Their sum, in which an index may stand more than once. */
+export const joined = (all: readonly Entries[]): Entries => ({
+  indices: all.flatMap(({ indices }) => indices),
+  values: all.flatMap(({ values }) => values),
+});
+
+export const multiplied = ({ indices, values }: Entries, factor: number): Entries => ({
+  indices,
+  values: values.map((value) => value * factor),
+});

@@ -1,14 +1,14 @@
 import type { ByChoice } from '../../model/prices.js';
 import { isOnRoads } from '../../result/describe.js';
-import { replay } from '../../verify/replay.js';
+
 import { gatherBinding } from '../binding.js';
 import { ProvenMultipliers } from '../bound/multipliers.js';
-import { verifiedPlan } from '../decomposition/cost.js';
+import { finalPlan } from '../decomposition/cost.js';
 import { decompose, type Decomposition } from '../decomposition/decomposition.js';
 import { finish } from '../decomposition/finish.js';
 import type { FastOptions } from '../options.js';
 import { levelsOf } from '../pattern.js';
-import type { Problem } from '../problem.js';
+import { replayOf, type Problem } from '../problem.js';
 import { unlessStalled, type Outcome, type Run } from '../run.js';
 import { FINISH, SEARCH, SPILL } from '../tuning.js';
 import { PriceSearch } from './price-search.js';
@@ -22,7 +22,7 @@ export function solveFast(
   run: Run,
   hints: readonly ByChoice[] = [],
 ): Promise<Outcome> {
-  const { system, constraints } = problem;
+  const { system } = problem;
   const { start, leastCost = true } = options;
   run.begin('capacity');
   run.report('finding what the grid alone hosts');
@@ -34,17 +34,15 @@ export function solveFast(
     const gridVehicles = parts.vehicles - parts.overshoot;
     const local = await bestPrices(parts, prices, isSolved === true, gridVehicles);
     const best = await withSpills(parts, prices, local, gridVehicles, hints);
-    let { plan, replayed } = await verifiedPlan(parts, best, leastCost);
-    const isWhole = plan.vehicles >= (1 - SEARCH.narrowCycle) * best.vehicles - 1;
-    const started = start && start.vehicles > plan.vehicles ? replay(system.case, start, constraints) : undefined;
-    if (started?.verified) [plan, replayed] = [start!, started];
-    const status = run.secondsLeft <= 0 ? 'time-limit' : best.converged && isWhole ? 'converged' : 'iteration-limit';
+    const final = await finalPlan(parts, best, leastCost);
+    const isWhole = final.plan.vehicles >= (1 - SEARCH.narrowCycle) * final.sought - 1;
+    const mayBeBetter = start && !problem.layout.objective && start.vehicles > final.plan.vehicles;
+    const replayed = mayBeBetter ? replayOf(problem, start) : undefined;
     return {
-      plan,
-      replayed,
-      sought: best.vehicles,
       binding: gatherBinding(system, best.limits),
-      status,
+      ...final,
+      ...(replayed?.verified && { plan: start!, replayed }),
+      status: run.secondsLeft <= 0 ? 'time-limit' : best.converged && isWhole ? 'converged' : 'iteration-limit',
       multipliers: multipliers.best,
     };
   });

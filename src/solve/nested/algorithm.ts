@@ -4,11 +4,12 @@ import { addCharging } from '../../model/charging.js';
 import { addDemand } from '../../model/demand.js';
 import { addDevices } from '../../model/devices.js';
 import { addGrid } from '../../model/grid.js';
+import { sectionStep } from '../../model/model.js';
 import { addSops } from '../../model/sops.js';
 import { addTraffic } from '../../model/traffic.js';
 import type { NestedIteration } from '../../result/types.js';
 import type { Prepared } from '../prepare.js';
-import { keep, TimeLimitError, type CapacityModel, type Point } from './capacity-model.js';
+import { TimeLimitError, type CapacityModel, type Point } from './capacity-model.js';
 import { addCurrentCuts, boxesAreTight, tightenBoxes } from './layers.js';
 import type { NestedSettings } from './options.js';
 import { emptyModel, solveRelaxation } from './relaxation.js';
@@ -19,15 +20,12 @@ type Layer = NestedIteration['layer'];
 export function paperModel(prepared: Prepared, { lossPenalty }: NestedSettings): CapacityModel {
   const model = emptyModel(prepared);
   const { times, periodHours } = model.system;
-  const { constraints } = prepared.problem;
-  const addOwn = (each: CapacityModel): void => {
-    for (const constraint of constraints) keep(each, constraint);
+  const addLossPenalty = (each: CapacityModel): void => {
     for (const time of times)
       each.sum('penalty', [], linear`${lossPenalty * periodHours} * ${each.sum('lineLossMw', [time])}`);
   };
-  const steps = [addDemand, addTraffic, addCharging, addGrid, addSops, addDevices, addOwn];
-  model.steps.push(...(steps as CapacityModel['steps']));
-  model.constraints.push(...constraints);
+  const steps = [addDemand, addTraffic, addCharging, addGrid, addSops, addDevices, addLossPenalty];
+  model.steps.push(...steps.map((step) => sectionStep<CapacityModel>(step)));
   return model;
 }
 

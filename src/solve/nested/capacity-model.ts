@@ -2,23 +2,23 @@ import { InfeasibleError, SolverError } from '../../errors.js';
 import { times } from '../../lp/algebra.js';
 import { LinearProgram, type LpSolution } from '../../lp/program.js';
 import { loadSolver } from '../../lp/runtime.js';
-import type { Approximation, RelaxedModel } from '../../model/approximation.js';
-import { addConstraint, constraintWriter, type NestedModel } from '../../model/constraints.js';
+import type { Approximation, Departure, LinkVariables, RelaxedModel } from '../../model/approximation.js';
+import { addAdditions } from '../../model/additions.js';
 import { addVehicles } from '../../model/demand.js';
-import { Model } from '../../model/model.js';
+import { OwnModel, type NestedModel } from '../../model/own-model.js';
+import { largestSystem } from '../../model/ratings.js';
 import type { PriceLevels } from '../../model/prices.js';
 import type { Constraint, NestedIteration } from '../../result/types.js';
 import type { Prepared } from '../prepare.js';
 import { Solution } from './point.js';
 
 /** The paper's model of a case, to which sections, variables and rows are added, and which can be solved. */
-export interface CapacityModel extends RelaxedModel, NestedModel {
+export interface CapacityModel extends RelaxedModel, Omit<NestedModel, keyof RelaxedModel> {
   /** @internal */
   readonly prepared: Prepared;
   /** @internal */
   readonly approximation: Tightening;
-  /** @internal Those made with `constrain`, which a plan also keeps. */
-  readonly constraints: Constraint[];
+
   /** Solves the linear model as it stands. Throws an `InfeasibleError` if it has no solution. */
   solve(): Promise<Point>;
 }
@@ -49,23 +49,43 @@ const FEW_ROWS = 4000;
 
 export class TimeLimitError extends SolverError {}
 
-export function newModel(prepared: Prepared, approximation: Tightening): CapacityModel {
-  const { system } = prepared.problem;
-  const writer = constraintWriter(system, (constraint) =>
-    model.change((each) => keep(each as CapacityModel, constraint)),
-  );
-  const own = { prepared, approximation, departures: [], links: [], constraints: [], solve: () => solveModel(model) };
-  const model: CapacityModel = Object.assign(new Model(system), writer, own);
-  addVehicles(model);
-  model.sum('penalty');
-  model.steps.length = 0;
-  return model;
+class SolvableModel extends OwnModel implements CapacityModel {
+  readonly departures: Departure[] = [];
+  readonly links: LinkVariables[] = [];
+
+  constructor(
+    public prepared: Prepared,
+    readonly approximation: Tightening,
+  ) {
+    super(prepared.problem.system);
+    this.start();
+  }
+
+  readonly solve: CapacityModel['solve'] = () => solveModel(this);
+
+  /** The sections take their ratings from the case, so the model is built again on a case with this one at its most. */
+  protected override admit(rating: Constraint): void {
+    this.system = largestSystem(this.system, [rating]);
+    this.prepared = { ...this.prepared, problem: { ...this.prepared.problem, system: this.system } };
+    const steps = [...this.steps];
+    this.start();
+    for (const step of steps) this.change(step);
+  }
+
+  /** Leaves only N, and what the options of the solve add. */
+  private start(): void {
+    for (const part of [this.variables, this.sums, this.rows]) part.clear();
+    this.change(() => {
+      addVehicles(this);
+      this.sum('penalty');
+      addAdditions(this, this.prepared.problem.constraints);
+    });
+    this.steps.length = this.departures.length = this.links.length = 0;
+  }
 }
 
-export function keep(model: CapacityModel, constraint: Constraint): void {
-  model.constraints.push(constraint);
-  addConstraint(model, constraint);
-}
+export const newModel = (prepared: Prepared, approximation: Tightening): CapacityModel =>
+  new SolvableModel(prepared, approximation);
 
 /** The same sections, variables and rows, round another approximation. */
 export function rebuilt({ prepared, steps }: CapacityModel, approximation: Tightening): CapacityModel {

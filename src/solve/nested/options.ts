@@ -1,6 +1,6 @@
 import { quote, suggestion } from '../../case/spelling.js';
 import { InputError } from '../../errors.js';
-import type { NestedModel } from '../../model/constraints.js';
+import type { NestedModel } from '../../model/own-model.js';
 
 /** Options of the paper's algorithm (§5.2). */
 export interface NestedOptions {

@@ -2,6 +2,7 @@ import type { Case, Settings } from '../../case/types.js';
 import { InfeasibleError, InputError } from '../../errors.js';
 import { MOST_VEHICLES } from '../../model/demand.js';
 import type { System } from '../../model/system.js';
+import type { Constraint } from '../../result/types.js';
 import { candidatePaths } from '../../traffic/candidates.js';
 import { timesAt } from '../bound/ranges.js';
 import { nothingLimits } from '../decomposition/decomposition.js';
@@ -56,7 +57,7 @@ export async function solveRelaxation(model: CapacityModel, options: NestedOptio
       .catch((error) => (error instanceof InfeasibleError ? undefined : Promise.reject(error)));
   run.report('finding the busy roads and the prices');
   let trial = await solved({ ...start, isTrial: true });
-  if (!trial) throw unmetConstraints(model.constraints, true);
+  if (!trial) throw unmetConstraints(ownRows(model), true);
   const count = ({ watched }: Tightening): number => watched.reduce((sum, { size }) => sum + size, 0);
   for (let round = 0; round < MOST_TRIALS && !fitsRoads(trial, settings.envelopeTolerance); round++) {
     const next = follow(trial, settings);
@@ -80,9 +81,12 @@ export async function solveRelaxation(model: CapacityModel, options: NestedOptio
       ? { ...whole, open: promising(trial, whole.open), looser: () => ({ ...whole, looser }) }
       : { ...whole, looser },
   );
-  if (!first) throw unmetConstraints(model.constraints, false);
+  if (!first) throw unmetConstraints(ownRows(model), false);
   return first;
 }
+
+const ownRows = ({ rows }: CapacityModel): Constraint[] =>
+  [...rows.values()].flatMap(({ limit }) => (limit?.kind === 'constraint' ? { name: limit.element, terms: [] } : []));
 
 /** By pair: every path that can be the fastest within the whole boxes. */
 function allPaths(system: System): Tightening['paths'][number] {

@@ -73,7 +73,7 @@ export function tableFigures(study: PaperCase, result: Result): PaperFigure[] {
     const note = Math.abs(ours / stated - 1) > LARGE_DEVIATION ? reason : undefined;
     return figure(study, { name, unit, paper: stated, ours, note });
   };
-  const cost = (name: string, key: keyof typeof costs, reason: string): PaperFigure =>
+  const cost = (name: string, key: 'purchase' | 'loss' | 'total', reason: string): PaperFigure =>
     row(name, '10,000 CNY', paper[key], costs[key] / CNY_PER_UNIT, reason);
   const lossShare = ({ loss, purchase }: Record<'loss' | 'purchase', number>): string =>
     `${((100 * loss) / purchase).toFixed(1)}%`;

@@ -66,13 +66,28 @@ export function resultShape(study: Case): Shape {
   const rows = (members: Record<string, Shape>): Shape => list(record(members));
   const ofClass = { class: or(undefined, text) };
   const gaps = record(all(number, 'envelope cone'));
+  const place = { variable: text, id: or(undefined, text), period: or(undefined, period) };
+  const limit = {
+    kind: oneOf(...Object.keys(ELEMENT_WORDING)),
+    element: text,
+    limit: oneOf(...Object.keys(LIMIT_WORDING)),
+  };
   const substations = study.substations.map(({ bus }) => ({ id: bus }));
   return record({
     settings: record({ ...all(or(undefined, number), 'tti sopMva'), set: or(undefined, record({})) }),
     constraints: or(
       undefined,
-      rows({ name: text, terms: rows({ factor: number, variable: text }), ...all(or(undefined, number), 'min max') }),
+      rows({
+        name: text,
+        role: or(undefined, oneOf('variable', 'sum', 'maximise', 'minimise')),
+        terms: rows({ factor: number, ...place }),
+        ...all(or(undefined, number), 'min max constant scale'),
+        integer: or(undefined, flag),
+        addsTo: or(undefined, record(place)),
+        rates: or(undefined, record(limit)),
+      }),
     ),
+    objective: or(undefined, record({ value: number, bound: or(null, number) })),
     method: oneOf('fast', 'nested'),
     capacity: number,
     upperBound: or(null, number),
@@ -80,14 +95,12 @@ export function resultShape(study: Case): Shape {
     verified: flag,
     status: oneOf('converged', 'iteration-limit', 'time-limit'),
     binding: rows({
-      kind: oneOf(...Object.keys(ELEMENT_WORDING)),
-      element: text,
-      limit: oneOf(...Object.keys(LIMIT_WORDING)),
+      ...limit,
       ...all(number, 'bound shadowPrice'),
       periods: list(period),
       times: list(text),
     }),
-    costs: record(all(number, 'purchase loss total')),
+    costs: record({ ...all(number, 'purchase loss total'), own: or(undefined, number) }),
     indices: record({ voltageDeviationPu: number, ...all(or(null, number), 'lineLoadRate substationLoadRate') }),
     warnings: list(text),
     seconds: record({}),
@@ -125,6 +138,7 @@ export function resultShape(study: Case): Shape {
       sops: table(study.sops, 'fromMw fromMvar toMw toMvar'),
       generators: table(study.generators, 'pMw', { qMvar: or(undefined, series) }),
       storage: study.storage ? storage : or(undefined, storage),
+      variables: or(undefined, rows({ name: text, value: number })),
     }),
     operation: record({
       equilibriumGap: number,

@@ -58,14 +58,16 @@ function misstatedFigures(result: Result, replayed: Replay): Violation[] {
     const excess = 1 - upperBound / plan.vehicles;
     found.push(misstated('upperBound', excess, `it is ${upperBound}, but the plan is for ${plan.vehicles} EVs`));
   }
+  const compare = (name: string, stated: number | null = null, exact: number | null = null): void => {
+    const excess = Math.abs((stated ?? NaN) - (exact ?? NaN)) / Math.max(Math.abs(exact ?? 0), 0.01);
+    if (stated === exact || excess <= FINE) return;
+    found.push(misstated(name, excess, `it is ${shown(stated)}, but the replay gives ${shown(exact)}`));
+  };
   for (const group of ['costs', 'indices'] as const) {
-    for (const [name, exact] of Object.entries(replayed[group]) as [string, number | null][]) {
-      const stated = (result[group] as unknown as Record<string, number | null>)[name];
-      const excess = Math.abs((stated ?? NaN) - (exact ?? NaN)) / Math.max(Math.abs(exact ?? 0), 0.01);
-      if (stated === exact || excess <= FINE) continue;
-      found.push(misstated(`${group}.${name}`, excess, `it is ${shown(stated)}, but the replay gives ${shown(exact)}`));
-    }
+    const stated = result[group] as unknown as Record<string, number | null>;
+    for (const [name, exact] of Object.entries(replayed[group])) compare(`${group}.${name}`, stated[name], exact);
   }
+  compare('objective', result.objective?.value, replayed.objective);
   return found;
 }
 

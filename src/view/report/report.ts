@@ -29,17 +29,18 @@ export interface ReportOptions {
 /** The case's description, with its caveat, stands once at the top of the page. */
 const note = { note: '' };
 
-const MARGINAL =
-  '<p>These are dual values, which hold for a small step. <code>evhost reinforce</code> confirms them by solving again.</p>';
+const MARGINAL = 'These are dual values, which hold for a small step.';
+const CONFIRM = ' <code>evhost reinforce</code> confirms them by solving again.';
 
 /** An index or a voltage moves in hundredths. */
-function limitTable({ binding, case: c }: Result): string {
+function limitTable({ binding, objective, case: c }: Result): string {
   const stepOf = ({ limit }: Binding): number =>
     limit.startsWith('tti') || LIMIT_WORDING[limit].unit === 'p.u.' ? 0.01 : 1;
   return tableHtml(
     tabulate(binding, {
       Limit: describeBinding,
-      [`EVs ${perCycle(c)} gained`]: (limit) => formatNumber(limit.shadowPrice * stepOf(limit), 3),
+      [objective ? 'Your objective improves by' : `EVs ${perCycle(c)} gained`]: (limit) =>
+        formatNumber(limit.shadowPrice * stepOf(limit), 3),
       'If it is loosened by': (limit) => withUnit(stepOf(limit), limit.limit).replace(/^(1 (charger|minute))s/, '$1'),
     }),
   );
@@ -74,6 +75,7 @@ function costTable({ case: c, costs, indices }: Result): string {
   const rows = [
     ['Purchase cost', costs.purchase, money],
     ['Loss cost', costs.loss, money],
+    ...(costs.own === undefined ? [] : [['Costs of your own', costs.own, money]]),
     ['Total cost', costs.total, money],
     ['Mean voltage deviation', indices.voltageDeviationPu.toFixed(4), 'p.u.'],
     ['Mean line load rate', rate(indices.lineLoadRate), '%'],
@@ -105,14 +107,15 @@ function resultReport(result: Result, own: readonly Section[]): string {
     { heading: mapSubject(c), parts: [slidesOf(times, mapOfPeriods(result, note))] },
     {
       heading: 'Binding limits and their marginal values',
-      parts: result.binding.length > 0 ? [limitTable(result), MARGINAL] : [],
+      parts:
+        result.binding.length > 0 ? [limitTable(result), `<p>${MARGINAL}${result.objective ? '' : CONFIRM}</p>`] : [],
     },
     { heading: 'Stations', parts: [stationTable(result)] },
     { heading: `The ${cycleNoun(c)}`, parts: day.map((figure) => figure(result, note)) },
     { heading: 'Prices and station choice', parts: choice.map((figure) => figure(result, note)) },
     { heading: 'Costs and indices', parts: [costTable(result)] },
     { heading: 'Convergence', parts: result.history?.length ? [convergence(result, note)] : [] },
-    constraintSection(result.constraints, times),
+    constraintSection(result.constraints, times, plan.variables),
     { heading: 'Assumptions', parts: [tableHtml(assumptions(result)), profiles(result, note)] },
   ];
   return pageHtml(overview.headline, overviewHtml(overview, 'h1'), sections, tightestPeriod(result));

@@ -1,6 +1,7 @@
 import { cycleNoun, cycleOf, perCycle } from '../../case/cycle.js';
 import { InputError } from '../../errors.js';
 import { total } from '../../lists.js';
+import { familyOf } from '../../model/places.js';
 import type { Result } from '../../result/types.js';
 import { assumptionCaveat, poolingCaveat } from '../caveats.js';
 import { areResults } from '../showable.js';
@@ -36,7 +37,7 @@ function factsOf({ case: study, method, constraints = [] }: Result): Facts {
     sop_mva: sum(study.sops.map(({ mva }) => mva)),
     storage_mwh: sum((study.storage ?? []).map(({ mwh }) => mwh)),
     classes: study.vehicles?.map(({ id }) => id).join(', ') ?? null,
-    constraints: [...new Set(constraints.map(({ name }) => name))].join(', ') || 'none',
+    constraints: [...new Set(constraints.map(({ name }) => familyOf(name)))].join(', ') || 'none',
   };
 }
 

@@ -90,6 +90,8 @@ export const tables = {
   generators: of('generators'),
   /** Charging, discharging and the energy held at the period's end, by battery and period. */
   storage: of('storage'),
+  /** The values of your own variables, and the ratings that were chosen. */
+  variables: of('variables'),
   /** Demand, residual, arrivals and travel time by OD pair and period. */
   pairs: of('pairs'),
   /** Flow, travel time index and its limit by road link and period. */

@@ -40,6 +40,10 @@ const summary = (result: Result): Rows =>
     bound_gap_pct: boundGapPercent,
     verified: 'verified',
     ...(result.certified !== undefined && { certified: 'certified' }),
+    ...(result.objective && {
+      objective: (r: Result) => r.objective!.value,
+      objective_bound: (r: Result) => r.objective!.bound,
+    }),
     status: 'status',
     [`purchase_cost_per_${cycleNoun(result.case)}`]: (r) => r.costs.purchase,
     [`loss_cost_per_${cycleNoun(result.case)}`]: (r) => r.costs.loss,
@@ -56,17 +60,19 @@ const binding = (result: Result): Rows =>
     element: 'element',
     limit: 'limit',
     bound: 'bound',
-    shadow_price_evs_per_unit: 'shadowPrice',
+    [`shadow_price_${result.objective ? 'objective' : 'evs'}_per_unit`]: 'shadowPrice',
     times: ({ times }) => times.join(times[0]?.includes(' ') ? ', ' : ' '),
   });
 
 const costs = ({ costs, case: c }: Result): Rows =>
   rowsOfObjects(
-    (['purchase', 'loss', 'total'] as const).map((item) => ({
-      item,
-      [`cost_per_${cycleNoun(c)}`]: costs[item],
-      currency: c.currency,
-    })),
+    (['purchase', 'loss', 'own', 'total'] as const)
+      .filter((item) => item in costs)
+      .map((item) => ({
+        item,
+        [`cost_per_${cycleNoun(c)}`]: costs[item],
+        currency: c.currency,
+      })),
   );
 
 // No wall times: a table is the same in every run.
@@ -241,8 +247,10 @@ const substations = (result: Result): Rows =>
     loading_pct: (substation, t, i) => percentOf(substation.pMw[t], result.case.substations[i].pMaxMw),
   });
 
+const variables = ({ plan }: Result): Rows => tabulate(plan.variables ?? [], { name: 'name', value: 'value' });
+
 const answer = { summary, binding, costs, history, boxes };
-const plan = { demand, prices, transfers, routes, schedules, pools, sops, generators, storage };
+const plan = { demand, prices, transfers, routes, schedules, pools, sops, generators, storage, variables };
 const operation = { pairs, links, ttis, stations, buses, lines, substations };
 
 /** Every table of a result, by name, as plain rows. */
