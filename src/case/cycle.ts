@@ -60,3 +60,9 @@ export function periodNamed(study: Timed, given: string): number {
   doubted.set(profiles, told.add(name));
   return first;
 }
+
+/** The cycle repeats, so the first period follows the last. Gives the period so many later than this one, or earlier. */
+export function periodAfter(periods: number, period: number, later: number = 1): number {
+  const plain = period + later;
+  return plain >= 0 && plain < periods ? plain : ((plain % periods) + periods) % periods;
+}

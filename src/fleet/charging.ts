@@ -1,3 +1,4 @@
+import { periodAfter } from '../case/cycle.js';
 import type { Fleet, Mode } from '../case/types.js';
 import { InputError } from '../errors.js';
 import { StayPlanner } from './stay.js';
@@ -60,6 +61,6 @@ export function chargingSchedule(fleet: Fleet, request: ChargingRequest): Chargi
     throw new InputError(`A need of ${need} kWh cannot be charged within the stay, which gives ${stay * gainKwh} kWh.`);
   }
   const planner = new StayPlanner(fleet, periodMinutes / 60, stay);
-  planner.plan(mode === 'v2g', need, Float64Array.from(prices), arrivalPeriod % prices.length);
+  planner.plan(mode === 'v2g', need, Float64Array.from(prices), periodAfter(prices.length, 0, arrivalPeriod));
   return { chargeKw: [...planner.chargeKw], dischargeKw: [...planner.dischargeKw] };
 }

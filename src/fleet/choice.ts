@@ -11,7 +11,7 @@ export interface StationOffer extends Pick<Station, 'waitMinutes' | 'quality'> {
 }
 
 /**
- * A driver's satisfaction λ with a switch of station (§2.2). The switch is allowed if λ ≥ `satisfactionMin`.
+ * A driver's satisfaction λ with a change of station (§2.2). The transfer is allowed if λ ≥ `satisfactionMin`.
  *
  *     λ = ½ + ½·(w.price · price gain + w.distance · km saved / distanceKm
  *                + w.wait · minutes saved / waitMinutes + w.quality · quality gained)

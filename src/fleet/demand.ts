@@ -43,7 +43,7 @@ function splitTrips({ id, share: classShare, trips: evTrips, fleet }: FleetClass
   return [...trips.values()];
 }
 
-/** Departures in each period before anyone switches station: q°[t] = N · share · mode share · ev[t] (§4.1). */
+/** Departures in each period before anyone changes station: q°[t] = N · share · mode share · ev[t] (§4.1). */
 export function originalDemand(study: Case, vehicles: number): (Trip & { readonly vehicles: number[] })[] {
   return classesOf(study).flatMap((own) => {
     const pattern = normalised(study.profiles.series[own.profile]);

@@ -1,3 +1,4 @@
+import { periodAfter } from '../case/cycle.js';
 import type { Fleet } from '../case/types.js';
 
 /** Makes a pointless discharge lose a tie. */
@@ -84,7 +85,7 @@ export class StayPlanner {
     const perKwh = new Float64Array(2 * (prices.length + this.stay));
     const offers: number[] = [];
     for (let t = 0; 2 * t < perKwh.length; t++) {
-      const price = prices[t % prices.length];
+      const price = prices[periodAfter(prices.length, 0, t)];
       // At a negative price it pays to charge and discharge by turns, so the two offers become one.
       const isMerged = v2g && price < 0;
       perKwh[2 * t] = isMerged ? (2 * price) / (gainKwh + drainKwh) : price / drainKwh - WEAR;

@@ -1,11 +1,11 @@
+import { periodAfter } from '../case/cycle.js';
 import { InputError } from '../errors.js';
 import { needKwh } from '../fleet/charging.js';
 import { linear, times, type Expression, type Operand, type Variable } from '../lp/algebra.js';
 import type { Departure, RelaxedModel } from './approximation.js';
-import { pluggedPeriods, type Cohort } from './cohorts.js';
+import { forEachPluggedPeriod, type Cohort } from './cohorts.js';
 import { section, table, THOUSAND, type Model } from './model.js';
 import { addToBus } from './grid.js';
-import { periodAfter } from './system.js';
 
 /** Vehicles that arrive together with about the same need, split between its least and its most. */
 interface Arrival {
@@ -111,16 +111,13 @@ function addArrivals(model: RelaxedModel, cohort: Cohort, departures: readonly D
   });
 }
 
-/** Y counts the vehicles that hold a charger. In mode e1 each draws full power: P = Pmax·Y (§3.2). */
+/** Y counts the vehicles that hold a charger. */
 function addPluggedVehicles(model: Model, { cohort, period, ends }: Arrival): void {
   for (const { needKwh: need, vehicles } of ends) {
-    const length = pluggedPeriods(cohort, need);
-    for (let k = 0; k < length; k++) {
-      const [t, Y] = [periodAfter(model.system, period, k), times(Math.min(1, length - k), vehicles)];
-      addToStation(model, 'chargersInUse', cohort.station, t, Y);
-      if (cohort.charging === 'fixed')
-        addToStation(model, 'stationKw', cohort.station, t, times(cohort.fleet.chargerKw, Y));
-    }
+    forEachPluggedPeriod(model.system.periods, cohort, period, need, (t, part, fixedKw) => {
+      addToStation(model, 'chargersInUse', cohort.station, t, times(part, vehicles));
+      if (fixedKw > 0) addToStation(model, 'stationKw', cohort.station, t, times(fixedKw, vehicles));
+    });
   }
 }
 
@@ -144,13 +141,13 @@ export function addPooledBalance(
   const E = system.times.map((time) => model.variable('poolKwh', [...cohort.at, time], options));
   system.times.forEach((time, t) => {
     const at = [...cohort.at, time];
-    const present = Array.from({ length: stay }, (_, ago) => arrivals[periodAfter(system, t, -ago)]);
+    const present = Array.from({ length: stay }, (_, ago) => arrivals[periodAfter(system.periods, t, -ago)]);
     const [staying, leaving] = [present.slice(0, -1), present.at(-1)!];
     const gained = addPower(model, cohort, cohort.at, time, t, present);
     model.require(
       'pool balance',
       at,
-    )`${E[t]} = ${E.at(t - 1)!} + ${gained} + (${targetKwh} * ${arrivals[t]} - ${needsKwh[t]}) - ${targetKwh} * ${leaving}`;
+    )`${E[t]} = ${E[periodAfter(E.length, t, -1)]} + ${gained} + (${targetKwh} * ${arrivals[t]} - ${needsKwh[t]}) - ${targetKwh} * ${leaving}`;
     model.require('pool size', at)`${E[t]} <= ${fullKwh} * ${staying}`;
   });
 }
@@ -168,7 +165,7 @@ function addVehicleBalance(model: Model, arrival: Arrival): void {
   const group = [...cohort.at, band, `from ${system.times[period]}`];
   const gained: Expression[] = [];
   for (let k = 0, left = stay - 1; k < stay; k++, left--) {
-    const t = periodAfter(system, period, k);
+    const t = periodAfter(system.periods, period, k);
     const time = system.times[t] + '+'.repeat(Math.floor(k / system.periods));
     const at = [...group, time];
     gained.push(addPower(model, cohort, group, time, t, vehicles));

@@ -1,4 +1,5 @@
 import { classesOf } from '../case/classes.js';
+import { periodAfter } from '../case/cycle.js';
 import { MODES, type Case, type Fleet, type Mode } from '../case/types.js';
 import { dwellPeriods, periodGainKwh } from '../fleet/charging.js';
 
@@ -42,6 +43,24 @@ export function cohortsOf(study: Case): Cohort[] {
 /** For how many periods from its arrival a vehicle holds a charger. A `fixed` one is full part-way through the last. */
 export function pluggedPeriods({ charging, stay, gainKwh }: Cohort, needKwh: number): number {
   return charging === 'fixed' ? needKwh / gainKwh : stay;
+}
+
+/**
+ * Visits each period in which a vehicle holds a charger, with the part of the period for which it does. A `fixed` vehicle
+ * draws full power all that time: P = Pmax·Y (§3.2).
+ */
+export function forEachPluggedPeriod(
+  periods: number,
+  cohort: Cohort,
+  arrival: number,
+  needKwh: number,
+  visit: (period: number, part: number, fixedKw: number) => void,
+): void {
+  const kw = cohort.charging === 'fixed' ? cohort.fleet.chargerKw : 0;
+  for (let left = pluggedPeriods(cohort, needKwh), t = arrival; left > 0; left--, t = periodAfter(periods, t)) {
+    const part = Math.min(1, left);
+    visit(t, part, part * kw);
+  }
 }
 
 /** The need of a vehicle that arrives at `socMin`. */

@@ -1,3 +1,4 @@
+import { periodAfter } from '../case/cycle.js';
 import { profileFactor } from '../grid/loads.js';
 import { linear, times } from '../lp/algebra.js';
 import type { Plan } from '../result/types.js';
@@ -82,7 +83,7 @@ const batteries: Device = {
           model.variable(name, at, { max: mw, atMax }),
         );
         const gained = linear`(${chargeEfficiency} * ${charge} - ${discharge} / ${dischargeEfficiency}) * ${periodHours}`;
-        model.require('battery balance', at)`${E[t]} = ${E.at(t - 1)!} + ${gained}`;
+        model.require('battery balance', at)`${E[t]} = ${E[periodAfter(E.length, t, -1)]} + ${gained}`;
         model.require('battery power', at, atMax)`${charge} + ${discharge} <= ${mw}`;
         addToBus(model, bus, t, linear`${charge} - ${discharge}`);
       });

@@ -111,7 +111,8 @@ export const addGrid = section('grid', (model: RelaxedModel) => {
   });
 });
 
-const costPerMw = ({ case: study, periodHours }: System, period: number): number =>
+/** Of one MW for one period. */
+export const costPerMw = ({ case: study, periodHours }: System, period: number): number =>
   study.profiles.series.tariff[period] * 1000 * periodHours;
 
 /** The paper's total (Tables 1 and 3): the tariff on what the substations buy, and again on the losses. */

@@ -23,7 +23,7 @@ interface Chooser {
 
 const ROUNDING = 1e-11;
 
-/** Which switches of station prices can buy (§2.2). With λ ≥ λmin solved for the price gain, each is a difference constraint. */
+/** Which transfers of station prices can buy (§2.2). With λ ≥ λmin solved for the price gain, each is a difference constraint. */
 export class PriceRules {
   private readonly stations: number;
   /** By trip. */
@@ -63,12 +63,12 @@ export class PriceRules {
     });
     const none = new Float64Array(this.stations);
     const [charge, discharge] = [this.room.charge, this.room.discharge].map((room) => none.map(() => room));
-    this.possible = this.switches({ charge, discharge }, { charge: none, discharge: none });
+    this.possible = this.transfers({ charge, discharge }, { charge: none, discharge: none });
   }
 
   /** 1 for each choice that these prices buy. Neither may be changed afterwards. */
   bought(levels: PriceLevels): ByChoice<Uint8Array> {
-    if (!this.boughtBy.has(levels)) this.boughtBy.set(levels, this.switches(levels, levels));
+    if (!this.boughtBy.has(levels)) this.boughtBy.set(levels, this.transfers(levels, levels));
     return this.boughtBy.get(levels)!;
   }
 
@@ -91,7 +91,7 @@ export class PriceRules {
       );
       if (isV2g[trip]) (fits ? granted : refused).push(choice);
     }
-    // V2G drivers see the sum of both levels, so the discharge price can buy some more of their switches.
+    // V2G drivers see the sum of both levels, so the discharge price can buy some more of their transfers.
     const charge = charges.centre();
     const sums = new DifferenceSystem(
       charge,
@@ -104,7 +104,7 @@ export class PriceRules {
   }
 
   /** The choices that are bought if the preferred station has the levels `here`, and the others those `there`. */
-  private switches(here: PriceLevels, there: PriceLevels): ByChoice<Uint8Array> {
+  private transfers(here: PriceLevels, there: PriceLevels): ByChoice<Uint8Array> {
     const { stations, neededGain, preferred, isV2g } = this;
     const seen = ({ charge, discharge }: PriceLevels): Float64Array[] => [
       charge,

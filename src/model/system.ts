@@ -91,11 +91,7 @@ export function buildSystem(study: Case): System {
   };
 }
 
-/** The day is cyclic: the period that lies `later` periods after this one, or before it. */
-export const periodAfter = ({ periods }: System, period: number, later: number): number =>
-  (((period + later) % periods) + periods) % periods;
-
-/** Whether drivers could switch to a cohort by an OD pair at any time of day: within two periods, with a need that it can meet. */
+/** Whether drivers could transfer to a cohort by an OD pair at any time of day: within two periods, with a need that it can meet. */
 export function canReach(
   { case: study }: System,
   { minutes, km }: DayFlows,

@@ -11,11 +11,12 @@ import type { System } from '../model/system.js';
 import { ELEMENT_WORDING, LIMIT_WORDING, withUnit } from '../result/describe.js';
 import { ROUNDING } from '../model/road-limits.js';
 import { travelTimeIndex } from '../traffic/network.js';
-import { GridCuts, type GridCut } from './decomposition/grid-cuts.js';
+import { GridCuts, type GridCut } from './cuts/grid-cuts.js';
 
-import { Master } from './decomposition/master.js';
-import { ModelRows } from './decomposition/model-rows.js';
-import { SopColumns } from './decomposition/sop-columns.js';
+import { Master } from './master/master.js';
+import { ModelRows } from './master/model-rows.js';
+import { SopColumns } from './columns/sop-columns.js';
+import { Simplex } from './master/simplex.js';
 import type { EmptyDay, Problem } from './problem.js';
 import type { Run } from './run.js';
 
@@ -89,7 +90,7 @@ function checkTrips(system: System): void {
 async function checkGrid({ system, layout, constraints }: Omit<Problem, 'empty'>, run: Run): Promise<EmptyDay> {
   const lp = new LinearProgram(await loadSolver(), { presolve: 'off' });
   try {
-    const master = new Master(lp, layout.count);
+    const [master, simplex] = [new Master(layout.count), new Simplex(lp)];
     const grid = new GridCuts(system, layout, master);
     const sops = new SopColumns(system, layout, master);
     const modelRows = new ModelRows(layout, master);
@@ -98,7 +99,7 @@ async function checkGrid({ system, layout, constraints }: Omit<Problem, 'empty'>
     master.costs.fill(1e-6, layout.sopLossMw, layout.sopLossMw + system.case.sops.length * system.periods);
     master.addColumn({ indices: [layout.excess], values: [1] }, { keep: true });
     for (let round = 0; ; round++) {
-      master.solve('dual');
+      master.solve(simplex, 'rows');
       if (modelRows.separate(master.values) > 0) continue;
       const held = grid.live;
       const { added, excess } = grid.separate(master.values, 1e-7);

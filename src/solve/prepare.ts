@@ -8,7 +8,7 @@ import { collectConstraints } from '../model/constraints.js';
 import { largestSystem } from '../model/ratings.js';
 import { buildSystem, type System } from '../model/system.js';
 import type { Constraint } from '../result/types.js';
-import { layOut } from './decomposition/layout.js';
+import { layOut } from './master/layout.js';
 import { checkWithoutEvs } from './no-evs.js';
 import { checkSolveOptions, settingsIn, type SolveOptions } from './options.js';
 import type { Problem } from './problem.js';

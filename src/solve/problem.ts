@@ -5,7 +5,7 @@ import { sizedCase } from '../model/ratings.js';
 import type { System } from '../model/system.js';
 import type { Constraint, Plan, Replay } from '../result/types.js';
 import { replay } from '../verify/replay.js';
-import type { Layout } from './decomposition/layout.js';
+import type { Layout } from './master/layout.js';
 
 /** What is to be solved, checked and found feasible with no EVs. */
 export interface Problem {

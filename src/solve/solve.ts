@@ -1,9 +1,9 @@
 import type { Case } from '../case/types.js';
 import type { ByChoice } from '../model/prices.js';
 import type { Plan, Result } from '../result/types.js';
-import { completeResult } from './complete.js';
-import { chooseIntegers } from './fast/branching.js';
-import { solveFast } from './fast/solve.js';
+import { completeResult } from './finish/result.js';
+import { chooseIntegers } from './search/branching.js';
+import { solveFast } from './search/fast.js';
 import type { SolveOptions } from './options.js';
 import { prepare } from './prepare.js';
 import type { Outcome } from './run.js';

@@ -25,7 +25,7 @@ export const MASTER = {
   smoothing: 0.6,
   /** The mean is dropped once it is this many times the size of the duals, as it is after a new cut has moved them far. */
   staleSize: 1.5,
-  /** A column must gain this part of the allowed gap to be worth the pivots that it causes. */
+  /** See `Method.leastGain`. */
   leastGain: 0.01,
   /** The search for least cost also ends if so many rounds gain only this part of the allowed gap, and it is within at most `gap` times that. */
   tailingOff: { rounds: 2, gain: 0.1, gap: 4 },
@@ -97,7 +97,7 @@ export const SEARCH = {
   /** The master's gap in the first pass, and while prices are still being chosen. */
   firstGap: 1e-2,
   pricingGap: 3e-3,
-  /** While the roads carry this much less than the master thinks, its switches say little about the prices needed. */
+  /** While the roads carry this much less than the master thinks, its transfers say little about the prices needed. */
   roadsUnsettled: 0.05,
   maxPasses: 80,
   /** Passes without a better point after which the search is cycling: widely, or within `narrowCycle` of the best. */
@@ -130,7 +130,7 @@ export const SPILL = {
   maxSteps: 40,
   patience: 5,
   leastRelief: 0.02,
-  /** How many of the switches that the prices fail to buy are each tried at the head of the list. */
+  /** How many of the transfers that the prices fail to buy are each tried at the head of the list. */
   priceTries: 20,
   /** The master comes to a proposal in at most this many steps, each moving a part of all trips and leaving a margin. */
   steps: 8,
@@ -140,23 +140,23 @@ export const SPILL = {
   margin: 5e-4,
 } as const;
 
-/** The choice of prices. Penalties are in vehicles of N for each vehicle on a switch that is not bought. */
+/** The choice of prices. Penalties are in vehicles of N for each vehicle on a transfer that is not bought. */
 export const PRICES = {
   firstPenalty: 0.04,
   penaltyGrowth: 3,
-  /** Prices that are given to start from stand, unless a switch gains more than this. */
+  /** Prices that are given to start from stand, unless a transfer gains more than this. */
   warmPenalty: 1,
-  /** From here on such switches are forbidden. */
+  /** From here on such transfers are forbidden. */
   lastPenalty: 1e3,
-  /** For each search in turn: the part of the penalty at which a switch in use is valued. None is best on every case. */
+  /** For each search in turn: the part of the penalty at which a transfer in use is valued. None is best on every case. */
   useWeights: [0.5, 1.5, 0.2],
-  /** The gain of a switch that is not in use counts for this part: others may serve the trip nearly as well. */
+  /** The gain of a transfer that is not in use counts for this part: others may serve the trip nearly as well. */
   unusedWeight: 0.1,
-  /** Only this many of a period's switches decide its prices. By then they have no freedom left. */
+  /** Only this many of a period's transfers decide its prices. By then they have no freedom left. */
   mostRanked: 10_000,
-  /** How many of a period's unbought switches are each tried at the head of the list. */
+  /** How many of a period's unbought transfers are each tried at the head of the list. */
   tries: 8,
-  /** Among very many switches one decides little, so there are at most this many tries over the number of choices. */
+  /** Among very many transfers one decides little, so there are at most this many tries over the number of choices. */
   triedChoices: 1e5,
   /** A period whose prices lose less than this part of N keeps them, so that they change only for a reason. */
   smallLoss: 2e-5,

@@ -1,3 +1,5 @@
+import { periodAfter } from '../case/cycle.js';
+
 /** Values by period, then by pair. */
 export type ByPeriod = Float64Array[];
 
@@ -29,7 +31,7 @@ export interface Passage {
 /** Follows the departures of `start` until the part `tail` is left, which then arrives at once. */
 export function passageOf(carry: (period: number) => number, start: number, periods: number, tail: number): Passage[] {
   const passage: Passage[] = [];
-  for (let period = start, entering = 1, late = 0; entering > 0; period = (period + 1) % periods) {
+  for (let period = start, entering = 1, late = 0; entering > 0; period = periodAfter(periods, period)) {
     const carried = entering > tail ? entering * carry(period) : 0;
     passage.push({ period, assigned: entering - carried, arriving: entering - 2 * carried + late });
     entering = late = carried;
@@ -106,7 +108,7 @@ export function residualsAndArrivals(
     for (let pair = 0; pair < pairs; pair++)
       residual[t][pair] = modified[t][pair] * Math.min(minutes[t][pair] / periodMinutes, MOST_PERIODS);
   for (let t = 0; t < periods; t++) {
-    const before = residual[(t + periods - 1) % periods];
+    const before = residual[periodAfter(periods, t, -1)];
     for (let pair = 0; pair < pairs; pair++)
       arrivals[t][pair] = Math.max(demand[t][pair] - residual[t][pair] + before[pair], 0);
   }

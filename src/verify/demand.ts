@@ -60,7 +60,7 @@ export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findi
     const place = { kind: 'transfer', element: nameOf(transfer, `${from} to ${to}`), period } as const;
     const [trip, target] = [staying.get(keyOf(origin, from, mode, transfer.class)), stations.get(to)];
     const km = trip && target ? kmBetween(origin, target.node, trip.rangeKm) : Infinity;
-    if (!pricing) findings.add(place, 1, 'nobody switches station without pricing');
+    if (!pricing) findings.add(place, 1, 'nobody changes station without pricing');
     else if (trip?.vehicles[period] === undefined) findings.add(place, 1, 'the case has no such trip');
     else if (km === Infinity) findings.add(place, 1, 'that station is unknown or out of range');
     else {

@@ -8,7 +8,7 @@ import { linkMinutes, type RouteFinder } from './routes.js';
 /** The traffic of one kind between two nodes. */
 export interface Pair extends Pick<PairOperation, 'kind' | 'origin' | 'destination' | 'class'> {
   readonly rangeKm: number;
-  /** Whether the case names it, as it does not the way of EVs that have switched station. */
+  /** Whether the case names it, as it does not the way of EVs that have changed station. */
   isNamed?: boolean;
   /** Departures in each period. */
   readonly demand: number[];

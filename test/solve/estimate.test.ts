@@ -1,18 +1,17 @@
 import { describe, expect, it } from 'vitest';
 import { solve } from '../../src/index.js';
-import { LinearProgram } from '../../src/lp/program.js';
-import { loadSolver } from '../../src/lp/runtime.js';
-import { descend } from '../../src/solve/decomposition/descent.js';
-import { Master } from '../../src/solve/decomposition/master.js';
+
+import { descent } from '../../src/solve/master/descent.js';
+import { Master } from '../../src/solve/master/master.js';
 import { DESCENT } from '../../src/solve/tuning.js';
 import { randomCase } from '../support/random-case.js';
 
 describe('the method of multipliers', () => {
-  it('finds the solution and the duals of a programme solved by hand', async () => {
+  it('finds the solution and the duals of a programme solved by hand', () => {
     // N vehicles charge 1 in the first period or 2 in the second, which have room for 3 and 4: N = 3 + 4 / 2.
-    const lp = new LinearProgram(await loadSolver());
+    
     const [N, weight, first, second] = [0, 1, 2, 3];
-    const master = new Master(lp, 4);
+    const master = new Master(4);
     master.costs[N] = -1;
     const scale = master.addColumn({ indices: [N], values: [1] }, { upper: 20 });
     const mix = master.addRow({ indices: [weight, N], values: [1, -1] }, { lower: 0, upper: 0 });
@@ -21,8 +20,7 @@ describe('the method of multipliers', () => {
       master.addColumn({ indices: [weight, second], values: [1, 2] }, { mix }),
     ];
     const rows = [first, second].map((index, k) => master.addRow({ indices: [index], values: [1] }, { upper: 3 + k }));
-    for (let round = 0; round < 30; round++) descend(master, scale, 1);
-    lp.dispose();
+    for (let round = 0; round < 30; round++) master.solve(descent(scale, () => 1), 'columns');
     const near = (values: number[]) => values.map((value) => expect.closeTo(value, 5));
     expect([scale, ...columns].map(({ value }) => value)).toEqual(near([5, 3, 2]));
     expect(rows.map(({ dual }) => dual)).toEqual(near([-1, -0.5]));

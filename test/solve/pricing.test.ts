@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { buildSystem } from '../../src/model/system.js';
-import { layOut } from '../../src/solve/decomposition/layout.js';
-import { Accumulator, dot } from '../../src/solve/decomposition/sparse.js';
-import { StationChoices } from '../../src/solve/decomposition/station-choices.js';
+import { layOut } from '../../src/solve/master/layout.js';
+import { Accumulator, dot } from '../../src/solve/master/sparse.js';
+import { StationChoices } from '../../src/solve/columns/station-choices.js';
 import { randomCase, seeded } from '../support/random-case.js';
 
 /** The choices of a random case at random dual prices, with a random half of the switches bought. */

@@ -16,8 +16,8 @@ vi.mock('../../src/verify/replay.js', async (original) => {
   return { ...real, replay };
 });
 
-vi.mock('../../src/solve/decomposition/finish.js', async (original) => {
-  const real = await original<typeof import('../../src/solve/decomposition/finish.js')>();
+vi.mock('../../src/solve/finish/exact-plan.js', async (original) => {
+  const real = await original<typeof import('../../src/solve/finish/exact-plan.js')>();
   const finish: typeof real.finish = (parts, candidate, ...rest) =>
     real.finish(parts, { ...candidate, vehicles: Math.min(candidate.vehicles, faults.finishKeeps) }, ...rest);
   return { ...real, finish };

@@ -43,7 +43,7 @@ describe('what figures draw', () => {
       [null, 75],
       [null, null],
     ]);
-    expect(trace(all.stationDemand, 'After switching').y).toEqual([525, 75]);
+    expect(trace(all.stationDemand, 'After transfers').y).toEqual([525, 75]);
   });
 
   it('names the lowest bus, and draws a period along the feeders', () => {

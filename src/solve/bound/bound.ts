@@ -1,6 +1,6 @@
 import { LinearProgram } from '../../lp/program.js';
 import { loadSolver } from '../../lp/runtime.js';
-import { decompose } from '../decomposition/decomposition.js';
+import { decompose } from '../master/decomposition.js';
 import type { Problem } from '../problem.js';
 import { unlessStalled, type Run } from '../run.js';
 import { CERTIFY, MASTER } from '../tuning.js';
@@ -12,7 +12,7 @@ const FINAL_GAP = 2e-3;
 const MAX_PASSES = 25;
 
 /**
- * Multipliers from the relaxation in which every switch that some prices would buy is allowed, routes and travel times
+ * Multipliers from the relaxation in which every transfer that some prices would buy is allowed, routes and travel times
  * are free within the road limits, and the grid keeps only cuts that hold at every AC solution.
  */
 export async function relaxedMultipliers(problem: Problem, run: Run, isFine = false): Promise<Multipliers | undefined> {

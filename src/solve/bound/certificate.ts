@@ -1,3 +1,4 @@
+import { periodAfter } from '../../case/cycle.js';
 import { needKwh } from '../../fleet/charging.js';
 import { StayPlanner } from '../../fleet/stay.js';
 import { largestNeedKwh, pluggedPeriods, type Cohort } from '../../model/cohorts.js';
@@ -5,9 +6,9 @@ import { demandBand } from '../../model/demand.js';
 import { THOUSAND } from '../../model/model.js';
 import type { Trip } from '../../model/system.js';
 import { TOLERANCE } from '../../verify/findings.js';
-import { unscheduledCost } from '../decomposition/arrival-costs.js';
-import { cheapestPoint } from '../decomposition/sop-columns.js';
-import { spread } from '../decomposition/sparse.js';
+import { unscheduledCost } from '../columns/arrival-costs.js';
+import { cheapestPoint } from '../columns/sop-columns.js';
+import { spread } from '../master/sparse.js';
 import type { Problem } from '../problem.js';
 import { lossToPrices } from './price-conflicts.js';
 import type { PeriodRange } from './ranges.js';
@@ -162,7 +163,7 @@ function arrivalPricer(
       const need = pool && prices[pool.needMwh + arrival] < 0 ? largestNeedKwh(cohort) : needKwh(fleet, km(arrival));
       let cost = unscheduledCost(system, layout, positive, cohort, arrival, need);
       if (charging === 'scheduled') planner.plan(mode === 'v2g', need, draw, arrival);
-      for (let k = 0, t = arrival; k < longest; k++, t = t + 1 === draw.length ? 0 : t + 1) {
+      for (let k = 0, t = arrival; k < longest; k++, t = periodAfter(draw.length, t)) {
         cost += Math.min(0, prices[first + slots + t]);
         if (!pool) cost += fleet.chargerKw * (prices[first + t] - draw[t]);
         if (charging === 'scheduled') cost += (planner.chargeKw[k] - planner.dischargeKw[k]) * draw[t];

@@ -4,7 +4,7 @@ import { THOUSAND } from '../../model/model.js';
 import type { ByChoice } from '../../model/prices.js';
 import type { System } from '../../model/system.js';
 import { partsOf, preferredPattern, sharesOf } from '../pattern.js';
-import { PeriodSearch } from '../period-search.js';
+import { PeriodSearch } from '../search/period-search.js';
 import type { Problem } from '../problem.js';
 import { loadRoads } from '../road-fit.js';
 import type { Run } from '../run.js';

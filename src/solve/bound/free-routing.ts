@@ -1,6 +1,7 @@
 import type { LinearProgram } from '../../lp/program.js';
-import { Master, type Row } from '../decomposition/master.js';
-import { Accumulator, dot } from '../decomposition/sparse.js';
+import { Master, type Row } from '../master/master.js';
+import { Simplex } from '../master/simplex.js';
+import { Accumulator, dot } from '../master/sparse.js';
 import type { System } from '../../model/system.js';
 import type { RouteLimits } from './route-limits.js';
 
@@ -26,7 +27,7 @@ export function blockingTolls(
   // Variables: each link's load, the largest load, and the weight of each origin's trees.
   const largest = limits.length;
   lp.clear();
-  const master = new Master(lp, largest + 1 + sources.length);
+  const [master, simplex] = [new Master(largest + 1 + sources.length), new Simplex(lp)];
   master.costs[largest] = 1;
   master.addColumn({ indices: [largest], values: [1] }, { keep: true });
   sources.forEach((_, k) => master.addRow({ indices: [largest + 1 + k], values: [1] }, { lower: 1, upper: 1 }));
@@ -55,7 +56,7 @@ export function blockingTolls(
     if (load > best.load) best = { tolls, load };
     if (round > 0 && (added === 0 || best.load >= master.objective * (1 - LEAST_OVERLOAD))) break;
     for (let broken = true; broken;) {
-      if (!master.solve('dual')) return best.tolls;
+      if (!master.solve(simplex, 'rows')) return best.tolls;
       const most = master.values.subarray(0, largest).reduce((a, b) => Math.max(a, b), 0);
       broken = most > master.objective + 1e-6;
       for (let link = 0; broken && link < largest; link++) {

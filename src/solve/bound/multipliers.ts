@@ -1,6 +1,6 @@
 import { TOLERANCE } from '../../verify/findings.js';
-import type { DualWatcher } from '../decomposition/column-generation.js';
-import type { Decomposition } from '../decomposition/decomposition.js';
+import type { DualWatcher } from '../master/column-generation.js';
+import type { Decomposition } from '../master/decomposition.js';
 import type { Multipliers } from './certificate.js';
 import type { TollCuts } from './toll-cuts.js';
 

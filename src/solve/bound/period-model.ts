@@ -1,7 +1,8 @@
+import { periodAfter } from '../../case/cycle.js';
 import { linear, times, type Expression, type Operand, type Variable } from '../../lp/algebra.js';
 import type { Path } from '../../model/approximation.js';
 import { Model, THOUSAND } from '../../model/model.js';
-import { periodAfter, type System } from '../../model/system.js';
+import { type System } from '../../model/system.js';
 import { mostLag, TIE_MINUTES } from '../../traffic/candidates.js';
 import { indexSlope, linkMinutes } from '../../traffic/network.js';
 import { carryOf } from '../../traffic/residuals.js';
@@ -14,7 +15,7 @@ export interface PeriodRelaxation {
   readonly ranges: readonly PeriodRange[];
   /** The most by which a link's time may be misjudged. */
   readonly errorMinutes: number;
-  /** Whether one set of prices must buy all its switches. */
+  /** Whether one set of prices must buy all its transfers. */
   readonly withPrices: boolean;
 }
 
@@ -93,7 +94,7 @@ function addDemand(
   const entered = pairs.map((): Operand[] => []);
   const rates = pairs.map((): [number, number] => [0, 0]);
   const departures: (Variable | undefined)[] = [];
-  const last = periodAfter(system, period, -1);
+  const last = periodAfter(system.periods, period, -1);
   const carry = (t: number, pair: number, side: number): number =>
     carryOf(ranges[t].minutes[pair][side], study.periodMinutes);
   const carriedIn = pairs.map((): Variable[] => []);
@@ -200,7 +201,7 @@ function addLinkTime(
   return t;
 }
 
-/** A switch is taken only if the price levels differ by enough (§2.2), with a binary for each such difference. */
+/** A transfer is taken only if the price levels differ by enough (§2.2), with a binary for each such difference. */
 function addPrices(
   model: Model,
   departures: readonly (Variable | undefined)[],

@@ -1,7 +1,7 @@
 import { DifferenceSystem, type PriceRules } from '../../model/prices.js';
 import type { System } from '../../model/system.js';
 
-/** A switch, the difference of price levels that buys it, and what it saves all drivers of its trip. */
+/** A transfer, the difference of price levels that buys it, and what it saves all drivers of its trip. */
 interface Offer {
   readonly from: number;
   readonly to: number;
@@ -14,7 +14,7 @@ const SLACK = 1e-6;
 const MOST_NODES = 20_000;
 
 /**
- * The least that one period's drivers lose because one set of prices cannot buy every trip's cheapest switch, by branch and
+ * The least that one period's drivers lose because one set of prices cannot buy every trip's cheapest transfer, by branch and
  * bound on the differences of the price levels. `costs` are by choice, and `weights` by trip. V2G drivers get levels of
  * their own, which can only lessen the loss.
  */

@@ -1,6 +1,7 @@
+import { periodAfter } from '../../case/cycle.js';
 import { LinearProgram } from '../../lp/program.js';
 import { loadSolver } from '../../lp/runtime.js';
-import { periodAfter, type System } from '../../model/system.js';
+import { type System } from '../../model/system.js';
 import type { Run } from '../run.js';
 import { CERTIFY } from '../tuning.js';
 import { periodModel, type PeriodRelaxation } from './period-model.js';
@@ -21,7 +22,7 @@ export async function probed(
   const { ranges } = relaxation;
   const spread = ({ times }: PeriodRange): number =>
     times.most.reduce((sum, most, link) => sum + most - times.least[link], 0);
-  for (const period of [periodAfter(system, relaxation.period, -1), relaxation.period]) {
+  for (const period of [periodAfter(system.periods, relaxation.period, -1), relaxation.period]) {
     for (
       let round = 0, last = Infinity;
       round < CERTIFY.probes && spread(ranges[period]) < CERTIFY.probeGain * last;

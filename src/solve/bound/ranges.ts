@@ -1,6 +1,7 @@
+import { periodAfter } from '../../case/cycle.js';
 import type { Path } from '../../model/approximation.js';
 import { demandBand } from '../../model/demand.js';
-import { periodAfter, type System } from '../../model/system.js';
+import { type System } from '../../model/system.js';
 import { candidatePaths, sumOver, TIE_MINUTES, unbeaten, type TimeRange } from '../../traffic/candidates.js';
 import { linkMinutes } from '../../traffic/network.js';
 import { PathPool } from '../../traffic/path-pool.js';
@@ -61,7 +62,7 @@ export function entering(
     // Carry-over is at most a half, so this start is on the safe side, and two laps leave little of it.
     const counts = departures.map(() => 2 * side * Math.max(...departures.map((range) => range[1])));
     for (let step = 0; step < 2 * system.periods + 12; step++) {
-      const [t, before] = [step % system.periods, periodAfter(system, step, -1)];
+      const [t, before] = [periodAfter(system.periods, 0, step), periodAfter(system.periods, step, -1)];
       const carry = carryOf(
         pick(...pairs.map((pair) => ranges[before].minutes[pair][side])),
         system.case.periodMinutes,

@@ -2,9 +2,9 @@ import type { LinearProgram } from '../../lp/program.js';
 import { THOUSAND } from '../../model/model.js';
 import { otherDepartures } from '../../model/system.js';
 import { modifyDemand, zeros } from '../../traffic/residuals.js';
-import type { Row } from '../decomposition/master.js';
-import { dot } from '../decomposition/sparse.js';
-import type { Decomposition } from '../decomposition/decomposition.js';
+import type { Row } from '../master/master.js';
+import { dot } from '../master/sparse.js';
+import type { Decomposition } from '../master/decomposition.js';
 import { blockingTolls, LEAST_OVERLOAD } from './free-routing.js';
 import { RouteLimits } from './route-limits.js';
 

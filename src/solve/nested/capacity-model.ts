@@ -27,7 +27,7 @@ export interface CapacityModel extends RelaxedModel, Omit<NestedModel, keyof Rel
 export interface Tightening extends Approximation {
   /** The N of the equilibrium in `flows`. */
   readonly vehicles: number;
-  /** The prices that decide `open`. Absent while every possible switch is allowed. */
+  /** The prices that decide `open`. Absent while every possible transfer is allowed. */
   readonly levels?: readonly PriceLevels[];
   readonly layer: NestedIteration['layer'];
   readonly history: readonly NestedIteration[];
@@ -35,7 +35,10 @@ export interface Tightening extends Approximation {
   readonly binding?: Point['binding'];
   /** How often exact traffic has refused a point whose envelopes were tight. */
   readonly refusals: number;
-  /** A trial stops in the middle of its optima, where it shows all the switches and roads that could serve. */
+  /**
+   * A trial uses the interior-point method without crossover. Its answer uses every transfer and road that some optimal
+   * plan uses, so we learn which ones the prices and the model should allow.
+   */
   readonly isTrial?: boolean;
   /** What to try if this has no solution. */
   readonly looser?: () => Tightening;

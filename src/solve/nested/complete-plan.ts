@@ -3,14 +3,12 @@ import { withIntegersIn } from '../../model/additions.js';
 import { constraintsOf } from '../../model/constraints.js';
 import type { PriceLevels } from '../../model/prices.js';
 import type { Constraint, Result } from '../../result/types.js';
-import { completeResult } from '../complete.js';
-import { finalPlan } from '../decomposition/cost.js';
-import { decompose } from '../decomposition/decomposition.js';
-import { finish } from '../decomposition/finish.js';
+import { completeResult } from '../finish/result.js';
+import { finalPlan, fitted } from '../finish/policy.js';
+import { decompose } from '../master/decomposition.js';
 import { preferredPattern, type Pattern } from '../pattern.js';
 import { poseProblem, type Prepared } from '../prepare.js';
 import type { Problem } from '../problem.js';
-import { unlessStalled } from '../run.js';
 import type { CapacityModel, Point } from './capacity-model.js';
 import { boxesAreTight, fitsRoads, historyOf } from './layers.js';
 import { nestedSettings, type NestedOptions } from './options.js';
@@ -35,8 +33,8 @@ export async function completePlan(point: Point, options: NestedOptions = {}): P
   return completeResult(prepared, { binding, ...final, status, gaps, history: historyOf(point) });
 }
 
-/** What is left if time runs out before the first iteration: as many EVs as fit when nobody switches station. */
-export async function planWithoutSwitches(model: CapacityModel): Promise<Result> {
+/** What is left if time runs out before the first iteration: as many EVs as fit when nobody changes station. */
+export async function planWithoutTransfers(model: CapacityModel): Promise<Result> {
   const { system, approximation } = model;
   const levels = system.times.map(() => system.priceRules.choose([]));
   const start = { pattern: preferredPattern(system), vehicles: approximation.vehicles, levels };
@@ -73,8 +71,7 @@ async function planOf(
     // The user's objective decides N, up to the point's own.
     const most = problem.layout.objective ? Math.ceil(vehicles - 1e-4) : vehicles + 1e-4;
     const candidate = { vehicles: most, behaviour, levels, sops: problem.empty.setPoints.sops };
-    const fitted = await unlessStalled(() => run.withoutLimit(() => finish(parts, candidate, true)), run);
-    const best = fitted ? { ...fitted, levels, behaviour: parts.fleet.behaviour() } : candidate;
+    const best = (await run.withoutLimit(() => fitted(parts, candidate))) ?? candidate;
     const final = await finalPlan(parts, best, true);
     const sought = problem.layout.objective ? final.sought : vehicles;
     return { ...final, sought, prepared: { ...model.prepared, problem: whole } };

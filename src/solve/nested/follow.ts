@@ -1,8 +1,8 @@
 import { table } from '../../model/model.js';
 import type { ByChoice } from '../../model/prices.js';
 import type { System } from '../../model/system.js';
-import { betterPrices } from '../price-choice.js';
-import { rank, type Ranking } from '../ranking.js';
+import { betterPrices } from '../search/price-choice.js';
+import { rank, type Ranking } from '../search/ranking.js';
 import { PRICES } from '../tuning.js';
 import type { Anchor } from './anchor.js';
 import type { CapacityModel, Point, Tightening } from './capacity-model.js';
@@ -11,7 +11,7 @@ import type { NestedSettings } from './options.js';
 
 /** A road limit joins the model, for good, once its level would reach this part of it. */
 const WATCHED_LOAD = 0.85;
-/** What a vehicle on a switch in use counts for when prices are chosen, beside its gain. Later prices must keep them all. */
+/** What a vehicle on a transfer in use counts for when prices are chosen, beside its gain. Later prices must keep them all. */
 const PER_USE = { first: 0.02, later: 1e9 };
 
 /** What every iteration takes from the point before: its exact traffic, the roads that it fills, and finer facets. */
@@ -56,7 +56,7 @@ export function watchedAt(
   return watched;
 }
 
-/** Prices for each period (§2.1), which buy the switches that are worth most to the point, and the choices that they open. */
+/** Prices for each period (§2.1), which buy the transfers that are worth most to the point, and the choices that they open. */
 export function priced(point: Point): Required<Pick<Tightening, 'levels' | 'open'>> {
   const { system, departures, approximation } = point.model;
   const rules = system.priceRules;

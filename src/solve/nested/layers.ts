@@ -104,9 +104,13 @@ function nextModel(point: Point, tightened: Tightening, settings: NestedSettings
   };
   const hasMoved = before.history.length > 0 && Math.abs(whole.vehicles - before.vehicles) >= 0.01 * point.vehicles;
   const isLevel = Math.abs(point.vehicles - (before.history.at(-1)?.vehicles ?? 0)) < 0.01 * point.vehicles;
-  const isCalm = point.vehicles >= 1 && (isLevel || (!hasMoved && fitsRoads(point, settings.envelopeTolerance)));
+  const hasSettled = point.vehicles >= 1 && (isLevel || (!hasMoved && fitsRoads(point, settings.envelopeTolerance)));
   const looser = settings.literalBoxes ? undefined : (): Tightening => widened(whole, WIDENINGS);
-  const model = rebuilt(point.model, { ...whole, open: isCalm ? promising(point, whole.open) : whole.open, looser });
+  const model = rebuilt(point.model, {
+    ...whole,
+    open: hasSettled ? promising(point, whole.open) : whole.open,
+    looser,
+  });
   if (looser) holdIdle(model, point);
   return model;
 }

@@ -40,7 +40,7 @@ const number = (wanted: string, holds: (value: number) => boolean): Rule => [
 ];
 const TOLERANCE = number('a fraction of at least 0.00001 and below 1 (0.004 is 0.4%)', (x) => x >= 1e-5 && x < 1);
 const COUNT = number('a whole number of at least 1', (x) => Number.isInteger(x) && x >= 1);
-const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
+const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];
 const RULES: Record<keyof NestedOptions, Rule> = {
   alpha: number('above 0 and below 0.5, or the boxes need not shrink', (x) => x > 0 && x < 0.5),
   gapTolerance: TOLERANCE,
@@ -48,10 +48,10 @@ const RULES: Record<keyof NestedOptions, Rule> = {
   coneTolerance: TOLERANCE,
   maxIterations: COUNT,
   maxInnerIterations: COUNT,
-  sbt: SWITCH,
-  itlc: SWITCH,
-  bigM: SWITCH,
-  literalBoxes: SWITCH,
+  sbt: FLAG,
+  itlc: FLAG,
+  bigM: FLAG,
+  literalBoxes: FLAG,
   lossPenalty: number('a number of at least 0', (x) => x >= 0 && x < Infinity),
   constraints: ['a function that takes the model', (value) => typeof value === 'function'],
 };

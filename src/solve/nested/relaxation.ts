@@ -5,7 +5,7 @@ import type { System } from '../../model/system.js';
 import type { Constraint } from '../../result/types.js';
 import { candidatePaths } from '../../traffic/candidates.js';
 import { timesAt } from '../bound/ranges.js';
-import { nothingLimits } from '../decomposition/decomposition.js';
+import { nothingLimits } from '../master/decomposition.js';
 import { preferredPattern } from '../pattern.js';
 import { prepare, type Prepared } from '../prepare.js';
 import { unmetConstraints, type Problem } from '../problem.js';
@@ -25,7 +25,7 @@ const MOST_BINARIES = 1500;
 
 /**
  * An empty model of a case: it has N, which it maximises. Add sections to it, and solve.
- * Its trip times and paths are those of the most EVs that the roads carry, and every switch that some prices would buy is open.
+ * Its trip times and paths are those of the most EVs that the roads carry, and every transfer that some prices would buy is open.
  */
 export async function createModel(study: Case, options: Settings & RunOptions = {}): Promise<CapacityModel> {
   return emptyModel(await prepare(study, { ...options, method: 'nested' }));
@@ -66,7 +66,7 @@ export async function solveRelaxation(model: CapacityModel, options: NestedOptio
   }
   if (trial.carriedVehicles > 0.999 * MOST_VEHICLES) throw nothingLimits();
   const whole = { ...follow(trial, settings), ...priced(trial) };
-  const isCalm = trial.vehicles >= 1 && fitsRoads(trial, settings.envelopeTolerance);
+  const hasSettled = trial.vehicles >= 1 && fitsRoads(trial, settings.envelopeTolerance);
   // The paths of a full road need not all be of use to the few EVs that these prices may leave. Those of no EVs are.
   const { flows, vehicles, watched } = start;
   const looser = (): Tightening => ({
@@ -77,7 +77,7 @@ export async function solveRelaxation(model: CapacityModel, options: NestedOptio
     looser: () => ({ ...whole, watched }),
   });
   const first = await solved(
-    isCalm
+    hasSettled
       ? { ...whole, open: promising(trial, whole.open), looser: () => ({ ...whole, looser }) }
       : { ...whole, looser },
   );

@@ -5,7 +5,7 @@ import type { SolveOptions } from '../options.js';
 import { prepare } from '../prepare.js';
 import { iterate, nextLayer, paperModel } from './algorithm.js';
 import type { Point } from './capacity-model.js';
-import { completePlan, planWithoutSwitches } from './complete-plan.js';
+import { completePlan, planWithoutTransfers } from './complete-plan.js';
 import { historyOf } from './layers.js';
 import { nestedSettings } from './options.js';
 
@@ -60,7 +60,7 @@ export async function startNested(
       if (result) return result;
       if (isDisposed) throw new InputError('These steps have been disposed of. Call startNested again.');
       while ((goesOn || !point) && (await step()));
-      result = await (point ? completePlan(point, settings) : planWithoutSwitches(model));
+      result = await (point ? completePlan(point, settings) : planWithoutTransfers(model));
       dispose();
       return result;
     });

@@ -3,7 +3,7 @@ import type { Result } from '../../result/types.js';
 import type { RunOptions } from '../../solve/run.js';
 import { solve } from '../../solve/solve.js';
 import { InfeasibleError, InputError } from '../../errors.js';
-import { wholeChargerWarnings } from '../../solve/whole-chargers.js';
+import { wholeChargerWarnings } from '../../solve/finish/whole-chargers.js';
 import { limitedTtis } from '../../view/roads.js';
 import { noCapacity, type Answer, type Question } from './answer.js';
 import { findThresholds } from './thresholds.js';

@@ -59,7 +59,7 @@ export function prices(result: Result, options: FigureOptions & { kind?: 'charge
 }
 
 /** Vehicles a day from each preferred station (rows) to each other station (columns). */
-function switches({ case: { stations }, plan }: Result): number[][] {
+function transferCounts({ case: { stations }, plan }: Result): number[][] {
   const indexOf = new Map(stations.map(({ id }, i) => [id, i]));
   const moved = stations.map(() => stations.map(() => 0));
   for (const { from, to, vehicles } of plan.transfers) moved[indexOf.get(from)!][indexOf.get(to)!] += vehicles;
@@ -67,10 +67,10 @@ function switches({ case: { stations }, plan }: Result): number[][] {
 }
 
 export function transfers(result: Result, options: FigureOptions = {}): Figure {
-  const text = titled(result, 'Drivers who switch station', options);
-  const values = switches(result).map((row) => row.map((vehicles) => (vehicles >= 0.005 ? vehicles : null)));
+  const text = titled(result, 'Drivers who change station', options);
+  const values = transferCounts(result).map((row) => row.map((vehicles) => (vehicles >= 0.005 ? vehicles : null)));
   const most = highest(values.flat().map((vehicles) => vehicles ?? 0));
-  if (!(most > 0)) return emptyFigure('No driver switches station.', text);
+  if (!(most > 0)) return emptyFigure('No driver changes station.', text);
   const ids = result.case.stations.map(({ id }) => id);
   const cells = values.map((row) =>
     row.map((v) => (v === null ? '' : formatNumber(v >= 10 ? Math.round(v) : +v.toPrecision(2)))),
@@ -81,14 +81,14 @@ export function transfers(result: Result, options: FigureOptions = {}): Figure {
 
 export function stationDemand(result: Result, options: FigureOptions = {}): Figure {
   const ids = result.case.stations.map(({ id }) => id);
-  const moved = switches(result);
+  const moved = transferCounts(result);
   const before = ids.map((id) =>
     total(result.plan.demand.map((trip) => (trip.station === id ? total(trip.vehicles) : 0))),
   );
   const after = before.map((vehicles, i) => vehicles - total(moved[i]) + total(moved.map((row) => row[i])));
   const series: ChartSeries[] = [
     { name: 'As preferred', y: before, kind: 'bar', colour: 'grey' },
-    { name: 'After switching', y: after, kind: 'bar', colour: 'blue' },
+    { name: 'After transfers', y: after, kind: 'bar', colour: 'blue' },
   ];
   const text = titled(result, 'Demand by station', options);
   return chart({ ...text, x: ids, xLabel: 'Station', yLabel: `EVs ${perCycle(result.case)}`, series });

@@ -18,7 +18,7 @@ export const figures = {
   departures,
   /** Charging power by mode over the day, of all stations together or of one `station`. */
   stationPower,
-  /** Each station's EVs a day, before and after drivers switch. */
+  /** Each station's EVs a day, before and after drivers change station. */
   stationDemand,
   /** EVs a day from each preferred station to each chosen one. */
   transfers,

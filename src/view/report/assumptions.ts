@@ -64,7 +64,7 @@ export function assumptions(result: Result): Rows {
     [drives ? 'Departures' : 'Arrivals', describeFlexibility(fleet.demandFlexibility)],
     ['Tariff', span(c.profiles.series.tariff, perKwh)],
     prices && ['Station prices', prices],
-    pricing && ['Drivers switch station', `at a satisfaction of ${pricing.satisfactionMin} or more`],
+    pricing && ['Drivers change station', `at a satisfaction of ${pricing.satisfactionMin} or more`],
     ['Model', `A repeating ${cycleNoun(c)}; a balanced radial grid under the exact AC equations${traffic}`],
   ];
   return { columns: ['Assumption', 'Value'], rows: rows.filter((row) => Array.isArray(row)) };

@@ -76,7 +76,7 @@ export const tables = {
   demand: of('demand'),
   /** Charging and discharging prices by station and period. */
   prices: of('prices'),
-  /** Drivers who switch station. */
+  /** Drivers who change station. */
   transfers: of('transfers'),
   /** The routes of EVs, with their shares. */
   routes: of('routes'),

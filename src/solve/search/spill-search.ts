@@ -1,0 +1,125 @@
+import { periodAfter } from '../../case/cycle.js';
+import type { PriceRules, ByChoice, PriceLevels } from '../../model/prices.js';
+import { type System } from '../../model/system.js';
+import { partsOf, sharesOf, totalsOf, type Pattern } from '../pattern.js';
+import { loadRoads } from '../road-fit.js';
+import type { Run } from '../run.js';
+import { SPILL } from '../tuning.js';
+import { PeriodSearch, type PricedSplit } from './period-search.js';
+
+/** Choices of station with their prices, and about the N that the roads carry with them. */
+export interface Proposal {
+  readonly pattern: Pattern;
+  readonly levels: readonly PriceLevels[];
+  readonly vehicles: number;
+}
+
+/**
+ * Better plans slow a full road's route elsewhere, so that other traffic spills off it. No tangent sees that before the spill
+ * begins, so each period that holds N down is searched as a whole, the tightest first. Gives nothing if none can gain.
+ * `hints` are further shares to start from.
+ */
+export async function searchSpills(
+  system: System,
+  from: Proposal,
+  most: number,
+  run: Run,
+  hints: readonly ByChoice[] = [],
+): Promise<Proposal | undefined> {
+  const { roads, pairs, roadLimits } = system;
+  const stations = system.case.stations.length;
+  const rules = system.priceRules;
+  const around = loadRoads(system, from.pattern, from.vehicles, 1e-6);
+  const totals = from.pattern.map((parts) => totalsOf(system, parts));
+  const loadOf = (t: number): number =>
+    roadLimits.maxFlowPerHour[t].reduce(
+      (load, limit, a) => Math.max(load, around.flows.linkFlowPerHour[t][a] / limit || 0),
+      0,
+    );
+  const solves =
+    SPILL.work / (new Set(pairs.map(({ origin }) => origin)).size * roads.links.length + 20 * pairs.length);
+  const found = new Map<number, PricedSplit>();
+  let [target, spent] = [most, 0];
+  const searches: PeriodSearch[] = [];
+  const tightestFirst = [...system.times.keys()].sort((a, b) => loadOf(b) - loadOf(a));
+  // A detour that one N opens may close at a smaller one, so the periods are gone through until all carry the same N.
+  for (let lap = 0, before = Infinity; target < before && lap < SPILL.rounds; lap++) {
+    before = target;
+    for (const period of tightestFirst) {
+      const search = (searches[period] ??= new PeriodSearch(system, rules, around, period));
+      const own = found.get(period)?.shares ?? sharesOf(system, from.pattern[period]);
+      if (search.load(own, target) <= 1 + SPILL.precision / 4) continue;
+      const others = [...found.values()]
+        .map(({ shares }) => shares)
+        .slice(-2)
+        .reverse();
+      const [starts, used] = [lap > 0 ? [own] : [...hints, ...others, own], search.strain.solves];
+      // The first period decides most, and gets half of the work.
+      const split = await bestSplit(
+        search,
+        rules,
+        starts,
+        from.vehicles,
+        target,
+        used + Math.max(0, solves - spent) / 2,
+        run,
+      );
+      spent += search.strain.solves - used;
+      if (!split || split.carried < from.vehicles * (1 + SPILL.leastGain)) return undefined;
+      found.set(period, split);
+      target = Math.min(target, split.carried);
+      run.report(
+        `searching the roads at ${system.times[period]}: they carry about ${Math.round(target)} EVs`,
+        from.vehicles,
+      );
+    }
+  }
+  // A period that feeds a searched one chooses alike, as that search assumed, if its own roads allow it.
+  const splits = system.times.map((_, period) => {
+    const next = found.get(periodAfter(system.periods, period, 1));
+    return found.get(period) ?? (next && searches[period].load(next.shares, target) <= 1 ? next : undefined);
+  });
+  return {
+    vehicles: target,
+    levels: from.levels.map((levels, period) => splits[period]?.levels ?? levels),
+    pattern: splits.map((split, period) =>
+      split
+        ? partsOf(split.shares.map((share, choice) => share * totals[period][Math.floor(choice / stations)]))
+        : from.pattern[period],
+    ),
+  };
+}
+
+/** Climbs from each start and then from seeded random ones, with queues of each stiffness in turn, while `budget` lasts. */
+async function bestSplit(
+  search: PeriodSearch,
+  rules: PriceRules,
+  starts: readonly ByChoice[],
+  least: number,
+  enough: number,
+  budget: number,
+  run: Run,
+): Promise<PricedSplit | undefined> {
+  const possible = rules.possible;
+  let best: PricedSplit | undefined;
+  const isDone = (): boolean =>
+    (best?.carried ?? 0) >= enough * (1 - SPILL.precision) || search.strain.solves > budget || run.secondsLeft <= 0;
+  for (let count = 0, agreeing = 0; count === 0 || (!isDone() && agreeing < SPILL.agreement); count++) {
+    await run.yieldToEventLoop();
+    const floor = Math.max(least, best?.carried ?? 0);
+    const start = starts[count] ?? Float64Array.from(possible, () => 3 * search.random());
+    const first = Math.min(enough, floor * SPILL.stride ** (1 + (count % SPILL.reach)));
+    const split = search.climb(
+      start,
+      possible,
+      floor,
+      first,
+      enough,
+      SPILL.stiffnesses[count % SPILL.stiffnesses.length],
+    );
+    const priced = split.carried > floor * (1 + SPILL.precision) ? search.priced(split, floor, enough) : undefined;
+    if (priced && priced.carried > (best?.carried ?? 0)) best = priced;
+    agreeing = (best?.carried ?? 0) > floor * (1 + SPILL.precision) ? 0 : agreeing + 1;
+  }
+  return best;
+}
