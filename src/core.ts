@@ -128,6 +128,7 @@ export { reinforce, type ReinforceOptions } from './studies/reinforce/reinforce.
 export { reinforcementRows } from './studies/reinforce/rows.js';
 export type { JointLift, Lift, MarginalValue, Reinforcement, SopSplit } from './studies/reinforce/types.js';
 export { verifyResult, type Verification } from './studies/saved/verify.js';
+export type { StudyOptions } from './studies/runner/options.js';
 export type { SolvedPoint, SolvedSweep } from './studies/sweep/answer.js';
 export type { SweepAxes, SweepRange } from './studies/sweep/axes.js';
 export { sweep, type SweepOptions } from './studies/sweep/sweep.js';

@@ -52,7 +52,11 @@ withSettingFlags(command('reinforce', 'rank the binding limits, and split the SO
   .option('--total-sop-mva <total>', 'split this SOP capacity instead of the present total', numberFlag)
   .option('--no-sop-split', 'skip the search for the best split')
   .option('--out <dir>', 'save each solve, a table and a report there, and resume from it')
-  .addOption(WORKERS);
+  .option(
+    '--workers <count>',
+    'threads, which pay on large cases; by default it solves one case at a time',
+    numberFlag,
+  );
 
 command('reproduce', "compute every figure of the paper beside the paper's own", () => import('./reproduce.js'))
   .option('--no-nested', "skip the slow runs of the paper's algorithm")

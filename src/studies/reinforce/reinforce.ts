@@ -15,6 +15,8 @@ import type { Reinforcement, SopSplit } from './types.js';
 
 /** What `reinforce` takes. It has no shards, because its searches choose each solve from the last. */
 export interface ReinforceOptions extends Omit<StudyOptions, 'shard'> {
+  /** Threads, which pay on large cases. By default the solves run one by one on the caller's thread. */
+  readonly workers?: number;
   /** How many of the most influential limits to confirm, at one solve each. Default 12. */
   readonly maxLimits?: number;
   /** The total SOP capacity to split. Default: the present total. */
@@ -66,7 +68,8 @@ export async function reinforce(subject: Result | Case, options: ReinforceOption
     return reinforcementOf(result, runner, options);
   };
   const summary = (found: Reinforcement): Promise<string[]> => reinforcementSummary(found, result);
-  return runStudy({ layout: REINFORCEMENT_LAYOUT, run, summary }, options);
+  // Its solves are few and short, and a new thread spends longer warming up than one of them takes.
+  return runStudy({ layout: REINFORCEMENT_LAYOUT, workers: 0, run, summary }, options);
 }
 
 const asData = (study: Case, given?: Constraints): Constraints | undefined =>

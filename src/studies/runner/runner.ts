@@ -24,6 +24,8 @@ export interface Job<Task extends TaskName> {
 /** A study, as the runner sees it. */
 export interface Study<Found> {
   readonly layout: StoreLayout;
+  /** If the user has not said. With 0 the jobs run on the caller's thread. The default is one for each core. */
+  readonly workers?: number;
   readonly run: (runner: Runner) => Promise<Found>;
   /** A text for each of the layout's `summaryFiles`. A shard writes none. */
   readonly summary: (found: Found) => Promise<string[]>;
@@ -33,10 +35,11 @@ export interface Study<Found> {
  * Runs a study on workers, and with `out` saves it.
  * @throws UnsavedError, which has the answer, if the study is done but a file could not be written.
  */
-export async function runStudy<Found>({ layout, run, summary }: Study<Found>, options: StudyOptions): Promise<Found> {
+export async function runStudy<Found>(study: Study<Found>, options: StudyOptions): Promise<Found> {
+  const { layout, run, summary } = study;
   checkStudyOptions(options);
   const store = options.out === undefined ? undefined : await host.openStore(options.out, layout);
-  const runner = new Runner(layout.kind, options, store);
+  const runner = new Runner(layout.kind, options.workers ?? study.workers ?? defaultWorkers(), options, store);
   const found = await run(runner).finally(() => runner.close());
   try {
     if (runner.failureToSave) throw runner.failureToSave;
@@ -53,21 +56,20 @@ export class Runner {
   failureToSave?: unknown;
   private readonly closed: AbortController = new AbortController();
   private readonly signal: AbortSignal;
-  private readonly workers: number;
   private readonly onWorkers: Pool;
   private readonly onThisThread: Pool;
   private saving: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly stage: string,
+    private readonly workers: number,
     private readonly options: StudyOptions,
     private readonly store?: Store,
   ) {
     const signals = [this.closed.signal, options.signal, cellSignal()];
     this.signal = AbortSignal.any(signals.filter((each) => each !== undefined));
-    this.workers = options.workers ?? defaultWorkers();
-    this.onWorkers = new Pool(this.workers, this.signal);
     this.onThisThread = new Pool(0, this.signal);
+    this.onWorkers = workers > 0 ? new Pool(workers, this.signal) : this.onThisThread;
   }
 
   /** The job's saved answer, or else a new one. Jobs that are asked together run side by side. */
@@ -113,7 +115,7 @@ export class Runner {
         if (![...open].some(isNeeded)) resolve();
       };
       if (items.length === 0) resolve();
-      for (let k = 0; k < Math.min(this.workers, items.length); k++) lane().catch(reject);
+      for (let k = 0; k < Math.min(this.workers || 1, items.length); k++) lane().catch(reject);
     });
   }
 
