@@ -198,6 +198,8 @@ export const OWN = {
   /** The gap to which the objective is optimised, and the most passes for the prices and roads to agree with it. */
   gap: 1e-4,
   passes: 30,
+  /** The part by which the search for N, which comes before the objective, may pass a row that caps N. */
+  room: 2e-3,
   /** Where the objective does not mind, more vehicles are better by this much. */
   vehicleTie: 1e-6,
   /** A branch on integer variables is dropped unless it promises this fraction more than the best plan so far. */

@@ -33,9 +33,9 @@ export class ProvenMultipliers implements DualWatcher {
     const { grid, constraints, modelRows, problem } = this.parts;
     const prices = new Float64Array(problem.layout.count);
     let budget = 0;
-    const cuts = [...grid.live, ...constraints.live]
-      .filter(({ tangent }) => tangent.isLowerBound)
-      .map(({ row }) => row);
+    const cuts = [...grid.live.map((cut) => ({ cut, dual: cut.row.dual })), ...constraints.duals]
+      .filter(({ cut }) => cut.tangent.isLowerBound)
+      .map(({ cut, dual }) => ({ ...cut.row, dual }));
     for (const rows of [cuts, modelRows.live]) {
       for (const { terms, dual, lower, upper } of rows) {
         const bound = dual < 0 ? upper : lower;

@@ -15,6 +15,8 @@ import { dot, joined, multiplied, type Entries } from '../master/sparse.js';
 interface Side {
   readonly limit?: LimitTag;
   readonly most: number;
+  /** By how much it is loosened until the objective's turn comes. */
+  room: number;
   /** The least size against which an excess is measured. */
   readonly leastScale: number;
   readonly leastTolerance: number;
@@ -23,6 +25,7 @@ interface Side {
   readonly linear: readonly Entries[];
   readonly onGrid: readonly GridPart[];
   cuts: Cut[];
+  opposite?: Side;
 }
 
 /** The user's rows. Like the grid's limits, each enters as a tangent to the exact power flow where it is broken. */
@@ -47,6 +50,11 @@ export class ConstraintCuts {
         const side: Side = {
           limit: limitOfRow(system, row, bound),
           most: sign * bound,
+          // The search for N stops a hair short of what the roads carry, so it must aim past an N that the objective needs.
+          room:
+            layout.objective && terms.length === 1 && terms[0].variable === 'vehicles' && terms[0].factor > 0
+              ? OWN.room * Math.abs(bound)
+              : 0,
           leastScale: highest([Math.abs(bound), ...terms.map(({ factor }) => 0.1 * Math.abs(factor))]) || 1,
           leastTolerance: 0,
           own: joined(linearParts(terms.filter(({ variable }) => variable === 'own'))),
@@ -54,6 +62,7 @@ export class ConstraintCuts {
           onGrid: terms.flatMap(partsOnGrid),
           cuts: [],
         };
+        if (sign > 0 && row.min !== undefined) [side.opposite, this.sides.at(-1)!.opposite] = [this.sides.at(-1), side];
         this.sides.push(side);
         // The user's variables may have no other bound, so their linear rows are there from the start, and stay.
         if (side.own.indices.length === 0 || side.onGrid.length > 0) continue;
@@ -63,15 +72,26 @@ export class ConstraintCuts {
     }
   }
 
-  get live(): Cut[] {
-    return this.sides.flatMap(({ cuts }) => cuts.filter(({ row }) => !row.removed));
+  /**
+   * The live cuts with their duals. Both sides of an equation can have a large dual, of which only the difference means
+   * anything, so what they have in common is taken out.
+   */
+  get duals(): { cut: Cut; dual: number; limit?: LimitTag }[] {
+    const live = ({ cuts }: Side): Cut[] => cuts.filter(({ row }) => !row.removed);
+    const total = (side?: Side): number =>
+      (side ? live(side) : []).reduce((sum, cut) => sum - cut.row.dual / cut.norm, 0);
+    return this.sides.flatMap((side) => {
+      const share = total(side) > 0 ? Math.max(0, 1 - total(side.opposite) / total(side)) : 0;
+      return live(side).map((cut) => ({ cut, dual: share * cut.row.dual, limit: side.limit }));
+    });
   }
 
   /** From now on, each of the objective's variables stays above its part of the power flow. */
   addObjective({ parts }: OwnObjective, values: Float64Array): void {
+    for (const side of this.sides) side.room = 0;
     for (const { above, ...part } of parts) {
       const sizes = { leastScale: above.values[0], leastTolerance: OWN.objectiveTolerance };
-      const side = { ...sizes, most: 0, own: multiplied(above, -1), linear: [], onGrid: [part], cuts: [] };
+      const side = { ...sizes, most: 0, room: 0, own: multiplied(above, -1), linear: [], onGrid: [part], cuts: [] };
       this.sides.push(side);
       this.cutOff(side, values, 0, true);
     }
@@ -83,9 +103,7 @@ export class ConstraintCuts {
   }
 
   limitValues(): LimitValue[] {
-    return this.sides.flatMap(({ limit, cuts }) =>
-      cuts.flatMap(({ row, norm }) => (row.removed ? [] : limitValueOf(limit, row.dual / norm))),
-    );
+    return this.duals.flatMap(({ cut, dual, limit }) => limitValueOf(limit, dual / cut.norm));
   }
 
   /** Adds a tangent if the side is broken, or has lost one. Gives whether it did. */
@@ -102,13 +120,13 @@ export class ConstraintCuts {
     const scale = parts.reduce((most, part) => Math.max(most, Math.abs(part) / 2), side.leastScale);
     const hasMoved = side.cuts.filter((cut) => grid.dropIfOverstated(cut, values, value, tolerance)).length > 0;
     const allowed = Math.max(scale, ...side.cuts.map((cut) => cut.scale)) * grid.allowedExcess(values, tolerance);
-    if (value - side.most <= allowed && !hasMoved && !isNeeded) return false;
+    if (value - side.most - side.room <= allowed && !hasMoved && !isNeeded) return false;
     const tangent = {
       terms: joined([side.own, ...side.linear, ...tangents.map(({ terms }) => terms)]),
       constant: tangents.reduce((sum, { constant }) => sum + constant, 0),
       isLowerBound: tangents.every(({ isLowerBound }) => isLowerBound),
     };
-    const cut = grid.addCut(tangent, side.most, scale);
+    const cut = grid.addCut(tangent, side.most + side.room, scale);
     if (cut) side.cuts.push(cut);
     return cut !== undefined;
   }

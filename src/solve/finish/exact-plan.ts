@@ -45,7 +45,10 @@ export async function exactPlan(parts: Decomposition, candidate: Candidate, stop
     parts.limitVehicles(vehicles);
     await parts.converge(precision);
     // A user's rule between stations can rest on the pattern so finely that exact traffic upsets it at any N.
-    const isUpset = parts.vehicles < (1 - FINISH.gap) * vehicles - 1 || parts.excess > FINISH.excess;
+    // A user's objective needs its N to the last vehicle.
+    const mayLose =
+      problem.layout.objective && !parts.maximisesN ? FINISH.rounding * vehicles : FINISH.gap * vehicles + 1;
+    const isUpset = parts.vehicles < vehicles - mayLose || parts.excess > FINISH.excess;
     if (isUpset && problem.constraints.length > 0 && attempt < 5) {
       fleet.restart(behaviour);
       fleet.holdNear(behaviour, FINISH.leeway);

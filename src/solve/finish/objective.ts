@@ -54,6 +54,7 @@ export async function pursueObjective(parts: Decomposition, own: OwnObjective, m
     .sort((a, b) => a.cost - b.cost);
   if (own.costs.indices.some((index) => Math.abs(master.values[index]) > NO_BOUND / 2))
     throw new InputError('Your objective has no limit. Give its variables a min and a max.');
+  prices.enforce(best.levels);
   const vehicles = await nearestWhole(parts, best, most.vehicles);
   parts.aimAt({ ...aim, holdsVehicles: true });
   const limits = best.limits.map((limit) => ({ ...limit, shadowPrice: limit.shadowPrice / (THOUSAND * weight) }));

@@ -1,5 +1,5 @@
 import { BASIC, type Sparse } from '../../lp/program.js';
-import { NO_BOUND } from './layout.js';
+
 import { dot, Multiplier, spread, type Entries, type Matrix } from './sparse.js';
 
 /** A decision with a lower bound (free ones can make HiGHS's warm dual simplex loop for ever). Each unit of it adds `entries`. */
@@ -7,6 +7,8 @@ export interface Column {
   entries: Entries;
   readonly lower: number;
   upper: number;
+  /** A very large bound, which is used only if the programme needs it: the simplex method may rest at any that it is given. */
+  upperIfUnbounded?: number;
   /** The row by which it and others sum to N, or to at most 1. */
   readonly mix?: Row;
   value: number;
@@ -151,7 +153,13 @@ export class Master {
     for (const column of this.columns) {
       if (column.mix || column === but) continue;
       const reducedCost = dot(column.entries, this.dualPrices);
-      total += reducedCost * (reducedCost > 0 ? column.lower : column.upper < NO_BOUND ? column.upper : column.value);
+      total +=
+        reducedCost *
+        (reducedCost > 0
+          ? column.lower
+          : column.upper < Infinity && !column.upperIfUnbounded
+            ? column.upper
+            : column.value);
     }
     return total;
   }

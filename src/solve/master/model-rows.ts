@@ -22,10 +22,15 @@ export class ModelRows {
   ) {
     for (const { index, min = 0, max = Infinity, scale = 1 } of layout.own) {
       const [lower, upper] = [min / scale, max / scale];
-      const add = (sign: number, least: number, most: number): unknown =>
-        master.addColumn({ indices: [index], values: [sign] }, { lower: least, upper: most, keep: true });
+      const add = (sign: number, least: number, most: number): void => {
+        const column = master.addColumn(
+          { indices: [index], values: [sign] },
+          { lower: least, upper: most, keep: true },
+        );
+        if (most > NO_BOUND / 2) Object.assign(column, { upper: Infinity, upperIfUnbounded: most });
+      };
       // A column starts at its lower bound, so a variable with none is the difference of two.
-      if (lower > -NO_BOUND) add(1, lower, upper);
+      if (lower > -NO_BOUND / 2) add(1, lower, upper);
       else {
         add(1, 0, Math.max(0, upper));
         add(-1, Math.max(0, -upper), -lower);

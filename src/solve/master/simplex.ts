@@ -25,6 +25,10 @@ export class Simplex implements Method {
     const algorithm = after === 'columns' ? 'primal' : 'dual';
     const { status, columnValues, rowDuals } = lp.solve({ algorithm, warmIterations: 1000 + 10 * rows.length });
     if (status === 'infeasible') return false;
+    const open =
+      status === 'unbounded' ? columns.filter((each) => each.upper > (each.upperIfUnbounded ?? Infinity)) : [];
+    for (const column of open) column.upper = column.upperIfUnbounded!;
+    if (open.length > 0) return this.solve(master, 'rows');
     if (status !== 'optimal') throw new SolverError(`The master programme came out ${status}.`);
     const { colStatus, rowStatus } = lp.getBasis();
     columns.forEach((column, index) => {

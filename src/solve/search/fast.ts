@@ -93,7 +93,9 @@ async function withSpills(
     if (best.vehicles > proposal.vehicles * (1 - SEARCH.restartLoss / 2)) break;
   }
   // Where the travel times never settled, N is a cautious guess, and the roads may carry more.
-  if (best.carried - best.vehicles >= Math.max(1, FINISH.gap * best.carried))
+  // A user's row may ask for every one of them.
+  const leastDoubt = parts.problem.constraints.length > 0 ? 1e-6 : Math.max(1, FINISH.gap * best.carried);
+  if (best.carried - best.vehicles >= leastDoubt)
     best = (await fitted(parts, { ...best, vehicles: best.carried })) ?? best;
   if (!proposed || best.vehicles > proposed.vehicles * (1 - SEARCH.restartLoss / 2)) return best;
   // Where a link's flow is level at its limit, any step of the master overloads it, though the proposal itself may fit.
