@@ -2,10 +2,20 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Application, type TypeDocOptions } from 'typedoc';
+import { Application, Comment, CommentTag, Converter, type TypeDocOptions } from 'typedoc';
 import type { PluginOptions } from 'typedoc-plugin-markdown';
 
 const PAGE = 'docs/api.md';
+const OLDER = 'Older ways';
+
+// The reference is grouped as the lists of exports are, by the comment above each part.
+const subjects = new Map<string, string>();
+for (const file of ['src/core.ts', 'src/index.ts']) {
+  for (const [, subject, part] of readFileSync(file, 'utf8').matchAll(/^\/\/ (.*)\n((?:(?!\/\/).+\n)+)/gm))
+    for (const [, list] of part.matchAll(/\{([^}]*)\}/g))
+      for (const name of list.match(/\w+/g)!) subjects.set(name, subject);
+}
+
 const out = mkdtempSync(join(tmpdir(), 'evhost-api-'));
 const options: TypeDocOptions & PluginOptions = {
   entryPoints: ['src/index.ts'],
@@ -19,7 +29,7 @@ const options: TypeDocOptions & PluginOptions = {
   excludeExternals: true,
   excludePrivate: true,
   sort: ['source-order'],
-  groupOrder: ['Functions', 'Variables', 'Classes', '*'],
+  groupOrder: [...new Set(subjects.values())].sort((a, b) => Number(a === OLDER) - Number(b === OLDER)),
   hidePageHeader: true,
   useCodeBlocks: true,
   parametersFormat: 'table',
@@ -29,6 +39,12 @@ const options: TypeDocOptions & PluginOptions = {
   tableColumnSettings: { hideInherited: true, hideModifiers: true, hideOverrides: true },
 };
 const app = await Application.bootstrapWithPlugins(options);
+app.converter.on(Converter.EVENT_RESOLVE_BEGIN, ({ project }) => {
+  for (const child of project.children ?? []) {
+    const group = new CommentTag('@group', [{ kind: 'text', text: subjects.get(child.name)! }]);
+    (child.signatures?.[0].comment ?? (child.comment ??= new Comment())).blockTags.push(group);
+  }
+});
 const project = await app.convert();
 if (!project) throw new Error('The sources do not compile.');
 await app.generateOutputs(project);

@@ -81,7 +81,6 @@ export { addCurrentCuts, boxesAreTight, tightenBoxes } from './solve/nested/laye
 export type { NestedOptions } from './solve/nested/options.js';
 export type { Solution } from './solve/nested/point.js';
 export { createModel, solveRelaxation } from './solve/nested/relaxation.js';
-export { startNested, type NestedSteps } from './solve/nested/steps.js';
 
 // Capacity
 export { describeBinding } from './result/describe.js';
@@ -145,4 +144,8 @@ export { toDanfo } from './view/tables/danfo.js';
 export type { Results } from './view/tables/comparison.js';
 export { compare, formatTable, tables, type Table, type TableFormat } from './view/tables/index.js';
 
+// Errors
 export { InfeasibleError, InputError, SolverError, type BrokenLimit, type Problem } from './errors.js';
+
+// Older ways
+export { startNested, type NestedSteps } from './solve/nested/steps.js';

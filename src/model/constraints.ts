@@ -1,6 +1,6 @@
 import { quote, suggestion } from '../case/spelling.js';
 import { InputError } from '../errors.js';
-import { expressionOf, rangeOf, type Expression } from '../lp/algebra.js';
+import { expressionOf, formatRelation, rangeOf, type Expression } from '../lp/algebra.js';
 import type { Constraint, ConstraintTerm } from '../result/types.js';
 import { formulaOf } from './additions.js';
 import { isSection, type Declared, type Model } from './model.js';
@@ -80,7 +80,11 @@ function dataOf(model: OwnModel): Constraint[] {
     if (row.limit && row.limit.kind !== 'constraint') return [];
     const { expression, min, max } = rangeOf(row);
     const { terms, constant } = termsOf(model, expression, `The row ${row.name}`);
-    return [{ name: row.limit?.element ?? row.name, terms, ...rangeData(min - constant, max - constant) }];
+    const range = rangeData(min - constant, max - constant);
+    if (terms.length > 0 && min <= max && Object.keys(range).length > 0)
+      return [{ name: row.limit?.element ?? row.name, terms, ...range }];
+    if (min <= max && (terms.length > 0 || (min <= constant && constant <= max))) return [];
+    throw new InputError(`The row ${row.name} can never hold: ${formatRelation(row)}.`);
   });
   return [...variables, ...sums, ...rows, ...objectiveData(model)];
 }

@@ -103,10 +103,10 @@ export function withChosenSizes(
 ): Pick<Result, 'case' | 'binding'> {
   const study = checked(sizedCase(largest, constraints, plan), largest);
   const isChosen = (limit: Binding): boolean => constraints.some(({ rates }) => isSameRating(rates, limit));
-  return {
-    case: study,
-    binding: binding.map((limit) => (isChosen(limit) ? { ...limit, bound: statedRating(study, limit)! } : limit)),
-  };
+  const sized = binding.map((limit) => (isChosen(limit) ? { ...limit, bound: statedRating(study, limit)! } : limit));
+  // What was not built would help if it were, but that says less than the limits of what was.
+  const isUnbuilt = (limit: Binding): number => Number(isChosen(limit) && limit.bound === 0);
+  return { case: study, binding: sized.sort((a, b) => isUnbuilt(a) - isUnbuilt(b)) };
 }
 
 /** The rows that keep an element within the variable that rates it. */

@@ -73,6 +73,8 @@ export interface TrafficPair extends OdPair {
   readonly departures: readonly number[];
 }
 
+export const timesInNames = (study: Case): string[] => periodNames(study).map((name) => name.replace(/ day 1$/, ''));
+
 export function buildSystem(study: Case): System {
   const { times } = study.profiles;
   const roads = buildRoadNetwork(study);
@@ -81,7 +83,7 @@ export function buildSystem(study: Case): System {
     case: study,
     periods: times.length,
     periodHours: study.periodMinutes / 60,
-    times: periodNames(study).map((name) => name.replace(/ day 1$/, '')),
+    times: timesInNames(study),
     grid: buildGridNetwork(study),
     baseLoads: times.map((_, period) => baseLoads(study, period)),
     roads,

@@ -19,7 +19,7 @@ export interface SolveOptions extends Settings, RunOptions, FastOptions {
   /** `fast` (the default), or `nested`, the paper's algorithm. */
   readonly method?: Result['method'];
   readonly nested?: NestedOptions;
-  /** Linear constraints of your own: a function that writes them, or those of an earlier result. */
+  /** Rows, variables, ratings and an objective of your own: a function that adds them, or those of an earlier result. */
   readonly constraints?: Constraints;
   /**
    * Works on until `upperBound` is within this fraction of `capacity` (0.02 for `true`), or until the time limit, which

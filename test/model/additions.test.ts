@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import * as evhost from '../../src/index.js';
 import { bus, scratch, substation, village } from '../studies/support.js';
 import { byHand } from '../support/by-hand.js';
+import { randomCase } from '../support/random-case.js';
 import { everything, small } from '../support/small-cases.js';
 
 const { linear, loadCase, replay, reportHtml, saveResult, solve, verifyResult } = evhost;
@@ -287,11 +288,58 @@ describe('additions', () => {
     [(m) => m.rating('station', 'A', 'max_kw'), /needs a max/],
     [(m) => m.rating('sop', 'x', 'mva'), /no sop "x". Add the candidates/],
     [(m) => m.rating('line' as never, '1-2', 'max_amps' as never), /cannot be a variable/],
+    [(m) => m.require('odd')`0 * ${m.vehicles} >= 1`, /row odd can never hold/],
     [(m) => m.maximise(m.variable('x')), /objective has no limit/],
   ])('are refused by name if they cannot be carried (%#)', async (constraints, message) => {
     const error = await solve(small(), { constraints }).catch((thrown: unknown) => thrown);
     expect(error).toBeInstanceOf(evhost.InputError);
     expect((error as Error).message).toMatch(message);
+  });
+
+  it('are kept by a sweep and by reinforce, which refuse what they cannot compare', async () => {
+    const add: Add = (model) => {
+      for (const time of model.times)
+        model.sum('busMw', ['1', time], linear`-${model.variable('dieselMw', [time], { max: 1 })}`);
+    };
+    const swept = await evhost.sweep(small(), { vary: { tti: [1.2, 1.5] }, constraints: add, workers: 1 });
+    expect(swept.points.map(({ capacity }) => capacity)).toEqual([1000, 1000]);
+    const { limits } = await evhost.reinforce(small(), { constraints: add });
+    expect(limits.find(({ element }) => element === 'dieselMw')).toMatchObject({ step: 0.1, gain: 20 });
+    const aimed: Add = (model) => model.minimise(model.sum('cost'));
+    await expect(evhost.sweep(small(), { vary: { tti: [1.2] }, constraints: aimed })).rejects.toThrow(
+      /objective of your own/,
+    );
+    await expect(solve(small(), { constraints: aimed, certify: true })).rejects.toThrow(/objective of your own/);
+    const rated: Add = (model) => void model.rating('substation', '1', 'p_max_mw');
+    await expect(evhost.reinforce(small(), { constraints: rated })).rejects.toThrow(/cannot take your rating\[/);
+  });
+
+  it.each([0, 4, 5, 31, 58, 62])('agree with what the case itself can state, on seed %i', async (seed) => {
+    const study = randomCase(seed);
+    const { bus: at } = study.stations[0];
+    const generators = [...study.generators, { id: 'diesel', bus: at, pMw: 0.3 }];
+    const stated = await solve(evhost.defineCase({ ...study, generators }, { onWarning: () => {} }));
+    const own = await solve(study, {
+      constraints(model) {
+        for (const time of model.times)
+          model.sum('busMw', [at, time], linear`-${model.variable('d', [time], { max: 0.3 })}`);
+      },
+    });
+    expect(Math.abs(own.capacity - stated.capacity)).toBeLessThanOrEqual(0.02 * stated.capacity + 1);
+    expect(own.upperBound).toBeGreaterThanOrEqual(stated.capacity);
+    // The least cost as an objective, against the cost stage of a plain solve.
+    const vehicles = Math.floor(0.8 * (await solve(study)).capacity);
+    const plain = await solve(study, {
+      constraints: (model) => model.require('cap')`${model.vehicles} <= ${vehicles}`,
+    });
+    const { capacity, objective } = await solve(study, {
+      constraints(model) {
+        model.require('hosted')`${model.vehicles} = ${vehicles}`;
+        model.minimise(model.sum('cost'));
+      },
+    });
+    expect(capacity).toBe(vehicles);
+    expectBetween(objective!.value, objective!.bound!, 1.002 * plain.costs.total);
   });
 
   it('are refused by completePlan if only the relaxed model has their variables', async () => {

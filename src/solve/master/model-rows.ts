@@ -87,8 +87,9 @@ export class ModelRows {
   /** The devices' part of a plan, and the values of the user's variables. */
   setPoints(constraints: readonly Constraint[]): DevicePlan & Pick<Plan, 'variables'> {
     const { model } = this.layout;
-    const variables = variablesIn(constraints).map(({ name, min = -Infinity, max = Infinity, scale = 1 }) => {
-      const rounded = Number(this.master.values[model.variables.get(name)!.index].toFixed(9));
+    const variables = variablesIn(constraints).map(({ name, min = -Infinity, max = Infinity, scale = 1, rates }) => {
+      // People read a rating, so it loses the solver's rounding.
+      const rounded = Number(this.master.values[model.variables.get(name)!.index].toFixed(rates ? 6 : 9));
       return { name, value: Math.min(max, Math.max(min, rounded * scale)) + 0 };
     });
     return { ...devicePlan(model.system, this.seriesOf), ...(variables.length > 0 && { variables }) };

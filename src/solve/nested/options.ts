@@ -26,7 +26,7 @@ export interface NestedOptions {
   readonly literalBoxes?: boolean;
   /** Vehicles given up for each MWh of line losses saved, in the search for N. Default 0. */
   readonly lossPenalty?: number;
-  /** The same as the option `constraints` of `solve`, which serves both methods. */
+  /** An older way to give the option `constraints` of `solve`, which serves both methods. */
   readonly constraints?: (model: NestedModel) => void;
 }
 

@@ -1,7 +1,9 @@
 import { defineCase } from '../../case/define.js';
 import type { Case } from '../../case/types.js';
+import { splitTime } from '../../model/places.js';
+import { timesInNames } from '../../model/system.js';
 import { LIMIT_WORDING } from '../../result/describe.js';
-import type { Constraint } from '../../result/types.js';
+import type { Constraint, Result } from '../../result/types.js';
 import type { Lift } from './types.js';
 
 /** The element of a limit that all roads or all buses share. No id is empty. */
@@ -131,11 +133,14 @@ export function liftFor({ dual, ...lever }: Lever, vehicles: number): Lift {
 export const liftedCase = (study: Case, lifts: readonly Lift[]): Case =>
   defineCase(lifts.reduce((next: Case, lift) => ({ ...next, ...LOOSENINGS[lift.limit].apply(next, lift) }), study));
 
-/** All constraints of one name are loosened together, on each side that has a bound. */
-export const liftedConstraints = (constraints: readonly Constraint[] = [], lifts: readonly Lift[]): Constraint[] =>
-  constraints.map(({ name, terms, min, max }) => {
-    const step = lifts.find(({ kind, element }) => kind === 'constraint' && element === name)?.step ?? 0;
-    return { name, terms, min: min === undefined ? min : min - step, max: max === undefined ? max : max + step };
+/** All rows of one name are loosened together, on each side that has a bound. Variables move only the bound that binds. */
+export const liftedConstraints = ({ case: study, constraints = [] }: Result, lifts: readonly Lift[]): Constraint[] =>
+  constraints.map((each) => {
+    const name = each.role === 'variable' ? splitTime(timesInNames(study), each.name).stem : each.name;
+    const lift = lifts.find(({ kind, element }) => kind === 'constraint' && element === name);
+    const moved = (bound: number | undefined, sign: 1 | -1): number | undefined =>
+      lift && bound !== undefined && (!each.role || bound === lift.bound) ? bound + sign * lift.step : bound;
+    return { ...each, min: moved(each.min, -1), max: moved(each.max, 1) };
   });
 
 /** A limit that a planner can loosen, with the dual value in EVs for each of the limit's own units. */

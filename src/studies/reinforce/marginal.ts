@@ -42,7 +42,7 @@ export async function marginalValues(
 
 const isOneBus = ({ kind, element }: Lever): boolean => kind === 'voltage' && element !== ALL;
 
-/** A bus hands over to its neighbour, and that to the next, so the answer is to lift them all. */
+/** If one bus's voltage limit is loosened, the next bus reaches its own almost at once. So all are loosened together. */
 function wholeBand({ limit }: Lever, limits: readonly MarginalValue[], together: readonly JointLift[]): JointLift[] {
   const { kind, element, bound, step, gain } = limits.find((value) => value.limit === limit && value.element === ALL)!;
   const lift = { kind, element, limit, bound, step };
@@ -71,7 +71,7 @@ async function solveLifted(base: Result, lifts: readonly Lift[], resolve: Resolv
   const study = liftedCase(base.case, lifts);
   const purpose = `lifting ${lifts.map(describeLimit).join(' with ')}`;
   try {
-    return await resolve(study, base.plan, purpose, liftedConstraints(base.constraints, lifts));
+    return await resolve(study, base.plan, purpose, liftedConstraints(base, lifts));
   } catch (error) {
     // A wider road can draw so much background traffic that the next one breaks its limit.
     if (error instanceof InfeasibleError) return { ...base, capacity: 0, binding: [] };

@@ -1,4 +1,5 @@
 import { cycleOf } from '../../case/cycle.js';
+import { objectiveIn } from '../../model/additions.js';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
@@ -78,6 +79,13 @@ const asData = (study: Case, given?: Constraints): Constraints | undefined =>
 async function reinforcementOf(result: Result, runner: Runner, options: ReinforceOptions): Promise<Reinforcement> {
   const { maxLimits = 12, totalSopMva, sopSplit = true } = options;
   const { case: study, capacity, plan, constraints } = result;
+  const chosen = objectiveIn(constraints) ?? constraints?.find(({ rates }) => rates);
+  if (chosen) {
+    const advice = 'To study the grid with the chosen sizes, give it result.case.';
+    throw new InputError(
+      `reinforce values the limits of a given grid in EVs, so it cannot take your ${chosen.name}. ${advice}`,
+    );
+  }
   const resolve = newResolver(runner, options, constraints);
   const base = await settled(study, plan, resolve);
   const split = async (): Promise<SopSplit | null> => {

@@ -1,5 +1,6 @@
 import { pathsOf } from '../../case/assumptions.js';
 import { cycleOf } from '../../case/cycle.js';
+import { objectiveIn } from '../../model/additions.js';
 import { isOnRoads } from '../../result/describe.js';
 import { checkSolveOptions, settingsIn } from '../../solve/options.js';
 import type { SolveOptions } from '../../solve/solve.js';
@@ -134,8 +135,12 @@ function sharedOptions(study: Case, solving: SolveOptions): SolveOptions & { con
 
 /** A function cannot go to a thread, so it runs once, on the case as it is given. */
 function constraintsAsData(study: Case, { constraints, nested }: SolveOptions): Constraint[] | undefined {
-  const given = [constraints, nested?.constraints].filter((each) => each !== undefined);
-  const data = given.flatMap((each) => collectConstraints(buildSystem(study), each));
+  if (constraints === undefined && nested?.constraints === undefined) return undefined;
+  const data = collectConstraints(buildSystem(study), constraints, nested?.constraints);
+  if (objectiveIn(data))
+    throw new InputError(
+      'A sweep compares capacities, so it cannot take an objective of your own. Call solve for each point.',
+    );
   return data.length > 0 ? data : undefined;
 }
 
