@@ -13,7 +13,7 @@ const subjects = new Map<string, string>();
 for (const file of ['src/core.ts', 'src/index.ts']) {
   for (const [, subject, part] of readFileSync(file, 'utf8').matchAll(/^\/\/ (.*)\n((?:(?!\/\/).+\n)+)/gm))
     for (const [, list] of part.matchAll(/\{([^}]*)\}/g))
-      for (const name of list.match(/\w+/g)!) subjects.set(name, subject);
+      for (const name of list.replaceAll('type ', '').match(/\w+/g)!) subjects.set(name, subject);
 }
 
 const out = mkdtempSync(join(tmpdir(), 'evhost-api-'));

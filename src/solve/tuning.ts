@@ -124,6 +124,7 @@ export const SPILL = {
   /** The factor between two trials of N. A start's first trial is up to `reach` strides above the best. */
   stride: 1.1,
   reach: 4,
+  mostTrials: 100,
   /** Stiff queues show far detours, and soft ones near gains. */
   stiffnesses: [10, 100, 1],
   /** Gradient steps for one trial, and how many in a row may fail to lower the strain by `leastRelief`. */
@@ -198,8 +199,8 @@ export const OWN = {
   /** The gap to which the objective is optimised, and the most passes for the prices and roads to agree with it. */
   gap: 1e-4,
   passes: 30,
-  /** The part by which the search for N, which comes before the objective, may pass a row that caps N. */
-  room: 2e-3,
+  /** The search for N stops a little short of what the roads carry, so the objective may ask for this part more. */
+  room: 0.05,
   /** Where the objective does not mind, more vehicles are better by this much. */
   vehicleTie: 1e-6,
   /** A branch on integer variables is dropped unless it promises this fraction more than the best plan so far. */

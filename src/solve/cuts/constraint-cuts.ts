@@ -15,8 +15,7 @@ import { dot, joined, multiplied, type Entries } from '../master/sparse.js';
 interface Side {
   readonly limit?: LimitTag;
   readonly most: number;
-  /** By how much it is loosened until the objective's turn comes. */
-  room: number;
+
   /** The least size against which an excess is measured. */
   readonly leastScale: number;
   readonly leastTolerance: number;
@@ -50,11 +49,7 @@ export class ConstraintCuts {
         const side: Side = {
           limit: limitOfRow(system, row, bound),
           most: sign * bound,
-          // The search for N stops a hair short of what the roads carry, so it must aim past an N that the objective needs.
-          room:
-            layout.objective && terms.length === 1 && terms[0].variable === 'vehicles' && terms[0].factor > 0
-              ? OWN.room * Math.abs(bound)
-              : 0,
+
           leastScale: highest([Math.abs(bound), ...terms.map(({ factor }) => 0.1 * Math.abs(factor))]) || 1,
           leastTolerance: 0,
           own: joined(linearParts(terms.filter(({ variable }) => variable === 'own'))),
@@ -88,10 +83,9 @@ export class ConstraintCuts {
 
   /** From now on, each of the objective's variables stays above its part of the power flow. */
   addObjective({ parts }: OwnObjective, values: Float64Array): void {
-    for (const side of this.sides) side.room = 0;
     for (const { above, ...part } of parts) {
       const sizes = { leastScale: above.values[0], leastTolerance: OWN.objectiveTolerance };
-      const side = { ...sizes, most: 0, room: 0, own: multiplied(above, -1), linear: [], onGrid: [part], cuts: [] };
+      const side = { ...sizes, most: 0, own: multiplied(above, -1), linear: [], onGrid: [part], cuts: [] };
       this.sides.push(side);
       this.cutOff(side, values, 0, true);
     }
@@ -120,13 +114,13 @@ export class ConstraintCuts {
     const scale = parts.reduce((most, part) => Math.max(most, Math.abs(part) / 2), side.leastScale);
     const hasMoved = side.cuts.filter((cut) => grid.dropIfOverstated(cut, values, value, tolerance)).length > 0;
     const allowed = Math.max(scale, ...side.cuts.map((cut) => cut.scale)) * grid.allowedExcess(values, tolerance);
-    if (value - side.most - side.room <= allowed && !hasMoved && !isNeeded) return false;
+    if (value - side.most <= allowed && !hasMoved && !isNeeded) return false;
     const tangent = {
       terms: joined([side.own, ...side.linear, ...tangents.map(({ terms }) => terms)]),
       constant: tangents.reduce((sum, { constant }) => sum + constant, 0),
       isLowerBound: tangents.every(({ isLowerBound }) => isLowerBound),
     };
-    const cut = grid.addCut(tangent, side.most + side.room, scale);
+    const cut = grid.addCut(tangent, side.most, scale);
     if (cut) side.cuts.push(cut);
     return cut !== undefined;
   }

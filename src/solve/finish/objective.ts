@@ -29,8 +29,8 @@ interface Trial extends Pursued {
 const PRECISION = { gap: OWN.gap, excess: 5 * FINISH.rounding };
 
 /**
- * Optimises the user's objective with at most the vehicles of `most`, which the search for N has found. It tries prices
- * chosen for the objective, and those of `most`. Afterwards the master holds N, and goes on minimising the objective.
+ * Optimises the user's objective with at most about the vehicles of `most`, which the search for N has found. It tries prices
+ * chosen for the objective, the prices of `most`, and its very choices of station. Afterwards the master holds N, and goes on minimising the objective.
  */
 export async function pursueObjective(parts: Decomposition, own: OwnObjective, most: Candidate): Promise<Pursued> {
   const { master, fleet, run, system } = parts;
@@ -39,7 +39,7 @@ export async function pursueObjective(parts: Decomposition, own: OwnObjective, m
   const [aim, weight] = ownAim(parts, own);
   const watcher = new ProvenMultipliers(parts);
   parts.constraints.addObjective(own, master.values);
-  parts.limitVehicles(most.vehicles);
+  parts.limitVehicles(most.vehicles * (1 + OWN.room) + 1);
   parts.aimAt(aim);
   fleet.restart(most.behaviour);
   const prices = new PriceSearch(parts);
@@ -49,13 +49,13 @@ export async function pursueObjective(parts: Decomposition, own: OwnObjective, m
     fleet.offer(most.behaviour);
     trials.push(await unlessStalled(() => settle(parts, prices), run));
   }
-  const [best = await withChoicesOf(parts, most, most.vehicles)] = trials
-    .filter((trial) => trial !== undefined)
-    .sort((a, b) => a.cost - b.cost);
+  const asFound = await withChoicesOf(parts, most, most.vehicles);
+  if (parts.excess <= FINISH.excess) trials.push(asFound);
+  const [best = asFound] = trials.filter((trial) => trial !== undefined).sort((a, b) => a.cost - b.cost);
   if (own.costs.indices.some((index) => Math.abs(master.values[index]) > NO_BOUND / 2))
     throw new InputError('Your objective has no limit. Give its variables a min and a max.');
   prices.enforce(best.levels);
-  const vehicles = await nearestWhole(parts, best, most.vehicles);
+  const vehicles = await nearestWhole(parts, best);
   parts.aimAt({ ...aim, holdsVehicles: true });
   const limits = best.limits.map((limit) => ({ ...limit, shadowPrice: limit.shadowPrice / (THOUSAND * weight) }));
   const { prices: duals, budget = 0, tolls } = watcher.best ?? {};
@@ -96,9 +96,9 @@ async function withChoicesOf(parts: Decomposition, candidate: Candidate, mostVeh
 }
 
 /** Rounds N down, unless a row asks for more. */
-async function nearestWhole(parts: Decomposition, best: Candidate, mostVehicles: number): Promise<number> {
+async function nearestWhole(parts: Decomposition, best: Candidate): Promise<number> {
   const fewer = wholeVehicles(best.vehicles);
-  if (fewer >= best.vehicles || fewer >= wholeVehicles(mostVehicles)) return fewer;
+  if (fewer >= best.vehicles) return fewer;
   await withChoicesOf(parts, best, fewer);
   return parts.excess > FINISH.rounding ? fewer + 1 : fewer;
 }

@@ -68,9 +68,7 @@ async function planOf(
   return decompose(problem, run, async (parts) => {
     parts.fleet.allow(levels.map((each) => problem.system.priceRules.bought(each)));
     const behaviour = { ...parts.preferred, pattern };
-    // The user's objective decides N, up to the point's own.
-    const most = problem.layout.objective ? Math.ceil(vehicles - 1e-4) : vehicles + 1e-4;
-    const candidate = { vehicles: most, behaviour, levels, sops: problem.empty.setPoints.sops };
+    const candidate = { vehicles: vehicles + 1e-4, behaviour, levels, sops: problem.empty.setPoints.sops };
     const best = (await run.withoutLimit(() => fitted(parts, candidate))) ?? candidate;
     const final = await finalPlan(parts, best, true);
     const sought = problem.layout.objective ? final.sought : vehicles;

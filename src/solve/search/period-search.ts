@@ -73,7 +73,8 @@ export class PeriodSearch {
     stiffness: number,
   ): Split {
     let best: Split = { shares, carried: 0 };
-    for (let [trial, high] = [first, Infinity]; ;) {
+    // A trial that is carried only to within the precision raises neither end, so the bisection can stand still.
+    for (let [trial, high, count] = [first, Infinity, 0]; count < SPILL.mostTrials; count++) {
       const relieved = this.relieve(shares, allowed, trial, stiffness);
       const carried = this.carried((shares = relieved.shares), trial, relieved.load);
       if (carried > best.carried) best = { shares, carried };
@@ -86,6 +87,7 @@ export class PeriodSearch {
         high === Infinity ? low * SPILL.stride : Math.max(high / SPILL.stride, (low + high) / 2),
       );
     }
+    return best;
   }
 
   /**
