@@ -314,7 +314,7 @@ describe('additions', () => {
     await expect(evhost.reinforce(small(), { constraints: rated })).rejects.toThrow(/cannot take your rating\[/);
   });
 
-  it.each([0, 4, 5, 31, 58, 62])('agree with what the case itself can state, on seed %i', async (seed) => {
+  it.each([0, 4, 31, 58, 86, 157])('agree with what the case itself can state, on seed %i', async (seed) => {
     const study = randomCase(seed);
     const { bus: at } = study.stations[0];
     const generators = [...study.generators, { id: 'diesel', bus: at, pMw: 0.3 }];
@@ -340,6 +340,19 @@ describe('additions', () => {
     });
     expect(capacity).toBe(vehicles);
     expectBetween(objective!.value, objective!.bound!, 1.002 * plain.costs.total);
+  });
+
+  it.each([3, 17])('lose nothing by being free to share the SOPs of seed %i anew', async (seed) => {
+    const study = randomCase(seed);
+    const total = study.sops.reduce((sum, { mva }) => sum + mva, 0);
+    const { capacity } = await solve(study);
+    const shared = await solve(study, {
+      constraints: (model) =>
+        model.require('budget')`${study.sops.map(({ id }) => model.rating('sop', id, 'mva', { max: total }))} <= ${total}`,
+    });
+    expect(total).toBeGreaterThan(0);
+    expectBetween(shared.capacity, 0.98 * capacity - 1, shared.upperBound!);
+    expect(shared.upperBound).toBeGreaterThanOrEqual(capacity);
   });
 
   it('are refused by completePlan if only the relaxed model has their variables', async () => {
