@@ -110,7 +110,7 @@ export class OwnModel extends Model implements NestedModel {
     if (min < 0) throw new InputError(`${name}: min must be at least 0, not ${min}.`);
     checkRange(name, { min, max, integer });
     const variable: Constraint = { name, role: 'variable', terms: [], min, max, rates };
-    this.admit(variable);
+    this.admit?.(variable);
     this.change((model) => {
       model.variable(name, [], { min, max, integer: integer || limit === 'chargers', rates });
       addRows(model, ratingRows(model.system, variable));
@@ -137,7 +137,7 @@ export class OwnModel extends Model implements NestedModel {
   };
 
   /** @internal Is told of a rating before it becomes a variable. A model that can be solved makes room for its most. */
-  protected admit(_: Constraint): void {}
+  protected admit?(rating: Constraint): void;
 
   private accessor(family: Family, end?: Place['end']): OfElement {
     return (id, period) => variableOf(this.system.times, checkedPlace(this.system, family, id, period, end));

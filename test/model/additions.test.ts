@@ -8,6 +8,7 @@ import { randomCase } from '../support/random-case.js';
 import { everything, small } from '../support/small-cases.js';
 
 const { linear, loadCase, replay, reportHtml, saveResult, solve, verifyResult } = evhost;
+type Editable = ReturnType<typeof JSON.parse>;
 type Add = (model: evhost.NestedModel) => void;
 
 async function paperLoop(study: evhost.Case, add: Add) {
@@ -32,7 +33,7 @@ async function saved(result: evhost.Result) {
   const folder = join(scratch(), 'result');
   await saveResult(result, folder);
   expect(await verifyResult(folder)).toMatchObject({ verified: true, violations: [] });
-  return async (edit: (result: any) => void) => {
+  return async (edit: (result: Editable) => void) => {
     const copy = JSON.parse(readFileSync(join(folder, 'result.json'), 'utf8'));
     edit(copy);
     const file = join(folder, '..', 'edited.json');
@@ -94,7 +95,7 @@ describe.each(Object.entries(WAYS))('what a user adds, by %s', (_, solved) => {
     expect(evhost.describeBinding(fuel)).toBe('Constraint fuel is at its bound of 7.2');
     expect(fuel.shadowPrice).toBeCloseTo(1000 / 30, 1);
     const broken = await saved(result);
-    const elements = async (edit: (copy: any) => void) => (await broken(edit)).map(({ element }) => element);
+    const elements = async (edit: (copy: Editable) => void) => (await broken(edit)).map(({ element }) => element);
     expect(await elements((copy) => (copy.plan.variables[3].value += 0.2))).toContain('fuel');
     expect(await elements((copy) => (copy.plan.variables[3].value = 1.1))).toContain('dieselMw[03:00]');
     expect(await elements((copy) => (copy.plan.variables[3].value = 0))).toContain('1');
@@ -137,7 +138,7 @@ describe.each(Object.entries(WAYS))('what a user adds, by %s', (_, solved) => {
     expect(result.case.sops.map(({ mva }) => mva)).toEqual([expect.closeTo(1, 2), 0, 0]);
     expect(result.upperBound).toBeGreaterThanOrEqual(result.capacity);
     expect(reportHtml(result)).toMatch(/chosen sizes: SOP 1-3, rating (1|0\.99\d+) MVA; SOP 1-4, rating 0 MVA/);
-    const half = (copy: any) => (copy.plan.variables.find(({ name }: any) => name === 'built[1-3]').value = 0.5);
+    const half = (copy: Editable) => (copy.plan.variables.find(({ name }) => name === 'built[1-3]').value = 0.5);
     expect(await (await saved(result))(half)).toMatchObject([{ element: 'built[1-3]' }]);
   });
 
@@ -348,7 +349,9 @@ describe('additions', () => {
     const { capacity } = await solve(study);
     const shared = await solve(study, {
       constraints: (model) =>
-        model.require('budget')`${study.sops.map(({ id }) => model.rating('sop', id, 'mva', { max: total }))} <= ${total}`,
+        model.require(
+          'budget',
+        )`${study.sops.map(({ id }) => model.rating('sop', id, 'mva', { max: total }))} <= ${total}`,
     });
     expect(total).toBeGreaterThan(0);
     expectBetween(shared.capacity, 0.98 * capacity - 1, shared.upperBound!);

@@ -9,7 +9,7 @@ import { randomCase } from '../support/random-case.js';
 describe('the method of multipliers', () => {
   it('finds the solution and the duals of a programme solved by hand', () => {
     // N vehicles charge 1 in the first period or 2 in the second, which have room for 3 and 4: N = 3 + 4 / 2.
-    
+
     const [N, weight, first, second] = [0, 1, 2, 3];
     const master = new Master(4);
     master.costs[N] = -1;
@@ -20,7 +20,11 @@ describe('the method of multipliers', () => {
       master.addColumn({ indices: [weight, second], values: [1, 2] }, { mix }),
     ];
     const rows = [first, second].map((index, k) => master.addRow({ indices: [index], values: [1] }, { upper: 3 + k }));
-    for (let round = 0; round < 30; round++) master.solve(descent(scale, () => 1), 'columns');
+    for (let round = 0; round < 30; round++)
+      master.solve(
+        descent(scale, () => 1),
+        'columns',
+      );
     const near = (values: number[]) => values.map((value) => expect.closeTo(value, 5));
     expect([scale, ...columns].map(({ value }) => value)).toEqual(near([5, 3, 2]));
     expect(rows.map(({ dual }) => dual)).toEqual(near([-1, -0.5]));
