@@ -61,8 +61,11 @@ export function periodNamed(study: Timed, given: string): number {
   return first;
 }
 
-/** The cycle repeats, so the first period follows the last. Gives the period so many later than this one, or earlier. */
-export function periodAfter(periods: number, period: number, later: number = 1): number {
-  const plain = period + later;
-  return plain >= 0 && plain < periods ? plain : ((plain % periods) + periods) % periods;
+/** The cycle repeats, so the first period follows the last. */
+export const nextPeriod = (periods: number, period: number): number => (period + 1 < periods ? period + 1 : 0);
+
+/** The period so many later than this one, or earlier, round the cycle. */
+export function periodAfter(periods: number, period: number, later: number): number {
+  const rest = (period + later) % periods;
+  return rest < 0 ? rest + periods : Math.abs(rest);
 }

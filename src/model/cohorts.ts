@@ -1,5 +1,5 @@
 import { classesOf } from '../case/classes.js';
-import { periodAfter } from '../case/cycle.js';
+import { nextPeriod } from '../case/cycle.js';
 import { MODES, type Case, type Fleet, type Mode } from '../case/types.js';
 import { dwellPeriods, periodGainKwh } from '../fleet/charging.js';
 
@@ -57,7 +57,7 @@ export function forEachPluggedPeriod(
   visit: (period: number, part: number, fixedKw: number) => void,
 ): void {
   const kw = cohort.charging === 'fixed' ? cohort.fleet.chargerKw : 0;
-  for (let left = pluggedPeriods(cohort, needKwh), t = arrival; left > 0; left--, t = periodAfter(periods, t)) {
+  for (let left = pluggedPeriods(cohort, needKwh), t = arrival; left > 0; left--, t = nextPeriod(periods, t)) {
     const part = Math.min(1, left);
     visit(t, part, part * kw);
   }

@@ -1,4 +1,4 @@
-import { periodAfter } from '../case/cycle.js';
+import { nextPeriod, periodAfter } from '../case/cycle.js';
 
 /** Values by period, then by pair. */
 export type ByPeriod = Float64Array[];
@@ -31,7 +31,7 @@ export interface Passage {
 /** Follows the departures of `start` until the part `tail` is left, which then arrives at once. */
 export function passageOf(carry: (period: number) => number, start: number, periods: number, tail: number): Passage[] {
   const passage: Passage[] = [];
-  for (let period = start, entering = 1, late = 0; entering > 0; period = periodAfter(periods, period)) {
+  for (let period = start, entering = 1, late = 0; entering > 0; period = nextPeriod(periods, period)) {
     const carried = entering > tail ? entering * carry(period) : 0;
     passage.push({ period, assigned: entering - carried, arriving: entering - 2 * carried + late });
     entering = late = carried;

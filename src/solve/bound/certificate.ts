@@ -1,4 +1,4 @@
-import { periodAfter } from '../../case/cycle.js';
+import { nextPeriod } from '../../case/cycle.js';
 import { needKwh } from '../../fleet/charging.js';
 import { StayPlanner } from '../../fleet/stay.js';
 import { largestNeedKwh, pluggedPeriods, type Cohort } from '../../model/cohorts.js';
@@ -163,7 +163,7 @@ function arrivalPricer(
       const need = pool && prices[pool.needMwh + arrival] < 0 ? largestNeedKwh(cohort) : needKwh(fleet, km(arrival));
       let cost = unscheduledCost(system, layout, positive, cohort, arrival, need);
       if (charging === 'scheduled') planner.plan(mode === 'v2g', need, draw, arrival);
-      for (let k = 0, t = arrival; k < longest; k++, t = periodAfter(draw.length, t)) {
+      for (let k = 0, t = arrival; k < longest; k++, t = nextPeriod(draw.length, t)) {
         cost += Math.min(0, prices[first + slots + t]);
         if (!pool) cost += fleet.chargerKw * (prices[first + t] - draw[t]);
         if (charging === 'scheduled') cost += (planner.chargeKw[k] - planner.dischargeKw[k]) * draw[t];

@@ -1,4 +1,4 @@
-import { periodAfter } from '../../case/cycle.js';
+import { nextPeriod } from '../../case/cycle.js';
 import { StayPlanner } from '../../fleet/stay.js';
 import { largestNeedKwh, type Cohort } from '../../model/cohorts.js';
 import type { System } from '../../model/system.js';
@@ -32,14 +32,9 @@ export class NeedLattice {
     this.planner = new StayPlanner(fleet, periodHours, stay);
   }
 
-  /** The number of the schedule at the level below this need. The next one has the level above. */
-  below(period: number, needKwh: number): number {
-    return this.first + period * this.levels + Math.min(Math.floor(needKwh / this.stepKwh), this.levels - 2);
-  }
-
-  weightAbove(needKwh: number): number {
-    const steps = needKwh / this.stepKwh;
-    return Math.min(1, steps - Math.min(Math.floor(steps), this.levels - 2));
+  /** Where a need lies among the schedules. The whole part is the number of the one below, and the rest is the next one's weight. */
+  locate(period: number, needKwh: number): number {
+    return this.first + period * this.levels + Math.min(needKwh / this.stepKwh, this.levels - 1 - 1e-9);
   }
 }
 
@@ -116,7 +111,7 @@ export class CheapestSchedules extends Schedules {
     const { data } = this;
     const { chargeKw, dischargeKw } = planner;
     let cost = 0;
-    for (let k = 0, period = arrival; k < stay; k++, period = periodAfter(prices.length, period)) {
+    for (let k = 0, period = arrival; k < stay; k++, period = nextPeriod(prices.length, period)) {
       data[start + k] = chargeKw[k] - dischargeKw[k];
       data[start + stay + k] = dischargeKw[k];
       cost += data[start + k] * prices[period];
