@@ -50,8 +50,8 @@ const ratingOf = ({ kind, limit }: Rated): Rating => RATINGS[`${kind} ${limit}`]
 const rowsOf = (study: Case, rated: Rated): readonly Row[] => (study[ratingOf(rated).table] ?? []) as never;
 const idOf = (row: Row): string => (row.id ?? row.bus) as string;
 
-const isSameRating = (a: Rated | undefined, b: Rated): boolean =>
-  a?.kind === b.kind && a.element === b.element && a.limit === b.limit;
+export const isChosenRating = ({ kind, element, limit }: Rated, constraints: readonly Constraint[]): boolean =>
+  constraints.some(({ rates }) => rates?.kind === kind && rates.element === element && rates.limit === limit);
 
 /** What the case states, if anything. Throws if there is no such rating or element. */
 export function statedRating(study: Case, rated: Rated): number | undefined {
@@ -102,7 +102,7 @@ export function withChosenSizes(
   { plan, binding }: Pick<Result, 'plan' | 'binding'>,
 ): Pick<Result, 'case' | 'binding'> {
   const study = checked(sizedCase(largest, constraints, plan), largest);
-  const isChosen = (limit: Binding): boolean => constraints.some(({ rates }) => isSameRating(rates, limit));
+  const isChosen = (limit: Binding): boolean => isChosenRating(limit, constraints);
   const sized = binding.map((limit) => (isChosen(limit) ? { ...limit, bound: statedRating(study, limit)! } : limit));
   // What was not built would help if it were, but that says less than the limits of what was.
   const isUnbuilt = (limit: Binding): number => Number(isChosen(limit) && limit.bound === 0);

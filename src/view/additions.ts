@@ -34,6 +34,6 @@ export function additionSentences({ constraints = [], objective, plan }: Result)
   const aim = `This plan ${isMost ? 'maximises' : 'minimises'} your objective, so more EVs may fit.`;
   return [
     ...(objective ? [`${aim} The objective comes to ${formatNumber(objective.value)}.${bound}`] : []),
-    ...(sizes.length > 0 ? [`It needs these chosen sizes: ${sizes.join('; ')}.`] : []),
+    ...(sizes.length > 0 ? [`The plan has these chosen sizes: ${sizes.join('; ')}.`] : []),
   ];
 }

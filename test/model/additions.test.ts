@@ -358,6 +358,18 @@ describe('additions', () => {
     expect(shared.upperBound).toBeGreaterThanOrEqual(capacity);
   });
 
+  it('are not said to bind if all of them would not add a vehicle', async () => {
+    // The whole set adds 0.2 to the 800 that fit without it.
+    const { binding } = await solve(small(), {
+      constraints(model) {
+        const mw = model.variable('dieselMw');
+        model.require('tiny')`1000 * ${mw} <= 1`;
+        for (const time of model.times) model.sum('busMw', ['1', time], linear`-${mw}`);
+      },
+    });
+    expect(binding.map(({ kind }) => kind)).toEqual(['substation']);
+  });
+
   it('are refused by completePlan if only the relaxed model has their variables', async () => {
     const add: Add = (model) =>
       model.require('rush')`${{ name: (model as evhost.CapacityModel).names('departures')[0] }} <= 10`;

@@ -2,10 +2,10 @@ import { warningsOf } from '../../case/warnings.js';
 import { SolverError } from '../../errors.js';
 import { objectiveIn, senseOf } from '../../model/additions.js';
 import type { ByChoice } from '../../model/prices.js';
-import { withChosenSizes } from '../../model/ratings.js';
+import { isChosenRating, withChosenSizes } from '../../model/ratings.js';
 import type { System } from '../../model/system.js';
 import { isOnRoads } from '../../result/describe.js';
-import type { Objective, Operation, Result } from '../../result/types.js';
+import type { Binding, Constraint, Objective, Operation, Result } from '../../result/types.js';
 import { relaxedMultipliers } from '../bound/bound.js';
 import { provenBound, provenCost, type Multipliers } from '../bound/certificate.js';
 
@@ -34,7 +34,8 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
     ? await certify(prepared, found, quick, improve)
     : { outcome: found, bound: quick, certified: undefined, notes: [] as string[] };
   const { plan, replayed, status, gaps, history } = outcome;
-  const { case: study, binding } = withChosenSizes(system.case, constraints, outcome);
+  const weighty = outcome.binding.filter((limit, rank) => rank === 0 || !isIdleAddition(limit, constraints));
+  const { case: study, binding } = withChosenSizes(system.case, constraints, { plan, binding: weighty });
   const objective = objectiveOf(problem, outcome, options.upperBound === false ? undefined : bound);
   const { verified, operation, costs, indices } = replayed;
   notes.push(...shortfallWarnings(outcome, bound));
@@ -64,6 +65,12 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
     operation,
     case: study,
   };
+}
+
+/** A limit of the user's that is worth less than one vehicle in all. The plan has whole vehicles, so it need not reach it. */
+function isIdleAddition(limit: Binding, constraints: readonly Constraint[]): boolean {
+  const isOwn = limit.kind === 'constraint' || isChosenRating(limit, constraints);
+  return isOwn && !objectiveIn(constraints) && limit.shadowPrice * (Math.abs(limit.bound) || 1) < 1;
 }
 
 /** `mostVehicles` is absent if no bound is wanted. */

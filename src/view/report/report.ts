@@ -102,13 +102,13 @@ function resultReport(result: Result, own: readonly Section[]): string {
     ...(plan.transfers.length > 0 ? [stationDemand, transfers] : []),
   ];
   const overview = resultOverview(result, 8);
+  const canReinforce = !result.objective && !result.constraints?.some(({ rates }) => rates);
   const sections: Section[] = [
     ...own,
     { heading: mapSubject(c), parts: [slidesOf(times, mapOfPeriods(result, note))] },
     {
       heading: 'Binding limits and their marginal values',
-      parts:
-        result.binding.length > 0 ? [limitTable(result), `<p>${MARGINAL}${result.objective ? '' : CONFIRM}</p>`] : [],
+      parts: result.binding.length > 0 ? [limitTable(result), `<p>${MARGINAL}${canReinforce ? CONFIRM : ''}</p>`] : [],
     },
     { heading: 'Stations', parts: [stationTable(result)] },
     { heading: `The ${cycleNoun(c)}`, parts: day.map((figure) => figure(result, note)) },
