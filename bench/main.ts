@@ -26,7 +26,7 @@ const { values: flags, positionals } = parseArgs({
 const runs = Number(flags.runs);
 const STAGES = ['set-up', 'capacity', 'cost', 'replay', 'bound'];
 const TIME_COLUMNS = ['Seconds', 'Peak MB', 'Start-up and output', ...STAGES];
-const PAIR_COLUMNS = ['On paper-24', 'First (s)', 'Second (s)', 'Ratio'];
+const PAIR_COLUMNS = ['On paper-24', 'Measured (s)', 'Compared with (s)', 'Ratio'];
 
 function print(header: string[], rows: Iterable<Row>): void {
   for (const row of [header, header.map((_, column) => (column === 0 ? '---' : '--:'))])
@@ -222,10 +222,10 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
   },
 
   async growth() {
-    const rows = [['nothing', ...solved(here('cases/town-24')).times]];
+    const rows = [['The case as it is', ...solved(here('cases/town-24')).times]];
     for (const [name, scale] of Object.entries(SCALED))
       await withVariant(scale, (path) => void rows.push([name, ...solved(path).times]));
-    print(['Ten times the', ...TIME_COLUMNS], rows);
+    print(['Made ten times larger', ...TIME_COLUMNS], rows);
   },
 
   memory() {
