@@ -97,6 +97,8 @@ const rangeData = (min: number, max: number): Pick<Constraint, 'min' | 'max'> =>
 function variableData({ name, min = 0, max = Infinity, integer, scale, rates }: Declared): Constraint {
   if (PLACE_FAMILIES.includes(familyOf(name)))
     throw new InputError(`${name} cannot be a variable of your own: the model uses the name ${familyOf(name)}.`);
+  if (integer && scale && scale !== 1)
+    throw new InputError(`${name} cannot reach a verified plan: an integer variable takes no scale.`);
   const options = { ...(integer && { integer }), ...(scale && { scale }), ...(rates && { rates }) };
   return { name, role: 'variable', terms: [], ...rangeData(min, max), ...options };
 }

@@ -151,6 +151,6 @@ function checkRange(name: string, { min = 0, max = Infinity, scale = 1, integer 
   if (typeof min !== 'number' || typeof max !== 'number' || !(min <= max && min < Infinity && max > -Infinity))
     refuse(`min (${quote(min)}) and max (${quote(max)}) must be numbers, with min at most max`);
   if (!(scale > 0 && scale < Infinity)) refuse(`scale must be a number above 0, not ${quote(scale)}`);
-  if (integer && scale !== 1) refuse('an integer variable takes no scale');
+
   if (integer && Math.ceil(min) > max) refuse(`no whole number lies between ${min} and ${max}`);
 }

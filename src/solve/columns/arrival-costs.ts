@@ -27,11 +27,10 @@ export class ArrivalCosts {
   write(lattice: NeedLattice, needKwh: Float64Array, costs: Float64Array): void {
     const { known } = this;
     for (let period = 0; period < costs.length; period++) {
-      const place = lattice.locate(period, needKwh[period]);
-      const at = Math.floor(place);
+      const at = lattice.below(period, needKwh[period]);
       if (Number.isNaN(known[at])) this.learn(lattice, period, at);
       if (Number.isNaN(known[at + 1])) this.learn(lattice, period, at + 1);
-      costs[period] = known[at] + (place - at) * (known[at + 1] - known[at]);
+      costs[period] = known[at] + lattice.weightAbove(needKwh[period]) * (known[at + 1] - known[at]);
     }
   }
 

@@ -108,11 +108,10 @@ export class Journeys {
         sums.add(pool.arrivals + period, arriving);
         sums.add(pool.needMwh + period, arriving * need);
       } else if (charging === 'scheduled') {
-        const place = lattice.locate(period, need);
-        const schedule = Math.floor(place);
+        const schedule = lattice.below(period, need);
         const low = schedules.find(lattice, schedule);
         const high = schedules.find(lattice, schedule + 1);
-        const above = arriving * (place - schedule);
+        const above = arriving * lattice.weightAbove(need);
         const below = arriving - above;
         const { data } = schedules;
         for (let k = 0, t = period; k < stay; k++, t = nextPeriod(periods, t))
@@ -148,9 +147,9 @@ export class Journeys {
   ): void {
     const lattice = this.lattices[cohort.index];
     for (const { period, arriving } of cohort.charging === 'scheduled' ? this.passage(pair, start) : []) {
-      const place = lattice.locate(period, this.needKwh[pair][period]);
-      const schedule = Math.floor(place);
-      const above = place - schedule;
+      const need = this.needKwh[pair][period];
+      const schedule = lattice.below(period, need);
+      const above = lattice.weightAbove(need);
       mean.add(lattice, schedule, vehicles * arriving * (1 - above), schedules);
       mean.add(lattice, schedule + 1, vehicles * arriving * above, schedules);
     }
@@ -158,11 +157,10 @@ export class Journeys {
 
   /** The schedule of one vehicle that arrives in `period`. */
   schedule(schedules: Schedules, { pair, cohort: { index, stay } }: Journey, period: number): ChargingSchedule {
-    const lattice = this.lattices[index];
-    const place = lattice.locate(period, this.needKwh[pair][period]);
-    const low = schedules.find(lattice, Math.floor(place));
-    const high = schedules.find(lattice, Math.floor(place) + 1);
-    const [{ data }, above] = [schedules, place % 1];
+    const [lattice, need] = [this.lattices[index], this.needKwh[pair][period]];
+    const low = schedules.find(lattice, lattice.below(period, need));
+    const high = schedules.find(lattice, lattice.below(period, need) + 1);
+    const [{ data }, above] = [schedules, lattice.weightAbove(need)];
     const [chargeKw, dischargeKw] = [new Array<number>(stay), new Array<number>(stay)];
     for (let k = 0; k < stay; k++) {
       const netKw = data[low + k] + above * (data[high + k] - data[low + k]);

@@ -32,9 +32,14 @@ export class NeedLattice {
     this.planner = new StayPlanner(fleet, periodHours, stay);
   }
 
-  /** Where a need lies among the schedules. The whole part is the number of the one below, and the rest is the next one's weight. */
-  locate(period: number, needKwh: number): number {
-    return this.first + period * this.levels + Math.min(needKwh / this.stepKwh, this.levels - 1 - 1e-9);
+  /** The number of the schedule at the level below this need. The next one has the level above. */
+  below(period: number, needKwh: number): number {
+    return this.first + period * this.levels + Math.min(Math.floor(needKwh / this.stepKwh), this.levels - 2);
+  }
+
+  weightAbove(needKwh: number): number {
+    const steps = needKwh / this.stepKwh;
+    return Math.min(1, steps - Math.min(Math.floor(steps), this.levels - 2));
   }
 }
 
