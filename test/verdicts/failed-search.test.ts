@@ -18,9 +18,9 @@ vi.mock('../../src/verify/replay.js', async (original) => {
 
 vi.mock('../../src/solve/finish/exact-plan.js', async (original) => {
   const real = await original<typeof import('../../src/solve/finish/exact-plan.js')>();
-  const finish: typeof real.finish = (parts, candidate, ...rest) =>
-    real.finish(parts, { ...candidate, vehicles: Math.min(candidate.vehicles, faults.finishKeeps) }, ...rest);
-  return { ...real, finish };
+  const exactPlan: typeof real.exactPlan = (parts, candidate, ...rest) =>
+    real.exactPlan(parts, { ...candidate, vehicles: Math.min(candidate.vehicles, faults.finishKeeps) }, ...rest);
+  return { ...real, exactPlan };
 });
 
 it.each(['fast', 'nested'] as const)('%s fails if no plan near its N passes the replay', async (method) => {
