@@ -1,4 +1,4 @@
-import type { Expression } from '../lp/algebra.js';
+import { times as scaled, type Expression, type Operand } from '../lp/algebra.js';
 import type { Constraint } from '../result/types.js';
 import { addToBus } from './grid.js';
 import type { LimitTag, Model, VariableOptions } from './model.js';
@@ -65,8 +65,8 @@ export function withNamedBounds({ times }: System, name: string, options: Variab
   };
 }
 
-/** Declares the variables, and adds to the sums. `one` stands for the number 1 in those. */
-export function addVariablesAndSums(model: Model, constraints: readonly Constraint[], one: Expression): void {
+/** Declares the variables, and adds to the sums. A constant is added as that multiple of `one`. */
+export function addVariablesAndSums(model: Model, constraints: readonly Constraint[], one: Operand = 1): void {
   const { system } = model;
   for (const { name, min = -Infinity, max, integer, scale, rates } of variablesIn(constraints)) {
     const options = { min, max, integer, scale };
@@ -78,11 +78,7 @@ export function addVariablesAndSums(model: Model, constraints: readonly Constrai
       if (variable === 'busMw' || variable === 'busMvar') system.times.forEach((_, t) => addToBus(model, id!, t));
     if (!sum.addsTo) continue;
     const { terms, constant } = formulaOf(system, sum);
-    const ones = constant === 0 ? [] : one.terms.map(([, variable]) => [constant, variable] as const);
-    model.sum(variableOf(system.times, sum.addsTo).name, [], {
-      terms: [...terms, ...ones],
-      constant: constant * one.constant,
-    });
+    model.sum(variableOf(system.times, sum.addsTo).name, [], { terms, constant: 0 }, scaled(constant, one));
   }
 }
 
@@ -97,7 +93,7 @@ export function addRows(model: Model, rows: readonly Constraint[]): void {
 /** For a model that takes every row as it stands. */
 export function addAdditions(model: Model, constraints: readonly Constraint[]): void {
   const objective = objectiveIn(constraints);
-  addVariablesAndSums(model, constraints, { terms: [], constant: 1 });
+  addVariablesAndSums(model, constraints);
   addRows(model, rowsToKeep(model.system, constraints));
   if (objective) model[objective.role as 'maximise' | 'minimise'](formulaOf(model.system, objective));
 }

@@ -44,8 +44,8 @@ export async function exactPlan(parts: Decomposition, candidate: Candidate, stop
     if (held !== behaviour) fleet.restart((held = behaviour), () => true);
     parts.limitVehicles(vehicles);
     await parts.converge(precision);
-    // A user's rule between stations can rest on the pattern so finely that exact traffic upsets it at any N.
-    // A user's objective needs its N to the last vehicle.
+    // Exact traffic moves the stations' draws a little, which can break a user's row at any N. A few drivers may then
+    // change station. With a user's objective that is tried before even one vehicle is given up.
     const mayLose =
       problem.layout.objective && !parts.maximisesN ? FINISH.rounding * vehicles : FINISH.gap * vehicles + 1;
     const isUpset = parts.vehicles < vehicles - mayLose || parts.excess > FINISH.excess;

@@ -29,8 +29,9 @@ interface Trial extends Pursued {
 const PRECISION = { gap: OWN.gap, excess: 5 * FINISH.rounding };
 
 /**
- * Optimises the user's objective with at most about the vehicles of `most`, which the search for N has found. It tries prices
- * chosen for the objective, the prices of `most`, and its very choices of station. Afterwards the master holds N, and goes on minimising the objective.
+ * Optimises the user's objective. `most` is the point with the most vehicles, and N may pass it by only a little.
+ * Three things are tried: prices chosen for the objective, the prices of `most`, and the drivers' choices of `most`.
+ * Afterwards the master holds N, and goes on minimising the objective.
  */
 export async function pursueObjective(parts: Decomposition, own: OwnObjective, most: Candidate): Promise<Pursued> {
   const { master, fleet, run, system } = parts;

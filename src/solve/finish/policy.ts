@@ -13,7 +13,7 @@ import { cheapestPlan } from './least-cost.js';
 import { cheapestOfEqual, pursueObjective } from './objective.js';
 
 /*
- * How both methods turn a point into a verified plan. No other file rescues a plan.
+ * How both methods turn a point into a verified plan. Each step calls `exactPlan`, which lowers N until the point fits.
  *
  * 1. `fitted`: a point whose N is in doubt gets as many vehicles as fit its own exact traffic and power flow.
  * 2. `finalPlan`: the best point is operated for the user's objective, if there is one, and then at least cost.

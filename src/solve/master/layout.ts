@@ -1,5 +1,5 @@
 import { highest } from '../../lists.js';
-import { expressionOf, nameOf, times as scaledBy, type Variable } from '../../lp/algebra.js';
+import { nameOf, times as scaledBy, type Variable } from '../../lp/algebra.js';
 import { addVariablesAndSums, objectiveIn, senseOf } from '../../model/additions.js';
 import { addPooledBalance, addStations, addToStation } from '../../model/charging.js';
 import { addVehicles } from '../../model/demand.js';
@@ -110,7 +110,7 @@ export function layOut(system: System, constraints: readonly Constraint[] = []):
   // A load must be a variable here, so a constant one is a multiple of a variable that is held at 1.
   const hasConstants = constraints.some(({ addsTo, constant }) => addsTo && constant);
   const one = hasConstants ? model.variable('evhost one', [], { min: 1, max: 1 }) : 1;
-  addVariablesAndSums(model, constraints, expressionOf(one));
+  addVariablesAndSums(model, constraints, one);
   const objective = addObjective(model, objectiveIn(constraints));
   const counted = new Set(
     constraints.flatMap(({ terms }) => terms.map(({ variable, id }) => variable === 'chargersInUse' && id)),

@@ -2,13 +2,12 @@ import { InputError } from '../../errors.js';
 import { withIntegersIn } from '../../model/additions.js';
 import { constraintsOf } from '../../model/constraints.js';
 import type { PriceLevels } from '../../model/prices.js';
-import type { Constraint, Result } from '../../result/types.js';
+import type { Result } from '../../result/types.js';
 import { completeResult } from '../finish/result.js';
 import { finalPlan, fitted } from '../finish/policy.js';
 import { decompose } from '../master/decomposition.js';
 import { preferredPattern, type Pattern } from '../pattern.js';
 import { poseProblem, type Prepared } from '../prepare.js';
-import type { Problem } from '../problem.js';
 import type { CapacityModel, Point } from './capacity-model.js';
 import { boxesAreTight, fitsRoads, historyOf } from './layers.js';
 import { nestedSettings, type NestedOptions } from './options.js';
@@ -60,9 +59,8 @@ async function planOf(
     const value = Math.min(Math.floor(max), Math.max(Math.ceil(min), Math.round(valueOf(name))));
     return [value, value];
   });
-  const pose = async (own: Constraint[]): Promise<Problem> =>
-    own.length > 0 ? poseProblem(model.system, own, run) : given;
-  const [whole, problem] = [await pose(constraints), await pose(held)];
+  const whole = constraints.length > 0 ? await poseProblem(model.system, constraints, run) : given;
+  const problem = constraints.some(({ integer }) => integer) ? await poseProblem(model.system, held, run) : whole;
   run.begin('cost');
   run.report('fitting the point to exact traffic and power flow');
   return decompose(problem, run, async (parts) => {
