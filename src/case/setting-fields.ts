@@ -35,6 +35,8 @@ const TEXT: Field = { kind: 'text' };
 const WEIGHT: Field = { ...AMOUNT, ratio: true };
 const CHOICE_WEIGHT: Field = { ...WEIGHT, usual: [0, 2], ifLarge: FRACTION.ifLarge };
 
+const SCALE: Field = { ...WEIGHT, usual: [0, 20], ifLarge: 'is it a percentage? Give a factor, such as 1.05' };
+
 const SCALES = {
   minutesPerTimeUnit: required(POSITIVE, 'Minutes in one unit of free-flow time. TNTP files do not state it.'),
   kmPerLengthUnit: required(POSITIVE, 'Kilometres in one unit of length. TNTP files do not state it.'),
@@ -56,6 +58,8 @@ const GRID = {
     PER_UNIT,
     'Highest voltage in per unit, for buses that give none. Replaces the limits of a grid file.',
   ),
+  loadScale: optional(SCALE, 'Multiplies P and Q of every load. The default is 1.'),
+  generationScale: optional(SCALE, "Multiplies every generator's available power. The default is 1."),
 };
 
 const ROADS = {
@@ -69,6 +73,7 @@ const ROADS = {
     'What is congested already may get worse by this fraction of its index with no EVs.',
   ),
   fuelPerEv: required(WEIGHT, 'Fuel vehicle trips for each EV trip.'),
+  backgroundScale: optional(SCALE, 'Multiplies the background traffic. The default is 1.'),
   traffic: optional(
     { kind: 'boolean' },
     'False drops travel time and the TTI limit; EVs then take the shortest way.',

@@ -48,12 +48,16 @@ export interface GridData {
   readonly storage?: readonly Battery[];
 }
 
-/** Defaults for the buses that do not state their own values. */
+/** Defaults for the buses that do not state their own values, and factors on the tables. */
 export interface GridSettings {
   /** Line to line. */
   readonly baseKv?: number;
   readonly voltageMin?: number;
   readonly voltageMax?: number;
+  /** Multiplies P and Q of every load. Absent: 1. */
+  readonly loadScale?: number;
+  /** Multiplies every generator's available power. Absent: 1. */
+  readonly generationScale?: number;
 }
 
 export interface Bus {
@@ -195,6 +199,8 @@ export interface RoadSettings {
   /** Each limit becomes at least 1 + this times the index that it has, in that period, with no EVs. */
   readonly ttiAllowance?: number;
   readonly fuelPerEv: number;
+  /** Multiplies the background traffic. Absent: 1. */
+  readonly backgroundScale?: number;
   /** False: no travel time, residuals or TTI limit, and shortest distances (§6.3). */
   readonly traffic: boolean;
   /** The factors that have been applied to the links and the background traffic of a TNTP file. */

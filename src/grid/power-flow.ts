@@ -1,6 +1,6 @@
 import { warnOfUnknownOptions } from '../case/warnings.js';
 import { InputError } from '../errors.js';
-import { baseLoads, profileFactor, type ProfiledGrid } from './loads.js';
+import { baseLoads, availablePart, type ProfiledGrid } from './loads.js';
 import { buildGridNetwork } from './network.js';
 import { otherEndMw, sopLossMw, type SopPoint } from './sop.js';
 import { solveGrid, type GridState } from './state.js';
@@ -48,7 +48,7 @@ export function powerFlow(grid: ProfiledGrid, options: PowerFlowOptions = {}): P
   };
   for (const { bus, pMw, qMvar = 0 } of options.loads ?? []) add(String(bus), pMw, qMvar);
   for (const { bus, pMw, profile, qMinMvar = 0, qMaxMvar = 0 } of grid.generators)
-    add(bus, -pMw * profileFactor(grid, profile, period), -Math.min(Math.max(0, qMinMvar), qMaxMvar));
+    add(bus, -pMw * availablePart(grid, profile, period), -Math.min(Math.max(0, qMinMvar), qMaxMvar));
   if (period === undefined) for (const { bus, powerFlowMw = 0 } of grid.storage ?? []) add(bus, powerFlowMw, 0);
   const unknown = options.sops?.find(({ id }) => !grid.sops.some((sop) => sop.id === id));
   if (unknown) throw new InputError(`The grid has no SOP "${unknown.id}".`);

@@ -1,5 +1,5 @@
 import { periodAfter } from '../case/cycle.js';
-import { profileFactor } from '../grid/loads.js';
+import { availablePart } from '../grid/loads.js';
 import { linear, times } from '../lp/algebra.js';
 import type { Plan } from '../result/types.js';
 import { addToBus } from './grid.js';
@@ -28,7 +28,7 @@ const generators: Device = {
     const { case: study, times: names } = model.system;
     for (const { id, bus, pMw, profile, qMinMvar = 0, qMaxMvar = 0 } of study.generators) {
       names.forEach((time, period) => {
-        const available = profileFactor(study, profile, period);
+        const available = availablePart(study, profile, period);
         const limitOf = (limit: LimitTag['limit'], bound: number): LimitTag => ({
           kind: 'generator',
           element: id,

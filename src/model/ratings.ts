@@ -2,7 +2,7 @@ import { defineCase } from '../case/define.js';
 import { quote, suggestion } from '../case/spelling.js';
 import type { Case } from '../case/types.js';
 import { InputError } from '../errors.js';
-import { profileFactor } from '../grid/loads.js';
+import { availablePart } from '../grid/loads.js';
 import { buildGridNetwork } from '../grid/network.js';
 import type { Binding, Constraint, ConstraintTerm, Plan, Result } from '../result/types.js';
 import { ENDS } from './sops.js';
@@ -120,7 +120,7 @@ export function ratingRows({ case: study, times }: System, { name, rates }: Cons
       max: 0,
       terms: [
         ...terms.map((term) => ({ ...term, id: rates.element, period })),
-        { variable: 'own', id: name, factor: -profileFactor(study, profile, period) },
+        { variable: 'own', id: name, factor: -availablePart(study, profile, period) },
       ],
     })),
   );

@@ -173,12 +173,12 @@ function demandOf(study: Case, roads: RoadNetwork): Demand {
         isNamed: true,
       });
   };
-  const { fuel, background } = study.profiles.series;
+  const [{ fuel, background }, { backgroundScale = 1 }] = [study.profiles.series, study.roads];
   normalised(study.fuelTrips.map(({ share }) => share)).forEach((share, row) =>
     add('fuel', study.fuelTrips[row], study.roads.fuelPerEv * share, normalised(fuel)),
   );
   for (const row of study.background)
-    add('background', row, (row.vehiclesPerHour * study.periodMinutes) / 60, background);
+    add('background', row, (backgroundScale * row.vehiclesPerHour * study.periodMinutes) / 60, background);
   return { cohorts, trips, pairs, evPairCount };
 }
 

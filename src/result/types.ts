@@ -13,6 +13,8 @@ export interface Result {
   readonly method: 'fast' | 'nested';
   /** Whole EV charging trips a day, or in the cycle of the periods if that is not 24 hours. */
   readonly capacity: number;
+  /** Only with the option `evs`: the fleet that `plan`, `operation`, `costs` and `indices` are of. */
+  readonly evs?: number;
   /** No plan hosts more than this. Null where it was not asked for, or the relaxation has no finite optimum. */
   readonly upperBound: number | null;
   /** Only with an objective of the user's own. `capacity` is then the N of its best plan. */

@@ -28,6 +28,11 @@ export interface SolveOptions extends Settings, RunOptions, FastOptions {
   readonly certify?: boolean | number;
   /** False skips the upper bound. */
   readonly upperBound?: boolean;
+  /**
+   * Operates this many EVs at least cost, in place of the most that fit. `capacity` is still the most, and the plan, the
+   * costs and the indices are those of this fleet. Throws an `InfeasibleError` if it does not fit.
+   */
+  readonly evs?: number;
 }
 
 const NOT_SETTINGS = [
@@ -36,6 +41,7 @@ const NOT_SETTINGS = [
   'constraints',
   'certify',
   'upperBound',
+  'evs',
   'start',
   'leastCost',
   'onProgress',
@@ -56,7 +62,10 @@ export function checkSolveOptions({
   timeLimitSeconds,
   certify = false,
   upperBound,
+  evs,
 }: SolveOptions): void {
+  if (evs !== undefined && !(Number.isInteger(evs) && evs >= 0))
+    throw new InputError(`The number of EVs must be a whole number of 0 or more, not ${evs}.`);
   if (method !== 'fast' && method !== 'nested') throw new InputError(`The method is fast or nested, not "${method}".`);
   if (nested && method !== 'nested') throw new InputError('Options of the nested method need the method "nested".');
   if (typeof certify !== 'boolean' && !(certify > 0 && certify < 1)) {

@@ -1,7 +1,7 @@
 import { classTag } from '../fleet/demand.js';
 import type { DayFlows } from '../traffic/day.js';
 import { levelOf, priceOf, type ByChoice, type PriceLevels } from '../model/prices.js';
-import type { Plan, Transfer } from '../result/types.js';
+import type { Plan, Transfer, TripDemand } from '../result/types.js';
 import { otherDepartures, type System } from '../model/system.js';
 
 /** By choice, the part of all EV trips that makes it. Choices that nobody makes, which are most, are left out. */
@@ -98,6 +98,36 @@ export function driverPlan(
     }),
   );
   return { vehicles, demand, prices, transfers, routes };
+}
+
+/** Where a plan's drivers go. Undefined if it has no vehicles, or trips or periods that this case lacks. */
+export function patternOf({ trips, times, case: { stations } }: System, plan: Plan): Pattern | undefined {
+  const stationAt = new Map(stations.map(({ id }, station) => [id, station]));
+  const keyOf = (of: Pick<TripDemand, 'origin' | 'mode' | 'class'>, station?: number): string =>
+    JSON.stringify([of.origin, of.mode, of.class, station]);
+  const tripAt = new Map(trips.map((trip, k) => [keyOf(trip, trip.station), k]));
+  const pattern = times.map(() => new Map<number, number>());
+  const send = (of: TripDemand | Transfer, from: string, to: string, period: number, vehicles: number): boolean => {
+    const [trip, station] = [tripAt.get(keyOf(of, stationAt.get(from))), stationAt.get(to)];
+    if (trip === undefined || station === undefined || trips[trip].pair[station] < 0) return false;
+    const [parts, choice] = [pattern[period], trip * stations.length + station];
+    const part = (parts.get(choice) ?? 0) + vehicles / plan.vehicles;
+    if (part > 1e-12) parts.set(choice, part);
+    else parts.delete(choice);
+    return true;
+  };
+  const isWhole =
+    plan.vehicles > 0 &&
+    plan.demand.every(
+      (entry) =>
+        entry.vehicles.length === times.length &&
+        entry.vehicles.every((count, period) => send(entry, entry.station, entry.station, period, count)),
+    ) &&
+    plan.transfers.every((transfer) => {
+      const { from, to, period, vehicles } = transfer;
+      return send(transfer, from, from, period, -vehicles) && send(transfer, from, to, period, vehicles);
+    });
+  return isWhole ? pattern : undefined;
 }
 
 /** A plan's prices as levels, by period; undefined if it has none for this case's stations and periods. */

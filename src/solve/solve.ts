@@ -23,7 +23,8 @@ export async function solve(study: Case, options: SolveOptions = {}): Promise<Re
   const chosen = hasIntegers ? await chooseIntegers(prepared.problem, run) : undefined;
   const problem = chosen?.problem ?? prepared.problem;
   const search = async (start?: Plan, hints?: readonly ByChoice[]): Promise<Outcome> => {
-    const found = await solveFast(problem, { ...options, start }, run, hints);
+    const leastCost = options.evs === undefined && options.leastCost;
+    const found = await solveFast(problem, { start, leastCost }, run, hints);
     const isCutShort = found.status === 'converged' && chosen?.isComplete === false;
     return { ...found, proven: chosen?.proven, status: isCutShort ? 'iteration-limit' : found.status };
   };

@@ -87,7 +87,8 @@ export class Additions {
     const converter = (unit: 'Mw' | 'Mvar'): number => row(plan.sops, id)?.[`${end}${unit}`][t] ?? NaN;
     const besideLoad = (net: 'netMw' | 'netMvar', load: 'pMw' | 'qMvar'): number | undefined => {
       const bus = row(study.buses, id);
-      return bus && row(known.buses, id)![net][t] - bus[load] * study.profiles.series[bus.profile][t];
+      const { loadScale = 1 } = study.grid;
+      return bus && row(known.buses, id)![net][t] - bus[load] * loadScale * study.profiles.series[bus.profile][t];
     };
     const values: Record<Place['variable'], () => number | undefined> = {
       vehicles: () => plan.vehicles,

@@ -12,7 +12,8 @@ export function replayGenerators(study: Case, plan: Plan, inject: Inject, findin
     study.profiles.times.forEach((_, period) => {
       const place = { kind: 'generator', element: id, period } as const;
       const [output, qMvar] = [schedule?.pMw[period] ?? 0, schedule?.qMvar?.[period] ?? 0];
-      const available = pMw * (profile === undefined ? 1 : study.profiles.series[profile][period]);
+      const part = profile === undefined ? 1 : study.profiles.series[profile][period];
+      const available = pMw * part * (study.grid.generationScale ?? 1);
       findings.within(place, 'the output in MW', output, 0, available, 0.01);
       findings.within(place, 'the reactive power in Mvar', qMvar, qMinMvar, qMaxMvar, 0.01);
       inject(bus, period, output, qMvar);

@@ -20,9 +20,10 @@ export function replayGrid(
 ): GridOperation {
   const { times, series: profiles } = study.profiles;
   const busIndex = new Map(study.buses.map(({ id }, bus) => [id, bus]));
+  const { loadScale = 1 } = study.grid;
   const loads = times.map((_, t) => ({
-    pMw: Float64Array.from(study.buses, ({ pMw, profile }) => pMw * profiles[profile][t]),
-    qMvar: Float64Array.from(study.buses, ({ qMvar, profile }) => qMvar * profiles[profile][t]),
+    pMw: Float64Array.from(study.buses, ({ pMw, profile }) => pMw * loadScale * profiles[profile][t]),
+    qMvar: Float64Array.from(study.buses, ({ qMvar, profile }) => qMvar * loadScale * profiles[profile][t]),
   }));
   const inject: Inject = (bus, period, pMw, qMvar) => {
     if (!busIndex.has(bus))

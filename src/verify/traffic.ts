@@ -98,10 +98,9 @@ function otherPairs({ roads, fuelTrips, background, profiles, periodMinutes }: C
       : [];
   });
   const others = background.flatMap(({ origin, destination, vehiclesPerHour }): Pair[] => {
-    const demand = profiles.series.background.map((factor) => (vehiclesPerHour * factor * periodMinutes) / 60);
-    return vehiclesPerHour > 0
-      ? [{ kind: 'background', origin, destination, rangeKm: Infinity, isNamed: true, demand }]
-      : [];
+    const perHour = vehiclesPerHour * (roads.backgroundScale ?? 1);
+    const demand = profiles.series.background.map((factor) => (perHour * factor * periodMinutes) / 60);
+    return perHour > 0 ? [{ kind: 'background', origin, destination, rangeKm: Infinity, isNamed: true, demand }] : [];
   });
   return [...fuel, ...others];
 }

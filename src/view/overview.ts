@@ -1,6 +1,7 @@
 import { classesOf } from '../case/classes.js';
 import { cycleNoun, perCycle } from '../case/cycle.js';
 import { hasRoads } from '../case/no-roads.js';
+import { baseLoads } from '../grid/loads.js';
 import { groupBy, highest, total } from '../lists.js';
 import { describeBinding } from '../result/describe.js';
 import type { Result } from '../result/types.js';
@@ -50,8 +51,8 @@ function roadLimits({ roads: { traffic, ttiMax, ttiAllowance, ttiOf = 'link' }, 
 }
 
 export function caseOverview(c: Case): Overview {
-  const { times, series } = c.profiles;
-  const peakMw = highest(times.map((_, t) => total(c.buses.map((bus) => bus.pMw * series[bus.profile][t]))));
+  const { times } = c.profiles;
+  const peakMw = highest(times.map((_, t) => total([...baseLoads(c, t).pMw])));
   const { sops, generators, storage } = c;
   const grid = [
     count(c.buses.length, 'bus', 'buses'),

@@ -2,7 +2,7 @@ import { defineCase } from '../../case/define.js';
 import type { GridData, Profiles } from '../../case/types.js';
 import { InfeasibleError } from '../../errors.js';
 import { emptyFlow, solveFeeder, type BranchFlow } from '../../grid/branch-flow.js';
-import { baseLoads, profileFactor } from '../../grid/loads.js';
+import { baseLoads, availablePart } from '../../grid/loads.js';
 import { buildGridNetwork, type GridNetwork } from '../../grid/network.js';
 import { highest, total } from '../../lists.js';
 import { excessOver, gridLimits, type GridLimit } from '../../model/grid-limits.js';
@@ -59,7 +59,7 @@ export class EmptyFeeder {
     const loads = { pMw: base.pMw.map((mw) => loadFactor * mw), qMvar: base.qMvar.map((mvar) => loadFactor * mvar) };
     for (const { bus, pMw, profile, qMinMvar = 0, qMaxMvar = 0 } of grid.generators) {
       const at = network.busIndex.get(bus)!;
-      loads.pMw[at] -= output * pMw * profileFactor(grid, profile, period);
+      loads.pMw[at] -= output * pMw * availablePart(grid, profile, period);
       loads.qMvar[at] -= Math.min(Math.max(0, qMinMvar), qMaxMvar);
     }
     const flow = emptyFlow(network);

@@ -52,7 +52,7 @@ export async function finalPlan(
   return { ...verified, sought: best.vehicles, binding, objectiveMultipliers: best.multipliers };
 }
 
-async function verifiedPlan(parts: Decomposition, best: Candidate, leastCost: boolean): Promise<Verified> {
+export async function verifiedPlan(parts: Decomposition, best: Candidate, leastCost: boolean): Promise<Verified> {
   const { system, run, problem } = parts;
   const seeksLeastCost = leastCost && run.secondsLeft > 0;
   run.begin('cost');

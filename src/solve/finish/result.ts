@@ -13,6 +13,7 @@ import type { Prepared } from '../prepare.js';
 import { searchFailed, unmetConstraints, type Problem } from '../problem.js';
 import { unlessStalled, type Outcome } from '../run.js';
 import { CERTIFY, FINISH } from '../tuning.js';
+import { operate } from './given-fleet.js';
 import { wholeChargerWarnings } from './whole-chargers.js';
 
 /** Searches again from an outcome, and also from these shares of each trip by station. */
@@ -33,14 +34,17 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
   const { outcome, bound, certified, notes } = options.certify
     ? await certify(prepared, found, quick, improve)
     : { outcome: found, bound: quick, certified: undefined, notes: [] as string[] };
-  const { plan, replayed, status, gaps, history } = outcome;
+  const { status, gaps, history } = outcome;
+  const { evs } = options;
+  const { plan, replayed } = evs === undefined ? outcome : await operate(prepared, outcome, evs);
   const weighty = outcome.binding.filter((limit, rank) => rank === 0 || !isIdleAddition(limit, constraints));
   const { case: study, binding } = withChosenSizes(system.case, constraints, { plan, binding: weighty });
   const objective = objectiveOf(problem, outcome, options.upperBound === false ? undefined : bound);
   const { verified, operation, costs, indices } = replayed;
   notes.push(...shortfallWarnings(outcome, bound));
   return {
-    capacity: plan.vehicles,
+    capacity: outcome.plan.vehicles,
+    ...(evs !== undefined && { evs }),
     upperBound: bound < Infinity ? Math.floor(bound) : null,
     ...(objective && { objective }),
     ...(certified !== undefined && { certified }),

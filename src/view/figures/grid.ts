@@ -1,5 +1,6 @@
 import { cycleNoun, periodNames } from '../../case/cycle.js';
 import { hasRoads } from '../../case/no-roads.js';
+import { baseLoads } from '../../grid/loads.js';
 import { across, highest, lowest, top, total } from '../../lists.js';
 import type { BusOperation, Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
@@ -36,12 +37,11 @@ export function limitLine(c: Case, name: string, value: number, colour: ChartSer
 export function substations(result: Result, options: FigureOptions & { substation?: string } = {}): Figure {
   const c = result.case;
   const supply = result.operation.substations;
-  const trees = feederTrees(c);
+  const [trees, loads] = [feederTrees(c), c.profiles.times.map((_, t) => baseLoads(c, t))];
   const loading = (i: number): number => highest(supply[i].pMw) / (c.substations[i].pMaxMw || 1e9);
   const shown = choose(supply, options.substation, 'substation', loading);
   const charts = shown.map((i): Chart => {
-    const buses = trees[i].map(({ index }) => c.buses[index]);
-    const load = c.profiles.times.map((_, t) => total(buses.map((bus) => bus.pMw * c.profiles.series[bus.profile][t])));
+    const load = loads.map(({ pMw }) => total(trees[i].map(({ index }) => pMw[index])));
     const series: ChartSeries[] = [
       { name: 'Supply', y: supply[i].pMw, kind: 'bar', colour: 'sky' },
       { name: 'Load without EVs', y: load, kind: 'step', colour: 'black' },
