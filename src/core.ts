@@ -5,6 +5,7 @@ export { defineCase, type CaseInput, type CaseOptions } from './case/define.js';
 export type { Cycle } from './case/cycle.js';
 export type { Given } from './case/input.js';
 export { LIMITS } from './case/limits.js';
+export { parseDays, type Day, type DaysOptions, type LongSeries } from './formats/dated/days.js';
 export { parseMatpower } from './formats/matpower/index.js';
 export { parsePandapower } from './formats/pandapower/index.js';
 export { parseTntpNetwork, parseTntpTrips } from './formats/tntp/index.js';

@@ -10,6 +10,7 @@ export * from './core.js';
 // Files, pictures and notebooks, which need Node
 export { checkCase, loadCase, type LoadOptions } from './io/case/load.js';
 export { readMatpower, readPandapower, readTntpNetwork, readTntpTrips } from './io/networks.js';
+export { readDays } from './io/dated.js';
 export { writeCase } from './io/case/write.js';
 export { initCase, type InitialCase, type InitOptions } from './io/init/init-case.js';
 export { type PaperFigure, type ReproduceOptions, type Reproduction } from './studies/reproduce/reproduce.js';

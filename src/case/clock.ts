@@ -12,14 +12,19 @@ export function parseClock(cell: unknown): number | undefined {
   const text = String(cell).normalize('NFKC').trim().toLowerCase();
   // A time that has lost its format in a spreadsheet is a fraction of a day.
   if (/^0(?:[.,]\d+)?$/.test(text)) return ofDay(Number(text.replace(',', '.')) * MINUTES_A_DAY);
-  const time = DATE.test(text) ? text.replace(DATE, '') || '0:00' : text;
+  const minutes = clockMinutes(DATE.test(text) ? text.replace(DATE, '') || '0:00' : text);
+  return minutes === undefined ? undefined : ofDay(minutes);
+}
+
+/** Minutes after midnight of a time in lower case, with no date. Seconds are kept, and 24:00 is 1440. */
+export function clockMinutes(time: string): number | undefined {
   const half = HALF_DAY.exec(time);
   const [, hours, minutes = '0', seconds = '0'] = TIME.exec(time.replace(HALF_DAY, '')) ?? [];
   // A bare number may as well count periods as hours.
   if (hours === undefined || time === hours) return undefined;
   if (Number(hours) > (half ? 12 : 24) || Number(minutes) > 59 || Number(seconds) > 59) return undefined;
   const hour = half ? (Number(hours) % 12) + (half[1] === 'p' || half[2] === '下' ? 12 : 0) : Number(hours);
-  return ofDay(hour * 60 + Number(minutes) + Number(seconds) / 60);
+  return hour * 60 + Number(minutes) + Number(seconds) / 60;
 }
 
 export function formatClock(minutes: number): string {

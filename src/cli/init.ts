@@ -2,12 +2,14 @@ import { mkdir, readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { listed } from '../case/checks/topology.js';
-import { exists } from '../io/disk.js';
+import type { Case } from '../case/types.js';
+import { exists, refuseFile } from '../io/disk.js';
 import { create, createFile } from '../io/whole.js';
 import { loadCase } from '../io/case/load.js';
 import { writeCase } from '../io/case/write.js';
 import { InputError } from '../errors.js';
 import { planCase, type InitialCase } from '../io/init/init-case.js';
+import { withFleetOfLog } from '../io/init/sessions.js';
 import * as starter from '../notebook/starter.js';
 import { assumptionLines } from '../view/assumption-lists.js';
 import { print } from './print.js';
@@ -20,7 +22,9 @@ const ADAPT = [
   ...Object.entries(starter.SCRIPTS).map(([name, script]) => `npm pkg set "scripts.${name}=${script}"`),
 ];
 
-interface InitFlags extends Partial<Record<'grid' | 'stations' | 'roads' | 'roadUnits' | 'trips', string>> {
+interface InitFlags extends Partial<
+  Record<'grid' | 'stations' | 'roads' | 'roadUnits' | 'trips' | 'sessions', string>
+> {
   readonly open?: readonly string[];
   readonly series?: boolean;
   readonly xlsx?: boolean;
@@ -34,7 +38,7 @@ const itemsOf = (list = ''): string[] => list.split(/[\s,;，]+/).filter(Boolean
 /** The case round the user's own files, if any are given. */
 function planOwnCase(
   path: string,
-  { grid, stations, open, roads, roadUnits, trips }: InitFlags,
+  { grid, stations, open, roads, roadUnits, trips, sessions }: InitFlags,
 ): ReturnType<typeof planCase> | undefined {
   if (grid !== undefined)
     return planCase(path, {
@@ -44,10 +48,19 @@ function planOwnCase(
       roads,
       roadUnits,
       trips,
+      sessions,
     });
   if ((stations ?? open ?? roads ?? roadUnits ?? trips) !== undefined)
     throw new InputError('--stations, --open, --roads, --road-units and --trips need --grid as well.');
   return undefined;
+}
+
+/** The tutorial case, with the fleet of a log if one is given. A log is never dropped for a case that is there already. */
+async function starterCase(path: string, { sessions }: InitFlags): Promise<Case> {
+  const tutorial = await loadCase(TUTORIAL);
+  if (sessions === undefined) return tutorial;
+  if (await exists(path)) refuseFile(path, { code: 'EEXIST' });
+  return withFleetOfLog(tutorial, sessions, {});
 }
 
 function describe({ case: study, ties }: InitialCase): string {
@@ -65,6 +78,7 @@ export async function run(dir: string, flags: InitFlags = {}): Promise<void> {
   const casePath = flags.xlsx ? 'case.xlsx' : 'case';
   const planned = await planOwnCase(join(dir, casePath), flags);
   const own = planned?.made;
+  const study = own?.case ?? (await starterCase(join(dir, casePath), flags));
   await mkdir(dir, { recursive: true }).catch((error: NodeJS.ErrnoException) => {
     throw new InputError(`${dir}: cannot make a folder here (${error.code}). Give a new or an existing folder.`);
   });
@@ -81,7 +95,7 @@ export async function run(dir: string, flags: InitFlags = {}): Promise<void> {
     'README.md': file(() => starter.starterReadme(casePath, own !== undefined)),
     '.gitignore': file(() => 'node_modules/\n.ipynb_checkpoints/\n'),
     // The case comes last: a run that finds one refuses, so only a run that has written all else may leave one.
-    [casePath]: planned?.write ?? (async (path: string) => writeCase(await loadCase(TUTORIAL), path)),
+    [casePath]: planned?.write ?? ((path: string) => writeCase(study, path)),
   };
   const [written, kept]: string[][] = [[], []];
   for (const [name, write] of Object.entries(writers)) {
@@ -97,11 +111,12 @@ export async function run(dir: string, flags: InitFlags = {}): Promise<void> {
     ...(ready ? ['npm install'] : ADAPT),
     'npm run lab',
   ];
-  const { assumptions, ties } = own ?? {};
+  const { assumptions = study.assumptions?.map(({ text }) => text), ties } = own ?? {};
   if (flags.json)
     return print(JSON.stringify({ folder: resolve(dir), written, kept, assumptions, ties, next }, null, 2));
   if (written.length > 0) print(`Wrote ${written.join(', ')} in ${dir}.`);
   if (kept.length > 0) print(`Kept what was there: ${kept.join(', ')}.`);
   if (own) print(describe(own));
+  else if (assumptions) print(`${assumptionLines(study.assumptions).join('\n')}\n`);
   print(`Next:\n${next.map((command) => `  ${command}`).join('\n')}`);
 }

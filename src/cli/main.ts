@@ -105,6 +105,7 @@ command('init', 'write a case round your own grid, or a starter case, with a not
   .option('--roads <net.tntp>', 'a road network')
   .option('--road-units <time,length>', 'its units, such as hours,miles; by default they are guessed')
   .option('--trips <trips.tntp>', 'the traffic on it')
+  .option('--sessions <file>', 'a charging log with start, end and kWh, which gives the classes and their times')
   .option('--series', 'also copy the series of notebooks, and the manual')
   .option('--xlsx', 'write the case as one workbook');
 

@@ -7,10 +7,15 @@ import type { Column } from '../../case/tables.js';
 /** The cells of a CSV file or a worksheet. Rows that are empty are left out. */
 export interface Sheet {
   readonly file: string;
-  readonly rows: readonly { readonly line: number; readonly cells: readonly unknown[] }[];
+  readonly rows: readonly SheetRow[];
   /** Absent for a worksheet. */
   readonly delimiter?: string;
   readonly merges?: readonly Merge[];
+}
+
+export interface SheetRow {
+  readonly line: number;
+  readonly cells: readonly unknown[];
 }
 
 /** Merged cells: their first and last line, and their first and last column counted from 0. */

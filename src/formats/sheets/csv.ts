@@ -3,7 +3,7 @@ import { unguard } from '../csv-write.js';
 import { enforceLimit } from '../../case/limits.js';
 import { refuse } from '../../case/report.js';
 import type { Table } from '../../case/tables.js';
-import type { Sheet } from './cells.js';
+import type { Sheet, SheetRow } from './cells.js';
 import { findHeader, HEADER_ROWS } from './sheet.js';
 
 const DELIMITERS = [',', ';', '\t', '|', '，', '；'];
@@ -14,14 +14,13 @@ function cleanCell(cell: string): string {
   return quoted ? quoted[1] : unguard(cell.trim());
 }
 
-function split(
+/** Gives each row that is not empty to `onRow`, until that returns false. */
+function scan(
   text: string,
-  file: string,
   delimiter: string,
-  mostRows: number,
+  onRow: (row: SheetRow) => boolean | void,
   onFault?: (line: number, fault: ParseError) => void,
-): Sheet {
-  const rows: { line: number; cells: string[] }[] = [];
+): void {
   let line = 1;
   papa.parse<string[]>(text, {
     delimiter,
@@ -31,12 +30,10 @@ function split(
     step: ({ data, errors }, parser) => {
       if (errors.length > 0) onFault?.(line, errors[0]);
       const cells = data.map(cleanCell);
-      if (cells.some((cell) => cell !== '')) rows.push({ line, cells });
+      if (cells.some((cell) => cell !== '') && onRow({ line, cells }) === false) parser.abort();
       line += data.reduce((count, cell) => count + (cell.includes('\n') ? cell.split('\n').length - 1 : 0), 1);
-      if (rows.length >= mostRows) parser.abort();
     },
   });
-  return { file, delimiter, rows };
 }
 
 function occurrences(text: string, mark: string): number {
@@ -45,15 +42,22 @@ function occurrences(text: string, mark: string): number {
   return count;
 }
 
-/** Splits CSV text at the delimiter under which the table's header shows best. */
-export function parseCsv(text: string, file: string, table: Table): Sheet {
+/** The first rows of CSV text, split at the delimiter that gives them the highest score. */
+export function csvStart(text: string, file: string, score: (start: Sheet) => number): Required<Omit<Sheet, 'merges'>> {
   const start = text.slice(0, 200_000);
-  const matches = DELIMITERS.map((delimiter) =>
-    start.includes(delimiter) ? findHeader(split(start, file, delimiter, HEADER_ROWS), table).matches : 0,
-  );
-  const delimiter = DELIMITERS[matches.indexOf(Math.max(...matches))];
+  const splits = DELIMITERS.map((delimiter) => {
+    const rows: SheetRow[] = [];
+    scan(start, delimiter, (row) => rows.push(row) < HEADER_ROWS);
+    return { file, delimiter, rows };
+  });
+  const scores = splits.map((split) => (start.includes(split.delimiter) ? score(split) : 0));
+  return splits[scores.indexOf(Math.max(...scores))];
+}
+
+/** Goes through CSV text row by row, so that a long file need not be held as cells. */
+export function eachCsvRow(text: string, file: string, delimiter: string, onRow: (row: SheetRow) => void): void {
   enforceLimit('cells', occurrences(text, delimiter) + occurrences(text, '\n'), file);
-  return split(text, file, delimiter, Infinity, (line, { code }) =>
+  scan(text, delimiter, onRow, (line, { code }) =>
     refuse(
       { file, row: line },
       code === 'MissingQuotes'
@@ -61,4 +65,12 @@ export function parseCsv(text: string, file: string, table: Table): Sheet {
         : 'a quoted cell goes on after its closing quote. Write a quote within a cell as ""',
     ),
   );
+}
+
+/** Splits CSV text at the delimiter under which the table's header shows best. */
+export function parseCsv(text: string, file: string, table: Table): Sheet {
+  const { delimiter } = csvStart(text, file, (start) => findHeader(start, table).matches);
+  const rows: SheetRow[] = [];
+  eachCsvRow(text, file, delimiter, (row) => void rows.push(row));
+  return { file, delimiter, rows };
 }

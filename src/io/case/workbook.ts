@@ -28,12 +28,12 @@ const SETTINGS_TABLE: Table = {
 export async function openWorkbook(path: string, report: Report): Promise<Store> {
   const book = basename(path);
   const sheetName = (sheet: string): string => `${book} [${sheet}]`;
-  const sheets = (await readSheets(path)).map(({ sheet, data, merges }) => ({
+  const sheets = (await readSheets(path)).map(({ name, rows, merges }) => ({
     merges,
-    isRemark: !data.some((cells) => cells.some((cell) => holdsValues([cell]))),
-    stem: sheet.replace(/\.csv$/i, ''),
-    file: sheetName(sheet),
-    rows: data.map((cells, index) => ({ line: index + 1, cells })).filter(({ cells }) => !cells.every(isBlank)),
+    isRemark: !rows.some(({ cells }) => cells.some((cell) => holdsValues([cell]))),
+    stem: name.replace(/\.csv$/i, ''),
+    file: sheetName(name),
+    rows,
   }));
   const settingsSheet = sheets.find(({ stem }) => plainName(stem) === SETTINGS_SHEET);
   if (!settingsSheet)
@@ -58,12 +58,16 @@ export async function openWorkbook(path: string, report: Report): Promise<Store>
   };
 }
 
-async function readSheets(path: string): Promise<{ sheet: string; data: unknown[][]; merges: Merge[] }[]> {
+export async function readSheets(path: string): Promise<(Omit<Sheet, 'file'> & { name: string })[]> {
   const bytes = await readBytes(path);
   try {
     const merges = new Map<number, Merge[]>();
     const sheets = await readExcelFile(vetWorkbook(bytes, path, merges), { trim: false });
-    return sheets.map((sheet, index) => ({ ...sheet, merges: merges.get(index) ?? [] }));
+    return sheets.map(({ sheet, data }, index) => ({
+      name: sheet,
+      rows: data.map((cells, at) => ({ line: at + 1, cells })).filter(({ cells }) => !cells.every(isBlank)),
+      merges: merges.get(index) ?? [],
+    }));
   } catch (error) {
     if (error instanceof InputError) throw error;
     const cause =

@@ -3,7 +3,7 @@ import type { CaseInput } from '../../case/input.js';
 import type { Assumption } from '../../case/types.js';
 
 /** Uncontrolled charging, which needs the least of a grid's operator and so is the safest to assume. */
-export const FLEET: CaseInput['fleet'] = {
+export const FLEET = {
   batteryKwh: 60,
   kwhPerKm: 0.18,
   socStart: 0.4,
@@ -15,7 +15,7 @@ export const FLEET: CaseInput['fleet'] = {
   dischargeEfficiency: 0.92,
   dwellHours: 8,
   modes: { fixed: 1 },
-};
+} satisfies CaseInput['fleet'];
 
 export const TARIFF = 0.1;
 export const CURRENCY = 'USD';
@@ -38,11 +38,20 @@ export const changed = (text: string, about: string): Assumption => ({ ...assume
 /** A class may replace each value of the fleet. */
 const ofFleet = (...keys: string[]): string => keys.map((key) => `fleet.${key} vehicles.${key}`).join(' ');
 
+const ENERGY = assumed(
+  `Each EV has a battery of ${FLEET.batteryKwh} kWh, sets out at ${100 * FLEET.socStart}% and charges to ${100 * FLEET.socTarget}% (fleet in the settings).`,
+  ofFleet('batteryKwh', 'socStart', 'socTarget'),
+);
+const TIMES = assumed(
+  'The times of the EVs are made up: most set out between 16:00 and 20:00 (ev in the profiles).',
+  'profiles.ev',
+);
+
+/** Those that a charging log makes needless. */
+export const WITHOUT_LOG = [ENERGY, TIMES];
+
 export const ASSUMPTIONS = [
-  assumed(
-    `Each EV has a battery of ${FLEET.batteryKwh} kWh, sets out at ${100 * FLEET.socStart}% and charges to ${100 * FLEET.socTarget}% (fleet in the settings).`,
-    ofFleet('batteryKwh', 'socStart', 'socTarget'),
-  ),
+  ENERGY,
   assumed(`Each charger gives ${FLEET.chargerKw} kW (fleet.chargerKw).`, `${ofFleet('chargerKw')} stations.chargerKw`),
   assumed(`Charging is ${100 * FLEET.chargeEfficiency}% efficient (fleet.chargeEfficiency).`, 'fleet.chargeEfficiency'),
   assumed(
@@ -53,10 +62,7 @@ export const ASSUMPTIONS = [
     'The loads follow a made-up day, and reach their values in the file at 18:00 (load in the profiles).',
     'profiles.load',
   ),
-  assumed(
-    'The times of the EVs are made up: most set out between 16:00 and 20:00 (ev in the profiles).',
-    'profiles.ev',
-  ),
+  TIMES,
   assumed(`Energy costs ${TARIFF} ${CURRENCY} a kWh all day (tariff in the profiles).`, 'profiles.tariff currency'),
   assumed('Each station gets the same number of EVs, and no prices steer the drivers.', 'evTrips.share pricing'),
   assumed('No station has a limit of its own (stations).', 'stations.maxKw stations.chargers'),

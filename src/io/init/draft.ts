@@ -5,15 +5,16 @@ import { exists, readBytes, readText } from '../disk.js';
 import { uniqueNamer } from '../../case/ids.js';
 import type { CaseOptions } from '../../case/report.js';
 import { quote } from '../../case/spelling.js';
-import { GRID_CHANGES } from '../../case/tables.js';
+import { GRID_CHANGES, TABLES, type Table } from '../../case/tables.js';
 import { parseTntpNodes } from '../../formats/tntp/index.js';
 import { readTntpNetwork, readTntpTrips } from '../networks.js';
 import type { Assumption, Bus } from '../../case/types.js';
 import { InputError, printWarning } from '../../errors.js';
-import { assumed, ASSUMPTIONS, CURRENCY, DAY, FLEET, TARIFF } from './defaults.js';
+import { assumed, ASSUMPTIONS, CURRENCY, DAY, FLEET, TARIFF, WITHOUT_LOG } from './defaults.js';
 import { generationOf } from './generation.js';
 import { fitGrid, readOwnGrid } from './grid.js';
 import { fitRoads } from './roads.js';
+import { fleetOfLog } from './sessions.js';
 
 /** The files and stations that {@link initCase} makes a case of. */
 export interface InitOptions extends CaseOptions {
@@ -29,6 +30,8 @@ export interface InitOptions extends CaseOptions {
   readonly roadUnits?: string;
   /** The path of its trips file. */
   readonly trips?: string;
+  /** The path of a charging log with a start, an end and kWh in each row. It gives the vehicle classes and their times. */
+  readonly sessions?: string;
 }
 
 export type Files = Map<string, string | Buffer>;
@@ -71,6 +74,9 @@ export function csvOf(rows: readonly object[]): string {
   );
 }
 
+const underHeaders = ({ columns }: Table, row: object): object =>
+  Object.fromEntries(Object.entries(columns).map(([key, { header }]) => [header, row[key as keyof object]]));
+
 /** Each period gets the value of its hours that leaves least room for EVs. */
 function resampled(hourly: readonly number[], periodMinutes: number, worst = Math.max): number[] {
   const hours = periodMinutes / 60;
@@ -97,7 +103,7 @@ async function positionsBeside({ roads, onWarning = printWarning }: InitOptions)
 
 /** The files of a case round the user's own, and what they assume. */
 export async function draftCase(options: InitOptions): Promise<{ files: Files; assumptions: Assumption[] }> {
-  const { grid, roads, trips, roadUnits, open = [] } = options;
+  const { grid, roads, trips, roadUnits, sessions, open = [] } = options;
   if (typeof grid !== 'string') throw new InputError('grid: give the path of a MATPOWER or pandapower file.');
   if (trips !== undefined && roads === undefined) throw new InputError('trips: they need roads as well.');
   if (roadUnits !== undefined && roads === undefined) throw new InputError('road units: they need roads as well.');
@@ -115,11 +121,13 @@ export async function draftCase(options: InitOptions): Promise<{ files: Files; a
 
   const periodMinutes = roadFit?.periodMinutes ?? 60;
   const generation = generationOf(own.file);
+  const logged = sessions === undefined ? undefined : await fleetOfLog(sessions, FLEET, periodMinutes, options);
   const load = resampled(DAY.load, periodMinutes);
   const series = {
     load,
     ev: resampled(DAY.ev, periodMinutes),
     tariff: load.map(() => TARIFF),
+    ...logged?.series,
     ...(trips !== undefined && { background: resampled(DAY.background, periodMinutes) }),
     ...Object.fromEntries(
       [...generation.series].map(([name, hourly]) => [name, resampled(hourly, periodMinutes, Math.min)]),
@@ -155,6 +163,7 @@ export async function draftCase(options: InitOptions): Promise<{ files: Files; a
   const tables = {
     stations: stations.map(({ id, bus }, k) => ({ station: id, node: roadFit?.nodes[k], bus })),
     ev_trips: roadFit?.evTrips ?? [],
+    vehicles: (logged?.vehicles ?? []).map((row) => underHeaders(TABLES.vehicles, row)),
     [GRID_CHANGES.file]: gridFit.changes,
     profiles: times.map((time, t) => ({
       time,
@@ -167,8 +176,11 @@ export async function draftCase(options: InitOptions): Promise<{ files: Files; a
     ? [assumed('The batteries of the grid file are run in whatever way hosts most EVs.', 'storage.mw')]
     : [];
   const ofRoads = roadFit?.assumptions ?? [NO_ROADS];
+  const ofFleet = logged
+    ? [...logged.assumptions, ...ASSUMPTIONS.filter((each) => !WITHOUT_LOG.includes(each))]
+    : ASSUMPTIONS;
   return {
     files,
-    assumptions: [...gridFit.assumptions, ...generation.assumptions, ...batteries, ...ASSUMPTIONS, ...ofRoads],
+    assumptions: [...gridFit.assumptions, ...generation.assumptions, ...batteries, ...ofFleet, ...ofRoads],
   };
 }

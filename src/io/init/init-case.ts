@@ -41,7 +41,7 @@ export async function planCase(
   warnOfUnknownOptions(
     'initCase',
     options,
-    ['grid', 'stations', 'open', 'roads', 'roadUnits', 'trips', 'onWarning'],
+    ['grid', 'stations', 'open', 'roads', 'roadUnits', 'trips', 'sessions', 'onWarning'],
     options,
   );
   if (await exists(path)) refuseFile(path, { code: 'EEXIST' });
