@@ -128,6 +128,12 @@ export { reinforce, type ReinforceOptions } from './studies/reinforce/reinforce.
 export { reinforcementRows } from './studies/reinforce/rows.js';
 export type { JointLift, Lift, MarginalValue, Reinforcement, SopSplit } from './studies/reinforce/types.js';
 export { verifyResult, type Verification } from './studies/saved/verify.js';
+export { scenarioCases, type ScenarioSource } from './studies/scenarios/make.js';
+export { scenarios, type ScenarioOptions } from './studies/scenarios/scenarios.js';
+export type { Distribution, ScenarioOutcome, ScenarioStudy } from './view/scenarios/types.js';
+export { sensitivity, type SensitivityOptions } from './studies/sensitivity/sensitivity.js';
+export type { FactorMove, Sensitivity, SensitivityFactor } from './view/sensitivity/types.js';
+export type { CapacityOutcome } from './view/study-types.js';
 export type { StudyOptions } from './studies/runner/options.js';
 export type { SolvedPoint, SolvedSweep } from './studies/sweep/answer.js';
 export type { SweepAxes, SweepRange } from './studies/sweep/axes.js';

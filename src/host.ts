@@ -20,9 +20,11 @@ export interface HostWorker {
   end(): void;
 }
 
+export const STUDY_KINDS = ['sweep', 'reinforcement', 'reproduction', 'sensitivity', 'scenarios'] as const;
+
 /** What a study keeps in its folder. */
 export interface StoreLayout {
-  readonly kind: 'sweep' | 'reinforcement' | 'reproduction';
+  readonly kind: (typeof STUDY_KINDS)[number];
   /** All that decides an answer, apart from the key of its entry. */
   readonly identity: string;
   /** The subfolders, which have a file for each answer. */

@@ -15,6 +15,7 @@ export const LIMITS = Object.freeze({
   elementPeriods: 50_000_000,
   originLinks: 200_000_000,
   sweepPoints: 10_000,
+  scenarios: 100_000,
 });
 
 export type LimitName = keyof typeof LIMITS;
@@ -33,6 +34,7 @@ const COUNTED: Record<LimitName, string> = {
   elementPeriods: 'buses, road links and trips times periods',
   originLinks: 'trip origins times road links',
   sweepPoints: 'sweep points',
+  scenarios: 'scenarios',
 };
 
 /** Throws an `InputError` that names the limit if `count` is past it. */

@@ -32,6 +32,13 @@ export function varyCase(c: Case, settings: Settings, options: CaseOptions = {})
   return checkedCase({ ...c, pricing: undefined, ...next, sops, buses, ...rescaledRoads(c, next) }, report, options);
 }
 
+/** The ends of a pair may be written as `[0]` or `.min`. */
+export const dottedPath = (given: string): string =>
+  given
+    .replace(/\[(\d)\]/, '.$1')
+    .replace(/\.min$/, '.0')
+    .replace(/\.max$/, '.1');
+
 /** A copy of a tree of settings with a variation applied, but for `sopMva`. The values are not checked here. */
 export function applySettings(
   original: Tree,
@@ -50,10 +57,7 @@ export function applySettings(
   const named = { 'roads.ttiMax': tti, 'roads.traffic': traffic, 'fleet.balance': balance };
   for (const [given, value] of [...Object.entries(set ?? {}), ...Object.entries(named)]) {
     if (value === undefined) continue;
-    const path = given
-      .replace(/\[(\d)\]/, '.$1')
-      .replace(/\.min$/, '.0')
-      .replace(/\.max$/, '.1');
+    const path = dottedPath(given);
     const place = { column: given };
     if (!known.includes(path)) {
       const namesFile = settingPaths(FILE_SETTINGS).includes(path);

@@ -58,6 +58,28 @@ export function withSolveFlags(command: Command): Command {
     .option('--loss-penalty <weight>', 'nested: a penalty on line losses', numberFlag);
 }
 
+export function withScenarioFlags(command: Command): Command {
+  return command
+    .option('--days <file>', 'long series with a time in each row, as CSV or .xlsx; may be repeated', collect)
+    .option(
+      '--series <profile=column>',
+      'the column for a profile; COLUMN/peak divides it by its peak; may be repeated',
+      collect,
+    )
+    .option('--draws <count>', 'random draws; with --days, each takes one of the days at random', numberFlag)
+    .option(
+      '--uncertain <path=distribution>',
+      'a numeric setting, buses.load, profiles.ev or evTrips.share, as normal:MEAN,SD or uniform:A,B; may be repeated',
+      collect,
+    )
+    .option('--seed <number>', 'of the draws; the default is 1', numberFlag)
+    .option(
+      '--confidence <fraction>',
+      'the part of the scenarios that must host the capacity; the default is 0.95',
+      numberFlag,
+    );
+}
+
 /** Commander reports a `--no-` flag that was not given as true, which must not override the case. */
 const ifOff = (flag?: boolean): false | undefined => (flag === false ? false : undefined);
 

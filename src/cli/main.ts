@@ -3,7 +3,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { InfeasibleError, InputError, SolverError } from '../errors.js';
 import '../io/host.js';
 import { VERSION } from '../version.js';
-import { collect, numberFlag, withSettingFlags, withSolveFlags } from './flags.js';
+import { collect, numberFlag, withScenarioFlags, withSettingFlags, withSolveFlags } from './flags.js';
 import { isAnswered, print, printError } from './print.js';
 
 const CASE = 'a folder, a case.json, an .xlsx workbook, or paper-24, paper-56, tutorial or detours';
@@ -45,6 +45,32 @@ withSolveFlags(command('sweep', 'find the capacity over one or two settings', ()
   .addOption(SHARD)
   .option('--upper-bound', 'also bound each point from above')
   .addOption(WORKERS);
+
+/** A study that compares the capacities of many variations of one case. */
+const capacityStudy = (...args: Parameters<typeof command>): Command =>
+  withSettingFlags(command(...args))
+    .argument('<case>', CASE)
+    .option('--time-limit <seconds>', 'stop each solve then, with the best verified plan so far', numberFlag)
+    .option('--out <dir>', 'save each solve, a table and a report there, and resume from it')
+    .addOption(SHARD)
+    .addOption(WORKERS);
+
+capacityStudy('sensitivity', 'move each main assumption down and up', () => import('./sensitivity.js')).option(
+  '--step <fraction>',
+  'how far each moves; the default is 0.05',
+  numberFlag,
+);
+
+withScenarioFlags(
+  capacityStudy(
+    'scenarios',
+    'find the capacity at a confidence, over many days or random draws',
+    () => import('./scenarios.js'),
+  ),
+).option(
+  '--case-of <name>',
+  'solve nothing, but write this scenario, such as 2016-01-12 or "draw 7", as a case in --out',
+);
 
 withSettingFlags(command('reinforce', 'rank the binding limits, and split the SOPs', () => import('./reinforce.js')))
   .argument('<case>', CASE)

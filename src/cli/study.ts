@@ -1,7 +1,16 @@
 import { InputError, UnsavedError } from '../errors.js';
+import type { StoreLayout } from '../host.js';
 import type { Progress } from '../result/types.js';
+import type { CapacityStudyOptions } from '../studies/runner/common.js';
 import type { StudyOptions } from '../studies/runner/options.js';
-import { withProgress } from './terminal.js';
+import { assumptionLines } from '../view/assumption-lists.js';
+import type { Overview } from '../view/overview.js';
+import { tableText } from '../view/tables/format.js';
+import type { Rows } from '../view/tables/rows.js';
+import { compileLess } from './compiler.js';
+import { settingsFrom, type SolveFlags } from './flags.js';
+import { print, printError } from './print.js';
+import { warn, withProgress } from './terminal.js';
 
 /** The flags that the commands of many solves share. */
 export interface StudyFlags {
@@ -24,12 +33,12 @@ function shardOf(text?: string): StudyOptions['shard'] {
 /** Runs a study with its progress, and prints its answer even if that could not be saved. */
 export async function printStudy<Found>(
   run: (onProgress: (progress: Progress) => void) => Promise<Found>,
-  print: (found: Found, isSaved: boolean) => void,
+  tell: (found: Found, isSaved: boolean) => void,
 ): Promise<void> {
   try {
-    print(await withProgress(run), true);
+    tell(await withProgress(run), true);
   } catch (error) {
-    if (error instanceof UnsavedError) print(error.answer as Found, false);
+    if (error instanceof UnsavedError) tell(error.answer as Found, false);
     throw error;
   }
 }
@@ -40,4 +49,46 @@ export function savedIn({ out, shard }: StudyOptions, files: string): string | u
   return (shard?.count ?? 1) > 1
     ? `When all shards are done, run this without --shard to merge the points in ${out}.`
     : `Saved in ${out}: ${files}.`;
+}
+
+/** The flags of a study that compares capacities. */
+export type CapacityFlags = SolveFlags & StudyFlags;
+
+export const capacityOptionsFrom = (flags: CapacityFlags): CapacityStudyOptions => ({
+  ...settingsFrom(flags),
+  ...studyOptionsFrom(flags),
+  timeLimitSeconds: flags.timeLimit,
+});
+
+/** A study's answer for the terminal. */
+export interface Telling {
+  readonly overview: Overview;
+  /** Paragraphs that follow the overview. */
+  readonly body: readonly string[];
+  /** Whether so many solves failed that the study has no answer. */
+  readonly hasFailed: boolean;
+}
+
+export const indentedTable = (heading: string, table: Rows, total?: number): string =>
+  `${heading}\n${tableText(table, total).replace(/^/gm, '  ')}`;
+
+/** Runs a study that compares capacities, and prints its warnings, its answer and where that is saved. */
+export function tellStudy<Found>(
+  kind: StoreLayout['kind'],
+  flags: CapacityFlags,
+  run: (onProgress: (progress: Progress) => void) => Promise<Found>,
+  tellingOf: (found: Found) => Telling,
+): Promise<void> {
+  const saved = savedIn(studyOptionsFrom(flags), `${kind}.json, ${kind}.csv and report.html`);
+  compileLess();
+  return printStudy(run, (found, isSaved) => {
+    const { overview, body, hasFailed } = tellingOf(found);
+    const { headline, description, paragraphs, list, warnings, assumptions } = overview;
+    warnings.forEach(warn);
+    if (hasFailed) process.exitCode = 1;
+    const top = [headline, ...[description, ...paragraphs, ...list].filter(Boolean).map((text) => `  ${text}`)];
+    const text = [...top, ...body.flatMap((paragraph) => ['', paragraph]), ...assumptionLines(assumptions)];
+    print(flags.json ? JSON.stringify(found) : text.join('\n'));
+    if (isSaved && saved) printError(saved);
+  });
 }

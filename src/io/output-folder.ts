@@ -5,10 +5,11 @@ import { exists, refuseFile } from './disk.js';
 import { removeDrafts, replaceFile } from './whole.js';
 import { refuse } from '../case/report.js';
 import { InputError } from '../errors.js';
+import { STUDY_KINDS } from '../host.js';
 
 const HEADER = '# evhost wrote these files, and replaces one only while it has this checksum.';
 const UNFINISHED = '# This save is unfinished.';
-const KINDS = ['result', 'sweep', 'reinforcement', 'reproduction'] as const;
+const KINDS = ['result', ...STUDY_KINDS] as const;
 /** One folder deep at most, so that a doctored list cannot point outside. */
 const ENTRY = /^([0-9a-f]{64}) {2}((?:\w+\/)?\w[\w.-]*)$/gm;
 

@@ -27,7 +27,7 @@ export interface Overview {
   readonly description: string;
 }
 
-const count = (n: number, one: string, many = `${one}s`): string => `${formatNumber(n)} ${n === 1 ? one : many}`;
+export const count = (n: number, one: string, many = `${one}s`): string => `${formatNumber(n)} ${n === 1 ? one : many}`;
 const sum = <K extends string>(rows: readonly Record<K, number>[], key: K): string =>
   formatNumber(total(rows.map((row) => row[key])));
 

@@ -19,6 +19,8 @@ export function formatNumber(value: number, digits = 4): string {
   return formats.get(key)!.format(value + 0);
 }
 
+export const percent = (fraction: number): string => `${formatNumber(100 * fraction)}%`;
+
 /** The range of the values that are stated, such as "7 to 22 kW". */
 export function span(values: readonly (number | undefined)[], unit: string = ''): string {
   const stated = values.filter((value) => value !== undefined);

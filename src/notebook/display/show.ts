@@ -15,7 +15,20 @@ import {
 } from '../../view/overview.js';
 import { clearProgress } from './progress.js';
 import { figureText, showFigure } from './show-figure.js';
-import { areResults, isCase, isFigure, isResult, isSweep, isTable } from '../../view/showable.js';
+import type { ScenarioStudy } from '../../view/scenarios/types.js';
+import { scenarioOverview } from '../../view/scenarios/words.js';
+import type { Sensitivity } from '../../view/sensitivity/types.js';
+import { sensitivityOverview } from '../../view/sensitivity/words.js';
+import {
+  areResults,
+  isCase,
+  isFigure,
+  isResult,
+  isScenarioStudy,
+  isSensitivity,
+  isSweep,
+  isTable,
+} from '../../view/showable.js';
 import type { Sweep } from '../../view/sweep-types.js';
 import { comparisonNote, comparisonRows } from '../../view/tables/comparison.js';
 import { tableHtml, tableText } from '../../view/tables/format.js';
@@ -70,17 +83,19 @@ async function display(subject: Parameters<typeof show>[0], options: ShowOptions
   if (isCase(subject)) return tell(caseOverview(subject), () => figures.map(subject));
   if (isSweep(subject))
     return tell(sweepOverview(subject), () => figures[subject.axes.length > 1 ? 'heatMap' : 'sensitivity'](subject));
+  if (isSensitivity(subject)) return tell(sensitivityOverview(subject), () => figures.tornado(subject));
+  if (isScenarioStudy(subject)) return tell(scenarioOverview(subject), () => figures.distribution(subject));
   if ('then' in Object(subject)) throw new TypeError('show() got a promise. Put await before the call that made it.');
   throw new TypeError('show() takes a case, a result, a sweep, a table, a list of objects or a figure.');
 }
 
 /**
- * Shows a case, a result or a sweep (in words, with its main figure), a list of results side by side, a table, a list
+ * Shows a case, a result or a study (in words, with its main figure), a list of results side by side, a table, a list
  * of objects as a table, or a figure. Outside a notebook it prints plain text.
  * It resolves when the figure's picture is in the cell.
  */
 export function show(
-  subject: Case | Result | Sweep | Table | Figure | readonly object[],
+  subject: Case | Result | Sweep | Sensitivity | ScenarioStudy | Table | Figure | readonly object[],
   options: ShowOptions = {},
 ): Promise<void> {
   // A cell prints its last value, and "Promise { <pending> }" under a figure helps nobody.

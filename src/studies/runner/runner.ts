@@ -21,6 +21,14 @@ export interface Job<Task extends TaskName> {
   readonly onFailure?: (error: unknown) => AnswerOf<Task>;
 }
 
+/** How `answerAll` takes its jobs. */
+export interface Batch {
+  /** What the progress calls them. */
+  readonly counted?: string;
+  /** Replaces the study's. Undefined takes all jobs, where the study has chosen its shard's already. */
+  readonly shard?: StudyOptions['shard'];
+}
+
 /** A study, as the runner sees it. */
 export interface Study<Found> {
   readonly layout: StoreLayout;
@@ -78,11 +86,18 @@ export class Runner {
   }
 
   /** Answers jobs that do not depend on each other, and counts them in the progress. Other shards' jobs get nothing. */
-  async answerAll<Task extends TaskName>(jobs: readonly Job<Task>[]): Promise<(AnswerOf<Task> | undefined)[]> {
-    const own = inShard(jobs, this.options.shard);
+  async answerAll<Task extends TaskName>(
+    jobs: readonly Job<Task>[],
+    batch: Batch = {},
+  ): Promise<(AnswerOf<Task> | undefined)[]> {
+    const { shard, counted = 'solves' } = { shard: this.options.shard, ...batch };
+    const own = inShard(jobs, shard);
     const answers = new Map<Job<Task>, AnswerOf<Task>>();
     const report = (news: string): void =>
-      this.options.onProgress?.({ stage: this.stage, message: `${answers.size} of ${own.length} solves (${news})` });
+      this.options.onProgress?.({
+        stage: this.stage,
+        message: `${answers.size} of ${own.length} ${counted} (${news})`,
+      });
     await this.forEach(own, async (job) => {
       const saved = await this.saved(job);
       const onProgress: RunOptions['onProgress'] = ({ message }) => report(`${job.name}: ${message}`);
@@ -103,6 +118,10 @@ export class Runner {
   ): Promise<void> {
     const open = new Set(items);
     const queue = items.values();
+    const isDone = (): boolean => {
+      for (const item of open) if (isNeeded(item)) return false;
+      return true;
+    };
     return new Promise((resolve, reject) => {
       this.signal.throwIfAborted();
       const lane = async (): Promise<void> => {
@@ -110,9 +129,9 @@ export class Runner {
           if (isNeeded(item)) await work(item);
           this.signal.throwIfAborted();
           open.delete(item);
-          if (![...open].some(isNeeded)) break;
+          if (isDone()) break;
         }
-        if (![...open].some(isNeeded)) resolve();
+        if (isDone()) resolve();
       };
       if (items.length === 0) resolve();
       for (let k = 0; k < Math.min(this.workers || 1, items.length); k++) lane().catch(reject);

@@ -4,7 +4,9 @@ import type { SolveOptions } from '../../solve/options.js';
 import type { RunOptions } from '../../solve/run.js';
 import { solve } from '../../solve/solve.js';
 import { failureOf, type Reply, type Request } from '../../thread.js';
+import { fleetFits, fleetPlan, scenarioOutcome } from '../scenarios/tasks.js';
 import { solvePoint } from '../sweep/point.js';
+import { outcomeOf } from './outcome.js';
 
 /** A case, and how to solve it. */
 export interface Variation {
@@ -17,6 +19,10 @@ const TASKS = {
   branchAndBound,
   solve: ({ study, options }: Variation, run: RunOptions) => solve(study, { ...options, ...run }),
   solvePoint,
+  outcome: ({ study, options }: Variation, run: RunOptions) => outcomeOf(() => study, options, run),
+  scenarioOutcome,
+  fleetPlan,
+  fleetFits,
 };
 
 export type TaskName = keyof typeof TASKS;

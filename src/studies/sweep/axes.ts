@@ -22,11 +22,8 @@ export function axesFrom(vary: SweepAxes, shared: Settings): Axis[] {
   if (entries.length < 1 || entries.length > 2) {
     throw new InputError(`A sweep varies one or two settings, not ${entries.length}.`);
   }
-  const given = Object.entries({ tti: shared.tti, sopMva: shared.sopMva, ...shared.set });
-  const taken = new Set(given.filter(([, value]) => value !== undefined).map(([name]) => pathOf(name)));
+  checkVariedOnce(Object.keys(vary), shared);
   const axes = entries.map(([name, spec]) => {
-    if (taken.has(pathOf(name))) throw new InputError(`${name} is given twice. Vary it once, and do not also set it.`);
-    taken.add(pathOf(name));
     const values = Array.isArray(spec) ? [...(spec as number[])] : stepsOf(name, spec as SweepRange);
     if (values.length === 0 || !values.every(Number.isFinite)) throw new InputError(`Give ${name} a list of numbers.`);
     if (new Set(values).size < values.length) throw new InputError(`The values of ${name} must all differ.`);
@@ -34,6 +31,15 @@ export function axesFrom(vary: SweepAxes, shared: Settings): Axis[] {
   });
   enforceLimit('sweepPoints', axes[0].values.length * (axes[1]?.values.length ?? 1));
   return axes;
+}
+
+export function checkVariedOnce(names: readonly string[], shared: Settings): void {
+  const given = Object.entries({ tti: shared.tti, sopMva: shared.sopMva, ...shared.set });
+  const taken = new Set(given.filter(([, value]) => value !== undefined).map(([name]) => pathOf(name)));
+  for (const name of names) {
+    if (taken.has(pathOf(name))) throw new InputError(`${name} is given twice. Vary it once, and do not also set it.`);
+    taken.add(pathOf(name));
+  }
 }
 
 function decimalsOf(value: number): number {

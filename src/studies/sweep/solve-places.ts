@@ -1,6 +1,5 @@
-import { SolverError } from '../../errors.js';
-import { ThreadError } from '../../thread.js';
 import type { StudyOptions } from '../runner/options.js';
+import { describeFailure } from '../runner/outcome.js';
 import type { Job, Runner } from '../runner/runner.js';
 import { noCapacity, type Answer, type Question, type SolvedPoint } from './answer.js';
 import { describePlace, keyOf, type Place } from './axes.js';
@@ -78,10 +77,7 @@ function jobAt(part: string, place: Place, question: Question): Job<'solvePoint'
   return { task: 'solvePoint', question, name: describePlace(place), entry, onFailure: failedAnswer };
 }
 
-function failedAnswer(error: unknown): Answer {
-  if (error instanceof ThreadError) return noCapacity('failed', error.message);
-  return noCapacity('failed', `The solver failed: ${error instanceof SolverError ? error.message : error}`);
-}
+const failedAnswer = (error: unknown): Answer => noCapacity('failed', describeFailure(error));
 
 async function savedAnswers(
   runner: Runner,

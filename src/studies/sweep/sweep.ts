@@ -1,6 +1,4 @@
-import { pathsOf } from '../../case/assumptions.js';
 import { cycleOf } from '../../case/cycle.js';
-import { objectiveIn } from '../../model/additions.js';
 import { isOnRoads } from '../../result/describe.js';
 import { checkSolveOptions, settingsIn } from '../../solve/options.js';
 import type { SolveOptions } from '../../solve/solve.js';
@@ -9,11 +7,10 @@ import { varyCase } from '../../case/vary.js';
 import { warningsOf } from '../../case/warnings.js';
 import { poolingCaveat } from '../../view/caveats.js';
 import { InputError } from '../../errors.js';
-import { collectConstraints } from '../../model/constraints.js';
-import { buildSystem } from '../../model/system.js';
 import type { Constraint } from '../../result/types.js';
-import { isTti, pathOf } from '../../view/sweep-limits.js';
+import { isTti } from '../../view/sweep-limits.js';
 import { CERTIFY } from '../../solve/tuning.js';
+import { assumptionsBeside, constraintsAsData } from '../runner/common.js';
 import { inShard, type StudyOptions } from '../runner/options.js';
 import { runStudy, type Runner } from '../runner/runner.js';
 import type { SolvedSweep } from './answer.js';
@@ -104,8 +101,10 @@ function sweepOf({ study, validCase, shared, axes, curves }: Asked, solved: Solv
   const ofPoints =
     warned.length > 3 ? [...warned.slice(0, 2), `Likewise at ${warned.length - 2} more points.`] : warned;
   const warnings = [...poolingCaveat(validCase), ...warningsOf(study), ...new Set(failures), ...ofPoints];
-  const isVaried = (path: string): boolean => axes.some(({ name }) => `${pathOf(name)}.`.startsWith(`${path}.`));
-  const assumptions = validCase.assumptions?.filter((each) => !pathsOf(each).some(isVaried));
+  const assumptions = assumptionsBeside(
+    validCase,
+    axes.map(({ name }) => name),
+  );
   return {
     caseName: study.name,
     description: study.description,
@@ -127,21 +126,10 @@ function sharedOptions(study: Case, solving: SolveOptions): SolveOptions & { con
     ...solving,
     method,
     nested: nested && { ...nested, constraints: undefined },
-    constraints: constraintsAsData(study, solving),
+    constraints: constraintsAsData('A sweep', study, solving),
     certify: certify || undefined,
     upperBound: Boolean(certify) || upperBound,
   };
-}
-
-/** A function cannot go to a thread, so it runs once, on the case as it is given. */
-function constraintsAsData(study: Case, { constraints, nested }: SolveOptions): Constraint[] | undefined {
-  if (constraints === undefined && nested?.constraints === undefined) return undefined;
-  const data = collectConstraints(buildSystem(study), constraints, nested?.constraints);
-  if (objectiveIn(data))
-    throw new InputError(
-      'A sweep compares capacities, so it cannot take an objective of your own. Call solve for each point.',
-    );
-  return data.length > 0 ? data : undefined;
 }
 
 /** A value out of range is only a row, but a mistake that spoils every point, such as a misspelt name, is an error. */

@@ -1,8 +1,7 @@
 import { perCycle } from '../../case/cycle.js';
-import { highest } from '../../lists.js';
 import { comparisonNote, labelled, type Results } from '../tables/comparison.js';
-import { formatNumber, textWidth, wrap } from '../text.js';
-import { axis, COLOURS, compose, labelLines, WIDTH, type Figure, type FigureOptions } from './figure.js';
+import { formatNumber } from '../text.js';
+import { axis, COLOURS, compose, namedRows, WIDTH, type Figure, type FigureOptions } from './figure.js';
 
 export function compare(results: Results, options: FigureOptions = {}): Figure {
   const entries = labelled(results);
@@ -12,8 +11,7 @@ export function compare(results: Results, options: FigureOptions = {}): Figure {
       if (typeof value === 'boolean') return [`${key} ${value ? 'on' : 'off'}`];
       return [key === 'case' || key === 'method' ? value : `${key} ${value}`];
     });
-    const name = typeof result === 'string' ? result : [...(result ? [`Result ${result}`] : []), ...parts].join(', ');
-    return wrap(name, 0.4 * (options.width ?? WIDTH), 12);
+    return typeof result === 'string' ? result : [...(result ? [`Result ${result}`] : []), ...parts].join(', ');
   });
   const y = [...entries.keys()];
   const cycles = [...new Set(entries.map(({ result }) => perCycle(result.case)))];
@@ -31,14 +29,13 @@ export function compare(results: Results, options: FigureOptions = {}): Figure {
     marker: { color: COLOURS.blue },
   };
   const marker = { symbol: 'line-ns-open', size: 16, color: COLOURS.black, line: { width: 2 } };
-  const ticktext = names.map((lines) => labelLines(lines));
+  const { yaxis, left, height } = namedRows(names, options.width ?? WIDTH);
   const layout = {
     xaxis: axis(cycles.length === 1 ? `EVs ${cycles[0]}` : 'EVs in the cycle of each case'),
-    yaxis: axis('', { tickvals: y, ticktext, range: [y.length - 0.5, -0.5], showgrid: false }),
+    yaxis,
     showlegend: true,
-    margin: { l: 24 + Math.ceil(highest(names.flat().map((line) => textWidth(line, 12)))) },
+    margin: { l: left },
   };
-  const height = 72 + y.length * Math.max(34, ...names.map((lines) => 15 * lines.length + 8));
   const ends = { type: 'scatter', mode: 'markers', name: 'Upper bound', x: bounds, y, marker };
   return compose([bars, ...(bounds.some((bound) => bound !== null) ? [ends] : [])], layout, {
     title: 'Hosting capacity',

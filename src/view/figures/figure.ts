@@ -3,7 +3,7 @@ import { highest, lowest, total } from '../../lists.js';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
-import type { Sweep } from '../sweep-types.js';
+import type { StudyOfCase } from '../study-types.js';
 import { shorten, textWidth, withSettings, wrap } from '../text.js';
 
 export const PLOTLY_MIME = 'application/vnd.plotly.v1+json';
@@ -86,8 +86,8 @@ export const axis = (title: string, extra: Attributes = {}): Attributes => ({
 export const caseOf = (subject: Case | Result): Case => ('plan' in subject ? subject.case : subject);
 
 /** The options with a figure's usual title and note. The description is what tells a reader that a case is a reconstruction. */
-export function titled(subject: Case | Result | Sweep, title: string, options: FigureOptions): FigureOptions {
-  const { name, description } = 'axes' in subject ? { ...subject, name: subject.caseName } : caseOf(subject);
+export function titled(subject: Case | Result | StudyOfCase, title: string, options: FigureOptions): FigureOptions {
+  const { name, description } = 'caseName' in subject ? { ...subject, name: subject.caseName } : caseOf(subject);
   const named = 'settings' in subject ? withSettings(name, subject.settings) : name;
   return { title, note: `Case ${named}.${description && ` ${description}`}`, ...options };
 }
@@ -182,6 +182,20 @@ export function compose(data: Attributes[], layout: Attributes, options: FigureO
         ...(note.length > 0 ? [{ ...small, text: labelLines(note), font: { size: 10.5, color: MUTED } }] : []),
       ],
     },
+  };
+}
+
+/** The axis of a chart of horizontal bars, with row i at i from the top. It gives the room that the names and rows need. */
+export function namedRows(
+  names: readonly string[],
+  width: number,
+): { yaxis: Attributes; left: number; height: number } {
+  const wrapped = names.map((name) => wrap(name, 0.4 * width, 12));
+  const ticktext = wrapped.map((lines) => labelLines(lines));
+  return {
+    yaxis: axis('', { tickvals: [...names.keys()], ticktext, range: [names.length - 0.5, -0.5], showgrid: false }),
+    left: 24 + Math.ceil(highest(wrapped.flat().map((line) => textWidth(line, 12)))),
+    height: 72 + names.length * Math.max(34, ...wrapped.map((lines) => 15 * lines.length + 8)),
   };
 }
 

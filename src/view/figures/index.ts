@@ -1,4 +1,6 @@
 import { map } from '../map/map.js';
+import { calendar, confidence, distribution, limitFrequency } from '../scenarios/figures.js';
+import { tornado } from '../sensitivity/tornado.js';
 import { chart } from './chart.js';
 import { compare } from './comparison.js';
 import { generators, sopFlows, storage } from './devices.js';
@@ -47,6 +49,16 @@ export const figures = {
   sensitivity,
   /** A sweep's capacity over two settings, with the borders where another limit takes over. */
   heatMap,
+  /** The capacity with each assumption of a `sensitivity` study moved down and up, the widest swing first. */
+  tornado,
+  /** A histogram of the capacities of a study of `scenarios`. */
+  distribution,
+  /** The share of the scenarios that can host each number of EVs, with the interval of random draws. */
+  confidence,
+  /** The capacity of each date, week by week, with a dot on those that fall short. */
+  calendar,
+  /** The share of the scenarios in which each limit binds. */
+  limitFrequency,
   /** The capacities and bounds of several results, labelled by the settings in which they differ. */
   compare,
   /** Lines, points, bars and areas of your own numbers, in the same style. */

@@ -7,9 +7,7 @@ import { MODES, type Case, type Fleet } from '../../case/types.js';
 import { caseOverview } from '../overview.js';
 import { limitedTtis } from '../roads.js';
 import type { Rows } from '../tables/rows.js';
-import { describeSettings, formatNumber, span } from '../text.js';
-
-const percent = (fraction: number): string => `${formatNumber(100 * fraction)}%`;
+import { describeSettings, formatNumber, percent, span } from '../text.js';
 
 /** The rows of one vehicle class. */
 function classRows(c: Case, { id, share, fleet, profile }: FleetClass): string[][] {

@@ -2,6 +2,10 @@ import { ColumnTable } from 'arquero';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
+import { scenarioLimitRows, scenarioRows } from '../scenarios/rows.js';
+import type { ScenarioStudy } from '../scenarios/types.js';
+import { sensitivityRows } from '../sensitivity/rows.js';
+import type { Sensitivity } from '../sensitivity/types.js';
 import { isResult, isTable } from '../showable.js';
 import type { Sweep } from '../sweep-types.js';
 import { caseRows, type CaseTableName } from './case-rows.js';
@@ -108,6 +112,12 @@ export const tables = {
   substations: of('substations'),
   /** One row for each point of a sweep. */
   sweep: (sweep: Sweep): Table => toTable(withDayNames(sweepRows(sweep))),
+  /** One row for each move of a `sensitivity` study. */
+  sensitivity: (found: Sensitivity): Table => toTable(sensitivityRows(found)),
+  /** One row for each scenario. */
+  scenarios: (found: ScenarioStudy): Table => toTable(scenarioRows(found)),
+  /** One row for each limit, with the share of the scenarios in which it binds. */
+  scenarioLimits: (found: ScenarioStudy): Table => toTable(scenarioLimitRows(found)),
   /** One of a case's input tables, with the columns of its CSV file. */
   input: (c: Case, name: CaseTableName): Table => toTable(caseRows(c, name)),
   /** A table of your own, from one object a row. */
