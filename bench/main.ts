@@ -8,6 +8,7 @@ import type { Case } from '../src/case/types.js';
 import { loadCase } from '../src/io/case/load.js';
 import { writeCase } from '../src/io/case/write.js';
 import { timeAssign } from './assign.js';
+import { DAYS_COLUMNS, decadeRows, withOberrhein, yearRows } from './days.js';
 import { certifyRows, detourRows, DETOURS, townRows } from './detours.js';
 import { PATIENCE_COLUMNS, patienceRow } from './patience.js';
 import { medians, timed, timedEvhost, type Row, type Timing } from './process.js';
@@ -102,6 +103,12 @@ async function withVariant(change: (study: Case) => Case, work: (path: string) =
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+async function onPublicData(rowsOf: typeof yearRows): Promise<void> {
+  const folder = join(flags.outside, 'public');
+  if (!existsSync(folder)) return console.log(`Skipped: no public data in ${folder}.`);
+  print(DAYS_COLUMNS, await withOberrhein(folder, (inputs) => rowsOf(inputs, runs)));
 }
 
 const SECTIONS: Record<string, () => void | Promise<void>> = {
@@ -210,6 +217,10 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
       ['One worker against two, nine TTI points', ...oneAgainstTwo('tti=1.1:1.5:0.05')],
     ]);
   },
+
+  year: () => onPublicData(yearRows),
+
+  decade: () => onPublicData(decadeRows),
 
   assign() {
     const folder = join(flags.outside, 'public', 'tntp');

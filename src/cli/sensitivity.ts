@@ -1,13 +1,15 @@
 import { sensitivity } from '../studies/sensitivity/sensitivity.js';
 import type { Sensitivity } from '../view/sensitivity/types.js';
 import { factorTable, sensitivityOverview } from '../view/sensitivity/words.js';
+import { compileLess } from './compiler.js';
+import { settingsFrom } from './flags.js';
 import { capacityOptionsFrom, indentedTable, tellStudy, type CapacityFlags } from './study.js';
 import { loadWithWarnings } from './terminal.js';
-import { settingsFrom } from './flags.js';
 
 /** `evhost sensitivity` */
 export async function run(casePath: string, flags: CapacityFlags & { readonly step?: number }): Promise<void> {
   const options = { ...capacityOptionsFrom(flags), step: flags.step };
+  compileLess();
   const study = await loadWithWarnings(casePath, settingsFrom(flags));
   await tellStudy(
     'sensitivity',

@@ -7,7 +7,6 @@ import { assumptionLines } from '../view/assumption-lists.js';
 import type { Overview } from '../view/overview.js';
 import { tableText } from '../view/tables/format.js';
 import type { Rows } from '../view/tables/rows.js';
-import { compileLess } from './compiler.js';
 import { settingsFrom, type SolveFlags } from './flags.js';
 import { print, printError } from './print.js';
 import { warn, withProgress } from './terminal.js';
@@ -80,7 +79,6 @@ export function tellStudy<Found>(
   tellingOf: (found: Found) => Telling,
 ): Promise<void> {
   const saved = savedIn(studyOptionsFrom(flags), `${kind}.json, ${kind}.csv and report.html`);
-  compileLess();
   return printStudy(run, (found, isSaved) => {
     const { overview, body, hasFailed } = tellingOf(found);
     const { headline, description, paragraphs, list, warnings, assumptions } = overview;

@@ -147,10 +147,13 @@ export function readMoments(columns: readonly (readonly unknown[])[]): Moments {
     days: new Set<number>(),
     count: 0,
   }));
+  // Some Unix times also read as dates such as 2025033118, so one that does not decides for all.
+  const isUnix = columns.some((cells) => cells.some((cell) => /^\d{10}$/.test(String(cell)) && readCell(cell)?.isUtc));
+  const read = isUnix ? (cell: unknown) => fromNumber(Number(cell)) : readCell;
   let [utcCells, example] = [0, ''];
   columns.forEach((cells, column) =>
     cells.forEach((cell, row) => {
-      const { days, minutes = 0, isUtc } = (isBlank(cell) ? undefined : readCell(cell)) ?? {};
+      const { days, minutes = 0, isUtc } = (isBlank(cell) ? undefined : read(cell)) ?? {};
       if (!days) return;
       if (isUtc) utcCells++;
       if (!example && new Set(Object.values(days).filter(Number.isFinite)).size > 1) example = String(cell);

@@ -67,6 +67,8 @@ function valuesOf({ table, column, profile, divisor }: Choice, rows: readonly nu
     const cell = column.cells[row];
     if (!isMissing(cell)) values[row] = read(cellUnder(column.header, field, cell), row) as number;
   }
+  if (values.every(Number.isNaN) && !report.failed)
+    report.error({ file, column: column.header }, 'this column has no values: fill it in, or remove it');
   const peak = values.reduce((most, value) => (value > most ? value : most), 0);
   const scale = divisor === 'peak' ? peak || 1 : divisor;
   if (profile !== 'tariff' && !('relative' in field) && peak / scale > usual![1])
@@ -117,6 +119,8 @@ function meansOf({ valueMinutes, minutes }: Sums): number[] {
 function daysOfColumn(choice: Choice, steps: Steps, study: Case, report: Report): Map<number, number[]> {
   const place = { file: choice.table.file, column: choice.column.header };
   const sums = sumsByDay(valuesOf(choice, steps.rows, report), steps, study);
+  // A faulty cell is no gap.
+  if (report.failed) return new Map();
   const [first, last] = [dayOf(steps.starts[steps.rows[0]]), dayOf(steps.starts[steps.rows.at(-1)!])];
   const [days, filled, leftOut] = [new Map<number, number[]>(), [] as number[], [] as number[]];
   for (let day = first; day <= last; day++) {
@@ -184,10 +188,11 @@ export function daysOfSources(
   const choices = chooseColumns(tables, study, series, report);
   report.throwIfFailed();
   const byProfile = [...daysByProfile(choices, study, report)];
+  report.throwIfFailed();
   const all = [...new Set(byProfile.flatMap(([, days]) => [...days.keys()]))].sort((a, b) => a - b);
   const isWhole = (day: number): boolean => byProfile.every(([, days]) => days.has(day));
   const partial = all.filter((day) => !isWhole(day));
-  if (partial.length === all.length && !report.failed) {
+  if (partial.length === all.length) {
     const spans = byProfile.map(
       ([profile, days]) =>
         `${profile} has ${days.size > 0 ? `${days.size}, up to ${dateOf(highest([...days.keys()]))}` : 'none'}`,

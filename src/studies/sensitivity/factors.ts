@@ -147,7 +147,7 @@ export function factorsOf(study: Case): Factor[] {
       (of) => of.roads.backgroundScale,
       noTraffic || (background.length === 0 && 'the case has no background traffic'),
     ),
-    ofFleet(study, 'batteryKwh', 'Energy a charge, by the battery', 'kWh'),
+    ofFleet(study, 'batteryKwh', 'Energy a charge, through battery size', 'kWh'),
     ofFleet(study, 'chargerKw', 'Charger power', 'kW'),
     modeShare(study, 'fixed', 'EVs that charge at once'),
     modeShare(study, 'v2g', 'EVs that can feed back'),

@@ -8,8 +8,8 @@ import { constraintSection } from './constraints.js';
 import { pageHtml, type Section } from './page.js';
 
 /**
- * A study's report. The first screen has the answer and its main figure, so the warnings about the input and the
- * assumptions stand at the end, and the top only counts them. `facts` are rows that say how the study was made.
+ * A study's report. The first screen has the answer and its main figure, so the assumptions and several warnings
+ * about the input stand at the end, and the top only counts them. `facts` are rows that say how the study was made.
  */
 export function studyPage(
   study: StudyOfCase,
@@ -17,7 +17,8 @@ export function studyPage(
   facts: readonly string[][],
   sections: readonly Section[],
 ): string {
-  const { warnings = [], assumptions } = study;
+  const { assumptions, warnings: all = [] } = study;
+  const [urgent, warnings] = all.length > 1 ? [[], all] : [all, []];
   const { changed, assumed } = statementsOf(assumptions);
   const counted = Object.entries({ 'change to your files': changed, assumption: assumed, warning: warnings })
     .filter(([, texts]) => texts.length > 0)
@@ -34,12 +35,16 @@ export function studyPage(
     .map(({ heading, texts }) =>
       overviewHtml({ headline: heading, description: '', paragraphs: [], list: texts, warnings: [] }, 'strong'),
     );
-  return pageHtml(top.headline, overviewHtml({ ...top, assumptions: undefined }, 'h1') + pointer, [
-    ...sections,
-    constraintSection(study.constraints),
-    {
-      heading: 'What this rests on',
-      parts: [`<div id="rests-on">${tableHtml({ columns: ['Input', 'Value'], rows })}</div>`, ...lists],
-    },
-  ]);
+  return pageHtml(
+    top.headline,
+    overviewHtml({ ...top, warnings: [...top.warnings, ...urgent], assumptions: undefined }, 'h1') + pointer,
+    [
+      ...sections,
+      constraintSection(study.constraints),
+      {
+        heading: 'What this rests on',
+        parts: [`<div id="rests-on">${tableHtml({ columns: ['Input', 'Value'], rows })}</div>`, ...lists],
+      },
+    ],
+  );
 }

@@ -239,5 +239,6 @@ export function limitFrequency(study: ScenarioStudy, options: FigureOptions = {}
     showlegend: short.some(Boolean),
     margin: { l: left },
   };
-  return compose(data, layout, { height, ...text });
+  // The legend needs the height of two rows.
+  return compose(data, layout, { height: Math.max(140, height), ...text });
 }

@@ -8,7 +8,10 @@ import type { Sensitivity } from './types.js';
 import { describeCapacity, describeValue } from './words.js';
 
 const MOST_FACTORS = 14;
-const STYLES = { low: { name: 'Lower', colour: COLOURS.blue }, high: { name: 'Higher', colour: COLOURS.orange } };
+const STYLES = {
+  low: { name: 'If it is lower', colour: COLOURS.blue },
+  high: { name: 'If it is higher', colour: COLOURS.orange },
+};
 
 export function tornado(study: Sensitivity, options: FigureOptions = {}): Figure {
   const { capacity } = study;
@@ -64,5 +67,5 @@ export function tornado(study: Sensitivity, options: FigureOptions = {}): Figure
     ],
     margin: { l: left },
   };
-  return compose(data, layout, { height, ...text });
+  return compose(data, layout, { height: Math.max(140, height), ...text });
 }

@@ -15,9 +15,9 @@ export function describeValue({ unit }: SensitivityFactor, value: number): strin
 /** Such as "2,960 (−7.5%)". */
 export function describeCapacity(study: Sensitivity, move: FactorMove): string {
   if (move.capacity === null) return move.status === 'invalid' ? 'not a valid case' : 'the solve failed';
-  const change = changeOf(study, move);
-  const signed = change ? ` (${change > 0 ? '+' : '−'}${Math.abs(100 * change).toFixed(1)}%)` : '';
-  return `${formatNumber(move.capacity)}${signed}`;
+  const change = changeOf(study, move) ?? 0;
+  const size = Math.abs(100 * change).toFixed(1);
+  return `${formatNumber(move.capacity)}${Number(size) > 0 ? ` (${change > 0 ? '+' : '−'}${size}%)` : ''}`;
 }
 
 export const factorTable = (study: Sensitivity): Rows =>
