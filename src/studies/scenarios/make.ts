@@ -9,10 +9,10 @@ import { varyCase } from '../../case/vary.js';
 import { InputError } from '../../errors.js';
 import type { Day, LongSeries } from '../../formats/dated/days.js';
 import { total } from '../../lists.js';
-import type { Distribution, Noise, ScenarioOrigin } from '../../view/scenarios/types.js';
+import { isNoise, type Distribution, type Noise, type ScenarioOrigin } from '../../view/scenarios/types.js';
 import { settingsAt } from '../sweep/axes.js';
 import { randomStream } from './random.js';
-import { checkUncertain, drawValue, isNoise } from './uncertain.js';
+import { checkUncertain, drawValue } from './uncertain.js';
 
 /** Which scenarios to make of a case: its days, random draws, or draws that each take one of the days at random. */
 export interface ScenarioSource {

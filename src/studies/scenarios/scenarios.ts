@@ -5,7 +5,7 @@ import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
 import type { StoreEntry } from '../../host.js';
 import { scenarioRows } from '../../view/scenarios/rows.js';
-import type { ScenarioOutcome, ScenarioStudy } from '../../view/scenarios/types.js';
+import { isNoise, type ScenarioOutcome, type ScenarioStudy } from '../../view/scenarios/types.js';
 import type { CapacityOutcome } from '../../view/study-types.js';
 import { assumptionsBeside, commonOf, layoutOf, summaryTexts } from '../runner/common.js';
 import type { CapacityStudyOptions, Common } from '../runner/common.js';
@@ -16,7 +16,6 @@ import { hostedAtConfidence, type FitTest, type Hosting } from './hosting.js';
 import { makeScenarios, type Scenario, type ScenarioSource } from './make.js';
 import { drawsNeeded, quantileInterval } from './quantile.js';
 import type { ScenarioQuestion } from './tasks.js';
-import { isNoise } from './uncertain.js';
 
 /** What `scenarios` takes. The settings of `solve` apply to every scenario. */
 export interface ScenarioOptions extends ScenarioSource, CapacityStudyOptions {

@@ -7,7 +7,7 @@ import { nearest, quote } from '../../case/spelling.js';
 import type { Case, VehicleClass } from '../../case/types.js';
 import { dottedPath, varyCase } from '../../case/vary.js';
 import { warningsOf } from '../../case/warnings.js';
-import { NOISES, type Distribution, type Noise } from '../../view/scenarios/types.js';
+import { isNoise, NOISES, type Distribution } from '../../view/scenarios/types.js';
 import { pathOf } from '../../view/sweep-limits.js';
 import { settingsAt } from '../sweep/axes.js';
 import { meanOf, sample } from './random.js';
@@ -15,8 +15,6 @@ import { meanOf, sample } from './random.js';
 /** They say what the tables mean, so another value would not be the same case. */
 const NOT_UNCERTAIN = ['format', 'periodMinutes'];
 const MOST_TRIES = 1000;
-
-export const isNoise = (name: string): name is Noise => Object.hasOwn(NOISES, name);
 
 function fieldOf(name: string): Field {
   const path = dottedPath(pathOf(name));

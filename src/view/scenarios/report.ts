@@ -6,7 +6,7 @@ import { tabulate } from '../tables/rows.js';
 import { formatNumber } from '../text.js';
 import { calendar, confidence, datedScenarios, distribution, limitFrequency } from './figures.js';
 import { limitShares } from './rows.js';
-import { NOISES, type Distribution, type Noise, type ScenarioStudy } from './types.js';
+import { isNoise, NOISES, type Distribution, type ScenarioStudy } from './types.js';
 import { nounOf, scenarioCaveats, scenarioOverview, worstRows } from './words.js';
 
 const WORST_SHOWN = 10;
@@ -31,7 +31,7 @@ function originRows({ days, series = {}, draws, seed, uncertain = {} }: Scenario
         ]
       : []),
     ...Object.entries(uncertain).map(([name, of]) => [
-      Object.hasOwn(NOISES, name) ? NOISES[name as Noise] : name,
+      isNoise(name) ? `A factor on ${NOISES[name]}` : name,
       describeDistribution(of),
     ]),
   ];

@@ -7,11 +7,13 @@ export type Distribution =
 
 /** The names under which a factor is drawn for each element of a table. */
 export const NOISES = {
-  'buses.load': "A factor on each bus's load",
-  'profiles.ev': "A factor on each period's arrivals",
-  'evTrips.share': "A factor on each trip's share",
+  'buses.load': "each bus's load",
+  'profiles.ev': "each period's arrivals",
+  'evTrips.share': "each trip's share",
 } as const;
 export type Noise = keyof typeof NOISES;
+
+export const isNoise = (name: string): name is Noise => Object.hasOwn(NOISES, name);
 
 /** How the scenarios of a study were made. */
 export interface ScenarioOrigin {

@@ -6,7 +6,7 @@ import type { CapacityOutcome } from '../study-types.js';
 import { tabulate, type Rows } from '../tables/rows.js';
 import { formatNumber, percent, withSettings } from '../text.js';
 import { drawnColumns, limitShares, weightOf } from './rows.js';
-import type { ScenarioOutcome, ScenarioStudy } from './types.js';
+import { isNoise, NOISES, type ScenarioOutcome, type ScenarioStudy } from './types.js';
 
 export const nounOf = ({ draws }: ScenarioStudy): 'day' | 'draw' => (draws === undefined ? 'day' : 'draw');
 
@@ -42,7 +42,16 @@ function describeAnswer(study: ScenarioStudy, capacity: number): string {
   }
   const others = scenarios.length - hosts.length;
   const rest = others > 0 ? ` The other ${others > 1 ? `${formatNumber(others)} fall` : 'one falls'} short.` : '';
-  return `${formatNumber(hosts.length)} of the ${count(scenarios.length, noun)} can take ${count(capacity, 'EV')}: each has a plan for exactly that many, which keeps every limit in an exact replay.${rest}`;
+  return `${formatNumber(hosts.length)} of the ${count(scenarios.length, noun)} can take ${count(capacity, 'EV')}: each has a plan for exactly that many, verified to keep every limit.${rest}`;
+}
+
+function describeDraws({ draws, days, uncertain = {} }: ScenarioStudy): string[] {
+  const drawn = Object.keys(uncertain).map((name) => (isNoise(name) ? NOISES[name] : name));
+  const parts = [
+    days && `one of the ${count(days, 'day')}, taken at random`,
+    drawn.length > 0 && `random values for ${listed(drawn)}`,
+  ];
+  return draws ? [`A draw is the case with ${parts.filter(Boolean).join(', and ')}.`] : [];
 }
 
 function describeInterval({ interval, drawsNeeded, draws, confidence }: ScenarioStudy): string[] {
@@ -126,7 +135,10 @@ export function scenarioOverview(study: ScenarioStudy): Overview {
       capacity === null
         ? without
         : `${name} hosts ${count(capacity, 'EV')} ${perCycle(study)} ${inShare(study, confidence)}`,
-    paragraphs: capacity === null ? [] : [describeAnswer(study, capacity), ...describeInterval(study), FORESIGHT],
+    paragraphs:
+      capacity === null
+        ? []
+        : [[...describeDraws(study), describeAnswer(study, capacity)].join(' '), ...describeInterval(study), FORESIGHT],
     list: isShard ? [] : describeSpread(study),
     warnings: [...scenarioCaveats(study), ...(study.warnings ?? [])],
     description: study.description,
