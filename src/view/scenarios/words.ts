@@ -49,7 +49,7 @@ function describeDraws({ draws, days, uncertain = {} }: ScenarioStudy): string[]
   const drawn = Object.keys(uncertain).map((name) => (isNoise(name) ? NOISES[name] : name));
   const parts = [
     days && `one of the ${count(days, 'day')}, taken at random`,
-    drawn.length > 0 && `random values for ${listed(drawn)}`,
+    drawn.length > 0 && `random values for ${new Intl.ListFormat('en-GB').format(drawn)}`,
   ];
   return draws ? [`A draw is the case with ${parts.filter(Boolean).join(', and ')}.`] : [];
 }
