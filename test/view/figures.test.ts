@@ -4,12 +4,32 @@ import { ODD, ODDER, result, sweepOf } from './sample.js';
 
 const trace = (figure: Figure, name: string) => figure.data.findLast((t) => t.name === name)!;
 const words = (figure: Figure) => figure.layout.annotations.map((a: { text: string }) => a.text).join(' ');
-const { chart, compare, sensitivity, heatMap, ...ofResult } = figures;
+const { chart, compare, sensitivity, heatMap, tornado, ...others } = figures;
+const { distribution, confidence, calendar, limitFrequency, ...ofResult } = others;
 const sweep = sweepOf([1, 1.1, 1.2, 1.3, 1.4], [0, 1]);
+const about = { caseName: sweep.caseName, description: sweep.description, settings: {}, capacity: 500 };
+const outcome = (capacity: number) => ({ capacity, status: 'converged', binding: result.binding, value: 1 }) as const;
+const year = {
+  ...about,
+  confidence: 0.5,
+  scenarios: [400, 500].map((capacity, k) => ({
+    ...outcome(capacity),
+    name: ODD,
+    day: `202${k}-12-31`,
+    weight: 0.5,
+    hosts: k > 0,
+  })),
+};
+const factors = [{ name: ODD, label: ODDER, unit: '', value: 1, low: outcome(400), high: outcome(600) }];
 const all = {
   ...Object.fromEntries(Object.entries(ofResult).map(([name, make]) => [name, make(result)])),
   sensitivity: sensitivity(sweep),
   heatMap: heatMap(sweep),
+  tornado: tornado({ ...about, binding: [], step: 0.05, factors, skipped: [] }),
+  distribution: distribution(year),
+  confidence: confidence(year),
+  calendar: calendar(year),
+  limitFrequency: limitFrequency(year),
   compare: compare({ [ODD]: result, [ODDER]: result }),
 };
 
@@ -17,7 +37,11 @@ describe.each(Object.entries(all))('figures.%s', (name, figure) => {
   it('has data, a title, labelled axes and the description, and no markup from the case', () => {
     expect(figure.data.length).toBeGreaterThan(0);
     expect(figure.layout.title.text).not.toBe('');
-    const axes = { map: [], compare: ['xaxis'] }[name] ?? ['xaxis', 'yaxis'];
+    const bars = ['xaxis'];
+    const axes = { map: [], calendar: [], compare: bars, tornado: bars, limitFrequency: bars }[name] ?? [
+      'xaxis',
+      'yaxis',
+    ];
     for (const axis of axes) expect(figure.layout[axis].title.text).not.toBe('');
     expect(words(figure)).toContain('A reconstruction');
     const json = JSON.stringify(figure, (key, value) => (key === 'legendgroup' ? undefined : value));

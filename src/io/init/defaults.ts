@@ -38,20 +38,11 @@ export const changed = (text: string, about: string): Assumption => ({ ...assume
 /** A class may replace each value of the fleet. */
 const ofFleet = (...keys: string[]): string => keys.map((key) => `fleet.${key} vehicles.${key}`).join(' ');
 
-const ENERGY = assumed(
-  `Each EV has a battery of ${FLEET.batteryKwh} kWh, sets out at ${100 * FLEET.socStart}% and charges to ${100 * FLEET.socTarget}% (fleet in the settings).`,
-  ofFleet('batteryKwh', 'socStart', 'socTarget'),
-);
-const TIMES = assumed(
-  'The times of the EVs are made up: most set out between 16:00 and 20:00 (ev in the profiles).',
-  'profiles.ev',
-);
-
-/** Those that a charging log makes needless. */
-export const WITHOUT_LOG = [ENERGY, TIMES];
-
 export const ASSUMPTIONS = [
-  ENERGY,
+  assumed(
+    `Each EV has a battery of ${FLEET.batteryKwh} kWh, sets out at ${100 * FLEET.socStart}% and charges to ${100 * FLEET.socTarget}% (fleet in the settings).`,
+    ofFleet('batteryKwh', 'socStart', 'socTarget'),
+  ),
   assumed(`Each charger gives ${FLEET.chargerKw} kW (fleet.chargerKw).`, `${ofFleet('chargerKw')} stations.chargerKw`),
   assumed(`Charging is ${100 * FLEET.chargeEfficiency}% efficient (fleet.chargeEfficiency).`, 'fleet.chargeEfficiency'),
   assumed(
@@ -62,7 +53,10 @@ export const ASSUMPTIONS = [
     'The loads follow a made-up day, and reach their values in the file at 18:00 (load in the profiles).',
     'profiles.load',
   ),
-  TIMES,
+  assumed(
+    'The times of the EVs are made up: most set out between 16:00 and 20:00 (ev in the profiles).',
+    'profiles.ev',
+  ),
   assumed(`Energy costs ${TARIFF} ${CURRENCY} a kWh all day (tariff in the profiles).`, 'profiles.tariff currency'),
   assumed('Each station gets the same number of EVs, and no prices steer the drivers.', 'evTrips.share pricing'),
   assumed('No station has a limit of its own (stations).', 'stations.maxKw stations.chargers'),

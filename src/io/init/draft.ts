@@ -10,11 +10,11 @@ import { parseTntpNodes } from '../../formats/tntp/index.js';
 import { readTntpNetwork, readTntpTrips } from '../networks.js';
 import type { Assumption, Bus } from '../../case/types.js';
 import { InputError, printWarning } from '../../errors.js';
-import { assumed, ASSUMPTIONS, CURRENCY, DAY, FLEET, TARIFF, WITHOUT_LOG } from './defaults.js';
+import { assumed, ASSUMPTIONS, CURRENCY, DAY, FLEET, TARIFF } from './defaults.js';
 import { generationOf } from './generation.js';
 import { fitGrid, readOwnGrid } from './grid.js';
 import { fitRoads } from './roads.js';
-import { fleetOfLog } from './sessions.js';
+import { fleetOfLog, isAnsweredByLog } from './sessions.js';
 
 /** The files and stations that {@link initCase} makes a case of. */
 export interface InitOptions extends CaseOptions {
@@ -176,11 +176,10 @@ export async function draftCase(options: InitOptions): Promise<{ files: Files; a
     ? [assumed('The batteries of the grid file are run in whatever way hosts most EVs.', 'storage.mw')]
     : [];
   const ofRoads = roadFit?.assumptions ?? [NO_ROADS];
-  const ofFleet = logged
-    ? [...logged.assumptions, ...ASSUMPTIONS.filter((each) => !WITHOUT_LOG.includes(each))]
-    : ASSUMPTIONS;
+  const usual = [...ASSUMPTIONS, ...ofRoads];
+  const ofEvs = logged ? [...logged.assumptions, ...usual.filter((each) => !isAnsweredByLog(each))] : usual;
   return {
     files,
-    assumptions: [...gridFit.assumptions, ...generation.assumptions, ...batteries, ...ofFleet, ...ofRoads],
+    assumptions: [...gridFit.assumptions, ...generation.assumptions, ...batteries, ...ofEvs],
   };
 }

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { pathsOf } from '../../case/assumptions.js';
 import { MINUTES_A_DAY } from '../../case/clock.js';
 import { defineCase } from '../../case/define.js';
 import { Report, type CaseOptions } from '../../case/report.js';
@@ -29,6 +30,10 @@ const STAYS = [
 const FEW_SESSIONS = 100;
 /** So that a class which is made adjustable can still charge a little more, or a little slower. */
 const SPARE_TIME = 1.25;
+
+/** Whether a log takes the place of one of `init`'s usual assumptions. */
+export const isAnsweredByLog = (assumption: Assumption): boolean =>
+  pathsOf(assumption).some((path) => ['vehicles.socStart', 'vehicles.kwhPerKm', 'profiles.ev'].includes(path));
 
 const meanKwh = (sessions: readonly Session[]): number => total(sessions.map(({ kwh }) => kwh)) / sessions.length;
 
