@@ -87,6 +87,18 @@ describe('dates', () => {
     expect(read(csv(rowsOf(dates, hourEnding), 'Date;Hour;load')).days).toEqual(expected);
   });
 
+  it('reads a date that stands only in its first row, or in a column for each part', () => {
+    const dates = moments('2025-06-01T00:00', 48);
+    const once = (date: Date) => `${date.getUTCHours() > 0 ? '' : iso(date).slice(0, 10)};${iso(date).slice(11)}`;
+    const inParts = (count: number) => (date: Date) => iso(date).split(/\D/).map(Number).slice(0, count).join(';');
+    for (const text of [
+      csv(rowsOf(dates, once), 'date;time;load'),
+      csv(rowsOf(dates, inParts(4)), 'YEAR;MO;DY;HR;load'),
+      csv(rowsOf(dates, inParts(5)), 'Year;Month;Day;Hour;Minute;load'),
+    ])
+      expect(read(text)).toEqual(read(csv(rowsOf(dates))));
+  });
+
   it('takes times from 01:00 to 24:00 for the ends of their hours', () => {
     const rows = counting(0).map((load, hour) => `2025-06-01 ${two(hour + 1)}:00;${load}`);
     expect(read(csv(rows))).toMatchObject({
@@ -175,6 +187,18 @@ describe('files and columns', () => {
     const { days, warnings } = read(text);
     expect(days).toEqual(clean);
     expect(warnings.join('\n')).toMatch(/row 6: .*second header[^]*ignored: State[^]*row 55, Zeit: .*no time/);
+  });
+
+  it('takes neither a title as wide as the header for it, nor the parts of a date for the date', () => {
+    expect(read(`Site;Mill Lane\n${csv(rows)}`).days).toEqual(clean);
+    expect(
+      read(
+        csv(
+          rows.map((row) => `2025;6;2;${row}`),
+          'year;month;day;time;load',
+        ),
+      ).days,
+    ).toEqual(clean);
   });
 
   it('takes named columns, percentages and values over their peak', () => {

@@ -82,7 +82,8 @@ export function stepsOf(table: DatedTable, report: Report): Steps {
   const rows = withoutRepeats(table, sorted, starts, report);
   report.throwIfFailed();
   const pauses = rows.slice(1).map((row, k) => Math.round(60 * (starts[row] - starts[rows[k]])) / 60);
-  const usualMinutes = commonest(pauses.filter(Boolean));
+  // A meter's times are often a few seconds off.
+  const usualMinutes = commonest(pauses.filter(Boolean).map((pause) => (pause > 4 ? Math.round(pause) : pause)));
   if (usualMinutes === undefined || usualMinutes >= MINUTES_A_DAY) {
     const found = usualMinutes ? `its rows are ${rounded(usualMinutes / 60)} hours apart` : 'it has only one time';
     refuse(

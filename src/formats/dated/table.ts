@@ -3,9 +3,11 @@ import { enforceLimit } from '../../case/limits.js';
 import { Fault, inferStyle, parseNumber, type NumberStyle } from '../../case/numbers.js';
 import { refuse, type Report } from '../../case/report.js';
 import { plainName } from '../../case/spelling.js';
+import { top } from '../../lists.js';
 import { withMergesFilled, type Sheet, type SheetRow } from '../sheets/cells.js';
 import { csvStart, eachCsvRow } from '../sheets/csv.js';
 import { HEADER_ROWS } from '../sheets/sheet.js';
+import { datePartsJoiner } from './date-parts.js';
 import { dateKind, readMoments, timeOfDay } from './dates.js';
 
 /** CSV text, or a worksheet. */
@@ -74,22 +76,27 @@ function layoutBelow(header: SheetRow, body: readonly SheetRow[]): Layout | unde
   return { header, firstLine: first.line, times };
 }
 
-/** The header is the fullest row above the dates. Titles are shorter, and a row of units comes after it. */
+/**
+ * The header has no date itself, and dates follow it closely. A title above it or a row of units below it may do likewise,
+ * so the fullest such row is taken, and of those the first that names its dates as such.
+ */
 function layoutOf({ rows }: Sheet): Layout | undefined {
-  const start = rows.slice(0, HEADER_ROWS);
+  const first = rows.slice(0, HEADER_ROWS);
+  const start = first.map(datePartsJoiner(first));
   const widest = Math.max(0, ...start.slice(-10).map(filledCount));
-  const hasDate = ({ cells }: SheetRow): boolean => cells.some((cell) => dateKind(cell));
-  const headers = start
-    .slice(0, start.findLastIndex((row) => !hasDate(row) && start.indexOf(row) < start.findLastIndex(hasDate)) + 1)
-    .filter((row) => !hasDate(row) && row.cells.length > 1)
-    .sort((a, b) => Math.min(widest, filledCount(b)) - Math.min(widest, filledCount(a)));
-  for (const header of headers) {
-    const below = start.slice(start.indexOf(header) + 1);
-    // A line about the file, such as "Site, Mill Lane", may be as full as the header. Dates do not follow it closely.
-    const layout = below.slice(0, 3).some(hasDate) ? layoutBelow(header, below) : undefined;
-    if (layout) return layout;
-  }
-  return undefined;
+  const hasDate = start.map(({ cells }) => cells.some((cell) => dateKind(cell)));
+  const layouts = start.flatMap((row, k) => {
+    const mayBeHeader = !hasDate[k] && row.cells.length > 1 && hasDate.slice(k, k + 4).includes(true);
+    return (mayBeHeader && layoutBelow(row, start.slice(k + 1))) || [];
+  });
+  const scoreOf = ({ header, times: [[date]] }: Layout): number => {
+    const name = headerText(header.cells[date]);
+    // pandas leaves the header of its dates empty.
+    return (
+      2 * Math.min(widest, filledCount(header) + Number(name === '')) + Number(name === '' || TIME_HEADER.test(name))
+    );
+  };
+  return top(layouts, 1, scoreOf)[0];
 }
 
 export const hasDatedTable = (sheet: Sheet): boolean => layoutOf(sheet) !== undefined;
@@ -114,7 +121,9 @@ export function readDatedTable(source: DatedSource, isWanted: (header: string) =
   const timed = layout.times.flat();
   const kept = [...headers.keys()].filter((at) => timed.includes(at) || isWanted(headers[at]));
   const lines: number[] = [];
-  const take = ({ line, cells }: SheetRow): void => {
+  const joined = datePartsJoiner(start.rows.slice(0, HEADER_ROWS));
+  const take = (row: SheetRow): void => {
+    const { line, cells } = joined(row);
     if (line <= layout.header.line) return;
     const isUnits = line < layout.firstLine && !cells.some((cell) => /^[+-]?[\d.,]+$/.test(String(cell)));
     if (isUnits || headers.every((header, at) => header === headerText(cells[at])))
@@ -163,6 +172,11 @@ export function momentsOf({ file }: DatedTable, columns: readonly TimeColumn[], 
   return columns.map(({ clock }, k) => {
     if (!clock) return moments[k];
     const minutesOf = clockReader(clock);
-    return moments[k].map((moment, row) => moment + minutesOf(clock.cells[row]));
+    // A spreadsheet may give a date only in the first of its rows. Beside a start, an empty end is no such thing.
+    let date = NaN;
+    return moments[k].map((moment, row) => {
+      if (columns.length > 1 || !isBlank(columns[k].cells[row])) date = moment;
+      return date + minutesOf(clock.cells[row]);
+    });
   });
 }
