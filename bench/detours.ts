@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { InfeasibleError, loadCase, solve, type Case, type Result } from '../src/index.js';
+import { loadCase, solve, varyCase, type Case, type Result } from '../src/index.js';
 import { timedEvhost, type Row } from './process.js';
-import { detourTown, reordered } from './towns.js';
+import { detourTown, reordered, type TtiOf } from './towns.js';
 
 const path = (name: string): string => fileURLToPath(new URL(`cases/detours/${name}`, import.meta.url));
 
@@ -20,10 +20,10 @@ export const DETOURS = readFileSync(path('expected.csv'), 'utf8')
   }));
 
 /** The case as it is and in four other row orders. The benchmark fails if any is under 98% of the best. */
-async function inFiveOrders(label: string, study: Case, tti: number, known?: number): Promise<Row> {
+async function inFiveOrders(label: string, study: Case, known?: number): Promise<Row> {
   const capacities: number[] = [];
   for (const ordered of [study, ...[1, 2, 3, 4].map((seed) => reordered(study, seed))]) {
-    capacities.push((await solve(ordered, { tti, leastCost: false, upperBound: false })).capacity);
+    capacities.push((await solve(ordered, { leastCost: false, upperBound: false })).capacity);
   }
   const [least, most] = [Math.min(...capacities), Math.max(...capacities)];
   const part = least / Math.max(most, known ?? 0);
@@ -34,20 +34,18 @@ async function inFiveOrders(label: string, study: Case, tti: number, known?: num
 export async function detourRows(): Promise<Row[]> {
   const rows: Row[] = [];
   for (const { label, args, best } of DETOURS)
-    rows.push(await inFiveOrders(label, await loadCase(args[0]), Number(args[2]), best));
+    rows.push(await inFiveOrders(label, varyCase(await loadCase(args[0]), { tti: Number(args[2]) }), best));
   return rows;
 }
 
-/** The first twenty towns from seed 2000 on whose roads carry their other traffic, at three TTI limits by turns. */
-export async function townRows(): Promise<Row[]> {
+/** The first of forty seeds for each kind of limit. The search was tuned on other seeds. */
+const FIRST_SEEDS: Record<TtiOf, number> = { link: 7000, trip: 7100, network: 7200 };
+
+export async function townRows(ttiOf: TtiOf): Promise<Row[]> {
   const [base, rows] = [await loadCase(path('town-31')), [] as Row[]];
-  for (let seed = 2000; rows.length < 20; seed++) {
-    const tti = [1.12, 1.2, 1.3][seed % 3];
-    try {
-      rows.push(await inFiveOrders(`${seed} --tti ${tti}`, detourTown(base, seed), tti));
-    } catch (error) {
-      if (!(error instanceof InfeasibleError)) throw error;
-    }
+  for (let seed = FIRST_SEEDS[ttiOf]; rows.length < 40; seed++) {
+    const town = detourTown(base, seed, ttiOf);
+    rows.push(await inFiveOrders(`${seed}: ${town.nodes.length} nodes, ${ttiOf} ${town.roads.ttiMax}`, town));
   }
   return rows;
 }

@@ -2,21 +2,26 @@ import { defineCase } from '../src/case/define.js';
 import type { Case } from '../src/case/types.js';
 import { seeded } from '../test/support/random-case.js';
 
-/** A made-up town with detours: new roads, stations and trips on the grid and the day of `base`. */
-export function detourTown(base: Case, seed: number): Case {
+export type TtiOf = NonNullable<Case['roads']['ttiOf']>;
+
+/** Limits at which the roads of such towns mostly hold N below what their grid hosts. */
+const LIMITS: Record<TtiOf, number[]> = { link: [1.12, 1.2, 1.3], trip: [1.05, 1.1, 1.2], network: [1.02, 1.05, 1.1] };
+
+/** A made-up town of 9 to 30 road nodes: new roads, stations, trips and limit, on the grid and the day of `base`. */
+export function detourTown(base: Case, seed: number, ttiOf: TtiOf): Case {
   const { between, whole, pick } = seeded(seed);
-  const [width, height] = [pick([5, 6]), pick([4, 5])];
+  const [width, height, size] = [3 + whole(4), 3 + whole(3), pick([0.5, 1])];
   const node = (): number => 1 + whole(width * height);
   const road = (from: number, to: number): object => {
     const km = between(1.2, 3.2);
-    return { from, to, km, minutes: km * between(1.2, 2), capacityPerHour: between(220, 440), twoWay: true };
+    return { from, to, km, minutes: km * between(1.2, 2), capacityPerHour: size * between(220, 440), twoWay: true };
   };
   const links = Array.from({ length: width * height }, (_, k) => [
     ...(k % width < width - 1 ? [road(k + 1, k + 2)] : []),
     ...(k + width < width * height ? [road(k + 1, k + 1 + width)] : []),
   ]).flat();
   const loadBuses = base.buses.filter(({ pMw }) => pMw > 0);
-  const stations = Array.from({ length: pick([5, 6]) }, (_, k) => {
+  const stations = Array.from({ length: 3 + whole(4) }, (_, k) => {
     return {
       id: `S${k + 1}`,
       node: node(),
@@ -25,15 +30,17 @@ export function detourTown(base: Case, seed: number): Case {
       quality: between(0.3, 0.85),
     };
   });
-  const evTrips = Array.from({ length: 5 + whole(4) }, node).flatMap((origin) =>
+  const evTrips = Array.from({ length: 3 + whole(6) }, node).flatMap((origin) =>
     [0, 1].map(() => ({ origin, station: pick(stations).id, share: between(1, 3) })),
   );
-  const fuelTrips = Array.from({ length: 12 + whole(7) }, () => ({
+  const fuelTrips = Array.from({ length: 4 + whole(15) }, () => ({
     origin: node(),
     destination: node(),
     share: between(1, 3),
   }));
-  return defineCase({ ...base, name: `town-${seed}`, nodes: [], links: links as never, stations, evTrips, fuelTrips });
+  const roads = { ...base.roads, ttiOf, ttiMax: pick(LIMITS[ttiOf]), fuelPerEv: pick([1, 3]) };
+  const tables = { nodes: [], links: links as never, stations, evTrips, fuelTrips };
+  return defineCase({ ...base, name: `town-${seed}`, roads, ...tables });
 }
 
 /** The same case with the rows of its road, station and trip tables in another order, and its nodes and stations renamed. */

@@ -1,6 +1,7 @@
 import type { Case } from '../case/types.js';
 import type { LimitKind, LimitName } from '../result/types.js';
 import type { DayFlows, OdPair, TrafficDay } from '../traffic/day.js';
+import type { Equilibrium } from '../traffic/equilibrium.js';
 import {
   flowAtDelay,
   flowLimitPerHour,
@@ -27,10 +28,10 @@ export interface RoadLimit {
   readonly curve: Curve;
   readonly link?: number;
   readonly pair?: number;
-  /** `flows` must be the last equilibrium. */
-  readonly level: (flows: DayFlows, period: number) => number;
-  /** By pair: ∂(level) / ∂(assigned rate), likewise. */
-  readonly gradient: (flows: DayFlows, period: number) => Float64Array;
+  /** At one period's equilibrium, in which `departures` set out by pair. */
+  readonly level: (traffic: Equilibrium, departures: Float64Array) => number;
+  /** By link: ∂(level) / ∂(flow). Absent where the level is the rate of `pair` itself. */
+  readonly slopes?: (traffic: Equilibrium) => Float64Array;
 }
 
 /** The case names the pairs of fuel and background traffic, and those of EVs to their preferred station. */
@@ -73,7 +74,7 @@ export class RoadLimits {
     study: Case,
     roads: RoadNetwork,
     pairs: readonly NamedPair[],
-    day: TrafficDay | undefined,
+    private readonly day: TrafficDay | undefined,
     empty: DayFlows,
   ) {
     const { ttiAllowance } = study.roads;
@@ -95,13 +96,24 @@ export class RoadLimits {
     });
   }
 
-  /** By period and limit, at the last equilibrium. */
-  levels(flows: DayFlows): Float64Array[] {
-    return flows.minutes.map((_, period) => {
+  /** By period and limit. `flows` must be the last equilibrium. */
+  levels({ demand }: DayFlows): Float64Array[] {
+    return demand.map((departures, period) => {
       const levels = new Float64Array(this.all.length);
-      for (let k = 0; k < levels.length; k++) levels[k] = this.all[k].level(flows, period);
+      for (let k = 0; k < levels.length; k++) levels[k] = this.all[k].level(this.day!.periods[period], departures);
       return levels;
     });
+  }
+
+  /** By pair: ∂(Σ weight · level) / ∂(assigned rate), for some limits with their weights. */
+  gradient(traffic: Equilibrium, weights: readonly (readonly [limit: number, weight: number])[]): Float64Array {
+    const [byLink, own] = [traffic.links.flow, traffic.rate].map(({ length }) => new Float64Array(length));
+    for (const [limit, weight] of weights) {
+      const { slopes, pair } = this.all[limit];
+      if (slopes) slopes(traffic).forEach((slope, link) => (byLink[link] += weight * slope));
+      else own[pair!] += weight;
+    }
+    return traffic.flowSensitivity(byLink).map((slope, pair) => slope + own[pair]);
   }
 
   /** d(level) / d(index) at a limit. At an index of 1 that is infinite, so the first step of 0.01 stands in for it. */
@@ -113,14 +125,15 @@ export class RoadLimits {
 }
 
 /** t / t₀ ≤ TTImax, on each link whose time depends on its flow. */
-function linkLimits({ case: { links, roads }, day }: Setting): RoadLimit[] {
+function linkLimits({ case: { links, roads } }: Setting): RoadLimit[] {
   return links.flatMap((curve, link): RoadLimit[] => {
     const { id: element, ttiMax: stated = roads.ttiMax } = curve;
     if (!isCongestible(curve) || stated === 'none') return [];
     const name = curve.ttiMax === undefined ? 'ttiMax' : 'tti_max';
-    const level: RoadLimit['level'] = (flows, period) => flows.linkFlowPerHour[period][link];
-    const gradient: RoadLimit['gradient'] = (_, period) => day.flowSensitivity(period, only(link, links.length));
-    return [{ kind: 'road', element, name, stated, unit: 1, curve, link, level, gradient }];
+    const level: RoadLimit['level'] = (traffic) => traffic.links.flow[link];
+    return [
+      { kind: 'road', element, name, stated, unit: 1, curve, link, level, slopes: () => only(link, links.length) },
+    ];
   });
 }
 
@@ -133,20 +146,19 @@ function tripLimits({ case: study, roads, pairs, day }: Setting): RoadLimit[] {
 }
 
 /** Σ x·t / Σ x·t₀ ≤ TTImax, over all links. */
-function networkLimit({ case: { links, roads }, roads: { fixedCost }, day }: Setting): RoadLimit[] {
+function networkLimit({ case: { links, roads }, roads: { fixedCost } }: Setting): RoadLimit[] {
   const totals = (flows: Float64Array): { delay: number; free: number } => {
     const free = flows.reduce((sum, x, a) => sum + x * fixedCost[a], 0);
     const lost = flows.reduce((sum, x, a) => sum + x * fixedCost[a] * relativeDelay(links[a], x), 0);
     return { delay: free > 0 ? lost / free : 0, free };
   };
-  const level: RoadLimit['level'] = ({ linkFlowPerHour }, period) => levelOf(totals(linkFlowPerHour[period]).delay);
-  const gradient: RoadLimit['gradient'] = ({ linkFlowPerHour }, period) => {
-    const { delay, free } = totals(linkFlowPerHour[period]);
-    const byLink = linkFlowPerHour[period].map((x, a) => {
-      const marginal = relativeDelay(links[a], x) + x * indexSlope(links[a], x);
-      return free > 0 ? (levelSlope(delay) * fixedCost[a] * (marginal - delay)) / free : 0;
-    });
-    return day.flowSensitivity(period, byLink);
+  const level: RoadLimit['level'] = ({ links: { flow } }) => levelOf(totals(flow).delay);
+  const slopes: RoadLimit['slopes'] = ({ links: { flow } }) => {
+    const { delay, free } = totals(flow);
+    const perDelay = free > 0 ? levelSlope(delay) / free : 0;
+    return flow.map(
+      (x, a) => perDelay * fixedCost[a] * (relativeDelay(links[a], x) + x * indexSlope(links[a], x) - delay),
+    );
   };
   return [
     {
@@ -157,7 +169,7 @@ function networkLimit({ case: { links, roads }, roads: { fixedCost }, day }: Set
       unit: 1,
       curve: TYPICAL_ROAD,
       level,
-      gradient,
+      slopes,
     },
   ];
 }
@@ -174,13 +186,13 @@ function durationLimits({ case: study, roads, pairs, day }: Setting): RoadLimit[
     const stated = Math.abs(ratio - 1) < ROUNDING ? 1 : ratio;
     if (unit === 0 || stated < 1 || (hasOneLimit && stated >= ttiMax)) return [];
     const trip = { ...tripIndex(roads, ends, pair, day), name: 'periodMinutes', stated, unit } as const;
-    const level: RoadLimit['level'] = (flows, period) =>
-      flows.demand[period][pair] > 0 ? trip.level(flows, period) : 0;
+    const level: RoadLimit['level'] = (traffic, departures) =>
+      departures[pair] > 0 ? trip.level(traffic, departures) : 0;
     if (stated > 1) return [{ ...trip, level }];
     // With no time to spare nobody may make the trip, and its roads are then free for others.
-    const ownPerHour: RoadLimit['level'] = (flows, period) =>
-      trip.level(flows, period) > 0 ? day.assignedPerHour(period)[pair] : 0;
-    return [{ ...trip, level: ownPerHour, gradient: () => only(pair, pairs.length) }];
+    const ownPerHour: RoadLimit['level'] = (traffic, departures) =>
+      trip.level(traffic, departures) > 0 ? traffic.rate[pair] : 0;
+    return [{ ...trip, level: ownPerHour, slopes: undefined }];
   });
 }
 
@@ -192,25 +204,25 @@ function tripIndex(
   day: TrafficDay,
 ): Omit<RoadLimit, 'name' | 'stated' | 'unit'> {
   const freeMinutes = day.freeMinutes[pair];
-  const route = (period: number): readonly number[] => day.routes(period, pair)[0].links;
-  const delay = ({ minutes, linkFlowPerHour }: DayFlows, period: number): number => {
-    const whole = minutes[period][pair] / freeMinutes - 1;
+  const route = (traffic: Equilibrium): readonly number[] => traffic.routes(pair)[0].links;
+  const delay = (traffic: Equilibrium): number => {
+    const whole = traffic.leastCost[pair] / freeMinutes - 1;
     if (whole > ROUNDING) return whole;
     // A limit of 1 leaves no room, so it must see the least delay.
-    const lost = (a: number): number => links[a].minutes * relativeDelay(links[a], linkFlowPerHour[period][a]);
-    return Math.min(ROUNDING, route(period).reduce((sum, a) => sum + lost(a), 0) / freeMinutes);
+    const lost = (a: number): number => links[a].minutes * relativeDelay(links[a], traffic.links.flow[a]);
+    return Math.min(ROUNDING, route(traffic).reduce((sum, a) => sum + lost(a), 0) / freeMinutes);
   };
   return {
     kind: 'trip',
     element: `${nodeIds[origin]} to ${nodeIds[destination]}`,
     curve: TYPICAL_ROAD,
     pair,
-    level: (flows, period) => levelOf(delay(flows, period)),
-    gradient(flows, period) {
-      const [byLink, perMinute] = [new Float64Array(links.length), levelSlope(delay(flows, period)) / freeMinutes];
-      for (const a of route(period))
-        byLink[a] = perMinute * links[a].minutes * indexSlope(links[a], flows.linkFlowPerHour[period][a]);
-      return day.flowSensitivity(period, byLink);
+    level: (traffic) => levelOf(delay(traffic)),
+    slopes(traffic) {
+      const [byLink, perMinute] = [new Float64Array(links.length), levelSlope(delay(traffic)) / freeMinutes];
+      for (const a of route(traffic))
+        byLink[a] = perMinute * links[a].minutes * indexSlope(links[a], traffic.links.flow[a]);
+      return byLink;
     },
   };
 }

@@ -1,3 +1,4 @@
+import { lowest } from '../lists.js';
 import type { System } from '../model/system.js';
 import type { DayFlows } from '../traffic/day.js';
 import { departuresOf, type Pattern } from './pattern.js';
@@ -14,20 +15,24 @@ export interface RoadState {
   readonly load: number;
   /** How many vehicles would fit if levels grew in proportion. */
   readonly fitting: number;
+  /** The same in each period. */
+  readonly fittingIn: readonly number[];
 }
 
 /** Fewer vehicles than this are none. */
 export const FEWEST_VEHICLES = 1e-3;
 
-export const fits = ({ load }: RoadState): boolean => load <= 1 + ROADS.overload;
+/** The search leaves a final plan some of the overload, since rounding N and a finer equilibrium move the levels. */
+export const fits = ({ load }: RoadState, isFinal: boolean = false): boolean => load <= 1 + ROADS.overload * (isFinal ? 1 : 0.5);
 
 /** The exact equilibrium, to the relative `gap`. `system.traffic` then stands at it. */
 export function loadRoads(system: System, pattern: Pattern, vehicles: number, gap: number): RoadState {
   const { maxLevel, emptyLevels } = system.roadLimits;
   const flows = system.traffic.solve(departuresOf(system, pattern, vehicles), { gap });
   const levels = system.roadLimits.levels(flows);
-  let [load, factor] = [0, Infinity];
-  levels.forEach((byLimit, period) => {
+  let load = 0;
+  const fittingIn = levels.map((byLimit, period) => {
+    let factor = Infinity;
     const [most, base] = [maxLevel[period], emptyLevels[period]];
     for (let k = 0; k < most.length; k++) {
       if (byLimit[k] <= ROADS.tracePerHour) continue;
@@ -35,8 +40,9 @@ export function loadRoads(system: System, pattern: Pattern, vehicles: number, ga
       const added = byLimit[k] - base[k];
       if (added > ROADS.overload * most[k]) factor = Math.min(factor, (most[k] - base[k]) / added);
     }
+    return vehicles > 0 ? Math.max(0, vehicles * factor) : 0;
   });
-  return { pattern, vehicles, flows, levels, load, fitting: vehicles > 0 ? Math.max(0, vehicles * factor) : 0 };
+  return { pattern, vehicles, flows, levels, load, fitting: lowest(fittingIn), fittingIn };
 }
 
 /**

@@ -88,6 +88,8 @@ export const ROADS = {
   watchedLevel: 0.8,
   /** The equilibrium is first linearised at a demand that is at most this much too large for the roads. */
   slack: 0.1,
+  /** A slight overload that a flat tangent cannot mend costs at most about this part of N. */
+  mostLoss: 0.1,
 } as const;
 
 /** The passes of the fast method. */
@@ -100,14 +102,11 @@ export const SEARCH = {
   /** While the roads carry this much less than the master thinks, its transfers say little about the prices needed. */
   roadsUnsettled: 0.05,
   maxPasses: 80,
-  /** Passes without a better point after which the search is cycling: widely, or within `narrowCycle` of the best. */
-  patience: 12,
+  /** After so many passes without a better point the search is cycling. Within `narrowCycle` of the best, it has converged. */
   narrowPatience: 4,
   narrowCycle: 5e-3,
-  /** The factor on the trust region in each pass that gains nothing for sure. */
-  stepShrinkage: 0.6,
   /** If the prices or the roads cost more of N than this, they are searched again. */
-  restartLoss: 0.02,
+  restartLoss: 0.01,
 } as const;
 
 /** The search of single periods, where roads limit N. */
@@ -121,6 +120,7 @@ export const SPILL = {
   /** Of N. */
   precision: 4e-3,
   leastGain: 3e-3,
+ bias: 0.02,
   /** The factor between two trials of N. A start's first trial is up to `reach` strides above the best. */
   stride: 1.1,
   reach: 4,
@@ -133,12 +133,29 @@ export const SPILL = {
   leastRelief: 0.02,
   /** How many of the transfers that the prices fail to buy are each tried at the head of the list. */
   priceTries: 20,
-  /** The master comes to a proposal in at most this many steps, each moving a part of all trips and leaving a margin. */
-  steps: 8,
-  firstStep: 0.02,
-  stepGrowth: 3,
-  largestStep: 0.15,
-  margin: 5e-4,
+} as const;
+
+/** The climb within a trust region. A leeway is the part of each trip that may change in one pass. */
+export const REFINE = {
+  firstLeeway: 0.1,
+  /** A period's leeway shrinks if exact traffic takes back over `badLoss` of the promised gain, and grows under `goodLoss`. */
+  badLoss: 0.5,
+  goodLoss: 0.2,
+  shrinkage: 0.4,
+  growth: 2,
+  /** The period before one that shrinks keeps at most this many times its leeway. */
+  feeding: 4,
+  /** An overload counts as at most this many times the vehicles that it would cost if levels grew in proportion to N. */
+  overloadCost: 3,
+  /** The part of each limit that the master leaves free, so that its last steps fit. */
+  margin: 5e-5,
+  trafficGap: 1e-9,
+  /** It ends when so many passes together gain less than this part of N. */
+  patience: 4,
+  leastGain: 1e-3,
+  maxPasses: 60,
+  /** While prices are chosen anew: the first leeway, the part of N that a step may overrate, and passes with free transfers. */
+  repricing: { leeway: 0.4, risk: 0.03, freePasses: 2 },
 } as const;
 
 /** The choice of prices. Penalties are in vehicles of N for each vehicle on a transfer that is not bought. */
@@ -182,8 +199,8 @@ export const FINISH = {
   /** Their choices stay in a period whose roads are this full, and in the periods that feed it. */
   fullRoads: 0.9,
   feedingPeriods: 2,
-  /** The part of all drivers who may still change station if exact traffic upsets a user's constraint. */
-  leeway: 0.02,
+  /** The part of each trip that may still change station if exact traffic upsets a user's constraint. */
+  leeway: 0.1,
   /** By what fractions N is cut, in turn, while its plan stalls or fails the replay. Past these the search has failed. */
   scaleBacks: [1e-4, 1e-3, 1e-2],
   /** A plan for less than this part of the search's own N gets a warning, and one for less than that part is no answer. */
@@ -208,6 +225,22 @@ export const OWN = {
   mostBranches: 300,
   /** A value this near to a whole number is one. */
   whole: 1e-6,
+} as const;
+
+/** The proof by a scan over N, where nobody transfers. A step's reach is half of its range, as a part of the bound. */
+export const SCAN = {
+  firstReach: 0.05,
+  mostReach: 0.3,
+  /** Below this the scan has come to a range that the roads may carry. */
+  leastReach: 2e-5,
+  /** The next reach is this part of what the last step could have proven, and differs from its reach by at most `growth`. */
+  caution: 0.75,
+  growth: 4,
+  /** Of the equilibria. The gap weakens the proof by its square root. */
+  widestGap: 1e-5,
+  gapPerReach: 1e-4,
+  /** Without `certify`, the steps times the periods and OD pairs stay below this: about 20 steps for Anaheim. */
+  work: 7e5,
 } as const;
 
 /** Closing the gap between the capacity and its bound. */

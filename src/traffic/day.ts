@@ -4,7 +4,7 @@ import { Equilibrium, type Route, type WeightedPath } from './equilibrium.js';
 import { requireNonNegative, type RoadNetwork } from './network.js';
 import { type OdPair, PathPool } from './path-pool.js';
 import { type ByPeriod, type LongestTrip, longestTrip, residualsAndArrivals, zeros } from './residuals.js';
-import { Sensitivity } from './sensitivity.js';
+
 import { Swaps } from './swaps.js';
 
 export type { OdPair, Route };
@@ -53,9 +53,9 @@ export class TrafficDay {
   /** By pair: the time on empty roads. */
   readonly freeMinutes: Float64Array;
   private readonly pool: PathPool;
-  private readonly swaps: Swaps;
-  private readonly periods: Equilibrium[];
-  private sensitivities: Sensitivity[] = [];
+
+  /** Each period's equilibrium, as the last `solve` left it. */
+  readonly periods: readonly Equilibrium[];
   private cold = true;
 
   /** Throws an InputError if a pair has no allowed path. */
@@ -66,10 +66,10 @@ export class TrafficDay {
     private readonly periodMinutes: number,
   ) {
     this.pool = new PathPool(network, pairs);
-    this.swaps = new Swaps(this.pool.paths, network.links.length);
+    const swaps = new Swaps(this.pool.paths, network.links.length);
     this.freeMinutes = new Float64Array(pairs.length).fill(Infinity);
     const paths = this.pool.findCheaper(network.fixedCost, this.freeMinutes);
-    this.periods = Array.from({ length: periods }, () => new Equilibrium(this.pool, this.swaps, paths));
+    this.periods = Array.from({ length: periods }, () => new Equilibrium(this.pool, swaps, paths));
     for (const period of this.periods) period.leastCost.set(this.freeMinutes);
   }
 
@@ -78,7 +78,7 @@ export class TrafficDay {
     const { periods } = this;
     this.checkDemand(demand);
     const given = this.groupRoutes(routes);
-    this.sensitivities = [];
+
     const coupling = new Coupling(periods, demand, this.periodMinutes);
     const reached = (): number =>
       periods.reduce((most, period) => Math.max(most, period.gap), coupling.error / COUPLING_SLACK);
@@ -113,16 +113,6 @@ export class TrafficDay {
       ...residualsAndArrivals(demand, coupling.modified, minutes, this.periodMinutes),
       longestTrip: longestTrip(demand, minutes),
     };
-  }
-
-  /** By pair: ∂(Σ weight · link flow) / ∂(assigned rate) at the last equilibrium of the period. */
-  flowSensitivity(period: number, weights: Float64Array): Float64Array {
-    return (this.sensitivities[period] ??= new Sensitivity(this.pool, this.swaps, this.periods[period])).of(weights);
-  }
-
-  /** By pair: the rates of the last equilibrium. */
-  assignedPerHour(period: number): Float64Array {
-    return this.periods[period].rate;
   }
 
   /** The paths of a pair at the last equilibrium; its fastest if it has no traffic. */

@@ -2,6 +2,7 @@ import { SolverError } from '../errors.js';
 import { LinkState } from './link-state.js';
 import { newtonStep } from './newton.js';
 import type { PathPool } from './path-pool.js';
+import { Sensitivity } from './sensitivity.js';
 import { mainSlot, type RouteTable, type Swaps } from './swaps.js';
 
 export interface Route {
@@ -45,6 +46,7 @@ export class Equilibrium {
   private loaded = false;
   private priced = false;
   private totalCost = 0;
+  private sensitivity?: Sensitivity;
 
   /** Starts with each pair on one path. */
   constructor(
@@ -181,6 +183,7 @@ export class Equilibrium {
     this.error = Math.max(freeExcess === 0 ? 0 : freeExcess / least, worstPair / PAIR_SLACK);
     if (this.isStale(found)) this.renewTable(found);
     this.searched = true;
+    this.sensitivity = undefined;
   }
 
   /** By pair, the flow-weighted mean length of its paths. */
@@ -190,6 +193,34 @@ export class Equilibrium {
     for (let pair = 0; pair < km.length; pair++)
       for (let slot = first[pair]; slot < first[pair + 1]; slot++) km[pair] += share[slot] * this.pool.km[path[slot]];
     return km;
+  }
+
+  /** By pair, the flow-weighted mean over its paths of a sum over their links. */
+  meanOver(byLink: Float64Array): Float64Array {
+    const { first, path, share } = this.table;
+    const means = new Float64Array(this.rate.length);
+    for (let pair = 0; pair < means.length; pair++)
+      for (let slot = first[pair]; slot < first[pair + 1]; slot++)
+        means[pair] += share[slot] * this.pool.paths.sum(path[slot], byLink);
+    return means;
+  }
+
+  /** The links' flows if these rates took the present paths, in the present shares. */
+  flowsOf(rate: Float64Array, flows: Float64Array = new Float64Array(this.links.flow.length)): Float64Array {
+    const { first, path, share } = this.table;
+    const { paths } = this.pool;
+    flows.fill(0);
+    for (let pair = 0; pair < rate.length; pair++) {
+      if (rate[pair] === 0) continue;
+      for (let slot = first[pair]; slot < first[pair + 1]; slot++)
+        if (share[slot] > 0) paths.spread(path[slot], rate[pair] * share[slot], flows);
+    }
+    return flows;
+  }
+
+  /** By pair: ∂(Σ weight · link flow) / ∂(rate), with drivers staying at equilibrium. */
+  flowSensitivity(weights: Float64Array): Float64Array {
+    return (this.sensitivity ??= new Sensitivity(this.pool, this.swaps, this)).of(weights);
   }
 
   mainPath(pair: number): number {
@@ -210,21 +241,14 @@ export class Equilibrium {
 
   private invalidate(): void {
     this.loaded = this.priced = this.searched = false;
+    this.sensitivity = undefined;
   }
 
   /** Link flows afresh from the paths, which also clears the rounding of many small steps. */
   private load(): void {
     if (this.loaded) return;
-    const { first, path, share } = this.table;
-    const { rate, links } = this;
-    const { paths } = this.pool;
-    links.flow.fill(0);
-    for (let pair = 0; pair < rate.length; pair++) {
-      if (rate[pair] === 0) continue;
-      for (let slot = first[pair]; slot < first[pair + 1]; slot++)
-        if (share[slot] > 0) paths.spread(path[slot], rate[pair] * share[slot], links.flow);
-    }
-    this.totalCost = links.priceAll();
+    this.flowsOf(this.rate, this.links.flow);
+    this.totalCost = this.links.priceAll();
     if (!Number.isFinite(this.totalCost))
       throw new SolverError('travel times overflow: the demand is far beyond the capacity of the roads');
     this.loaded = true;

@@ -69,7 +69,7 @@ export function equilibriumOf(
     modified: table(pairs),
   };
   periods.forEach((_, period) => {
-    const rates = solver.assignedPerHour(period);
+    const rates = solver.periods[period].rate;
     const flows = study.links.map(() => 0);
     pairs.forEach(({ origin, destination, rangeKm }, pair) => {
       day.modified[pair][period] = traffic ? (rates[pair] * study.periodMinutes) / 60 : demand[period][pair];

@@ -142,7 +142,7 @@ describe('flow sensitivity', () => {
   it('splits new traffic in inverse proportion to the slopes', () => {
     const day = new TrafficDay(twoRoutes, [ab, ab], 1, 60);
     day.solve([Float64Array.of(300, 0)], { gap: 1e-10 });
-    expect([...day.flowSensitivity(0, only(0))]).toEqual([expect.closeTo(0.75, 9), expect.closeTo(0.75, 9)]);
+    expect([...day.periods[0].flowSensitivity(only(0))]).toEqual([expect.closeTo(0.75, 9), expect.closeTo(0.75, 9)]);
   });
 
   it('sends it all to a road of constant time', () => {
@@ -154,7 +154,7 @@ describe('flow sensitivity', () => {
     );
     const day = new TrafficDay(bypass, [ab], 1, 60);
     day.solve([Float64Array.of(300)], { gap: 1e-10 });
-    expect([0, 1].map((link) => day.flowSensitivity(0, only(link))[0])).toEqual([
+    expect([0, 1].map((link) => day.periods[0].flowSensitivity(only(link))[0])).toEqual([
       expect.closeTo(0, 8),
       expect.closeTo(1, 8),
     ]);
@@ -164,7 +164,7 @@ describe('flow sensitivity', () => {
     const [rates] = demandOf(1, [1]);
     const day = newDay(1);
     day.solve([rates], { gap: 1e-12 });
-    const rows = roads.links.map((_, link) => day.flowSensitivity(0, only(link)));
+    const rows = roads.links.map((_, link) => day.periods[0].flowSensitivity(only(link)));
     expect(rows.flatMap((row) => [...row]).filter((value) => value < -0.05).length).toBeGreaterThan(20);
     const step = 1e-3;
     const flowsWith = (more: number) => {

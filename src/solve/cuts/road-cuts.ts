@@ -80,10 +80,15 @@ export class RoadCuts {
         )
           return;
         // No EVs must stay a solution. A row with a margin must also hold near here, so its deficit shrinks with N.
-        const upper = dot(terms, point) - over - (margin * most[limit]) / THOUSAND;
-        if (upper < 0 && margin > 0) terms.values[0] -= upper / point[layout.vehicles];
+        const deficit = over + (margin * most[limit]) / THOUSAND;
+        const upper = dot(terms, point) - deficit;
+        const least = margin > 0 ? Math.max(0, Math.min(deficit / ROADS.mostLoss, secant / 2)) : 0;
+        if (upper < least && margin > 0) terms.values[0] += (least - upper) / point[layout.vehicles];
         this.fleet.countTraffic(period);
-        this.cuts[period].push({ limit, row: this.master.addRow(terms, { upper: Math.max(0, upper), keep: true }) });
+        this.cuts[period].push({
+          limit,
+          row: this.master.addRow(terms, { upper: Math.max(least, upper), keep: true }),
+        });
       });
     });
   }
@@ -105,7 +110,7 @@ export class RoadCuts {
   /** Fuel traffic grows with N, and background traffic not at all. */
   private tangent({ flows, vehicles }: RoadState, period: number, limit: number): Entries {
     const { system, layout } = this;
-    const slopes = system.roadLimits.all[limit].gradient(flows, period);
+    const slopes = system.roadLimits.gradient(system.traffic.day!.periods[period], [[limit, 1]]);
     const terms = { indices: [layout.vehicles], values: [0] };
     system.pairs.forEach(({ kind }, pair) => {
       if (kind === 'fuel')

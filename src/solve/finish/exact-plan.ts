@@ -36,12 +36,13 @@ export async function exactPlan(parts: Decomposition, candidate: Candidate, stop
   let vehicles = wholeVehicles(candidate.vehicles);
   for (let attempt = 0, held: Behaviour | undefined; attempt < 60; attempt++) {
     const state = loadRoads(system, behaviour.pattern, vehicles, 1e-10);
-    if (!fits(state) && vehicles > 0) {
+    
+if (!fits(state, true) && vehicles > 0) {
       vehicles = Math.min(vehicles - 1, wholeVehicles(scaleBack(system, state, 1e-9, 1e-5).vehicles));
       continue;
     }
     fleet.setTraffic(state.flows);
-    if (held !== behaviour) fleet.restart((held = behaviour), () => true);
+    if (held !== behaviour) fleet.restart((held = behaviour), () => 0);
     parts.limitVehicles(vehicles);
     await parts.converge(precision);
     // Exact traffic moves the stations' draws a little, which can break a user's row at any N. A few drivers may then
@@ -50,8 +51,7 @@ export async function exactPlan(parts: Decomposition, candidate: Candidate, stop
       problem.layout.objective && !parts.maximisesN ? FINISH.rounding * vehicles : FINISH.gap * vehicles + 1;
     const isUpset = parts.vehicles < vehicles - mayLose || parts.excess > FINISH.excess;
     if (isUpset && problem.constraints.length > 0 && attempt < 5) {
-      fleet.restart(behaviour);
-      fleet.holdNear(behaviour, FINISH.leeway);
+      fleet.restart(behaviour, () => FINISH.leeway);
       fleet.setTraffic(state.flows);
       await parts.converge({ ...precision, stopsWhenFeasible: true });
       behaviour = fleet.behaviour();

@@ -23,9 +23,10 @@ export async function cheapestPlan(parts: Decomposition, best: Candidate): Promi
     byLimit.some((level, k) => level - emptyLevels[t][k] > FINISH.fullRoads * (maxLevel[t][k] - emptyLevels[t][k])),
   );
   fleet.allow(best.levels.map((each) => system.priceRules.bought(each)));
-  const mustHold = fleet.isFrozen || isFull.includes(true);
-  if (!mustHold || (isFlexible && !fleet.isFrozen)) {
-    fleet.offer(best.behaviour);
+  const mustHold = isFull.includes(true);
+  if (!mustHold || isFlexible) {
+    if (fleet.isHeld) fleet.restart(best.behaviour);
+    else fleet.offer(best.behaviour);
     const plan = await withNewChoices(parts, best);
     if (plan || !mustHold) return plan ?? exactPlan(parts, best, false);
   }
@@ -33,7 +34,7 @@ export async function cheapestPlan(parts: Decomposition, best: Candidate): Promi
   roads.clear();
   fleet.setTraffic(flows);
   fleet.restart(best.behaviour, (period) =>
-    feeding.some((later) => isFull[periodAfter(system.periods, period, later)]),
+    feeding.some((later) => isFull[periodAfter(system.periods, period, later)]) ? 0 : Infinity,
   );
   return (await withNewChoices(parts, best)) ?? exactPlan(parts, best, false);
 }

@@ -90,7 +90,7 @@ function trialOf(parts: Decomposition, levels: readonly PriceLevels[]): Trial {
 
 /** The best that can be done if drivers choose as in `candidate`. */
 async function withChoicesOf(parts: Decomposition, candidate: Candidate, mostVehicles: number): Promise<Trial> {
-  parts.fleet.restart(candidate.behaviour, () => true);
+  parts.fleet.restart(candidate.behaviour, () => 0);
   parts.limitVehicles(mostVehicles);
   await parts.converge(PRECISION);
   return trialOf(parts, candidate.levels);

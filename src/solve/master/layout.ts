@@ -33,8 +33,7 @@ export interface Layout {
   readonly excess: number;
   /** The trips that change station although the prices do not buy it. */
   readonly unbought: number;
-  /** The trips of columns that leave the trust region's pattern. */
-  readonly moved: number;
+
   /** By station: what the vehicles outside pools draw, and the chargers that all hold. */
   readonly drawMw: number;
   readonly chargersInUse: number;
@@ -128,7 +127,7 @@ export function layOut(system: System, constraints: readonly Constraint[] = []):
     departures: count++,
     excess: count++,
     unbought: count++,
-    moved: count++,
+
     drawMw: draw,
     chargersInUse: chargers,
     countsChargers: study.stations.map(({ id, chargers: most }) => most !== undefined || counted.has(id)),

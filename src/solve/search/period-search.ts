@@ -1,11 +1,12 @@
 import { periodAfter } from '../../case/cycle.js';
 import type { ByChoice, PriceLevels, PriceRules } from '../../model/prices.js';
 import { type System } from '../../model/system.js';
-import { Strain } from '../../traffic/queueing.js';
+
 import { carryOf } from '../../traffic/residuals.js';
 import { totalsOf } from '../pattern.js';
 import type { RoadState } from '../road-fit.js';
 import { SPILL } from '../tuning.js';
+import { Strain, type Strained } from './strain.js';
 
 /** Where each trip's drivers go in one period, as shares that sum to 1, and the N that its roads then carry. */
 export interface Split {
@@ -36,9 +37,9 @@ export class PeriodSearch {
     private readonly around: RoadState,
     private readonly period: number,
   ) {
-    const { trips, roads, pairs, roadLimits, case: study, periodHours } = system;
+    const { trips, case: study, periodHours } = system;
     const stations = (this.stations = study.stations.length);
-    this.strain = new Strain(roads, pairs, roadLimits.maxFlowPerHour[period]);
+    this.strain = new Strain(system, period);
     this.pairOf = Int32Array.from(trips.flatMap(({ pair }) => pair));
     const totals = [0, 1, 2, 3, 4].map((ago) =>
       totalsOf(system, around.pattern[periodAfter(system.periods, period, -ago)]),
@@ -156,7 +157,7 @@ export class PeriodSearch {
     stiffness: number,
   ): { shares: ByChoice; strain: number; load: number } {
     const { perVehicle, pairOf } = this;
-    const at = (shares: ByChoice): ReturnType<Strain['at']> & { shares: ByChoice; slopes: ByChoice } => {
+    const at = (shares: ByChoice): Strained & { shares: ByChoice; slopes: ByChoice } => {
       const found = this.strain.at(this.rates(shares, vehicles), stiffness);
       return {
         ...found,

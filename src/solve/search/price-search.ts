@@ -40,7 +40,7 @@ export class PriceSearch {
       Math.max(PRICES.firstPenalty, raisePenalty ? this.penalty * PRICES.penaltyGrowth : this.penalty),
     );
     const costs = choices.allCosts();
-    const perUse = this.penalty * PRICES.useWeights[this.attempt];
+    const perUse = this.penalty * PRICES.useWeights[this.attempt % PRICES.useWeights.length];
     const values = { pattern, costs, penalty: this.penalty, perUse };
     // The first pattern has many transfers that gain nothing. Prices that followed them would flip from period to period.
     const levels = isFirst ? dayPrices(system, values) : [...this.levels];
@@ -54,11 +54,21 @@ export class PriceSearch {
 
   /** Frees all transfers for another search with other weights, unless all have been tried. */
   startAgain(): boolean {
-    if (this.attempt + 1 === PRICES.useWeights.length) return false;
+    if (this.attempt + 1 >= PRICES.useWeights.length) return false;
+    this.release();
+    return true;
+  }
+
+  /** The same, but the weights are taken in turn without end, and the present prices are the first guess. */
+  release(): void {
     this.attempt++;
     this.penalty = 0;
     this.apply();
-    return true;
+  }
+
+  /** Whether transfers that the prices do not buy are still allowed. */
+  get isSoft(): boolean {
+    return this.penalty < PRICES.lastPenalty;
   }
 
   /** Goes back to `levels`, with the transfers that they do not buy at a penalty that keeps them unless much is gained. */
@@ -77,7 +87,7 @@ export class PriceSearch {
 
   private apply(): void {
     const { master, problem, fleet, system } = this.parts;
-    const isSoft = this.penalty < PRICES.lastPenalty;
+    const { isSoft } = this;
     master.costs[problem.layout.unbought] = isSoft ? this.penalty : 0;
     fleet.allow(
       this.levels.map((levels) => system.priceRules.bought(levels)),

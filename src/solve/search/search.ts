@@ -7,9 +7,8 @@ import type { Pattern } from '../pattern.js';
 import { unmetConstraints } from '../problem.js';
 import { FEWEST_VEHICLES, fits, loadRoads, scaleBack, type RoadState } from '../road-fit.js';
 import { unlessStalled } from '../run.js';
-import { ROADS, SEARCH, SPILL } from '../tuning.js';
+import { ROADS, SEARCH } from '../tuning.js';
 import type { PriceSearch } from './price-search.js';
-import type { Proposal } from './spill-search.js';
 
 export interface Incumbent extends Candidate {
   /** What the roads carry: more than `vehicles` if the travel times had not settled. */
@@ -17,8 +16,11 @@ export interface Incumbent extends Candidate {
   readonly limits: readonly LimitValue[];
 }
 
-export interface Found extends Incumbent {
+export interface Reached extends Incumbent {
   readonly converged: boolean;
+}
+
+export interface Found extends Reached {
   /** The most that the roads carried on the way, whether or not the prices bought it. */
   readonly mostCarried: number;
 }
@@ -40,7 +42,7 @@ interface Pass {
  * The very first pass: the most EVs that the grid hosts, with every transfer allowed and no road limit. Undefined if it stalls.
  * It is also the one that shows whether the user's constraints can be met.
  */
-export async function solveWithoutRoads(parts: Decomposition, watcher: DualWatcher): Promise<boolean | undefined> {
+export async function solveWithoutRoads(parts: Decomposition, watcher?: DualWatcher): Promise<boolean | undefined> {
   const isEstimated = await parts.estimate(SEARCH.firstGap, new ColumnGeneration(parts, watcher));
   // The bound leaves the variables of devices free, so it suffers from the least error in their rows' duals.
   const isEstimateEnough = isEstimated && parts.problem.layout.own.length === 0;
@@ -50,43 +52,8 @@ export async function solveWithoutRoads(parts: Decomposition, watcher: DualWatch
   return converged;
 }
 
-function solveMaster(parts: Decomposition, gap: number, watcher?: DualWatcher): Promise<boolean | undefined> {
+export function solveMaster(parts: Decomposition, gap: number, watcher?: DualWatcher): Promise<boolean | undefined> {
   return unlessStalled(() => parts.converge({ gap, excess: Math.min(gap / 50, 1e-4) }, watcher), parts.run);
-}
-
-/**
- * Brings the master to a point near a proposal that the roads carry. Where traffic spills, a link's flow hardly falls with N,
- * so scaling a slight overload back would lose all that the proposal has gained. Small steps mend it instead.
- * Gives false if that stalls, or if the grid lets the first step host clearly fewer than `toBeat` has.
- */
-export async function approach(
-  parts: Decomposition,
-  prices: PriceSearch,
-  proposal: Proposal,
-  toBeat: Candidate,
-): Promise<boolean> {
-  const { system, roads, fleet } = parts;
-  let [behaviour, state] = [
-    { ...toBeat.behaviour, pattern: proposal.pattern },
-    loadRoads(system, proposal.pattern, proposal.vehicles, 1e-7),
-  ];
-  roads.clear();
-  prices.enforce(proposal.levels);
-  for (let count = 0; count < SPILL.steps && (count === 0 || !fits(state)); count++) {
-    roads.linearise(state, 2 * SPILL.margin, state, SPILL.margin);
-    // The proposal knows nothing of the grid. The step grows until that can be mended without a loss of N.
-    for (let step = SPILL.firstStep * SEARCH.stepShrinkage ** count; ; step *= SPILL.stepGrowth) {
-      fleet.holdNear(behaviour, step);
-      fleet.setTraffic(state.flows);
-      if ((await solveMaster(parts, SEARCH.pricingGap)) === undefined) return false;
-      if (parts.vehicles >= state.vehicles * (1 - SEARCH.restartLoss / 2) || step >= SPILL.largestStep) break;
-    }
-    if (count === 0 && parts.vehicles < toBeat.vehicles * (1 - SEARCH.restartLoss / 2)) return false;
-    behaviour = fleet.behaviour();
-    state = loadRoads(system, behaviour.pattern, Math.max(parts.vehicles, FEWEST_VEHICLES), 1e-7);
-  }
-  prices.restartFrom(proposal.levels);
-  return true;
 }
 
 /**
@@ -101,24 +68,21 @@ export class Search {
   /** Passes since the best point last improved. */
   private stalePasses: number = 0;
   /** Whether an estimate of the master will do: until the prices buy its transfers, or roads limit it. */
-  private isRough: boolean;
+  private isRough: boolean = true;
   private isNearRoadLimit: boolean = true;
+  /** The master jumps between demands that it takes for equally good, but whose traffic differs. */
+  private isCycling: boolean = false;
 
   constructor(
     private readonly parts: Decomposition,
     private readonly prices: PriceSearch,
-    /** The part of all trips that may change station in a pass. Below 1 it is a trust region. */
-    private step: number = 1,
-  ) {
-    this.isRough = step === 1;
-  }
+  ) {}
 
   /** `isSolved` says that the master stands at the solution of the first pass. */
   async run(isSolved: boolean = false): Promise<Found> {
     const { parts, prices } = this;
-    parts.fleet.release();
     for (let count = 1; ; count++) {
-      const isLast = parts.run.secondsLeft <= 0 || count > SEARCH.maxPasses || this.stalePasses >= SEARCH.patience;
+      const isLast = parts.run.secondsLeft <= 0 || count > SEARCH.maxPasses || this.isCycling;
       if (isLast && this.best) return this.found(false);
       if (isLast) prices.enforce();
       const converged =
@@ -153,7 +117,7 @@ export class Search {
       sops: sops.plan(),
       limits: [],
     };
-    this.parts.fleet.release();
+
     return { ...best, mostCarried: this.mostCarried, converged };
   }
 
@@ -209,15 +173,8 @@ export class Search {
     const { tolerance } = SEARCH;
     this.isNearRoadLimit = state.load > 0.9 || roads.count > 0;
     if (carried < vehicles * (1 - SEARCH.pricingGap) || isBought) this.isRough = false;
-    // The master jumps between equally good demands whose traffic differs, until it is held near the last one.
-    const isCycling = (this.stalePasses >= 2 && drift > SEARCH.narrowCycle) || this.stalePasses > SEARCH.narrowPatience;
-    if (isBought && (this.step < 1 || isCycling)) {
-      const hasGained =
-        this.stalePasses === 0 && carried > vehicles * (1 - SEARCH.narrowCycle) && drift <= SEARCH.narrowCycle;
-      if (this.step === 1) this.stalePasses = 0;
-      fleet.holdNear(fleet.behaviour(), (this.step *= hasGained ? 1 : SEARCH.stepShrinkage));
-    }
-    if (drift > tolerance / 2 || this.isNearRoadLimit || this.step < 1) fleet.setTraffic(state.flows);
+    this.isCycling = this.stalePasses > (drift > SEARCH.narrowCycle ? 1 : SEARCH.narrowPatience);
+    if (drift > tolerance / 2 || this.isNearRoadLimit) fleet.setTraffic(state.flows);
     const shortfall = vehicles > FEWEST_VEHICLES ? 1 - carried / vehicles : 0;
     await this.prices.improve(
       pattern,

@@ -5,7 +5,7 @@ import { partsOf, sharesOf, totalsOf, type Pattern } from '../pattern.js';
 import { loadRoads } from '../road-fit.js';
 import type { Run } from '../run.js';
 import { SPILL } from '../tuning.js';
-import { PeriodSearch, type PricedSplit } from './period-search.js';
+import { PeriodSearch, type PricedSplit, type Split } from './period-search.js';
 
 /** Choices of station with their prices, and about the N that the roads carry with them. */
 export interface Proposal {
@@ -26,22 +26,17 @@ export async function searchSpills(
   run: Run,
   hints: readonly ByChoice[] = [],
 ): Promise<Proposal | undefined> {
-  const { roads, pairs, roadLimits } = system;
+  const { roads, pairs } = system;
   const stations = system.case.stations.length;
   const rules = system.priceRules;
   const around = loadRoads(system, from.pattern, from.vehicles, 1e-6);
   const totals = from.pattern.map((parts) => totalsOf(system, parts));
-  const loadOf = (t: number): number =>
-    roadLimits.maxFlowPerHour[t].reduce(
-      (load, limit, a) => Math.max(load, around.flows.linkFlowPerHour[t][a] / limit || 0),
-      0,
-    );
   const solves =
     SPILL.work / (new Set(pairs.map(({ origin }) => origin)).size * roads.links.length + 20 * pairs.length);
   const found = new Map<number, PricedSplit>();
   let [target, spent] = [most, 0];
   const searches: PeriodSearch[] = [];
-  const tightestFirst = [...system.times.keys()].sort((a, b) => loadOf(b) - loadOf(a));
+  const tightestFirst = [...system.times.keys()].sort((a, b) => around.fittingIn[a] - around.fittingIn[b] || 0);
   // A detour that one N opens may close at a smaller one, so the periods are gone through until all carry the same N.
   for (let lap = 0, before = Infinity; target < before && lap < SPILL.rounds; lap++) {
     before = target;
@@ -58,14 +53,14 @@ export async function searchSpills(
       const split = await bestSplit(
         search,
         rules,
-        starts,
-        from.vehicles,
-        target,
+        starts, from.vehicles * (found.size === 0 ? 1 : 1 - SPILL.bias), target,
         used + Math.max(0, solves - spent) / 2,
         run,
       );
       spent += search.strain.solves - used;
-      if (!split || split.carried < from.vehicles * (1 + SPILL.leastGain)) return undefined;
+      // The whole day does a little better than periods that choose alike, so only the tightest must show a gain.
+      const least = from.vehicles * (found.size === 0 ? 1 + SPILL.leastGain : 1 - SPILL.bias);
+      if (!split || split.carried < least) return undefined;
       found.set(period, split);
       target = Math.min(target, split.carried);
       run.report(
@@ -101,7 +96,7 @@ async function bestSplit(
   run: Run,
 ): Promise<PricedSplit | undefined> {
   const possible = rules.possible;
-  let best: PricedSplit | undefined;
+  let [free, best]: [Split?, PricedSplit?] = [];
   const isDone = (): boolean =>
     (best?.carried ?? 0) >= enough * (1 - SPILL.precision) || search.strain.solves > budget || run.secondsLeft <= 0;
   for (let count = 0, agreeing = 0; count === 0 || (!isDone() && agreeing < SPILL.agreement); count++) {
@@ -117,8 +112,12 @@ async function bestSplit(
       enough,
       SPILL.stiffnesses[count % SPILL.stiffnesses.length],
     );
-    const priced = split.carried > floor * (1 + SPILL.precision) ? search.priced(split, floor, enough) : undefined;
-    if (priced && priced.carried > (best?.carried ?? 0)) best = priced;
+    // Prices are chosen partly by chance, so a good split that they have spoilt gets another try.
+    if (split.carried > (free?.carried ?? 0)) free = split;
+    const promising = [split, free!].find(({ carried }) => carried > floor * (1 + SPILL.precision));
+    const priced = promising && search.priced(promising, floor, enough);
+    
+ if (priced && priced.carried > (best?.carried ?? 0)) best = priced;
     agreeing = (best?.carried ?? 0) > floor * (1 + SPILL.precision) ? 0 : agreeing + 1;
   }
   return best;
