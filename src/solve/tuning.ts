@@ -120,7 +120,7 @@ export const SPILL = {
   /** Of N. */
   precision: 4e-3,
   leastGain: 3e-3,
- bias: 0.02,
+  bias: 0.02,
   /** The factor between two trials of N. A start's first trial is up to `reach` strides above the best. */
   stride: 1.1,
   reach: 4,
@@ -154,8 +154,6 @@ export const REFINE = {
   patience: 4,
   leastGain: 1e-3,
   maxPasses: 60,
-  /** While prices are chosen anew: the first leeway, the part of N that a step may overrate, and passes with free transfers. */
-  repricing: { leeway: 0.4, risk: 0.03, freePasses: 2 },
 } as const;
 
 /** The choice of prices. Penalties are in vehicles of N for each vehicle on a transfer that is not bought. */

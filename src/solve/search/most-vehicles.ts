@@ -26,7 +26,7 @@ export interface Leads {
 export class MostVehicles {
   private readonly prices: PriceSearch;
   private best!: Reached;
- private hasSpilt: boolean = false;
+
   /** With every transfer allowed and no road limit. */
   private gridVehicles!: number;
 
@@ -39,17 +39,17 @@ export class MostVehicles {
 
   async find(watcher?: DualWatcher): Promise<Reached> {
     const { parts } = this;
- const { pricing, fleet } = parts.system.case;
+    const { pricing, fleet } = parts.system.case;
     parts.fleet.restart(parts.preferred);
     const isSolved = await solveWithoutRoads(parts, watcher);
     this.gridVehicles = parts.vehicles - parts.overshoot;
     const first = (this.best = await this.search(isSolved === true));
     await this.tryOtherPrices(first.mostCarried);
-    
+
     await this.tryKnownPlans();
     if (fleet.demandFlexibility !== 0 && this.isHeldByRoads) await this.climbFrom(await this.withRigidDemand());
     if (pricing) await this.trySpills();
- if (pricing) await this.tryNewPrices();
+
     // Where the travel times never settled, N is a cautious guess, and the roads may carry more.
     // A user's row may ask for every one of them.
     const { best } = this;
@@ -85,7 +85,9 @@ export class MostVehicles {
   private async search(isSolved: boolean = false): Promise<Found> {
     const found = await new Search(this.parts, this.prices).run(isSolved);
     const isOpen = !found.converged || (found.limits.some(isOnRoads) && found.vehicles * SAME < found.mostCarried);
-    const refined = isOpen ? await new Refinement(this.parts, this.prices, { ...found, ...found.behaviour }).climb() : undefined;
+    const refined = isOpen
+      ? await new Refinement(this.parts, this.prices, { ...found, ...found.behaviour }).climb()
+      : undefined;
     return refined && refined.vehicles > found.vehicles ? { ...found, ...refined } : found;
   }
 
@@ -124,22 +126,13 @@ export class MostVehicles {
     });
   }
 
-  private async tryNewPrices(): Promise<void> {
-    for (let failures = 0; failures < 3 && this.isWellBelow(this.gridVehicles) && (this.hasSpilt || this.isHeldByRoads); ) {
-      const t = Date.now(), b = this.best.vehicles;
-      const other = await new Refinement(this.parts, this.prices, this.proposal).climbWithNewPrices();
-      if (process.env.E) console.log('   reprice', b | 0, '->', (other?.vehicles ?? 0) | 0, Date.now() - t);
-      failures = this.keep(other) ? 0 : failures + 1;
-    }
-  }
-
   /** Goes on from the best that each period's roads can do. */
   private async trySpills(): Promise<void> {
     const { system, run } = this.parts;
     for (let round = 0; round < SPILL.rounds && this.isHeldByRoads; round++) {
       const proposal = await searchSpills(system, this.proposal, this.gridVehicles, run, this.leads.hints);
       if (!proposal || !(await this.climbFrom(proposal))) break;
-      this.hasSpilt = true;
+
       if (this.best.vehicles > proposal.vehicles * (1 - SEARCH.restartLoss / 2)) break;
     }
   }

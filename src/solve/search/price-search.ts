@@ -54,28 +54,10 @@ export class PriceSearch {
 
   /** Frees all transfers for another search with other weights, unless all have been tried. */
   startAgain(): boolean {
-    if (this.attempt + 1 >= PRICES.useWeights.length) return false;
-    this.release();
-    return true;
-  }
-
-  /** The same, but the weights are taken in turn without end, and the present prices are the first guess. */
-  release(): void {
-    this.attempt++;
+    if (++this.attempt >= PRICES.useWeights.length) return false;
     this.penalty = 0;
     this.apply();
-  }
-
-  /** Whether transfers that the prices do not buy are still allowed. */
-  get isSoft(): boolean {
-    return this.penalty < PRICES.lastPenalty;
-  }
-
-  /** Goes back to `levels`, with the transfers that they do not buy at a penalty that keeps them unless much is gained. */
-  restartFrom(levels: readonly PriceLevels[]): void {
-    this.levels = levels;
-    this.penalty = PRICES.warmPenalty;
-    this.apply();
+    return true;
   }
 
   /** Forbids what `levels` do not buy. */
@@ -87,7 +69,7 @@ export class PriceSearch {
 
   private apply(): void {
     const { master, problem, fleet, system } = this.parts;
-    const { isSoft } = this;
+    const isSoft = this.penalty < PRICES.lastPenalty;
     master.costs[problem.layout.unbought] = isSoft ? this.penalty : 0;
     fleet.allow(
       this.levels.map((levels) => system.priceRules.bought(levels)),

@@ -69,27 +69,6 @@ export class Refinement {
     return best && { ...best, converged: false };
   }
 
-  /** First chooses prices anew, as the first search did, but without leaving the detours that this point has opened. */
-  async climbWithNewPrices(): Promise<Reached | undefined> {
-    const { parts, prices, leeway } = this;
-    leeway.fill(REFINE.repricing.leeway);
-    prices.release();
-    for (let pass = 1; pass <= REFINE.maxPasses && prices.isSoft; pass++) {
-      const step = await this.step(SEARCH.pricingGap);
-      if (!step) return undefined;
-      const [{ vehicles, merit, behaviour }, { risk, freePasses }] = [step, REFINE.repricing];
-      parts.run.report(`refining: choosing prices for about ${Math.round(merit)} EVs`);
-      if (process.env.D) console.log('  soft', vehicles | 0, merit | 0, prices.penalty);
-      const isTaken = merit > vehicles * (1 - risk);
-      this.move(step, risk * vehicles, isTaken);
-      if (!isTaken || pass < freePasses) continue;
-      if (prices.buy(behaviour.pattern)) break;
-      await prices.improve(behaviour.pattern, true);
-    }
-    prices.enforce();
-    return this.climb();
-  }
-
   private load({ pattern }: Pick<Behaviour, 'pattern'>, vehicles: number): RoadState {
     return loadRoads(this.parts.system, pattern, Math.max(vehicles, FEWEST_VEHICLES), REFINE.trafficGap);
   }
@@ -113,7 +92,14 @@ export class Refinement {
     const carried = Math.min(vehicles, scaleBack(system, state, REFINE.trafficGap, SEARCH.tolerance).vehicles);
     const worth = (fitting: number): number =>
       sure * Math.max(carried, vehicles - REFINE.overloadCost * Math.max(0, vehicles - fitting));
-    const fitted = { vehicles: sure * carried, carried, behaviour, levels: this.prices.levels, sops: sops.plan(), limits };
+    const fitted = {
+      vehicles: sure * carried,
+      carried,
+      behaviour,
+      levels: this.prices.levels,
+      sops: sops.plan(),
+      limits,
+    };
     return { behaviour, state, vehicles, fitted, merit: worth(state.fitting), merits: state.fittingIn.map(worth) };
   }
 
