@@ -237,7 +237,8 @@ export const SCAN = {
   /** Of the equilibria. The gap weakens the proof by its square root. */
   widestGap: 1e-5,
   gapPerReach: 1e-4,
-  /** Without `certify`, the steps times the periods and OD pairs stay below this: about 20 steps for Anaheim. */
+  /** Without `certify` it ends this near to the capacity, or when its steps times the periods and OD pairs come to `work`. */
+  gap: 0.01,
   work: 7e5,
 } as const;
 

@@ -11,6 +11,7 @@ import type { Run } from '../run.js';
 import { CERTIFY, SPILL } from '../tuning.js';
 import { relaxedMultipliers } from './bound.js';
 import { provenBound } from './certificate.js';
+import { scanRoads } from './fixed-choices.js';
 import { periodModel, type PeriodRelaxation } from './period-model.js';
 import { probed } from './probing.js';
 import { isEmpty, narrowRanges, type PeriodRange, type Range } from './ranges.js';
@@ -37,8 +38,11 @@ export async function closeGap(
   // A bound is reported in whole vehicles.
   const target = (): number => Math.floor(incumbent.capacity() * (1 + gap)) + 0.999;
   const isOpen = (): boolean => bound > target() && run.secondsLeft > 0;
+  bound = await scanRoads(system, run, [target(), bound]);
   const multipliers = isOpen() ? await relaxedMultipliers(problem, run, true) : undefined;
-  if (multipliers) bound = Math.min(bound, provenBound(problem, multipliers));
+  const relaxed = multipliers ? provenBound(problem, multipliers) : Infinity;
+  // Roads that carry the old bound need not carry the new one.
+  if (relaxed < bound) bound = await scanRoads(system, run, [target(), relaxed]);
   if (!isOpen() || bound > MOST_VEHICLES) return { bound, isTooLarge: false };
   if (!system.traffic.day)
     return { bound: multipliers ? Math.min(bound, provenBound(problem, multipliers, [])) : bound, isTooLarge: false };

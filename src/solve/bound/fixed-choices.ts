@@ -1,27 +1,37 @@
+import { MOST_VEHICLES } from '../../model/demand.js';
 import type { System } from '../../model/system.js';
 import { isCongestible } from '../../traffic/network.js';
 import { PathPool } from '../../traffic/path-pool.js';
 import { preferredPattern } from '../pattern.js';
 import { fits, loadRoads, type RoadState } from '../road-fit.js';
+import type { Run } from '../run.js';
 import { SCAN } from '../tuning.js';
 import { nearbyTimes, type NearbyTimes } from './nearby-traffic.js';
-import { loosened } from './ranges.js';
+import { loosened, type Range } from './ranges.js';
 import { RouteLimits } from './route-limits.js';
 
 /** Whether the traffic depends on N alone, on links whose delay is convex. */
-export function hasFixedChoices({ case: study, trips, priceRules, traffic }: System): boolean {
+function hasFixedChoices({ case: study, trips, priceRules, traffic }: System): boolean {
   const choices = priceRules.possible.reduce((count, isPossible) => count + isPossible, 0);
   const isConvex = study.links.every((link) => !isCongestible(link) || link.power >= 1);
   return traffic.day !== undefined && isConvex && choices === trips.length && study.fleet.demandFlexibility === 0;
 }
 
 /**
- * Lowers a bound on N in a case with fixed choices, and yields it after each equilibrium. Each one proves that a range
- * of N round it breaks a road limit. It ends at the top of a range that the roads may carry.
+ * Lowers a `bound` on N towards `target`, if nobody can transfer. Each equilibrium proves that a range of N round it breaks
+ * a road limit. It ends at the top of a range that the roads may carry, or after `work` periods times OD pairs.
  */
-export function* lowerBounds(system: System, bound: number): Generator<number> {
+export async function scanRoads(
+  system: System,
+  run: Run,
+  [target, bound]: Range,
+  work: number = Infinity,
+): Promise<number> {
+  if (!hasFixedChoices(system) || bound > MOST_VEHICLES) return bound;
   const [pattern, { mostMinutes }] = [preferredPattern(system), new RouteLimits(system)];
-  for (let reach: number = SCAN.firstReach; reach > SCAN.leastReach; yield bound) {
+  for (let reach: number = SCAN.firstReach; reach > SCAN.leastReach && bound > target;) {
+    work -= system.periods * system.pairs.length;
+    if (work < 0 || run.secondsLeft <= 0) break;
     const gap = Math.min(SCAN.widestGap, SCAN.gapPerReach * reach ** 2);
     const solved = loadRoads(system, pattern, bound * (1 - reach), gap);
     const range = [bound * (1 - 2 * reach), bound] as const;
@@ -30,7 +40,10 @@ export function* lowerBounds(system: System, bound: number): Generator<number> {
     if (margin > 1) bound = range[0];
     // The margin falls about in proportion to the reach, and the next range lies nearer to the capacity.
     reach = Math.min(SCAN.mostReach, reach * Math.min(SCAN.growth, Math.max(1 / SCAN.growth, SCAN.caution * margin)));
+    run.report(`the roads carry at most ${Math.floor(bound)} EVs`);
+    await run.yieldToEventLoop();
   }
+  return bound;
 }
 
 /** By how much the solved period breaks its limits, over how much nearby traffic could differ. Above 1, all of that breaks one. */

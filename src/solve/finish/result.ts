@@ -8,11 +8,12 @@ import { isOnRoads } from '../../result/describe.js';
 import type { Binding, Constraint, Objective, Operation, Result } from '../../result/types.js';
 import { relaxedMultipliers } from '../bound/bound.js';
 import { provenBound, provenCost, type Multipliers } from '../bound/certificate.js';
+import { scanRoads } from '../bound/fixed-choices.js';
 
 import type { Prepared } from '../prepare.js';
 import { searchFailed, unmetConstraints, type Problem } from '../problem.js';
 import { unlessStalled, type Outcome } from '../run.js';
-import { CERTIFY, FINISH } from '../tuning.js';
+import { CERTIFY, FINISH, SCAN } from '../tuning.js';
 import { operate } from './given-fleet.js';
 import { wholeChargerWarnings } from './whole-chargers.js';
 
@@ -105,11 +106,13 @@ const CLOSE_BOUND = { roadsBind: 0.05, otherwise: 0.1 };
 
 async function boundOf({ problem, run }: Prepared, outcome: Outcome): Promise<number> {
   const capacity = outcome.plan.vehicles;
-  const close = CLOSE_BOUND[outcome.binding.some(isOnRoads) ? 'roadsBind' : 'otherwise'];
+  const doRoadsBind = outcome.binding.some(isOnRoads);
+  const close = CLOSE_BOUND[doRoadsBind ? 'roadsBind' : 'otherwise'];
   run.begin('bound');
   run.report('bounding the capacity from above', capacity);
   const boundBy = (multipliers?: Multipliers): number => (multipliers ? provenBound(problem, multipliers) : Infinity);
   let bound = Math.min(outcome.proven?.vehicles ?? Infinity, boundBy(outcome.multipliers));
+  if (doRoadsBind) bound = await scanRoads(problem.system, run, [capacity * (1 + SCAN.gap) + 1, bound], SCAN.work);
   if (bound > capacity * (1 + close) && run.secondsLeft > 0)
     bound = Math.min(bound, boundBy(await relaxedMultipliers(problem, run)));
   return bound;

@@ -40,7 +40,7 @@ export class PriceSearch {
       Math.max(PRICES.firstPenalty, raisePenalty ? this.penalty * PRICES.penaltyGrowth : this.penalty),
     );
     const costs = choices.allCosts();
-    const perUse = this.penalty * PRICES.useWeights[this.attempt % PRICES.useWeights.length];
+    const perUse = this.penalty * PRICES.useWeights[this.attempt];
     const values = { pattern, costs, penalty: this.penalty, perUse };
     // The first pattern has many transfers that gain nothing. Prices that followed them would flip from period to period.
     const levels = isFirst ? dayPrices(system, values) : [...this.levels];
@@ -54,7 +54,8 @@ export class PriceSearch {
 
   /** Frees all transfers for another search with other weights, unless all have been tried. */
   startAgain(): boolean {
-    if (++this.attempt >= PRICES.useWeights.length) return false;
+    if (this.attempt + 1 === PRICES.useWeights.length) return false;
+    this.attempt++;
     this.penalty = 0;
     this.apply();
     return true;
