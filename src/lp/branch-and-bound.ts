@@ -3,7 +3,7 @@ import { LinearProgram, type IntegerOutcome } from './program.js';
 import { loadSolver } from './runtime.js';
 
 /**
- * The aim is a proof, so heuristics and strong branching only cost time. Presolve and restarts are off because, with them,
+ * The aim is a proof, so heuristics only cost time. Presolve and restarts are off because, with them,
  * HiGHS 1.15 has cut feasible points off these models.
  */
 const OPTIONS = {
@@ -11,7 +11,7 @@ const OPTIONS = {
   mip_allow_restart: false,
   mip_allow_cut_separation_at_nodes: false,
   mip_pool_soft_limit: 50,
-  mip_pscost_minreliable: 0,
+  mip_pscost_minreliable: 2,
   mip_heuristic_effort: 0,
   mip_heuristic_run_rins: false,
   mip_heuristic_run_rens: false,

@@ -9,18 +9,22 @@ export interface IntegerProgram {
   readonly gap: number;
 }
 
+/** HiGHS looks at its clock only now and then. */
+const LATE_TURNS = 5;
+
 /** Branch and bound does not yield, so it runs on a thread of its own, which can be watched and stopped. */
 export class IntegerSolver {
   private readonly thread: Thread = new Thread();
 
-  /** `meanwhile` is called a few times a second. If it throws, so does this. */
-  async solve(program: IntegerProgram, meanwhile: () => Promise<void>): Promise<IntegerOutcome> {
+  /** `goesOn` is asked a few times a second. If it throws, so does this. Once it says no, a late solver is given up. */
+  async solve(program: IntegerProgram, goesOn: () => Promise<boolean>): Promise<IntegerOutcome> {
     const answer: Promise<IntegerOutcome> = this.thread.ask({ task: 'branchAndBound', question: program });
-    for (;;) {
+    for (let late = 0; late < LATE_TURNS; late += Number(!(await goesOn()))) {
       const done = await Promise.race([answer, new Promise<void>((resolve) => setTimeout(resolve, 200))]);
       if (done) return done;
-      await meanwhile();
     }
+    answer.catch(() => undefined);
+    return { bound: -Infinity, isFinished: false };
   }
 
   dispose(): void {

@@ -23,7 +23,8 @@ export interface RoadState {
 export const FEWEST_VEHICLES = 1e-3;
 
 /** The search leaves a final plan some of the overload, since rounding N and a finer equilibrium move the levels. */
-export const fits = ({ load }: RoadState, isFinal: boolean = false): boolean => load <= 1 + ROADS.overload * (isFinal ? 1 : 0.5);
+export const fits = ({ load }: RoadState, isFinal: boolean = false): boolean =>
+  load <= 1 + ROADS.overload * (isFinal ? 1 : 0.5);
 
 /** The exact equilibrium, to the relative `gap`. `system.traffic` then stands at it. */
 export function loadRoads(system: System, pattern: Pattern, vehicles: number, gap: number): RoadState {

@@ -34,6 +34,7 @@ export interface Outcome {
 
 /** After this long without news, the last report is repeated. */
 const QUIET_MS = 2000;
+const TURN_MS = 50;
 
 /** The clock, the progress reports and the cancellation of one solve. */
 export class Run {
@@ -41,6 +42,7 @@ export class Run {
   private readonly startMs: number = performance.now();
   private readonly stageSeconds: Record<string, number> = {};
   private lastReport: Omit<Progress, 'stage'> & { ms: number } = { message: 'starting', ms: this.startMs };
+  private lastTurnMs: number = this.startMs;
   private isLimited: boolean = true;
   private stage: string = 'set-up';
   private stageStartMs: number = this.startMs;
@@ -84,12 +86,24 @@ export class Run {
       this.report(message.replace(/( \(still working\))?$/, ' (still working)'), vehicles);
   }
 
+  /** For a long run of the solver: it stops at the time limit, and says meanwhile that the work goes on. */
+  get patience(): { seconds: number; meanwhile: () => void } {
+    return { seconds: this.secondsLeft, meanwhile: () => this.pulse() };
+  }
+
   /** Lets timers and signals through, and throws if the work has been cancelled. */
   async yieldToEventLoop(): Promise<void> {
     this.pulse();
     await host.nextTurn();
+    this.lastTurnMs = performance.now();
     this.options.signal?.throwIfAborted();
     cellSignal()?.throwIfAborted();
+  }
+
+  /** The same in a loop of small steps. Gives whether there is time left. */
+  async goesOn(): Promise<boolean> {
+    if (performance.now() - this.lastTurnMs > TURN_MS) await this.yieldToEventLoop();
+    return this.secondsLeft > 0;
   }
 }
 

@@ -246,23 +246,30 @@ export const SCAN = {
 export const CERTIFY = {
   gap: 0.02,
   seconds: 120,
-  /** A network with more OD pairs than this is not bounded path by path. */
-  mostPairs: 700,
+  /** A network with more OD pairs times links than this keeps the quick bound. */
+  mostSize: 1e5,
+  /** A pair with more candidate paths than this, or than its part of all, is bounded with free routing. */
+  paths: { ofPair: 40, ofAll: 4000 },
   /** Each is tried when the one before stalls: the ratio of a slice's ends, the error of link times, and whether prices count. */
   levels: [
-    { width: 1.12, errorMinutes: 0.03, withPrices: false },
-    { width: 1.04, errorMinutes: 0.012, withPrices: false },
-    { width: 1.02, errorMinutes: 0.005, withPrices: false },
-    { width: 1.02, errorMinutes: 0.005, withPrices: true },
-    { width: 1.007, errorMinutes: 0.002, withPrices: true },
+    { width: 1.06, errorMinutes: 0.12, withPrices: false },
+    { width: 1.06, errorMinutes: 0.03, withPrices: false },
+    { width: 1.03, errorMinutes: 0.01, withPrices: false },
+    { width: 1.02, errorMinutes: 0.01, withPrices: true },
+    { width: 1.007, errorMinutes: 0.003, withPrices: true },
   ],
-  /** How many periods are tried for a slice, and for how long at first. */
+  /** A link's curve has steps whose error is this many times smaller, and at most so many steps and pieces. */
+  finerSteps: { network: 24, others: 4 },
+  mostSteps: { withIntegers: 24, without: 8 },
+  mostPieces: 8,
+  /** How many periods are tried for a slice, and for how long at first. Each timeout gives this many times as long to a narrower slice. */
   periods: 3,
-  firstSeconds: 6 as number,
-  /** A period's flows are probed at most this often, and again only if the spread of its times fell to this part. */
-  probes: 6,
-  probeGain: 0.85,
-  probeErrorMinutes: 0.06,
+  firstSeconds: 12,
+  patienceGrowth: 1.5,
+  /** A period is probed again if the spread of its times fell to the part `gain`. An end must promise `leastMove` of its range. */
+  probing: { rounds: 6, gain: 0.75, leastMove: 0.05 },
+  /** The MILP also counts the room that the limits have left, up to `most`, as this part of what it would add to N. */
+  room: { most: 0.25, worth: 0.5 },
   milpGap: 3e-3,
   /** The bound has stalled if it falls by less. */
   leastFall: 3e-3,

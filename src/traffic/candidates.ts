@@ -1,6 +1,6 @@
-import type { RoadNetwork } from './network.js';
+import { reverseNetwork, type RoadNetwork } from './network.js';
 import type { OdPair } from './path-pool.js';
-import { withinKm } from './paths.js';
+import { shortestPaths, withinKm } from './paths.js';
 
 type Path = readonly number[];
 
@@ -26,29 +26,27 @@ export function unbeaten(paths: readonly Path[], times: TimeRange): Path[] {
   return paths.filter((path) => paths.every((rival) => mostLag(rival, path, times) >= -TIE_MINUTES));
 }
 
-/** By pair: every path that can be its fastest at some times in the range. Undefined if a node has more than `most`. */
+/**
+ * Every path that can be a pair's fastest at some times in the range, and can take at most `mostMinutes`. Undefined if more than
+ * `most` lead to one node.
+ */
 export function candidatePaths(
   roads: RoadNetwork,
-  pairs: readonly OdPair[],
+  pair: OdPair,
   times: TimeRange,
   most: number,
-): Path[][] | undefined {
-  const trees = new Map<string, Path[][] | undefined>();
-  const from = (origin: number, maxKm: number): Path[][] | undefined => {
-    const key = `${origin} ${maxKm}`;
-    if (!trees.has(key)) trees.set(key, pathsFrom(roads, origin, times, most, maxKm));
-    return trees.get(key);
-  };
-  const found: Path[][] = [];
-  for (const { origin, destination, maxKm = Infinity } of pairs) {
-    const free = from(origin, Infinity)?.[destination];
-    const paths = free?.every((path) => withinKm(sumOver(path, roads.km), maxKm))
-      ? free
-      : from(origin, maxKm)?.[destination];
-    if (!paths) return undefined;
-    found.push(unbeaten(paths, times));
-  }
-  return found;
+  mostMinutes: number = Infinity,
+): Path[] | undefined {
+  const { origin, destination, maxKm = Infinity } = pair;
+  const latest = shortestPaths(reverseNetwork(roads), destination, times.least).cost.map((left) =>
+    left < Infinity ? mostMinutes + TIE_MINUTES - left : -1,
+  );
+  const within = (km: number): Path[] | undefined =>
+    pathsFrom(roads, origin, times, { most, maxKm: km, latest })?.[destination];
+  const free = within(Infinity);
+  const isAllowed = maxKm === Infinity || free?.every((path) => withinKm(sumOver(path, roads.km), maxKm));
+  const paths = !free || isAllowed ? free : within(maxKm);
+  return paths && unbeaten(paths, times);
 }
 
 /** By node. A path that is beaten on its way to a node stays beaten, unless a limit on the range may rule its rival out. */
@@ -56,8 +54,7 @@ function pathsFrom(
   roads: RoadNetwork,
   origin: number,
   times: TimeRange,
-  most: number,
-  maxKm: number,
+  { most, maxKm, latest }: { most: number; maxKm: number; latest: Float64Array },
 ): Path[][] | undefined {
   const { firstOut, outLinks, head, endOnly, km, nodeIds } = roads;
   const found = nodeIds.map((): Path[] => []);
@@ -74,6 +71,7 @@ function pathsFrom(
     if (endOnly[node] && node !== origin) continue;
     for (const link of outLinks.subarray(firstOut[node], firstOut[node + 1])) {
       if (head[link] === origin || path.some((earlier) => head[earlier] === head[link])) continue;
+      if (minutes + times.least[link] > latest[head[link]]) continue;
       open.push({ node: head[link], path: [...path, link], minutes: minutes + times.least[link] });
     }
   }

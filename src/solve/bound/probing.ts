@@ -1,88 +1,79 @@
-import { periodAfter } from '../../case/cycle.js';
+import type { Variable } from '../../lp/algebra.js';
 import { LinearProgram } from '../../lp/program.js';
 import { loadSolver } from '../../lp/runtime.js';
-import { type System } from '../../model/system.js';
+import type { System } from '../../model/system.js';
 import type { Run } from '../run.js';
 import { CERTIFY } from '../tuning.js';
 import { periodModel, type PeriodRelaxation } from './period-model.js';
-import { isEmpty, rangeAt, type PeriodRange } from './ranges.js';
+import { isEmpty, rangeAt, withListedPaths, type PeriodRange, type Range } from './ranges.js';
 
-/** In vehicles an hour, far above the solver's tolerance. */
-const MARGIN = 0.01;
+/** In the solver's units, and far above its tolerance. */
+const MARGIN = 1e-4;
 
-/**
- * Narrows, in `ranges`, the period before, which decides the carry-over, and then this one, each for as long as that pays.
- * False if there is no solution.
- */
+/** A typical width of a link's range of times, in minutes. The roots keep a few very wide ones from hiding the others. */
+const spread = ({ times: { least, most } }: PeriodRange): number =>
+  (most.reduce((sum, minutes, a) => sum + Math.sqrt(Math.max(0, minutes - least[a])), 0) / most.length) ** 2;
+
+/** Narrows one period in `ranges`, for as long as that pays. False if there is no solution. */
 export async function probed(
   system: System,
   relaxation: PeriodRelaxation & { ranges: PeriodRange[] },
   run: Run,
 ): Promise<boolean> {
-  const { ranges } = relaxation;
-  const spread = ({ times }: PeriodRange): number =>
-    times.most.reduce((sum, most, link) => sum + most - times.least[link], 0);
-  for (const period of [periodAfter(system.periods, relaxation.period, -1), relaxation.period]) {
-    for (
-      let round = 0, last = Infinity;
-      round < CERTIFY.probes && spread(ranges[period]) < CERTIFY.probeGain * last;
-      round++
-    ) {
-      last = spread(ranges[period]);
-      const range = await probeFlows(system, { ...relaxation, period }, run);
-      if (!range || isEmpty([range])) return false;
-      ranges[period] = range;
-    }
+  const { ranges, period } = relaxation;
+  const { rounds, gain } = CERTIFY.probing;
+  for (let round = 0, last = Infinity; round < rounds && spread(ranges[period]) < gain * last; round++) {
+    if (!(await run.goesOn())) break;
+    last = spread(ranges[period]);
+    const range = await probe(system, relaxation, run);
+    if (!range || isEmpty([range])) return false;
+    ranges[period] = await withListedPaths(system, range, run);
   }
   return true;
 }
 
 /**
- * Narrows one period's flows to their least and most in the MILP without its integers. Narrower flows rule out paths and
- * shrink each big M, so it pays to repeat this. Undefined if there is no solution.
+ * Narrows a period's flows, rates and times to their least and most in its linear programme. Narrower ranges rule out paths and
+ * tighten that programme. Undefined if there is no solution.
  */
-async function probeFlows(system: System, relaxation: PeriodRelaxation, run: Run): Promise<PeriodRange | undefined> {
-  const { model, flows: variables } = periodModel(
-    system,
-    { ...relaxation, withPrices: false, errorMinutes: CERTIFY.probeErrorMinutes },
-    true,
-  );
+async function probe(system: System, relaxation: PeriodRelaxation, run: Run): Promise<PeriodRange | undefined> {
   const range = relaxation.ranges[relaxation.period];
-  const flows = { least: range.flows.least.slice(), most: range.flows.most.slice() };
+  const { model, links, rates, minutes } = periodModel(system, relaxation, false);
   const lp = new LinearProgram(await loadSolver(), { presolve: 'off' });
-  try {
-    for (const { cost, lower, upper } of model.columns()) lp.addColumn({ cost, lower, upper });
-    for (const row of model.flatRows()) lp.addRow(row.lower, row.upper, row);
-    if (lp.solve().status === 'infeasible') return undefined;
-    const columns = variables.map(({ name }) => model.variables.get(name)!);
-    // A bound that some solution has already reached cannot move.
-    const reached = { least: flows.least.map(() => Infinity), most: flows.most.map(() => -Infinity) };
-    for (const [link, { index, scale = 1 }] of columns.entries()) {
-      for (const [side, sign] of [
-        ['least', 1],
-        ['most', -1],
-      ] as const) {
-        const gain = sign * (reached[side][link] - flows[side][link]);
-        if (
-          range.times.most[link] - range.times.least[link] < relaxation.errorMinutes / 2 ||
-          gain < 0.02 * (flows.most[link] - flows.least[link])
-        )
-          continue;
-        if (run.secondsLeft <= 0) break;
-        await run.yieldToEventLoop();
-        lp.setCost(index, sign);
-        const { status, columnValues } = lp.solve({ algorithm: 'primal', warmIterations: 5000 });
-        lp.setCost(index, 0);
-        if (status !== 'optimal') continue;
-        columns.forEach((column, other) => {
-          reached.least[other] = Math.min(reached.least[other], scale * columnValues[column.index]);
-          reached.most[other] = Math.max(reached.most[other], scale * columnValues[column.index]);
-        });
-        flows[side][link] += sign * Math.max(0, sign * (scale * columnValues[index] - flows[side][link]) - MARGIN);
-        lp.setColumnBounds(index, flows.least[link] / scale, flows.most[link] / scale);
-      }
+  const columns = model.columns();
+  const ends = columns.map(({ lower, upper }) => [lower!, upper!]);
+  // An end that some solution has nearly reached cannot move far.
+  const reached = columns.map(() => [Infinity, -Infinity]);
+  const narrowed = async ({ name }: Variable, isWorthIt: boolean = true): Promise<Range> => {
+    const { index, scale = 1 } = model.variables.get(name)!;
+    const own = ends[index];
+    for (const [side, sign] of isWorthIt ? [1, -1].entries() : []) {
+      const hoped = sign * (reached[index][side] - own[side]) - MARGIN;
+      if (hoped <= CERTIFY.probing.leastMove * (own[1] - own[0]) || !(await run.goesOn())) continue;
+      lp.setCost(index, sign);
+      const { status, columnValues } = lp.solve({ algorithm: 'primal', warmIterations: 5000, ...run.patience });
+      lp.setCost(index, 0);
+      if (status !== 'optimal') continue;
+      columnValues.forEach(
+        (value, k) => (reached[k] = [Math.min(reached[k][0], value), Math.max(reached[k][1], value)]),
+      );
+      own[side] += sign * Math.max(0, sign * (columnValues[index] - own[side]) - MARGIN);
+      lp.setColumnBounds(index, own[0], own[1]);
     }
-    return rangeAt(system, relaxation.period, flows, range.paths);
+    return [scale * own[0], scale * own[1]];
+  };
+  try {
+    if (ends.some(([least, most]) => least > most + MARGIN)) return undefined;
+    for (const column of columns) lp.addColumn(column);
+    for (const row of model.flatRows()) lp.addRow(row.lower, row.upper, row);
+    if (lp.solve(run.patience).status === 'infeasible') return undefined;
+    const found = { flows: [] as Range[], rates: [] as Range[], minutes: [] as Range[] };
+    for (const [a, { flow }] of links.entries())
+      found.flows.push(await narrowed(flow, range.times.most[a] - range.times.least[a] > relaxation.errorMinutes / 4));
+    for (const rate of rates) found.rates.push(await narrowed(rate));
+    for (const u of minutes) found.minutes.push(await narrowed(u));
+    const [least, most] = [0, 1].map((side) => Float64Array.from(found.flows, (flow) => flow[side]));
+    return rangeAt(system, { least, most }, { ...range, rates: found.rates, minutes: found.minutes });
   } finally {
     lp.dispose();
   }

@@ -248,9 +248,7 @@ export class FleetColumns {
       const easy = grows ? room - missing : Math.min(room, spare);
       let taken = 0;
       for (const choice of used) {
-        const [part, most] = [before.get(choice)!,
-          cost(choice) > high ? room : cost(choice) > low ? easy : 0,
-        ];
+        const [part, most] = [before.get(choice)!, cost(choice) > high ? room : cost(choice) > low ? easy : 0];
         const given = Math.min(part, Math.max(0, most - taken));
         taken += given;
         if (given < part) parts.set(choice, part - given);

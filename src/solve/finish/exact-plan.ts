@@ -36,8 +36,8 @@ export async function exactPlan(parts: Decomposition, candidate: Candidate, stop
   let vehicles = wholeVehicles(candidate.vehicles);
   for (let attempt = 0, held: Behaviour | undefined; attempt < 60; attempt++) {
     const state = loadRoads(system, behaviour.pattern, vehicles, 1e-10);
-    
-if (!fits(state, true) && vehicles > 0) {
+
+    if (!fits(state, true) && vehicles > 0) {
       vehicles = Math.min(vehicles - 1, wholeVehicles(scaleBack(system, state, 1e-9, 1e-5).vehicles));
       continue;
     }

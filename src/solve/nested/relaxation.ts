@@ -93,8 +93,14 @@ function allPaths(system: System): Tightening['paths'][number] {
   const { roads, pairs, periods } = system;
   const boxes = wholeBoxes(system);
   const most = roads.capacityPerHour.map((capacity, a) => capacity * Math.max(...boxes.map((byLink) => byLink[a].max)));
-  const paths = candidatePaths(roads, pairs, timesAt(system, { least: most.map(() => 0), most }), 100);
-  if (paths && periods * paths.filter(({ length }) => length > 1).flat().length <= MOST_BINARIES) return paths;
+  const times = timesAt(system, { least: most.map(() => 0), most });
+  const paths: Tightening['paths'][number][number][] = [];
+  for (let binaries = 0; ;) {
+    if (paths.length === pairs.length) return paths;
+    const own = candidatePaths(roads, pairs[paths.length], times, 100);
+    if (!own || (binaries += own.length > 1 ? periods * own.length : 0) > MOST_BINARIES) break;
+    paths.push(own);
+  }
   throw new InputError(
     `The big-M equilibrium of this case needs more than ${MOST_BINARIES} binaries, one for each path and period. ` +
       'It is meant for small cases such as "tutorial": leave the option out.',

@@ -5,6 +5,7 @@ import { type System } from '../../model/system.js';
 import { carryOf } from '../../traffic/residuals.js';
 import { totalsOf } from '../pattern.js';
 import type { RoadState } from '../road-fit.js';
+import type { Run } from '../run.js';
 import { SPILL } from '../tuning.js';
 import { Strain, type Strained } from './strain.js';
 
@@ -24,6 +25,7 @@ export interface PricedSplit extends Split {
  */
 export class PeriodSearch {
   readonly strain: Strain;
+  private readonly rules: PriceRules;
   private seed: number = 1;
   private readonly stations: number;
   /** By choice: the rate that all of a trip's drivers would make there, for each EV of the day. */
@@ -32,11 +34,12 @@ export class PeriodSearch {
 
   constructor(
     private readonly system: System,
-    private readonly rules: PriceRules,
     /** Gives the travel times and the other traffic. */
     private readonly around: RoadState,
     private readonly period: number,
+    private readonly run: Run,
   ) {
+    this.rules = system.priceRules;
     const { trips, case: study, periodHours } = system;
     const stations = (this.stations = study.stations.length);
     this.strain = new Strain(system, period);
@@ -75,7 +78,7 @@ export class PeriodSearch {
   ): Split {
     let best: Split = { shares, carried: 0 };
     // A trial that is carried only to within the precision raises neither end, so the bisection can stand still.
-    for (let [trial, high, count] = [first, Infinity, 0]; count < SPILL.mostTrials; count++) {
+    for (let [trial, high, count] = [first, Infinity, 0]; count < SPILL.mostTrials && this.goesOn; count++) {
       const relieved = this.relieve(shares, allowed, trial, stiffness);
       const carried = this.carried((shares = relieved.shares), trial, relieved.load);
       if (carried > best.carried) best = { shares, carried };
@@ -113,7 +116,11 @@ export class PeriodSearch {
     let best = climbed(split.shares, split.carried);
     const tried = new Set([prices.allowed.join('')]);
     let strain: number | undefined;
-    for (let count = 0; count < SPILL.priceTries && best.carried < split.carried * (1 - SPILL.precision); count++) {
+    for (
+      let count = 0;
+      count < SPILL.priceTries && best.carried < split.carried * (1 - SPILL.precision) && this.goesOn;
+      count++
+    ) {
       const trial = Math.max(least, best.carried) * (1 + 4 * SPILL.precision);
       const other = under([
         ...lost()
@@ -130,6 +137,11 @@ export class PeriodSearch {
       if (found.carried > best.carried) best = found;
     }
     return best;
+  }
+
+  private get goesOn(): boolean {
+    this.run.pulse();
+    return this.run.secondsLeft > 0;
   }
 
   /** The transfers in use, by about what they are worth, and then those that would relieve the roads most. */
@@ -170,7 +182,7 @@ export class PeriodSearch {
     let step = 0.5 / now.slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 1e-9);
     for (
       let count = 0;
-      count < SPILL.maxSteps && stale < SPILL.patience && best.load > 1 + SPILL.precision / 4;
+      count < SPILL.maxSteps && stale < SPILL.patience && best.load > 1 + SPILL.precision / 4 && this.goesOn;
       count++
     ) {
       const { shares, slopes } = now;

@@ -41,7 +41,7 @@ export async function searchSpills(
   for (let lap = 0, before = Infinity; target < before && lap < SPILL.rounds; lap++) {
     before = target;
     for (const period of tightestFirst) {
-      const search = (searches[period] ??= new PeriodSearch(system, rules, around, period));
+      const search = (searches[period] ??= new PeriodSearch(system, around, period, run));
       const own = found.get(period)?.shares ?? sharesOf(system, from.pattern[period]);
       if (search.load(own, target) <= 1 + SPILL.precision / 4) continue;
       const others = [...found.values()]
@@ -53,7 +53,9 @@ export async function searchSpills(
       const split = await bestSplit(
         search,
         rules,
-        starts, from.vehicles * (found.size === 0 ? 1 : 1 - SPILL.bias), target,
+        starts,
+        from.vehicles * (found.size === 0 ? 1 : 1 - SPILL.bias),
+        target,
         used + Math.max(0, solves - spent) / 2,
         run,
       );
@@ -116,8 +118,8 @@ async function bestSplit(
     if (split.carried > (free?.carried ?? 0)) free = split;
     const promising = [split, free!].find(({ carried }) => carried > floor * (1 + SPILL.precision));
     const priced = promising && search.priced(promising, floor, enough);
-    
- if (priced && priced.carried > (best?.carried ?? 0)) best = priced;
+
+    if (priced && priced.carried > (best?.carried ?? 0)) best = priced;
     agreeing = (best?.carried ?? 0) > floor * (1 + SPILL.precision) ? 0 : agreeing + 1;
   }
   return best;
