@@ -14,6 +14,8 @@ export const MASTER = {
   highsWithPools: { small_matrix_value: 1e-12 },
   /** Where the master has no other solution, breaking its limits by 100% costs as much as so many thousand vehicles. */
   brokenLimitCost: 1e5,
+  /** With more rows than this, one solve can take seconds, and reports that it goes on. */
+  slowRows: 1000,
   /** After this many rounds no more columns are sought. */
   maxRounds: 400,
   /** For how many solves an unused column and a slack row stay. */
@@ -27,7 +29,7 @@ export const MASTER = {
   staleSize: 1.5,
   /** See `Method.leastGain`. */
   leastGain: 0.01,
-  /** The search for least cost also ends if so many rounds gain only this part of the allowed gap, and it is within at most `gap` times that. */
+  /** The simplex method also ends if so many rounds gain only this part of the allowed gap, and it is within at most `gap` times that. */
   tailingOff: { rounds: 2, gain: 0.1, gap: 4 },
   /** A power flow is too far out for tangents if its losses in MW and Mvar are over this part of its loads. */
   farLosses: 0.2,
@@ -51,6 +53,10 @@ export const MASTER = {
 export const DESCENT = {
   /** With fewer feeders times periods, the simplex method alone is quicker. */
   leastSlots: 48,
+  /** From this many feeders times periods times the periods of a stay, the least cost is estimated too. */
+  denseSize: 2e4,
+  /** It is estimated to a gap this many times looser, and then `solves` times at each pressure, with tangents for this `excess`. */
+  cost: { looserGap: 4, pressures: [2, 4, 8, 16, 32], solves: 3, excess: 1e-5 },
   /** Of the penalties, for a feeder and period that draws its even share of the fleet's need. */
   stiffness: 1.5,
   /** In each round of column generation: passes over all mixes, between new duals, and between looks at unused columns. */

@@ -43,6 +43,7 @@ export class FleetColumns {
   /** By period: the part of each trip that may leave `start`. At 0 only the schedules are still open. */
   private leeway: number[] = [];
   private start!: Pattern;
+  private offered!: Behaviour;
   private columns: { dispatch: Dispatch; column: Column }[] = [];
   private rows: Row[] = [];
   /** What of the columns `update` must work out again. */
@@ -89,8 +90,16 @@ export class FleetColumns {
   }
 
   /** Adds a column for each block. */
-  offer({ pattern, schedules }: Behaviour): void {
-    for (const block of this.blocks) this.add(this.dispatchFrom(block, pattern, schedules));
+  offer(behaviour: Behaviour): void {
+    this.offered = behaviour;
+    for (const block of this.blocks) this.add(this.dispatchFrom(block, behaviour.pattern, behaviour.schedules));
+  }
+
+  /** Replaces each block's columns by two: the master's mix of them, and what was last offered. */
+  merge(): void {
+    const behaviours = [this.behaviour(), this.offered];
+    for (const { column } of this.columns.splice(0)) column.removed = true;
+    for (const behaviour of behaviours) this.offer(behaviour);
   }
 
   /** Sets which transfers are allowed. Columns that use another take the cheapest allowed station instead. */

@@ -7,7 +7,7 @@ import { MASTER } from '../tuning.js';
 /**
  * A cohort's schedules are worked out for a lattice of needs only. A vehicle between two levels follows their weighted
  * mean, which keeps its limits because they are linear. A period at full power is a whole number of steps, so the mean is
- * the cheapest schedule for `adjustable`, and close to it for `v2g`.
+ * the cheapest schedule for `adjustable`, and close to it for `v2g`. Where a period gains very little, a step spans several.
  */
 export class NeedLattice {
   readonly stepKwh: number;
@@ -25,8 +25,9 @@ export class NeedLattice {
       MASTER.needSteps.most,
       Math.max(MASTER.needSteps.least, fleet.batteryKwh / MASTER.needStepKwh),
     );
-    const steps = Math.ceil(gainKwh / (fleet.batteryKwh / stepsPerBattery));
-    this.stepKwh = gainKwh / steps;
+    const wantedKwh = fleet.batteryKwh / stepsPerBattery;
+    const wholeKwh = 2 * gainKwh < wantedKwh && mostKwh < Infinity ? mostKwh : gainKwh;
+    this.stepKwh = wholeKwh / Math.ceil(wholeKwh / wantedKwh);
     const mostNeeded = Math.ceil(largestNeedKwh(cohort) / this.stepKwh);
     this.levels = 1 + Math.max(1, Math.min(Math.round(mostKwh / this.stepKwh), mostNeeded));
     this.planner = new StayPlanner(fleet, periodHours, stay);
@@ -58,11 +59,12 @@ export function needLattices({ cohorts, periods, periodHours }: System): { latti
 export abstract class Schedules {
   data: Float64Array;
   /** How much of `data` is in use. */
-  size: number = 0;
+  protected size: number = 0;
   protected starts: Int32Array;
 
-  constructor(count: number, expectedSize: number = 0) {
-    this.data = new Float64Array(Math.ceil(1.1 * expectedSize) + 4096);
+  /** `room` may hold anything. */
+  constructor(count: number, room: Float64Array = new Float64Array(4096)) {
+    this.data = room;
     this.starts = new Int32Array(count);
   }
 
@@ -92,15 +94,21 @@ export class CheapestSchedules extends Schedules {
   constructor(
     count: number,
     private readonly drawPrices: readonly Float64Array[],
-    expectedSize?: number,
+    room?: Float64Array,
   ) {
-    super(count, expectedSize);
+    super(count, room);
   }
 
-  /** Frees what has been worked out, if that is much. Old columns keep their prices, and seldom ask for a schedule again. */
-  forget(): void {
-    if (this.data.byteLength < MASTER.keptScheduleBytes) return;
-    [this.data, this.starts, this.size] = [new Float64Array(0), new Int32Array(this.starts.length), 0];
+  /**
+   * Room for the next prices' schedules. If that is much, these give up their own: old columns keep their prices, and seldom
+   * ask for a schedule again.
+   */
+  nextRoom(): Float64Array {
+    const { data, size } = this;
+    if (data.byteLength < MASTER.keptScheduleBytes) return new Float64Array(Math.ceil(1.1 * size) + 4096);
+    [this.data, this.size] = [new Float64Array(0), 0];
+    this.starts.fill(0);
+    return data;
   }
 
   cost(lattice: NeedLattice, schedule: number): number {

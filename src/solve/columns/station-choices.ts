@@ -117,9 +117,7 @@ export class StationChoices {
     const drawPrices = this.system.case.stations.map((_, station) => prices.slice(first(station), first(station + 1)));
     this.prices = prices;
     this.forgetCosts();
-    const room = this.schedules?.size;
-    this.schedules?.forget();
-    this.schedules = new CheapestSchedules(this.journeys.scheduleCount, drawPrices, room);
+    this.schedules = new CheapestSchedules(this.journeys.scheduleCount, drawPrices, this.schedules?.nextRoom());
     this.journeys.arrivalCosts.setPrices(prices, this.schedules);
   }
 

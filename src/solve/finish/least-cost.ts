@@ -15,6 +15,7 @@ export async function cheapestPlan(parts: Decomposition, best: Candidate): Promi
   const { system, fleet, roads } = parts;
   const vehicles = wholeVehicles(best.vehicles);
   minimiseCost(parts);
+  if (parts.estimator.isDense) parts.sops.adopt(best.sops);
   const isFlexible = system.case.fleet.demandFlexibility !== 0;
   if (!(system.case.pricing || isFlexible) || vehicles === 0) return exactPlan(parts, best, false);
   const { levels, flows } = loadRoads(system, best.behaviour.pattern, vehicles, 1e-5);

@@ -53,7 +53,7 @@ export class ColumnGeneration {
       master.objective + master.shortfall,
       master.dualObjective(this.parts.vehiclesColumn),
     ];
-    if (!maximisesN && this.hasTailedOff(objective, allowance)) return 'close';
+    if (!master.isEstimate && this.hasTailedOff(objective, allowance)) return 'close';
     const least = master.solvedBy!.leastGain;
     // An estimate's duals need no smoothing.
     const isFresh =

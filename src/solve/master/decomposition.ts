@@ -1,6 +1,4 @@
 import { InputError, SolverError } from '../../errors.js';
-import { needKwh } from '../../fleet/charging.js';
-import { sum } from '../../fleet/demand.js';
 import { highest } from '../../lists.js';
 import { LinearProgram } from '../../lp/program.js';
 import { loadSolver } from '../../lp/runtime.js';
@@ -14,7 +12,7 @@ import type { Run } from '../run.js';
 import { DESCENT, FINISH, MASTER } from '../tuning.js';
 import { ColumnGeneration, type DualWatcher } from './column-generation.js';
 import { ConstraintCuts } from '../cuts/constraint-cuts.js';
-import { descent } from './descent.js';
+import { Estimator } from './estimator.js';
 import { FleetColumns, type Behaviour } from '../columns/fleet-columns.js';
 import { GridCuts } from '../cuts/grid-cuts.js';
 
@@ -70,15 +68,14 @@ export class Decomposition {
   readonly roads: RoadCuts;
   readonly choices: StationChoices;
   readonly fleet: FleetColumns;
+  readonly estimator: Estimator;
   /** The most that N may be. */
   ceiling: number = MOST_VEHICLES;
   readonly vehiclesColumn: Column;
   private readonly excessColumn: Column;
   /** Absent while N is maximised. */
   private aim?: Aim;
-  private canEstimate: boolean;
   private readonly simplex: Method;
-  private readonly descent: Method;
   /** Of a thousand vehicles, against the cost. */
   readonly vehicleWorthMwh: number;
 
@@ -90,17 +87,8 @@ export class Decomposition {
     const { system, layout, empty } = problem;
     const master = (this.master = new Master(layout.count));
     this.system = system;
-    const needs = system.trips.map(
-      ({ share, cohort, km, station }) => share * needKwh(cohort[station].fleet, km[station]),
-    );
-    const needKw = sum(needs) / system.periodHours;
     const batteryKwh = highest(system.cohorts.map(({ fleet }) => fleet.batteryKwh));
     this.vehicleWorthMwh = Math.max(FINISH.vehicleWorth.leastMwh, FINISH.vehicleWorth.batteries * batteryKwh);
-    const slots = system.periods * system.grid.feeders.length;
-    const stiffness = (DESCENT.stiffness * slots) / needKw ** 2;
-    // A pool's account chains all periods together, which the estimate is slow to follow.
-    const isSuited = problem.constraints.length === 0 && !layout.pools.some(Boolean);
-    this.canEstimate = isSuited && needKw > 0 && slots >= DESCENT.leastSlots;
     this.grid = new GridCuts(system, layout, master);
     this.constraints = new ConstraintCuts(problem, this.grid);
     this.sops = new SopColumns(system, layout, master);
@@ -115,8 +103,8 @@ export class Decomposition {
       { indices: [layout.excess], values: [1] },
       { upper: empty.excess, keep: true },
     );
-    this.simplex = new Simplex(lp);
-    this.descent = descent(this.vehiclesColumn, () => stiffness / (this.vehicles / THOUSAND || 1));
+    this.simplex = new Simplex(lp, () => run.pulse());
+    this.estimator = new Estimator(this);
     this.sops.adopt(empty.setPoints.sops);
     this.fleet.setTraffic(system.emptyFlows);
   }
@@ -148,7 +136,7 @@ export class Decomposition {
   limitVehicles(vehicles: number): void {
     this.ceiling = vehicles;
     // The estimate moves N by factors.
-    this.canEstimate &&= vehicles > 0;
+    this.estimator.isOfUse &&= vehicles > 0;
     this.vehiclesColumn.upper = vehicles / THOUSAND;
   }
 
@@ -175,11 +163,12 @@ export class Decomposition {
 
   /** Ends on a solution that breaks no limit but the roads'. Gives false if it stopped short of the gap. */
   async converge({ gap, excess, stopsWhenFeasible, mayAbandon }: Precision, watcher?: DualWatcher): Promise<boolean> {
-    const { master, run } = this;
+    const { master, run, estimator } = this;
     const generation = new ColumnGeneration(this, watcher);
     this.grid.startCounting();
     this.fleet.update();
-    if (master.isEstimate && this.maximisesN) await this.estimate(Math.max(gap, DESCENT.finestGap), generation);
+    if (master.isEstimate && this.maximisesN) await estimator.close(Math.max(gap, DESCENT.finestGap), generation);
+    if (this.aim?.holdsVehicles && estimator.isDense) stopsWhenFeasible ||= await estimator.cheapen(gap);
     // A watcher makes a proof of the duals, for which those of the simplex method are the better ones.
     if (watcher) generation.restart();
     for (let round = 0; round < 2 * MASTER.maxRounds; round++) {
@@ -211,39 +200,12 @@ export class Decomposition {
     throw new SolverError('The cuts on the grid limits did not settle.');
   }
 
-  /**
-   * As `converge` for the largest N, at a small part of the cost, but rows may stay broken by about the gap. Gives false
-   * if that fails, or if a user's constraints might have no solution, which only the simplex method can show.
-   */
-  async estimate(gap: number, generation: ColumnGeneration = new ColumnGeneration(this)): Promise<boolean> {
-    const { master, run } = this;
-    this.fleet.update();
-    for (let round = 0; this.canEstimate && round < DESCENT.maxRounds && run.secondsLeft > 0; round++) {
-      await run.yieldToEventLoop();
-      master.solve(this.descent, 'columns');
-      // Its duals can lag far behind a growing N, so it cannot show that nothing limits N.
-      if (this.vehicles > MOST_VEHICLES / 2) break;
-      if (this.growVehicles()) generation.restart();
-      else generation.addColumns(gap * this.scale);
-      const { shortfall } = master;
-      const left = Math.max(master.objective + shortfall - generation.bound, shortfall) / this.scale;
-      this.grid.separate(master.values, Math.min(DESCENT.excess.most, DESCENT.excess.ofGap * Math.max(left, gap)));
-      this.modelRows.separate(master.values);
-      const isClose = left <= gap && round > 0;
-      master.prune(isClose ? 0 : DESCENT.columnLife, DESCENT.rowLife);
-      if (!isClose) continue;
-      this.choices.setPrices(generation.pricesOfBestBound!);
-      return true;
-    }
-    return (this.canEstimate = false);
-  }
-
   limitValues(): LimitValue[] {
     return [this.grid, this.sops, this.modelRows, this.roads, this.constraints].flatMap((part) => part.limitValues());
   }
 
   /** The size of the objective, against which gaps are measured. */
-  private get scale(): number {
+  get scale(): number {
     const thousands = Math.max(this.vehicles, 1) / THOUSAND;
     if (!this.aim) return thousands;
     return this.aim.holdsVehicles && !this.isAtCeiling
@@ -279,7 +241,8 @@ export class Decomposition {
       throw new SolverError('HiGHS found no solution to a programme that has one.');
   }
 
-  private growVehicles(): boolean {
+  /** Gives whether N had reached a limit of its own column, below the ceiling. */
+  growVehicles(): boolean {
     const most = this.vehiclesColumn.upper * THOUSAND;
     if (this.vehicles < most * (1 - 1e-9) || most >= this.ceiling * (1 - 1e-9)) return false;
     this.vehiclesColumn.upper = Math.min(4 * most, this.ceiling) / THOUSAND;

@@ -16,14 +16,22 @@ export class Simplex implements Method {
     revision: -1,
   };
 
-  constructor(private readonly lp: LinearProgram) {}
+  /** `meanwhile` is called during a long solve. */
+  constructor(
+    private readonly lp: LinearProgram,
+    private readonly meanwhile?: () => void,
+  ) {}
 
   solve(master: Master, after: Change): boolean {
     const { lp } = this;
     this.load(master);
     const { columns, rows } = this.held;
     const algorithm = after === 'columns' ? 'primal' : 'dual';
-    const { status, columnValues, rowDuals } = lp.solve({ algorithm, warmIterations: 1000 + 10 * rows.length });
+    const { status, columnValues, rowDuals } = lp.solve({
+      algorithm,
+      warmIterations: 1000 + 10 * rows.length,
+      meanwhile: rows.length > MASTER.slowRows ? this.meanwhile : undefined,
+    });
     if (status === 'infeasible') return false;
     const open =
       status === 'unbounded' ? columns.filter((each) => each.upper > (each.upperIfUnbounded ?? Infinity)) : [];

@@ -43,7 +43,7 @@ interface Pass {
  * It is also the one that shows whether the user's constraints can be met.
  */
 export async function solveWithoutRoads(parts: Decomposition, watcher?: DualWatcher): Promise<boolean | undefined> {
-  const isEstimated = await parts.estimate(SEARCH.firstGap, new ColumnGeneration(parts, watcher));
+  const isEstimated = await parts.estimator.close(SEARCH.firstGap, new ColumnGeneration(parts, watcher));
   // The bound leaves the variables of devices free, so it suffers from the least error in their rows' duals.
   const isEstimateEnough = isEstimated && parts.problem.layout.own.length === 0;
   const converged = isEstimateEnough || (await solveMaster(parts, SEARCH.firstGap, watcher));
@@ -87,7 +87,7 @@ export class Search {
       if (isLast) prices.enforce();
       const converged =
         (isSolved && count === 1 && !isLast) ||
-        (this.isRough && !isLast && (await parts.estimate(this.gap))) ||
+        (this.isRough && !isLast && (await parts.estimator.close(this.gap))) ||
         (await solveMaster(parts, this.gap));
       if (converged === undefined) return this.found(false);
       const pattern = parts.fleet.pattern();
