@@ -50,7 +50,13 @@ export async function prepare(study: Case, options: SolveOptions): Promise<Prepa
 }
 
 /** Throws an `InfeasibleError` if a limit is broken with no EVs. */
-export async function poseProblem(system: System, constraints: readonly Constraint[], run: Run): Promise<Problem> {
+export async function poseProblem(given: System, constraints: readonly Constraint[], run: Run): Promise<Problem> {
+  // Equilibria come in long series that do not yield, so each says that the work goes on.
+  const solve: System['traffic']['solve'] = (...question) => {
+    run.pulse();
+    return given.traffic.solve(...question);
+  };
+  const system = { ...given, traffic: { ...given.traffic, solve } };
   const posed = { system, constraints, layout: layOut(system, constraints) };
   return { ...posed, empty: await checkWithoutEvs(posed, run) };
 }

@@ -52,7 +52,8 @@ export class Run {
   }
 
   get secondsLeft(): number {
-    const reserve = Math.max(0, ENDING.setUps * (this.stageSeconds['set-up'] ?? 0) - ENDING.graceSeconds);
+    const setUps = ENDING.setUpsAfter[this.stage] ?? ENDING.setUps;
+    const reserve = Math.max(0, setUps * (this.stageSeconds['set-up'] ?? 0) - ENDING.graceSeconds);
     const limit = (this.isLimited && this.options.timeLimitSeconds) || Infinity;
     return limit - Math.min(reserve, ENDING.mostOfLimit * limit) - (performance.now() - this.startMs) / 1000;
   }
@@ -84,6 +85,12 @@ export class Run {
     const { message, vehicles, ms } = this.lastReport;
     if (performance.now() - ms > QUIET_MS)
       this.report(message.replace(/( \(still working\))?$/, ' (still working)'), vehicles);
+  }
+
+  /** In a loop that cannot yield. */
+  hasTime(): boolean {
+    this.pulse();
+    return this.secondsLeft > 0;
   }
 
   /** For a long run of the solver: it stops at the time limit, and says meanwhile that the work goes on. */

@@ -284,4 +284,10 @@ export const CERTIFY = {
 } as const;
 
 /** To complete, replay and bound a plan takes about this many times the set-up. Beyond the grace, the search stops sooner. */
-export const ENDING = { setUps: 6, graceSeconds: 1.5, mostOfLimit: 2 / 3 } as const;
+export const ENDING = {
+  setUps: 6,
+  /** By stage. A point of `nested` must first be fitted, and the bound comes after the plan. */
+  setUpsAfter: { relaxation: 12, sbt: 12, itlc: 12, bound: 0, certify: 0 } as Readonly<Record<string, number>>,
+  graceSeconds: 1.5,
+  mostOfLimit: 2 / 3,
+} as const;

@@ -10,6 +10,7 @@ import { unscheduledCost } from '../columns/arrival-costs.js';
 import { cheapestPoint } from '../columns/sop-columns.js';
 import { spread } from '../master/sparse.js';
 import type { Problem } from '../problem.js';
+import type { Run } from '../run.js';
 import { lossToPrices } from './price-conflicts.js';
 import type { PeriodRange } from './ranges.js';
 import { TripCosts } from './trip-costs.js';
@@ -23,13 +24,19 @@ export interface Multipliers {
   readonly budget: number;
 }
 
+/** Asks for a finer bound, on the plans that `ranges` describe. It is made as fine as time allows. */
+interface Within {
+  readonly ranges: readonly PeriodRange[];
+  readonly run: Run;
+}
+
 /**
  * The bound that multipliers prove. Every feasible plan pays at most their budget. It pays at least N times the least
  * that a vehicle can cost, plus the least for the background traffic, the SOPs and the devices. Nothing here depends
- * on how the multipliers were found. With `ranges` it is a bound on the plans that they describe.
+ * on how the multipliers were found.
  */
-export function provenBound(problem: Problem, multipliers: Multipliers, ranges?: readonly PeriodRange[]): number {
-  const { budget, perVehicle } = leastPayment(problem, multipliers, ranges);
+export function provenBound(problem: Problem, multipliers: Multipliers, within?: Within): number {
+  const { budget, perVehicle } = leastPayment(problem, multipliers, within);
   return perVehicle > 1e-9 ? Math.max(0, budget / perVehicle) * THOUSAND : Infinity;
 }
 
@@ -53,12 +60,12 @@ export function provenCost(problem: Problem, mostVehicles: number, multipliers?:
 function leastPayment(
   problem: Problem,
   { prices, tolls, budget: given }: Multipliers,
-  ranges?: readonly PeriodRange[],
+  within?: Within,
 ): { budget: number; perVehicle: number } {
   const { system, layout } = problem;
   const { periods, pairs, roadLimits, case: study } = system;
-  const trips = new TripCosts(system, tolls, ranges);
-  let [budget, perVehicle] = [given, prices[layout.vehicles] + leastFleetCost(problem, prices, trips, ranges)];
+  const trips = new TripCosts(system, tolls, within?.ranges);
+  let [budget, perVehicle] = [given, prices[layout.vehicles] + leastFleetCost(problem, prices, trips, within)];
   tolls.forEach((toll, at) => {
     const most = roadLimits.maxFlowPerHour[Math.floor(at / study.links.length)][at % study.links.length];
     if (toll > 0) budget += (toll * most * (1 + TOLERANCE)) / THOUSAND;
@@ -85,15 +92,10 @@ function leastPayment(
 }
 
 /**
- * Each trip takes the cheapest station that some prices would buy, and demand moves as far as it may. With `ranges`, what
+ * Each trip takes the cheapest station that some prices would buy, and demand moves as far as it may. With `within`, what
  * the conflicts between prices must cost is added.
  */
-function leastFleetCost(
-  problem: Problem,
-  prices: Float64Array,
-  tripCosts: TripCosts,
-  ranges?: readonly PeriodRange[],
-): number {
+function leastFleetCost(problem: Problem, prices: Float64Array, tripCosts: TripCosts, within?: Within): number {
   const { system } = problem;
   const { case: study, trips, times } = system;
   const rules = system.priceRules;
@@ -103,7 +105,7 @@ function leastFleetCost(
   const dayCosts = ({ pair: pairs, cohort: cohorts, km }: Trip, station: number): Float64Array => {
     const [pair, cohort] = [pairs[station], cohorts[station]];
     const key = pair * system.cohorts.length + cohort.index;
-    const leastKm = (t: number): number => ranges?.[t]?.leastKm[pair] ?? km[station];
+    const leastKm = (t: number): number => within?.ranges[t]?.leastKm[pair] ?? km[station];
     if (!known.has(key)) known.set(key, tripCosts.least(pair, arrivalCosts(cohort, leastKm)));
     return known.get(key)!;
   };
@@ -115,17 +117,17 @@ function leastFleetCost(
     for (const day of days) for (let t = 0; day && t < day.length; t++) if (day[t] < least[t]) least[t] = day[t];
     return least;
   });
-  const byChoice = ranges ? byTrip.flat() : [];
+  const byChoice = within ? byTrip.flat() : [];
   let conflicts = 0;
   const items = times.flatMap((_, period) => {
     const bands = trips.map(({ parts }) => demandBand(study.fleet, parts[period]));
-    if (ranges && study.pricing) {
+    if (within && study.pricing) {
       const costs = byChoice.map((day) => day?.[period] ?? Infinity);
       conflicts += lossToPrices(
         system,
-        rules,
         costs,
         bands.map(([least]) => least),
+        within.run,
       );
     }
     return bands.map((band, trip) => ({ band, cost: cheapest[trip][period] }));

@@ -1,4 +1,4 @@
-import { IntegerSolver } from '../../lp/integer.js';
+import { SolverThread } from '../../lp/solver-thread.js';
 import { MOST_VEHICLES } from '../../model/demand.js';
 import type { ByChoice } from '../../model/prices.js';
 import type { Problem } from '../problem.js';
@@ -40,10 +40,13 @@ export async function closeGap(
   if (relaxed < bound) bound = await scanRoads(system, run, [target(), relaxed]);
   if (!isOpen() || bound > MOST_VEHICLES) return { bound, isTooLarge: false };
   if (!system.traffic.day)
-    return { bound: multipliers ? Math.min(bound, provenBound(problem, multipliers, [])) : bound, isTooLarge: false };
+    return {
+      bound: multipliers ? Math.min(bound, provenBound(problem, multipliers, { ranges: [], run })) : bound,
+      isTooLarge: false,
+    };
   if (system.pairs.length * system.roads.links.length > CERTIFY.mostSize) return { bound, isTooLarge: true };
   const whole = await narrowRanges(system, [incumbent.capacity(), bound], run);
-  const solver = new IntegerSolver();
+  const solver = new SolverThread();
   // By period: how often its MILP has run out of time.
   const timeouts = system.times.map(() => 0);
   let slice = { vehicles: [0, bound] as Range, ranges: whole };
@@ -62,7 +65,9 @@ export async function closeGap(
         bound = Math.min(bound, Math.max(vehicles[0], to));
         return bound <= Math.max(vehicles[0], vehicles[1] * (1 - CERTIFY.leastFall)) || !isOpen();
       };
-      if (falls(isEmpty(slice.ranges) ? 0 : multipliers ? provenBound(problem, multipliers, slice.ranges) : Infinity))
+      if (
+        falls(isEmpty(slice.ranges) ? 0 : multipliers ? provenBound(problem, multipliers, { ...slice, run }) : Infinity)
+      )
         continue;
       const found: PeriodBound[] = [];
       for (const period of await promisingPeriods(system, vehicles, fineness.withPrices, timeouts, run)) {

@@ -1,5 +1,5 @@
 import { periodAfter } from '../../case/cycle.js';
-import type { IntegerSolver } from '../../lp/integer.js';
+import type { SolverThread } from '../../lp/solver-thread.js';
 import { THOUSAND } from '../../model/model.js';
 import type { ByChoice } from '../../model/prices.js';
 import type { System } from '../../model/system.js';
@@ -46,7 +46,7 @@ export async function promisingPeriods(
 /** The most of a slice that one period's roads can carry. It narrows `ranges` on the way. */
 export async function mostVehicles(
   system: System,
-  solver: IntegerSolver,
+  solver: SolverThread,
   relaxation: PeriodRelaxation & { ranges: PeriodRange[] },
   seconds: number,
   run: Run,
@@ -65,9 +65,10 @@ export async function mostVehicles(
     columns: model.columns(costs),
     rows: model.flatRows(),
     seconds: Math.min(seconds, run.secondsLeft),
-    gap: CERTIFY.milpGap,
+    highs: { mip_rel_gap: CERTIFY.milpGap },
   };
-  const { bound, values, isFinished } = await solver.solve(program, () => run.goesOn());
+  const outcome = await solver.ask('branchAndBound', program, () => run.goesOn());
+  const { bound = -Infinity, values, isFinished = false } = outcome ?? {};
   const countOf = (choice: number): number =>
     Math.max(0, values![model.variables.get(departures[choice]?.name ?? '')?.index ?? -1] ?? 0);
   const counts = values && Float64Array.from(system.priceRules.possible, (_, choice) => countOf(choice));

@@ -1,5 +1,6 @@
-import { DifferenceSystem, type PriceRules } from '../../model/prices.js';
+import { DifferenceSystem } from '../../model/prices.js';
 import type { System } from '../../model/system.js';
+import type { Run } from '../run.js';
 
 /** A transfer, the difference of price levels that buys it, and what it saves all drivers of its trip. */
 interface Offer {
@@ -19,10 +20,10 @@ const MOST_NODES = 20_000;
  * their own, which can only lessen the loss.
  */
 export function lossToPrices(
-  { trips, case: { stations } }: System,
-  rules: PriceRules,
+  { trips, priceRules: rules, case: { stations } }: System,
   costs: ArrayLike<number>,
   weights: readonly number[],
+  run: Run,
 ): number {
   const { charge, discharge } = rules.room;
   const losses = [false, true].map((isV2g) => {
@@ -45,12 +46,13 @@ export function lossToPrices(
         room.map(() => 0),
         room,
       ),
+      run,
     );
   });
   return losses[0] + losses[1];
 }
 
-function leastLoss(trips: readonly (readonly Offer[])[], root: DifferenceSystem): number {
+function leastLoss(trips: readonly (readonly Offer[])[], root: DifferenceSystem, run: Run): number {
   let [least, nodes] = [Infinity, 0];
   const visit = (levels: DifferenceSystem): void => {
     let [loss, regret, undecided] = [0, 0, undefined as Offer | undefined];
@@ -64,7 +66,7 @@ function leastLoss(trips: readonly (readonly Offer[])[], root: DifferenceSystem)
     }
     if (loss >= least) return;
     // A node that is not searched still has its own bound.
-    if (!undecided || ++nodes > MOST_NODES) return void (least = loss);
+    if (!undecided || ++nodes > MOST_NODES || !run.hasTime()) return void (least = loss);
     const { from, to, needed } = undecided;
     const [bought, refused] = [levels.copy(), levels.copy()];
     if (bought.require(from, to, needed - 2 * SLACK)) visit(bought);

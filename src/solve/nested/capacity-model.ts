@@ -1,15 +1,18 @@
 import { InfeasibleError, SolverError } from '../../errors.js';
 import { times } from '../../lp/algebra.js';
-import { LinearProgram, type LpSolution } from '../../lp/program.js';
-import { loadSolver } from '../../lp/runtime.js';
+import type { LpSolution } from '../../lp/program.js';
+import { SolverThread } from '../../lp/solver-thread.js';
+import { solveProgram } from '../../lp/whole-program.js';
 import type { Approximation, Departure, LinkVariables, RelaxedModel } from '../../model/approximation.js';
 import { addAdditions } from '../../model/additions.js';
 import { addVehicles } from '../../model/demand.js';
+import type { Model } from '../../model/model.js';
 import { OwnModel, type NestedModel } from '../../model/own-model.js';
 import { largestSystem } from '../../model/ratings.js';
 import type { PriceLevels } from '../../model/prices.js';
 import type { Constraint, NestedIteration } from '../../result/types.js';
 import type { Prepared } from '../prepare.js';
+import type { Run } from '../run.js';
 import { Solution } from './point.js';
 
 /** The paper's model of a case, to which sections, variables and rows are added, and which can be solved. */
@@ -50,7 +53,19 @@ export type Point = Solution<CapacityModel>;
 /** A model of up to this many rows is solved in a moment, so its first iteration is completed whatever the time limit. */
 const FEW_ROWS = 4000;
 
+/** With more rows than this, HiGHS takes seconds to set up a solve, and cannot be stopped meanwhile. */
+const MANY_ROWS = 30_000;
+
 export class TimeLimitError extends SolverError {}
+
+function timeIsUp(): never {
+  throw new TimeLimitError('The time limit has passed.');
+}
+
+/** A large model takes seconds to build, so the clock is read after every so many rows. */
+function keepTime(run: Run, rows: number): void {
+  if (rows % 1000 === 999 && !run.hasTime() && rows > MANY_ROWS) timeIsUp();
+}
 
 class SolvableModel extends OwnModel implements CapacityModel {
   readonly departures: Departure[] = [];
@@ -65,6 +80,11 @@ class SolvableModel extends OwnModel implements CapacityModel {
   }
 
   readonly solve: CapacityModel['solve'] = () => solveModel(this);
+
+  override change(step: (model: Model) => void): void {
+    super.change(step);
+    keepTime(this.prepared.run, this.rows.size);
+  }
 
   /** The sections take their ratings from the case, so the model is built again on a case with this one at its most. */
   protected override admit(rating: Constraint): void {
@@ -93,10 +113,7 @@ export const newModel = (prepared: Prepared, approximation: Tightening): Capacit
 /** The same sections, variables and rows, round another approximation. */
 export function rebuilt({ prepared, steps }: CapacityModel, approximation: Tightening): CapacityModel {
   const model = newModel(prepared, approximation);
-  for (const step of steps) {
-    model.change(step);
-    prepared.run.pulse();
-  }
+  for (const step of steps) model.change(step);
   return model;
 }
 
@@ -111,37 +128,35 @@ async function solveModel(model: CapacityModel): Promise<Point> {
   const objective = model.flatten([times(sense, expression), { name: 'penalty' }]);
   const costs = new Float64Array(model.variables.size);
   objective.indices.forEach((index, k) => (costs[index] = objective.values[k] / unit));
-  const rows = model.flatRows();
-  const solver = await loadSolver();
-  const solveWith = (fixed?: Float64Array): LpSolution => {
-    const lp = new LinearProgram(solver, {
-      mip_rel_gap: 1e-4,
-      mip_lp_solver: 'ipm',
-      run_crossover: isTrial ? 'choose' : 'on',
+  const rows = [...model.rows.values()].map((row, k) => {
+    keepTime(run, k);
+    return model.flatRow(row);
+  });
+  const solveWith = async (fixed?: Float64Array): Promise<LpSolution> => {
+    const columns = model.columns(costs).map((column, index) => {
+      const value = column.integer && fixed ? Math.round(fixed[index]) : undefined;
+      return value === undefined ? column : { cost: column.cost, lower: value, upper: value };
     });
-    try {
-      model.columns(costs).forEach((column, index) => {
-        const value = column.integer && fixed ? Math.round(fixed[index]) : undefined;
-        lp.addColumn(value === undefined ? column : { cost: column.cost, lower: value, upper: value });
-      });
-      for (const row of rows) lp.addRow(row.lower, row.upper, row);
-      return lp.solve({
-        algorithm: isMixed && !fixed ? 'dual' : 'interior-point',
-        seconds: history.length === 0 && rows.length <= FEW_ROWS ? Infinity : run.secondsLeft,
-        meanwhile: () => run.pulse(),
-      });
-    } finally {
-      lp.dispose();
-    }
+    const program = {
+      columns,
+      rows,
+      highs: { mip_rel_gap: 1e-4, mip_lp_solver: 'ipm', run_crossover: isTrial ? 'choose' : 'on' },
+      algorithm: isMixed && !fixed ? 'dual' : 'interior-point',
+      seconds: history.length === 0 && rows.length <= FEW_ROWS ? Infinity : run.secondsLeft,
+    } as const;
+    if (rows.length <= MANY_ROWS) return solveProgram(program, () => run.pulse());
+    const thread = new SolverThread();
+    const solved = await thread.ask('solveProgram', program, () => run.goesOn()).finally(() => thread.dispose());
+    return solved ?? timeIsUp();
   };
   const isMixed = [...model.variables.values()].some(({ integer }) => integer);
-  const first = solveWith();
-  const solution = isMixed && first.status === 'optimal' ? solveWith(first.columnValues) : first;
+  const first = await solveWith();
+  const solution = isMixed && first.status === 'optimal' ? await solveWith(first.columnValues) : first;
   if (solution.status === 'optimal') {
     const rowDuals = solution.rowDuals.map((dual, row) => dual / rows[row].norm);
     return new Solution(model, { ...solution, rowDuals }, sense * unit, (performance.now() - startMs) / 1000);
   }
-  if (solution.status === 'time-limit') throw new TimeLimitError('The time limit has passed.');
+  if (solution.status === 'time-limit') timeIsUp();
   if (solution.status === 'unbounded')
     throw new SolverError('The objective has no limit in this model. Bound its variables.');
   if (looser) return rebuilt(model, looser()).solve();

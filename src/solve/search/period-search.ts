@@ -78,7 +78,7 @@ export class PeriodSearch {
   ): Split {
     let best: Split = { shares, carried: 0 };
     // A trial that is carried only to within the precision raises neither end, so the bisection can stand still.
-    for (let [trial, high, count] = [first, Infinity, 0]; count < SPILL.mostTrials && this.goesOn; count++) {
+    for (let [trial, high, count] = [first, Infinity, 0]; count < SPILL.mostTrials && this.run.hasTime(); count++) {
       const relieved = this.relieve(shares, allowed, trial, stiffness);
       const carried = this.carried((shares = relieved.shares), trial, relieved.load);
       if (carried > best.carried) best = { shares, carried };
@@ -118,7 +118,7 @@ export class PeriodSearch {
     let strain: number | undefined;
     for (
       let count = 0;
-      count < SPILL.priceTries && best.carried < split.carried * (1 - SPILL.precision) && this.goesOn;
+      count < SPILL.priceTries && best.carried < split.carried * (1 - SPILL.precision) && this.run.hasTime();
       count++
     ) {
       const trial = Math.max(least, best.carried) * (1 + 4 * SPILL.precision);
@@ -137,11 +137,6 @@ export class PeriodSearch {
       if (found.carried > best.carried) best = found;
     }
     return best;
-  }
-
-  private get goesOn(): boolean {
-    this.run.pulse();
-    return this.run.secondsLeft > 0;
   }
 
   /** The transfers in use, by about what they are worth, and then those that would relieve the roads most. */
@@ -182,7 +177,7 @@ export class PeriodSearch {
     let step = 0.5 / now.slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 1e-9);
     for (
       let count = 0;
-      count < SPILL.maxSteps && stale < SPILL.patience && best.load > 1 + SPILL.precision / 4 && this.goesOn;
+      count < SPILL.maxSteps && stale < SPILL.patience && best.load > 1 + SPILL.precision / 4 && this.run.hasTime();
       count++
     ) {
       const { shares, slopes } = now;

@@ -1,5 +1,5 @@
 import type { Case } from '../../case/types.js';
-import { branchAndBound } from '../../lp/branch-and-bound.js';
+import { branchAndBound, solveProgram, type WholeProgram } from '../../lp/whole-program.js';
 import type { SolveOptions } from '../../solve/options.js';
 import type { RunOptions } from '../../solve/run.js';
 import { solve } from '../../solve/solve.js';
@@ -17,6 +17,7 @@ export interface Variation {
 /** All that a worker can be asked. Questions and answers are plain data, because they are cloned and saved as JSON. */
 const TASKS = {
   branchAndBound,
+  solveProgram: (program: WholeProgram) => solveProgram(program),
   solve: ({ study, options }: Variation, run: RunOptions) => solve(study, { ...options, ...run }),
   solvePoint,
   outcome: ({ study, options }: Variation, run: RunOptions) => outcomeOf(() => study, options, run),
