@@ -121,15 +121,17 @@ export const SPILL = {
   work: 2.4e7,
   /** It is repeated if the whole day then falls short of what the periods promised. */
   rounds: 3,
-  /** A period is done when this many starts in a row have found nothing better. */
-  agreement: 12,
+  /** A period is done when this many starts in a row, of at least so many equilibria in all, have found nothing better. */
+  agreement: { starts: 12, solves: 4000 },
+  /** By turns, the part of the origins whose choices a start draws anew. */
+  shaken: [1, 0.2, 0.5, 0.2, 1],
   /** Of N. */
   precision: 4e-3,
   leastGain: 3e-3,
   bias: 0.02,
-  /** The factor between two trials of N. A start's first trial is up to `reach` strides above the best. */
+  /** The factor between two trials of N. A start's first trial is, by turns, so many strides above the best. */
   stride: 1.1,
-  reach: 4,
+  reaches: [1, 2, 0.2, 3, 0.2, 4, 0.2],
   mostTrials: 100,
   /** Stiff queues show far detours, and soft ones near gains. */
   stiffnesses: [10, 100, 1],

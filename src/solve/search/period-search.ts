@@ -58,8 +58,20 @@ export class PeriodSearch {
     });
   }
 
+  /** A start at which about this `part` of the origins choose at random. An origin's trips choose alike, or they would even out. */
+  shaken(shares: ByChoice, part: number): ByChoice {
+    const { stations, system } = this;
+    const origins = [...new Set(system.trips.map(({ origin }) => origin))];
+    const surely = origins[Math.floor(this.random() * origins.length)];
+    const chosen = origins.filter((origin) => origin === surely || this.random() < part);
+    const draws = new Map(chosen.map((origin) => [origin, system.case.stations.map(() => 3 * this.random())]));
+    return shares.map(
+      (share, choice) => draws.get(system.trips[Math.floor(choice / stations)].origin)?.[choice % stations] ?? share,
+    );
+  }
+
   /** From a fixed seed, so that a solve repeats. */
-  random(): number {
+  private random(): number {
     return (this.seed = (this.seed * 48271) % 2147483647) / 2147483647;
   }
 

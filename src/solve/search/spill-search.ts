@@ -101,26 +101,23 @@ async function bestSplit(
   let [free, best]: [Split?, PricedSplit?] = [];
   const isDone = (): boolean =>
     (best?.carried ?? 0) >= enough * (1 - SPILL.precision) || search.strain.solves > budget || run.secondsLeft <= 0;
-  for (let count = 0, agreeing = 0; count === 0 || (!isDone() && agreeing < SPILL.agreement); count++) {
+  let lastGain = { count: -1, solves: search.strain.solves };
+  const isAgreed = (count: number): boolean =>
+    count - lastGain.count > SPILL.agreement.starts && search.strain.solves - lastGain.solves > SPILL.agreement.solves;
+  for (let count = 0; count === 0 || !(isDone() || isAgreed(count)); count++) {
     await run.yieldToEventLoop();
+    const inTurn = (values: readonly number[]): number => values[count % values.length];
     const floor = Math.max(least, best?.carried ?? 0);
-    const start = starts[count] ?? Float64Array.from(possible, () => 3 * search.random());
-    const first = Math.min(enough, floor * SPILL.stride ** (1 + (count % SPILL.reach)));
-    const split = search.climb(
-      start,
-      possible,
-      floor,
-      first,
-      enough,
-      SPILL.stiffnesses[count % SPILL.stiffnesses.length],
-    );
+    const start = starts[count] ?? search.shaken(best?.shares ?? starts.at(-1)!, inTurn(SPILL.shaken));
+    // A demand above what is needed opens detours that may then stay in use.
+    const first = Math.min(count === 0 ? enough : Infinity, floor * SPILL.stride ** inTurn(SPILL.reaches));
+    const split = search.climb(start, possible, floor, first, enough, inTurn(SPILL.stiffnesses));
     // Prices are chosen partly by chance, so a good split that they have spoilt gets another try.
     if (split.carried > (free?.carried ?? 0)) free = split;
-    const promising = [split, free!].find(({ carried }) => carried > floor * (1 + SPILL.precision));
+    const promising = [split, free].find((each) => each && each.carried > floor * (1 + SPILL.precision));
     const priced = promising && search.priced(promising, floor, enough);
-
     if (priced && priced.carried > (best?.carried ?? 0)) best = priced;
-    agreeing = (best?.carried ?? 0) > floor * (1 + SPILL.precision) ? 0 : agreeing + 1;
+    if ((best?.carried ?? 0) > floor * (1 + SPILL.precision)) lastGain = { count, solves: search.strain.solves };
   }
   return best;
 }
