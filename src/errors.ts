@@ -1,3 +1,5 @@
+import type { Violation } from './result/types.js';
+
 /** One thing that is wrong with, or suspicious in, the input. */
 export interface Problem {
   readonly severity: 'error' | 'warning';
@@ -60,13 +62,16 @@ export class SolverError extends Error {
   override readonly name: string = 'SolverError';
 }
 
-/** Where a case fails even with no EVs. */
+/** Where a case fails even with no EVs, or with the number that was asked for. */
 export interface BrokenLimit {
   readonly kind: string;
   readonly element: string;
   readonly period?: number;
   /** How far past the limit, in the limit's own unit. Absent where the power flow has no solution. */
   readonly margin?: number;
+  /** Only with the option `evs`: the most that fit, and each limit and period that the number asked for would break. */
+  readonly capacity?: number;
+  readonly broken?: readonly Violation[];
 }
 
 /** The case has no feasible operation, whatever the SOPs do: exit status 3. */

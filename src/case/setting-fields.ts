@@ -121,6 +121,10 @@ export const FLEET = group(
       'Demand may lie within (1 ± this) of its pattern; "free" drops the pattern.',
       0,
     ),
+    stationChoice: optional(
+      { kind: 'choice', choices: ['prices', 'free'] },
+      'By default only prices move drivers. With "free", any driver may be sent to any station in range.',
+    ),
   },
   true,
 );

@@ -203,6 +203,7 @@ const SPECS = {
       node: id('node'),
       bus: id('bus'),
       chargers: optional('chargers', { ...AMOUNT, whole: true, unlimited: Infinity }),
+      maxQueueShare: optional('max_queue_share', FRACTION),
       maxKw: optional('max_kw', { ...AMOUNT, unlimited: Infinity }),
       chargerKw: { ...asInFleet('charger_kw', 'chargerKw'), unlimited: Infinity },
       waitMinutes: optional(

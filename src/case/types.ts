@@ -235,6 +235,8 @@ export interface Fleet {
   readonly balance: Balance;
   /** Demand may lie within (1 ± this) of its pattern; `free` drops the pattern. */
   readonly demandFlexibility: number | 'free';
+  /** `free` lets any driver be sent to any station in range. Absent: `prices`, by which only prices move drivers. */
+  readonly stationChoice?: 'prices' | 'free';
 }
 
 /** A kind of vehicle. Each value that is absent comes from `fleet`. */
@@ -274,6 +276,8 @@ export interface Station {
   readonly node: string;
   readonly bus: string;
   readonly chargers?: number;
+  /** At most this share of a period's arrivals may find all `chargers` taken. */
+  readonly maxQueueShare?: number;
   readonly maxKw?: number;
   /** A vehicle charges and discharges at up to the lower of this and its own `chargerKw`. */
   readonly chargerKw?: number;

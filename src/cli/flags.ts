@@ -38,7 +38,7 @@ export function withSettingFlags(command: Command): Command {
     .option('--tti <index>', 'the travel time index limit of every road', numberFlag)
     .option('--sop-mva <total>', 'scale all SOPs to this total', numberFlag)
     .option('--no-traffic', 'ignore travel times and road limits')
-    .option('--no-pricing', 'let nobody change station')
+    .option('--no-pricing', 'let no prices move drivers to another station')
     .addOption(new Option('--balance <kind>', 'whose energy must add up').choices(['vehicle', 'pooled']))
     .option('--set <path=value>', 'change a setting of case.json; may be repeated', setFlag);
 }

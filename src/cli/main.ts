@@ -36,6 +36,7 @@ function command(
 
 withSolveFlags(command('solve', 'find and verify the hosting capacity of a case', () => import('./solve.js')))
   .argument('<case>', CASE)
+  .option('--evs <count>', 'operate this many EVs at least cost, or say what they would break', numberFlag)
   .option('--out <dir>', 'save the result, its tables, a report and MATPOWER files');
 
 withSolveFlags(command('sweep', 'find the capacity over one or two settings', () => import('./sweep.js')))
@@ -150,7 +151,7 @@ function report(error: unknown, status: number): void {
   if (status === 0 || isAnswered() || !process.argv.includes('--json')) return;
   const problems = error instanceof InputError ? error.problems : undefined;
   const limit = error instanceof InfeasibleError ? error.limit : undefined;
-  print(JSON.stringify({ error: { type: name, message, problems, ...limit } }, null, 2));
+  print(JSON.stringify({ error: { type: name, message, problems, ...limit }, capacity: limit?.capacity }, null, 2));
 }
 
 // A reader such as `head` may close a pipe early. The work goes on, so that its status and its files are the same.

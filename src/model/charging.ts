@@ -1,10 +1,12 @@
 import { periodAfter } from '../case/cycle.js';
+import type { Station } from '../case/types.js';
 import { InputError } from '../errors.js';
 import { needKwh } from '../fleet/charging.js';
+import { mostLoad } from '../fleet/queue.js';
 import { linear, times, type Expression, type Operand, type Variable } from '../lp/algebra.js';
 import type { Departure, RelaxedModel } from './approximation.js';
 import { forEachPluggedPeriod, type Cohort } from './cohorts.js';
-import { section, table, THOUSAND, type Model } from './model.js';
+import { section, table, THOUSAND, type LimitTag, type Model } from './model.js';
 import { addToBus } from './grid.js';
 
 /** Vehicles that arrive together with about the same need, split between its least and its most. */
@@ -49,7 +51,8 @@ export function addToStation(
 
 /** Each station loads its bus, within `max_kw` either way and the number of its chargers. */
 export function addStations(model: Model): void {
-  model.system.case.stations.forEach(({ id, bus, maxKw, chargers }, station) =>
+  model.system.case.stations.forEach(({ id, bus, maxKw, ...rest }, station) => {
+    const chargers = chargerLimit(rest);
     model.system.times.forEach((time, period) => {
       const [kw, inUse] = [
         addToStation(model, 'stationKw', station, period),
@@ -64,15 +67,22 @@ export function addStations(model: Model): void {
           bound: maxKw,
         })`${-maxKw} <= ${kw} <= ${maxKw}`;
       }
-      if (chargers !== undefined) {
-        model.require('chargers', [id, time], {
-          ...limit,
-          limit: 'chargers',
-          bound: chargers,
-        })`${inUse} <= ${chargers}`;
-      }
-    }),
-  );
+      if (chargers) model.require('chargers', [id, time], { ...limit, ...chargers.tag })`${inUse} <= ${chargers.most}`;
+    });
+  });
+}
+
+/** The most chargers in use. A limit on the queue leaves some of them free on average. */
+function chargerLimit({
+  chargers,
+  maxQueueShare: share = 1,
+}: Pick<Station, 'chargers' | 'maxQueueShare'>):
+  { most: number; tag: Pick<LimitTag, 'limit' | 'bound' | 'perUnit'> } | undefined {
+  if (chargers === undefined) return undefined;
+  if (share === 1 || chargers === 0) return { most: chargers, tag: { limit: 'chargers', bound: chargers } };
+  const [most, step] = [mostLoad(chargers, share), Math.min(1e-3, 1 - share)];
+  const perUnit = (mostLoad(chargers, share + step) - most) / step;
+  return { most, tag: { limit: 'max_queue_share', bound: share, perUnit } };
 }
 
 /**

@@ -23,6 +23,10 @@ interface Chooser {
 
 const ROUNDING = 1e-11;
 
+/** Whether a driver may go to another station than the preferred one. */
+export const allowsTransfers = ({ pricing, fleet }: Case): boolean =>
+  pricing !== undefined || fleet.stationChoice === 'free';
+
 /** Which transfers of station prices can buy (§2.2). With λ ≥ λmin solved for the price gain, each is a difference constraint. */
 export class PriceRules {
   private readonly stations: number;
@@ -30,14 +34,14 @@ export class PriceRules {
   private readonly preferred: Int32Array;
   private readonly isV2g: Uint8Array;
   private readonly boughtBy: WeakMap<PriceLevels, ByChoice<Uint8Array>> = new WeakMap();
-  /** The least price gain that buys each choice: −Infinity for staying, Infinity if it is out of range. */
+  /** The least price gain that buys each choice: −Infinity for staying and under free choice, Infinity if it is out of range. */
   readonly neededGain: ByChoice;
   /** 1 for each choice that some prices would buy. No one set of prices need buy them all. */
   readonly possible: ByChoice<Uint8Array>;
   /** 1, or 0 for a price whose bounds coincide. */
   readonly room: Readonly<Record<keyof PriceLevels, number>>;
 
-  constructor({ stations, pricing }: Case, trips: readonly Chooser[]) {
+  constructor({ stations, pricing, fleet }: Case, trips: readonly Chooser[]) {
     this.preferred = Int32Array.from(trips, ({ station }) => station);
     this.isV2g = Uint8Array.from(trips, ({ mode }) => Number(mode === 'v2g'));
     this.stations = stations.length;
@@ -59,7 +63,10 @@ export class PriceRules {
         this.neededGain[first + station] =
           pricing.weights.price > 0 ? missing / pricing.weights.price : missing <= ROUNDING ? -Infinity : Infinity;
       }
-      this.neededGain[first + preferred] = -Infinity;
+      pair.forEach((each, station) => {
+        if (station === preferred || (each >= 0 && fleet.stationChoice === 'free'))
+          this.neededGain[first + station] = -Infinity;
+      });
     });
     const none = new Float64Array(this.stations);
     const [charge, discharge] = [this.room.charge, this.room.discharge].map((room) => none.map(() => room));

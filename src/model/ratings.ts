@@ -65,7 +65,12 @@ export function statedRating(study: Case, rated: Rated): number | undefined {
     const advice = ids.length > 0 ? suggestion(String(element), ids) : '. Add the candidates to the case first.';
     throw new InputError(`rating: the case has no ${kind} ${quote(element)}${advice}`);
   }
-  return rowsOf(study, rated)[ids.indexOf(element)][ratingOf(rated).key] as number | undefined;
+  const row = rowsOf(study, rated)[ids.indexOf(element)];
+  if (limit === 'chargers' && row.maxQueueShare !== undefined)
+    throw new InputError(
+      `The chargers of station ${quote(element)} cannot be a variable, because its max_queue_share is not linear in them. Solve each number in turn.`,
+    );
+  return row[ratingOf(rated).key] as number | undefined;
 }
 
 function withRatings(study: Case, constraints: readonly Constraint[], sizeOf: (variable: Constraint) => number): Case {

@@ -12,7 +12,7 @@ import { buildRoadNetwork, type RoadNetwork } from '../traffic/network.js';
 import { shortestPaths } from '../traffic/paths.js';
 import { zeros } from '../traffic/residuals.js';
 import { cohortsOf, type Cohort } from './cohorts.js';
-import { PriceRules } from './prices.js';
+import { allowsTransfers, PriceRules } from './prices.js';
 import { RoadLimits } from './road-limits.js';
 
 /** A case with its labels turned into positions: what both methods and the bound start from. */
@@ -132,7 +132,7 @@ function demandOf(study: Case, roads: RoadNetwork): Demand {
     const [{ fleet }] = cohort;
     const maxKm = rangeKm(fleet);
     const pair = study.stations.map((each, other) => {
-      if (km[other] === Infinity || km[other] > maxKm || !(study.pricing || other === station)) return -1;
+      if (km[other] === Infinity || km[other] > maxKm || !(allowsTransfers(study) || other === station)) return -1;
       const [destination, key] = [node(each.node), `${origin} ${node(each.node)} ${trip.class}`];
       if (!pairIndex.has(key))
         pairIndex.set(

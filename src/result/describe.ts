@@ -37,6 +37,7 @@ export const LIMIT_WORDING: Readonly<Record<LimitName, { readonly limit: string;
   periodMinutes: { limit: 'two-period limit', unit: 'minutes' },
   max_kw: { limit: 'power limit', unit: 'kW' },
   chargers: { limit: 'limit', unit: 'chargers' },
+  max_queue_share: { limit: 'queue limit', unit: '' },
   constraint: { limit: 'bound', unit: '' },
 };
 

@@ -17,6 +17,11 @@ export interface Result {
   readonly evs?: number;
   /** No plan hosts more than this. Null where it was not asked for, or the relaxation has no finite optimum. */
   readonly upperBound: number | null;
+  /**
+   * About how many EVs 1% more of every load would cost, from the dual values. Absent where the user's own rows or objective
+   * decide the answer.
+   */
+  readonly evsPerPercentLoad?: number;
   /** Only with an objective of the user's own. `capacity` is then the N of its best plan. */
   readonly objective?: Objective;
   /** Only with the option `certify`: whether `upperBound` came within the gap that was asked for. */
@@ -78,6 +83,7 @@ export type LimitName =
   | 'periodMinutes'
   | 'max_kw'
   | 'chargers'
+  | 'max_queue_share'
   | 'constraint';
 
 export interface Binding {
@@ -313,6 +319,8 @@ export interface StationOperation {
   /** Charging less discharging. */
   readonly netKw: Series;
   readonly chargersInUse: Series;
+  /** The share of arrivals that find every charger taken, by Erlang C. Only at a station that has a number of chargers. */
+  readonly queueShare?: Series;
 }
 
 export interface BusOperation {

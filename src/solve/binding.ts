@@ -9,6 +9,7 @@ import type { Binding } from '../result/types.js';
  */
 function roomOf({ roadLimits }: System, { kind, element, limit, bound }: Limit): number {
   if (kind === 'voltage') return 0.05;
+  if (limit === 'max_queue_share') return 1;
   if (limit.startsWith('tti') || limit === 'periodMinutes') {
     const free = roadLimits.all.find((each) => each.name === limit && each.element === element)?.unit ?? 1;
     return 4 * Math.max(bound - free, 1e-3 * free);

@@ -41,6 +41,10 @@ export async function prepare(study: Case, options: SolveOptions): Promise<Prepa
   checkSize(system, options.method ?? 'fast');
   if (options.certify && objectiveIn(constraints))
     throw new InputError('certify looks for more EVs, so it cannot go with an objective of your own. Leave one out.');
+  if (options.evs !== undefined && objectiveIn(constraints))
+    throw new InputError(
+      'evs operates a fleet at least cost, so it cannot go with an objective of your own. Leave one out.',
+    );
   if (settings.sopMva !== undefined && constraints.some(({ rates }) => rates?.kind === 'sop'))
     throw new InputError(
       'sopMva sets the ratings of the SOPs, which you have made variables. Vary their budget instead.',

@@ -2,7 +2,8 @@ import { SolverError } from '../errors.js';
 import { host } from '../host.js';
 import { cellSignal } from '../interrupt.js';
 import { SolverMemoryError } from '../lp/runtime.js';
-import type { Binding, Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
+import type { LimitValue } from '../model/limits.js';
+import type { Gaps, NestedIteration, Plan, Progress, Replay, Result } from '../result/types.js';
 import type { Bounds, Multipliers } from './bound/certificate.js';
 import { ENDING } from './tuning.js';
 
@@ -20,7 +21,8 @@ export interface Outcome {
   readonly replayed: Replay;
   /** The N that the search came to, before it was made a plan. */
   readonly sought: number;
-  readonly binding: readonly Binding[];
+  /** The dual values, by limit and period. */
+  readonly limits: readonly LimitValue[];
   readonly status: Result['status'];
   /** For an upper bound, if the method has found some anyway. */
   readonly multipliers?: Multipliers;

@@ -3,10 +3,10 @@ import { MODES, type Case, type Fleet, type Mode, type Station } from '../case/t
 import type { Plan, PoolSchedule, StationOperation, VehicleSchedule } from '../result/types.js';
 import type { Additions } from './constraints.js';
 import { keyOf, nameOf } from './demand.js';
-import type { Findings } from './findings.js';
+import { TOLERANCE, type Findings } from './findings.js';
 import type { ArrivingStream } from './traffic.js';
 
-type Totals = Record<Exclude<keyof StationOperation, 'id'>, number[]>;
+type Totals = Record<Exclude<keyof StationOperation, 'id' | 'queueShare'>, number[]>;
 type Flexible = Exclude<Mode, 'fixed'>;
 
 /** Fewer vehicles than this are the rounding tail of the residual flow, and need no schedule. */
@@ -84,17 +84,32 @@ export function replayCharging(
     for (const { id, period, amount } of additions.addedTo('stationKw'))
       if (id === station.id) totals.netKw[period] += amount;
     checkStation(station, totals, study.fleet.chargerKw, findings);
-    return { id: station.id, ...totals };
+    const { id, chargers } = station;
+    if (chargers === undefined) return { id, ...totals };
+    return { id, ...totals, queueShare: totals.chargersInUse.map((load) => erlangC(chargers, load)) };
   });
 }
 
 function checkStation(station: Station, totals: Totals, chargerKw: number, findings: Findings): void {
-  const { id, maxKw = Infinity, chargers = Infinity } = station;
+  const { id, maxKw = Infinity, chargers = Infinity, maxQueueShare } = station;
   totals.netKw.forEach((kw, period) => {
     const place = { kind: 'station', element: id, period } as const;
     findings.within(place, 'the power in kW', kw, -maxKw, maxKw, chargerKw);
     findings.within(place, 'the number of chargers in use', totals.chargersInUse[period], -Infinity, chargers, 1);
+    // The tolerance is on the chargers in use, as it is without a queue.
+    const inUse = totals.chargersInUse[period];
+    if (maxQueueShare !== undefined && erlangC(chargers, inUse - TOLERANCE * Math.max(1, inUse)) > maxQueueShare)
+      findings.within(place, 'the share that waits', erlangC(chargers, inUse), 0, maxQueueShare, 1e-9);
   });
+}
+
+/** The chance that all c chargers are taken at a mean load a: 1 / (1 + (1 − a/c) · Σ c! / (k! · a^(c−k))), over k below c. */
+function erlangC(c: number, a: number): number {
+  if (a <= NEGLIGIBLE_VEHICLES) return 0;
+  if (a >= c) return 1;
+  let [term, sum] = [1, 0];
+  for (let k = c; k >= 1 && sum < Infinity; k--) sum += term *= k / a;
+  return 1 / (1 + (1 - a / c) * sum);
 }
 
 function chargeAtOnce(bay: Bay, arrival: number, vehicles: number, arrivalKwh: number): void {

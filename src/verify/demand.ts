@@ -43,7 +43,7 @@ export function normalised(values: readonly number[]): number[] {
 
 /** Checks demand, prices and transfers, and gives q = q° + transfers in − transfers out (§2.2). */
 export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findings: Findings): Stream[] {
-  const { pricing } = study;
+  const [{ pricing }, isFree] = [study, study.fleet.stationChoice === 'free'];
   const stations = new Map(study.stations.map((station) => [station.id, station]));
   const kmBetween = finder.leastCosts(study.links.map(({ km }) => km));
   const streams = new Map<string, Stream>();
@@ -60,7 +60,7 @@ export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findi
     const place = { kind: 'transfer', element: nameOf(transfer, `${from} to ${to}`), period } as const;
     const [trip, target] = [staying.get(keyOf(origin, from, mode, transfer.class)), stations.get(to)];
     const km = trip && target ? kmBetween(origin, target.node, trip.rangeKm) : Infinity;
-    if (!pricing) findings.add(place, 1, 'nobody changes station without pricing');
+    if (!pricing && !isFree) findings.add(place, 1, 'nobody changes station without pricing');
     else if (trip?.vehicles[period] === undefined) findings.add(place, 1, 'the case has no such trip');
     else if (km === Infinity) findings.add(place, 1, 'that station is unknown or out of range');
     else {
@@ -68,8 +68,8 @@ export function replayDemand(study: Case, finder: RouteFinder, plan: Plan, findi
       const [before, after] = [stations.get(from)!, target!].map((station) => {
         return { station, prices: priceAt(station.id, period), km: kmBetween(origin, station.node) };
       });
-      const level = satisfaction(pricing, mode, before, after);
-      if (vehicles > 0 && !(level >= pricing.satisfactionMin - 1e-9)) {
+      const level = pricing && !isFree ? satisfaction(pricing, mode, before, after) : Infinity;
+      if (pricing && vehicles > 0 && !(level >= pricing.satisfactionMin - 1e-9)) {
         const cause = `the prices give a satisfaction of ${level.toFixed(6)}, below ${pricing.satisfactionMin}`;
         findings.add(place, pricing.satisfactionMin - level, cause);
       }

@@ -2,7 +2,9 @@ import { pathsOf, statementsOf } from '../case/assumptions.js';
 import type { Case } from '../case/types.js';
 import { ELEMENT_WORDING } from '../result/describe.js';
 import type { LimitKind, Result } from '../result/types.js';
+import { queueCaveat } from './queues.js';
 import type { SweepPoint } from './sweep-types.js';
+import { formatNumber } from './text.js';
 
 /** From this fraction above the capacity, a bound says too little for the capacity to pass as the most. */
 const WIDE_GAP = 0.1;
@@ -59,7 +61,18 @@ export function resultCaveats(result: Result): string[] {
     ...(isOpen(result) && !result.objective ? [open] : []),
     ...changedLimitCaveat(result),
     ...poolingCaveat(result.case),
+    ...queueCaveat(result),
   ];
+}
+
+/** How much the capacity rests on the load, if the result says. */
+export function loadSentence({ evsPerPercentLoad: lost, capacity }: Result): string[] {
+  if (lost === undefined || capacity === 0) return [];
+  if (Math.abs(lost) < 0.05) return ['1% more load would cost no EVs, unless another limit then takes over.'];
+  const [evs, percent] = [lost, (100 * lost) / capacity].map((value) =>
+    formatNumber(Number(Math.abs(value).toPrecision(2))),
+  );
+  return [`1% more load would ${lost > 0 ? 'cost' : 'gain'} about ${evs} EVs, or ${percent}% of the capacity.`];
 }
 
 export function gapCaveat(solved: readonly Bounded[]): string[] {

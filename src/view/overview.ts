@@ -8,7 +8,7 @@ import type { Result } from '../result/types.js';
 import type { Assumption, Case } from '../case/types.js';
 import { additionSentences } from './additions.js';
 import { assumptionLines, assumptionLists } from './assumption-lists.js';
-import { gapCaveat, resultCaveats } from './caveats.js';
+import { gapCaveat, loadSentence, resultCaveats } from './caveats.js';
 import { axisLabel, KIND_NAMES } from './figures/sweep.js';
 
 import type { Sweep, SweepPoint } from './sweep-types.js';
@@ -75,7 +75,7 @@ export function caseOverview(c: Case): Overview {
     ...(c.vehicles
       ? [`Vehicles: ${classes.map(({ id, share }) => `${formatNumber(100 * share)}% ${id}`).join(', ')}`]
       : []),
-    `Charging: ${count(c.stations.length, 'station')} with chargers of ${span(chargerKw, 'kW')}; ${c.fleet.balance} balance; ${c.pricing ? 'prices can move drivers' : 'no pricing'}`,
+    `Charging: ${count(c.stations.length, 'station')} with chargers of ${span(chargerKw, 'kW')}; ${c.fleet.balance} balance; ${c.fleet.stationChoice === 'free' ? 'drivers can be sent to any station' : c.pricing ? 'prices can move drivers' : 'no pricing'}`,
     `${cycleNoun(c) === 'day' ? 'Day' : 'Cycle'}: ${count(times.length, 'period')} of ${c.periodMinutes} minutes`,
   ];
   return {
@@ -89,7 +89,8 @@ export function caseOverview(c: Case): Overview {
 }
 
 export function resultOverview(result: Result, mostLimits: number): Overview {
-  const { case: c, upperBound, binding } = result;
+  const { case: c, capacity, evs, upperBound, binding } = result;
+  const cost = `The ${cycleNoun(c)} costs ${formatNumber(result.costs.total)} ${c.currency}.`;
   const gap = boundGapPercent(result);
   const replay = result.verified
     ? 'Verified: the plan keeps every limit in an exact replay.'
@@ -97,14 +98,19 @@ export function resultOverview(result: Result, mostLimits: number): Overview {
   const bound =
     upperBound === null
       ? ''
-      : ` No plan hosts more than ${formatNumber(Math.ceil(upperBound))}${gap === null ? '' : ` (${gap.toFixed(2)}% more)`}.`;
+      : ` No plan hosts more than ${formatNumber(Math.ceil(upperBound))}${gap === null ? '' : ` (${gap.toFixed(2)}% more)`}.${result.certified ? ' That gap is certified.' : ''}`;
   return {
-    headline: `${withSettings(c.name, result.settings)} hosts ${count(result.capacity, 'EV')} ${perCycle(c)}`,
+    headline: `${withSettings(c.name, result.settings)} ${evs === undefined ? 'hosts' : 'has room for a fleet of'} ${count(evs ?? capacity, 'EV')} ${perCycle(c)}`,
     paragraphs: [
-      `${replay}${bound}${result.certified ? ' That gap is certified.' : ''} The ${cycleNoun(c)} costs ${formatNumber(result.costs.total)} ${c.currency}.`,
+      evs === undefined
+        ? `${replay}${bound} ${cost}`
+        : `${replay} ${cost} The capacity is ${count(capacity, 'EV')}.${bound}`,
+      ...loadSentence(result),
       ...additionSentences(result),
       ...(binding.length > 0
-        ? [`What limits ${result.objective ? 'the objective' : 'it'}, the most influential first:`]
+        ? [
+            `What limits ${result.objective ? 'the objective' : evs === undefined ? 'it' : 'the capacity'}, the most influential first:`,
+          ]
         : []),
     ],
     list: capped(binding.map(describeBinding), mostLimits),

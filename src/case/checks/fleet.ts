@@ -26,6 +26,11 @@ export function checkFleet(c: Case, report: Report): void {
   }
   const slowestKw = Math.min(...classesOf(c).map(({ fleet }) => fleet.chargerKw));
   for (const station of c.stations) {
+    if (station.maxQueueShare !== undefined && station.chargers === undefined)
+      report.error(
+        report.at(station, 'maxQueueShare'),
+        'a queue needs a number of chargers: give this station its chargers, or leave this cell empty',
+      );
     const chargerKw = Math.min(slowestKw, station.chargerKw ?? Infinity);
     if (station.maxKw && station.maxKw < chargerKw && chargerKw < Infinity) {
       report.warn(

@@ -1,4 +1,4 @@
-import type { ByChoice } from '../../model/prices.js';
+import { allowsTransfers, type ByChoice } from '../../model/prices.js';
 import { canReach, type System } from '../../model/system.js';
 import type { DayFlows } from '../../traffic/day.js';
 import { zeros } from '../../traffic/residuals.js';
@@ -48,8 +48,8 @@ export class StationChoices {
     this.preferred = Int32Array.from(system.trips, ({ station }) => station);
     const known = new Map<string, number>();
     this.firstJourney = Int32Array.from(system.trips, ({ origin, pair, cohort, station }) => {
-      // Without prices a trip has no pair but its own.
-      const key = `${origin} ${cohort[0].index} ${system.case.pricing ? '' : station}`;
+      // Without transfers a trip has no pair but its own.
+      const key = `${origin} ${cohort[0].index} ${allowsTransfers(system.case) ? '' : station}`;
       if (!known.has(key))
         known.set(key, this.distinct.push(...pair.map((pair, k) => ({ pair, cohort: cohort[k] }))) - this.stations);
       return known.get(key)!;

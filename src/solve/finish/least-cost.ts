@@ -1,4 +1,5 @@
 import { periodAfter } from '../../case/cycle.js';
+import { allowsTransfers } from '../../model/prices.js';
 import type { Plan } from '../../result/types.js';
 import { minimiseCost } from '../master/aims.js';
 import type { Decomposition } from '../master/decomposition.js';
@@ -17,7 +18,7 @@ export async function cheapestPlan(parts: Decomposition, best: Candidate): Promi
   minimiseCost(parts);
   if (parts.estimator.isDense) parts.sops.adopt(best.sops);
   const isFlexible = system.case.fleet.demandFlexibility !== 0;
-  if (!(system.case.pricing || isFlexible) || vehicles === 0) return exactPlan(parts, best, false);
+  if (!(allowsTransfers(system.case) || isFlexible) || vehicles === 0) return exactPlan(parts, best, false);
   const { levels, flows } = loadRoads(system, best.behaviour.pattern, vehicles, 1e-5);
   const { maxLevel, emptyLevels } = system.roadLimits;
   const isFull = levels.map((byLimit, t) =>

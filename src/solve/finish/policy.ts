@@ -1,7 +1,6 @@
 import { objectiveIn } from '../../model/additions.js';
 import type { Plan, Replay } from '../../result/types.js';
 
-import { gatherBinding } from '../binding.js';
 import { driverPlan } from '../pattern.js';
 import { replayOf, searchFailed, unmetConstraints } from '../problem.js';
 import { loadRoads } from '../road-fit.js';
@@ -35,7 +34,7 @@ export async function finalPlan(
   most: Candidate,
   leastCost: boolean,
 ): Promise<Verified & Pick<Outcome, 'sought' | 'objectiveMultipliers'> & Partial<Outcome>> {
-  const { system, problem, run } = parts;
+  const { problem, run } = parts;
   const own = problem.layout.objective;
   if (!own) return { ...(await verifiedPlan(parts, most, leastCost)), sought: most.vehicles };
   const best = await pursueObjective(parts, own, most);
@@ -48,8 +47,7 @@ export async function finalPlan(
     const replayed = plan?.vehicles === vehicles ? await announcedReplay(parts, plan) : undefined;
     if (replayed?.verified) verified = { plan: plan!, replayed };
   }
-  const binding = gatherBinding(system, best.limits);
-  return { ...verified, sought: best.vehicles, binding, objectiveMultipliers: best.multipliers };
+  return { ...verified, sought: best.vehicles, limits: best.limits, objectiveMultipliers: best.multipliers };
 }
 
 export async function verifiedPlan(parts: Decomposition, best: Candidate, leastCost: boolean): Promise<Verified> {

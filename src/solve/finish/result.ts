@@ -6,6 +6,7 @@ import { isChosenRating, withChosenSizes } from '../../model/ratings.js';
 import type { System } from '../../model/system.js';
 import { isOnRoads } from '../../result/describe.js';
 import type { Binding, Constraint, Objective, Operation, Result } from '../../result/types.js';
+import { gatherBinding } from '../binding.js';
 import { relaxedMultipliers } from '../bound/bound.js';
 import { provenBound, provenCost, type Multipliers } from '../bound/certificate.js';
 import { scanRoads } from '../bound/fixed-choices.js';
@@ -15,6 +16,7 @@ import { searchFailed, unmetConstraints, type Problem } from '../problem.js';
 import { unlessStalled, type Outcome } from '../run.js';
 import { CERTIFY, FINISH, SCAN } from '../tuning.js';
 import { operate } from './given-fleet.js';
+import { evsPerPercentLoad } from './load-cost.js';
 import { wholeChargerWarnings } from './whole-chargers.js';
 
 /** Searches again from an outcome, and also from these shares of each trip by station. */
@@ -37,16 +39,20 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
     : { outcome: found, bound: quick, certified: undefined, notes: [] as string[] };
   const { status, gaps, history } = outcome;
   const { evs } = options;
-  const { plan, replayed } = evs === undefined ? outcome : await operate(prepared, outcome, evs);
-  const weighty = outcome.binding.filter((limit, rank) => rank === 0 || !isIdleAddition(limit, constraints));
+  const { plan, replayed } = evs === undefined ? outcome : await operate(prepared, outcome, { evs, bound });
+  const weighty = gatherBinding(system, outcome.limits).filter(
+    (limit, rank) => rank === 0 || !isIdleAddition(limit, constraints),
+  );
   const { case: study, binding } = withChosenSizes(system.case, constraints, { plan, binding: weighty });
   const objective = objectiveOf(problem, outcome, options.upperBound === false ? undefined : bound);
+  const isOfCase = !objective && binding.length > 0 && !binding.some((limit) => isAddition(limit, constraints));
   const { verified, operation, costs, indices } = replayed;
   notes.push(...shortfallWarnings(outcome, bound));
   return {
     capacity: outcome.plan.vehicles,
     ...(evs !== undefined && { evs }),
     upperBound: bound < Infinity ? Math.floor(bound) : null,
+    ...(isOfCase && { evsPerPercentLoad: evsPerPercentLoad(system, outcome.limits, outcome.replayed.operation) }),
     ...(objective && { objective }),
     ...(certified !== undefined && { certified }),
     verified,
@@ -72,10 +78,14 @@ export async function completeResult(prepared: Prepared, found: Outcome, improve
   };
 }
 
+const isAddition = (limit: Binding, constraints: readonly Constraint[]): boolean =>
+  limit.kind === 'constraint' || isChosenRating(limit, constraints);
+
 /** A limit of the user's that is worth less than one vehicle in all. The plan has whole vehicles, so it need not reach it. */
 function isIdleAddition(limit: Binding, constraints: readonly Constraint[]): boolean {
-  const isOwn = limit.kind === 'constraint' || isChosenRating(limit, constraints);
-  return isOwn && !objectiveIn(constraints) && limit.shadowPrice * (Math.abs(limit.bound) || 1) < 1;
+  return (
+    isAddition(limit, constraints) && !objectiveIn(constraints) && limit.shadowPrice * (Math.abs(limit.bound) || 1) < 1
+  );
 }
 
 /** `mostVehicles` is absent if no bound is wanted. */
@@ -106,7 +116,7 @@ const CLOSE_BOUND = { roadsBind: 0.05, otherwise: 0.1 };
 
 async function boundOf({ problem, run }: Prepared, outcome: Outcome): Promise<number> {
   const capacity = outcome.plan.vehicles;
-  const doRoadsBind = outcome.binding.some(isOnRoads);
+  const doRoadsBind = gatherBinding(problem.system, outcome.limits).some(isOnRoads);
   const close = CLOSE_BOUND[doRoadsBind ? 'roadsBind' : 'otherwise'];
   run.begin('bound');
   run.report('bounding the capacity from above', capacity);

@@ -6,6 +6,7 @@ import { solveProgram } from '../../lp/whole-program.js';
 import type { Approximation, Departure, LinkVariables, RelaxedModel } from '../../model/approximation.js';
 import { addAdditions } from '../../model/additions.js';
 import { addVehicles } from '../../model/demand.js';
+import type { LimitValue } from '../../model/limits.js';
 import type { Model } from '../../model/model.js';
 import { OwnModel, type NestedModel } from '../../model/own-model.js';
 import { largestSystem } from '../../model/ratings.js';
@@ -35,7 +36,7 @@ export interface Tightening extends Approximation {
   readonly layer: NestedIteration['layer'];
   readonly history: readonly NestedIteration[];
   /** The dual values before ITLC began, whose cuts take them over from the limits. */
-  readonly binding?: Point['binding'];
+  readonly limits?: readonly LimitValue[];
   /** How often exact traffic has refused a point whose envelopes were tight. */
   readonly refusals: number;
   /**

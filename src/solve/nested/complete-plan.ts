@@ -20,7 +20,7 @@ import { nestedSettings, type NestedOptions } from './options.js';
 export async function completePlan(point: Point, options: NestedOptions = {}): Promise<Result> {
   const { sbt, envelopeTolerance, coneTolerance } = nestedSettings(options);
   const { model, gaps, anchor } = point;
-  const { levels, binding = point.binding } = model.approximation;
+  const { levels, limits = point.limits } = model.approximation;
   if (!levels) throw new InputError('This point has no prices yet. Get one from solveRelaxation, or tighten this one.');
   const isLate = model.prepared.run.secondsLeft <= 0;
   const { prepared, ...final } = await planOf(model, { ...anchor, levels }, (name) => point.value(name));
@@ -29,7 +29,7 @@ export async function completePlan(point: Point, options: NestedOptions = {}): P
     : gaps.envelope < envelopeTolerance && fitsRoads(point, envelopeTolerance);
   const isClosed = isTight && gaps.cone < coneTolerance && final.plan.vehicles >= 0.99 * final.sought - 1;
   const status = isClosed ? 'converged' : isLate ? 'time-limit' : 'iteration-limit';
-  return completeResult(prepared, { binding, ...final, status, gaps, history: historyOf(point) });
+  return completeResult(prepared, { limits, ...final, status, gaps, history: historyOf(point) });
 }
 
 /** What is left if time runs out before the first iteration: as many EVs as fit when nobody changes station. */
@@ -39,7 +39,7 @@ export async function planWithoutTransfers(model: CapacityModel): Promise<Result
   const start = { pattern: preferredPattern(system), vehicles: approximation.vehicles, levels };
   const { prepared, ...final } = await planOf(model, start, () => 0);
   return completeResult(prepared, {
-    binding: [],
+    limits: [],
     ...final,
     sought: final.plan.vehicles,
     status: 'time-limit',

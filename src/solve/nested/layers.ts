@@ -56,13 +56,13 @@ export function addCurrentCuts(point: Point, options: NestedOptions = {}): Capac
   );
   const lossMw = caps.reduce((sum, byBus) => byBus.reduce((total, cap, bus) => total + r[bus] * cap, sum), 1e-6);
   // Passing a cut starts cheap, so that it costs no capacity, and gets dearer for as long as the gap holds out.
-  const { cuts, layer, history, binding = point.binding } = approximation;
+  const { cuts, layer, history, limits = point.limits } = approximation;
   const rise = layer === 'itlc' && point.gaps.cone > 0.5 * history.at(-1)!.gaps.cone ? 10 : 1;
   const vehicles = Math.max(point.vehicles, 1);
   const price = cuts ? rise * cuts.vehiclesPerMw : (0.01 * vehicles) / lossMw;
   const next = {
     ...follow(point, settings, true),
-    binding,
+    limits,
     cuts: { caps, vehiclesPerMw: Math.min(price, (1e4 * vehicles) / Math.max(lossMw, 1e-3)) },
   };
   const boxes =

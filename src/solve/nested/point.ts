@@ -5,6 +5,7 @@ import type { LpSolution } from '../../lp/program.js';
 import type { RelaxedModel } from '../../model/approximation.js';
 import { demandBand } from '../../model/demand.js';
 import { flowVariable } from '../../model/grid.js';
+import type { LimitValue } from '../../model/limits.js';
 import { limitValueOf, THOUSAND } from '../../model/model.js';
 import { coneSlack } from '../../model/relaxations.js';
 import type { System } from '../../model/system.js';
@@ -68,7 +69,12 @@ export class Solution<M extends RelaxedModel> {
 
   /** The limits of the case that have a dual value, the most influential first. */
   get binding(): Binding[] {
-    const { rows, variables, system } = this.model;
+    return gatherBinding(this.model.system, this.limits);
+  }
+
+  /** @internal Their dual values, by period. */
+  get limits(): LimitValue[] {
+    const { rows, variables } = this.model;
     const values = [
       ...[...rows.values()].flatMap(({ name, limit }) =>
         limit ? limitValueOf(limit, this.dual(name) / THOUSAND) : [],
@@ -78,10 +84,7 @@ export class Solution<M extends RelaxedModel> {
         return limitValueOf(dual * this.unit > 0 ? atMin : atMax, dual / THOUSAND);
       }),
     ];
-    return gatherBinding(
-      system,
-      values.filter(({ shadowPrice }) => shadowPrice > 1e-6),
-    );
+    return values.filter(({ shadowPrice }) => shadowPrice > 1e-6);
   }
 
   /** The box and the flow of each link that the model holds. */

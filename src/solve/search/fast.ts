@@ -1,6 +1,5 @@
 import type { ByChoice } from '../../model/prices.js';
 
-import { gatherBinding } from '../binding.js';
 import { ProvenMultipliers } from '../bound/multipliers.js';
 import { finalPlan } from '../finish/policy.js';
 import { decompose } from '../master/decomposition.js';
@@ -17,7 +16,6 @@ export function solveFast(
   run: Run,
   hints: readonly ByChoice[] = [],
 ): Promise<Outcome> {
-  const { system } = problem;
   const { start, leastCost = true } = options;
   run.begin('capacity');
   run.report('finding what the grid alone hosts');
@@ -29,7 +27,7 @@ export function solveFast(
     const mayBeBetter = start && !problem.layout.objective && start.vehicles > final.plan.vehicles;
     const replayed = mayBeBetter ? replayOf(problem, start) : undefined;
     return {
-      binding: gatherBinding(system, best.limits),
+      limits: best.limits,
       ...final,
       ...(replayed?.verified && { plan: start!, replayed }),
       status: run.secondsLeft <= 0 ? 'time-limit' : best.converged && isWhole ? 'converged' : 'iteration-limit',

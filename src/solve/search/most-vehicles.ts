@@ -1,4 +1,4 @@
-import type { ByChoice } from '../../model/prices.js';
+import { allowsTransfers, type ByChoice } from '../../model/prices.js';
 import { isOnRoads } from '../../result/describe.js';
 import type { Plan } from '../../result/types.js';
 import { fitted } from '../finish/policy.js';
@@ -39,7 +39,7 @@ export class MostVehicles {
 
   async find(watcher?: DualWatcher): Promise<Reached> {
     const { parts } = this;
-    const { pricing, fleet } = parts.system.case;
+    const { fleet } = parts.system.case;
     parts.fleet.restart(parts.preferred);
     const isSolved = await solveWithoutRoads(parts, watcher);
     this.gridVehicles = parts.vehicles - parts.overshoot;
@@ -48,7 +48,7 @@ export class MostVehicles {
 
     await this.tryKnownPlans();
     if (fleet.demandFlexibility !== 0 && this.isHeldByRoads) await this.climbFrom(await this.withRigidDemand());
-    if (pricing) await this.trySpills();
+    if (allowsTransfers(parts.system.case)) await this.trySpills();
 
     // Where the travel times never settled, N is a cautious guess, and the roads may carry more.
     // A user's row may ask for every one of them.

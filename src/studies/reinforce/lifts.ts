@@ -84,6 +84,11 @@ const LOOSENINGS: Readonly<Record<Lift['limit'], Loosening>> = {
   mwh: column('storage', 'mwh', 1, 1),
   max_kw: column('stations', 'maxKw', 1, 100),
   chargers: { ...column('stations', 'chargers', 1, 10), unit: { name: 'charger', size: 1 } },
+  max_queue_share: {
+    ...column('stations', 'maxQueueShare', 1, 0),
+    unit: { name: '0.01 of the share', size: 0.01 },
+    mostStep: (share) => Math.min(0.02, (1 - share) / 2),
+  },
   capacity: column('links', 'capacityPerHour', 1, 0),
   tti_max: { ...column('links', 'ttiMax', 1, 0), ...INDEX },
   ttiMax: { ...INDEX, apply: ({ roads }, { bound, step }) => ({ roads: { ...roads, ttiMax: bound + step } }) },

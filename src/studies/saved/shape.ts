@@ -90,6 +90,7 @@ export function resultShape(study: Case): Shape {
     objective: or(undefined, record({ value: number, bound: or(null, number) })),
     method: oneOf('fast', 'nested'),
     capacity: number,
+    ...all(or(undefined, number), 'evs evsPerPercentLoad'),
     upperBound: or(null, number),
     certified: or(undefined, flag),
     verified: flag,
@@ -150,7 +151,9 @@ export function resultShape(study: Case): Shape {
       }),
       links: table(study.links, 'flowPerHour tti'),
       ttis: or(undefined, rows({ ...all(text, 'kind element'), ...all(series, 'tti limit') })),
-      stations: table(study.stations, 'arrivals fixedKw adjustableKw v2gChargeKw v2gDischargeKw netKw chargersInUse'),
+      stations: table(study.stations, 'arrivals fixedKw adjustableKw v2gChargeKw v2gDischargeKw netKw chargersInUse', {
+        queueShare: or(undefined, series),
+      }),
       buses: table(study.buses, 'voltagePu angleDeg netMw netMvar'),
       lines: table(study.lines, 'pMw qMvar amps lossMw', { endAmps: or(undefined, series) }),
       substations: table(substations, 'pMw qMvar'),

@@ -10,6 +10,8 @@ export interface Verification extends Cycle {
   readonly verified: boolean;
   /** The capacity that the result states. */
   readonly capacity: number;
+  /** The fleet that it was given to operate, if any. Only the plan for that fleet is replayed. */
+  readonly evs?: number;
   /** The limits that the plan breaks, worst first; then, of kind `record`, the figures that its replay does not give. */
   readonly violations: readonly Violation[];
 }
@@ -37,7 +39,14 @@ export async function verifyResult(given: Result): Promise<Verification> {
     ...misstatedFigures(result, { ...replayed, indices: indicesOf(result.case, operation) }),
     ...misstatedPhysics(result.case, result.operation, operation),
   ];
-  return { verified: violations.length === 0, capacity: result.capacity, ...cycleOf(result.case), violations };
+  const { capacity, evs } = result;
+  return {
+    verified: violations.length === 0,
+    capacity,
+    ...(evs !== undefined && { evs }),
+    ...cycleOf(result.case),
+    violations,
+  };
 }
 
 const shown = (value: number | null): number | null => value && Number(value.toPrecision(7));
@@ -48,11 +57,12 @@ function misstated(element: string, excess: number, cause: string, period?: numb
 }
 
 function misstatedFigures(result: Result, replayed: Replay): Violation[] {
-  const { capacity, upperBound, plan } = result;
+  const { capacity, evs, upperBound, plan } = result;
   const found: Violation[] = [];
-  if (capacity !== plan.vehicles) {
-    const excess = Math.abs(capacity / plan.vehicles - 1);
-    found.push(misstated('capacity', excess, `it is ${capacity}, but the plan is for ${plan.vehicles} EVs`));
+  const [name, count] = evs === undefined || evs > capacity ? ['capacity', capacity] : ['evs', evs];
+  if (count !== plan.vehicles) {
+    const excess = Math.abs(count / plan.vehicles - 1);
+    found.push(misstated(name, excess, `it is ${count}, but the plan is for ${plan.vehicles} EVs`));
   }
   if (upperBound !== null && upperBound < plan.vehicles * (1 - FINE)) {
     const excess = 1 - upperBound / plan.vehicles;
@@ -93,13 +103,15 @@ function misstatedPhysics(study: Case, stated: Operation, exact: Operation): Vio
       found.push(misstated(`operation.${table}`, 1, 'its rows are not those of the replay'));
       continue;
     }
-    for (const quantity of Object.keys(rows[0] ?? {}).filter((key) => Array.isArray(rows[0][key]))) {
+    const quantities = rows.flatMap((row) => Object.keys(row).filter((key) => Array.isArray(row[key])));
+    for (const quantity of new Set(quantities)) {
       const isFine = ['voltagePu', 'tti', 'limit'].includes(quantity);
-      const largest = rows.reduce((most, row) => Math.max(most, ...row[quantity].map(Math.abs)), 1e-3);
+      const largest = rows.reduce((most, row) => Math.max(most, ...(row[quantity] ?? []).map(Math.abs)), 1e-3);
       let worst = { excess: isFine ? FINE : COARSE, row: -1, period: 0 };
       rows.forEach((values, row) =>
-        values[quantity].forEach((value, period) => {
-          const claim = statedRows[row][quantity][period];
+        values[quantity]?.forEach((value, period) => {
+          // An earlier release stated no queues.
+          const claim = statedRows[row][quantity]?.[period] ?? value;
           const excess = Math.abs(claim - value) / Math.max(Math.abs(value), largest / 10);
           if (excess > worst.excess && !isFree(study, values, quantity, row, period, claim))
             worst = { excess, row, period };

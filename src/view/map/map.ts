@@ -114,7 +114,7 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
         ? `each ${hasRoads(c) ? 'road and ' : ''}line at its ${cycleNoun(c)}'s highest`
         : `at ${periodNames(c)[period]}`;
     const title = result
-      ? `${mapSubject(c)} with ${formatNumber(result.capacity)} EVs ${perCycle(c)}, ${when}`
+      ? `${mapSubject(c)} with ${formatNumber(result.evs ?? result.capacity)} EVs ${perCycle(c)}, ${when}`
       : `${mapSubject(c)} of ${c.name}`;
     const text = { ...titled(subject, title, options), width, height: top + HEADING + key.height + 8 };
     return compose([...mapTraces(c, drawing, readings, period), ...key.data], layout, text);

@@ -62,7 +62,11 @@ export function assumptions(result: Result): Rows {
     [drives ? 'Departures' : 'Arrivals', describeFlexibility(fleet.demandFlexibility)],
     ['Tariff', span(c.profiles.series.tariff, perKwh)],
     prices && ['Station prices', prices],
-    pricing && ['Drivers change station', `at a satisfaction of ${pricing.satisfactionMin} or more`],
+    pricing &&
+      fleet.stationChoice !== 'free' && [
+        'Drivers change station',
+        `at a satisfaction of ${pricing.satisfactionMin} or more`,
+      ],
     ['Model', `A repeating ${cycleNoun(c)}; a balanced radial grid under the exact AC equations${traffic}`],
   ];
   return { columns: ['Assumption', 'Value'], rows: rows.filter((row) => Array.isArray(row)) };

@@ -1,7 +1,7 @@
 import { cycleNoun, perCycle, periodNames } from '../../case/cycle.js';
 import { highest, total } from '../../lists.js';
 import { describeBinding, LIMIT_WORDING, withUnit } from '../../result/describe.js';
-import type { Binding, Result } from '../../result/types.js';
+import type { Binding, Result, StationOperation } from '../../result/types.js';
 import { generators, sopFlows, storage } from '../figures/devices.js';
 import { departures, prices, stationDemand, stationPower, transfers } from '../figures/fleet.js';
 import { profiles, substations, voltages } from '../figures/grid.js';
@@ -10,6 +10,7 @@ import { axisLabel, heatMap, sensitivity } from '../figures/sweep.js';
 import { tti } from '../figures/tti.js';
 import { mapOfPeriods, mapSubject } from '../map/map.js';
 import { overviewHtml, resultOverview, sweepOverview } from '../overview.js';
+import { queuesOf } from '../queues.js';
 import { scenarioReport } from '../scenarios/report.js';
 import type { ScenarioStudy } from '../scenarios/types.js';
 import { sensitivityReport } from '../sensitivity/report.js';
@@ -39,7 +40,7 @@ const CONFIRM = ' <code>evhost reinforce</code> confirms them by solving again.'
 /** An index or a voltage moves in hundredths. */
 function limitTable({ binding, objective, case: c }: Result): string {
   const stepOf = ({ limit }: Binding): number =>
-    limit.startsWith('tti') || LIMIT_WORDING[limit].unit === 'p.u.' ? 0.01 : 1;
+    limit.startsWith('tti') || limit === 'max_queue_share' || LIMIT_WORDING[limit].unit === 'p.u.' ? 0.01 : 1;
   return tableHtml(
     tabulate(binding, {
       Limit: describeBinding,
@@ -50,7 +51,11 @@ function limitTable({ binding, objective, case: c }: Result): string {
   );
 }
 
-function stationTable({ case: c, operation }: Result): string {
+function stationTable(result: Result): string {
+  const { case: c, operation } = result;
+  const queues = new Map(queuesOf(result).map((queue) => [queue.station, queue]));
+  const waiting = (id: string, when: 'overall' | 'peak'): number | null =>
+    queues.has(id) ? Math.round(100 * queues.get(id)![when]) : null;
   return tableHtml(
     tabulate(operation.stations, {
       Station: 'id',
@@ -61,6 +66,10 @@ function stationTable({ case: c, operation }: Result): string {
       // Within the replay's tolerance, so that a full station needs no more than it has.
       'Chargers in use at most': ({ chargersInUse }) => Math.ceil(highest(chargersInUse) * (1 - 1e-4) - 1e-4),
       Chargers: (_, i) => c.stations[i].chargers ?? 'no limit',
+      ...(queues.size > 0 && {
+        'Arrivals that wait (%)': ({ id }: StationOperation) => waiting(id, 'overall'),
+        'At the peak (%)': ({ id }: StationOperation) => waiting(id, 'peak'),
+      }),
     }),
   );
 }

@@ -80,6 +80,7 @@ const headlineRows = (result: Result): Rows =>
     {
       capacity_evs: result.capacity,
       upper_bound_evs: result.upperBound,
+      ...(result.evs !== undefined && { operated_evs: result.evs }),
       [`cost_${result.case.currency}_per_${cycleNoun(result.case)}`]: result.costs.total,
       main_limit: result.binding.length > 0 ? `${result.binding[0].kind} ${result.binding[0].element}` : null,
       ...(result.certified !== undefined && { certified: result.certified }),

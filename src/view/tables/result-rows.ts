@@ -1,6 +1,6 @@
 import { cycleNoun, periodNames } from '../../case/cycle.js';
 import { hasRoads } from '../../case/no-roads.js';
-import type { LineOperation, Result, Series } from '../../result/types.js';
+import type { LineOperation, Result, Series, StationOperation } from '../../result/types.js';
 import { limitedTtis, linkLimits } from '../roads.js';
 import { byPeriod, percentOf, rowsOfObjects, tabulate, type Columns, type Rows } from './rows.js';
 
@@ -36,6 +36,7 @@ const summary = (result: Result): Rows =>
     case: (r) => r.case.name,
     method: 'method',
     capacity_evs: 'capacity',
+    ...(result.evs !== undefined && { operated_evs: 'evs' }),
     upper_bound_evs: 'upperBound',
     bound_gap_pct: boundGapPercent,
     verified: 'verified',
@@ -220,6 +221,9 @@ const stations = (result: Result): Rows =>
     v2g_discharge_kw: 'v2gDischargeKw',
     net_kw: 'netKw',
     chargers_in_use: 'chargersInUse',
+    ...(result.operation.stations.some(({ queueShare }) => queueShare) && {
+      queue_share: ({ queueShare }: StationOperation, t: number) => queueShare?.[t],
+    }),
   });
 
 const buses = (result: Result): Rows =>
