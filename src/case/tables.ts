@@ -124,6 +124,7 @@ const SPECS = {
         { ...FRACTION, usual: [0, 0.25], ifLarge: 'is it in percent? Give a fraction, as in 0.02' },
         0.02,
       ),
+      voltagePu: optional('voltage_pu', PER_UNIT),
     },
   },
   generators: {

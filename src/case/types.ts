@@ -128,6 +128,8 @@ export interface Sop {
   readonly mva: number;
   /** Each converter loses this fraction of its apparent power. */
   readonly loss: number;
+  /** What it holds where it feeds an island, which is a tree of buses with no substation. Absent: 1. */
+  readonly voltagePu?: number;
 }
 
 /** Runs between 0 and `pMw` times its profile, at unity power factor unless it has a reactive range. */

@@ -12,7 +12,7 @@ export interface BranchFlow {
   readonly v: Float64Array;
   /** Squared current of the line from the parent. */
   readonly l: Float64Array;
-  /** What the parent sends into that line; at a substation, what it supplies. */
+  /** What the parent sends into that line; at a source, what the feeder lacks without it. */
   readonly p: Float64Array;
   readonly q: Float64Array;
 }
@@ -37,7 +37,7 @@ export function solveFeeder(network: GridNetwork, feeder: number, loads: BusLoad
   const { parent, r, x, g, b, parentTapSquared, ownTapSquared } = network;
   const { v, l, p, q } = flow;
   const order = network.feeders[feeder];
-  v[order[0]] = network.data.substations[feeder].voltagePu ** 2;
+  v[order[0]] = network.sources[feeder].voltagePu ** 2;
   for (let k = 1; k < order.length; k++) {
     const bus = order[k];
     v[bus] = (v[parent[bus]] / parentTapSquared[bus]) * ownTapSquared[bus];

@@ -1,3 +1,4 @@
+import { islandConverters, type IslandConverter } from '../case/checks/topology.js';
 import type { GridData, Line } from '../case/types.js';
 import { InputError } from '../errors.js';
 
@@ -8,10 +9,12 @@ import { InputError } from '../errors.js';
 export interface GridNetwork {
   readonly data: GridData;
   readonly busIndex: ReadonlyMap<string, number>;
-  /** For each substation its buses: its own first, and each after its parent. */
+  /** What holds the voltage of each feeder: the substations in their order, and then the converters that feed islands. */
+  readonly sources: readonly Source[];
+  /** For each source its buses: its own first, and each after its parent. */
   readonly feeders: readonly Int32Array[];
   readonly feederOf: Int32Array;
-  /** −1 at a substation. */
+  /** −1 at a source. */
   readonly parent: Int32Array;
   /** By line. The lines between one pair of buses make one branch. */
   readonly circuits: readonly Circuit[];
@@ -26,6 +29,13 @@ export interface GridNetwork {
   /** 0 and Infinity where there is no limit. */
   readonly vMinPu: Float64Array;
   readonly vMaxPu: Float64Array;
+}
+
+export interface Source {
+  readonly bus: string;
+  readonly voltagePu: number;
+  /** Absent at a substation. */
+  readonly converter?: IslandConverter;
 }
 
 /** One line of a branch. */
@@ -58,10 +68,16 @@ export function buildGridNetwork(data: GridData): GridNetwork {
   const { buses, lines, grid } = data;
   const busIndex = new Map(buses.map((bus, index) => [bus.id, index]));
   const filled = (value: number): Float64Array => new Float64Array(buses.length).fill(value);
-  const trees = growTrees(data, busIndex);
+  const islands = islandConverters(data).map((converter) => {
+    const sop = data.sops[converter.sop];
+    return { bus: sop[converter.end], voltagePu: sop.voltagePu ?? 1, converter };
+  });
+  const sources: Source[] = [...data.substations, ...islands];
+  const trees = growTrees(data, sources, busIndex);
   const network = {
     data,
     busIndex,
+    sources,
     ...trees,
     r: filled(0),
     x: filled(0),
@@ -130,7 +146,8 @@ function currentShares(branch: readonly Circuit[]): Complex[] {
 }
 
 function growTrees(
-  { buses, lines, substations }: GridData,
+  { buses, lines }: GridData,
+  sources: readonly Source[],
   busIndex: ReadonlyMap<string, number>,
 ): Pick<GridNetwork, 'feeders' | 'feederOf' | 'parent'> {
   const indexOf = (id: string): number => {
@@ -141,9 +158,9 @@ function growTrees(
   const linesAt: Line[][] = buses.map(() => []);
   for (const line of lines) for (const end of [line.from, line.to]) linesAt[indexOf(end)].push(line);
   const [feederOf, parent] = [0, 1].map(() => new Int32Array(buses.length).fill(-1));
-  substations.forEach(({ bus }, feeder) => (feederOf[indexOf(bus)] = feeder));
-  const feeders = substations.map((substation, feeder) => {
-    const order = [indexOf(substation.bus)];
+  sources.forEach(({ bus }, feeder) => (feederOf[indexOf(bus)] = feeder));
+  const feeders = sources.map((source, feeder) => {
+    const order = [indexOf(source.bus)];
     for (const bus of order) {
       for (const { id, from, to } of linesAt[bus]) {
         const next = indexOf(from) === bus ? indexOf(to) : indexOf(from);

@@ -1,5 +1,6 @@
 import { warnOfUnknownOptions } from '../case/warnings.js';
-import { InputError } from '../errors.js';
+import { InputError, VoltageCollapseError } from '../errors.js';
+import { emptyFlow, solveFeeder } from './branch-flow.js';
 import { baseLoads, availablePart, type ProfiledGrid } from './loads.js';
 import { buildGridNetwork } from './network.js';
 import { otherEndMw, sopLossMw, type SopPoint } from './sop.js';
@@ -11,7 +12,7 @@ export interface PowerFlowOptions {
   readonly period?: number;
   /** Further loads, such as charging stations. */
   readonly loads?: readonly { readonly bus: string | number; readonly pMw: number; readonly qMvar?: number }[];
-  /** Set-points, positive into the bus. The `from` end supplies `toMw` and both losses. Other SOPs are idle. */
+  /** Set-points, positive into the bus. The `from` end supplies `toMw` and both losses. Other SOPs are idle, unless they feed an island. */
   readonly sops?: readonly {
     readonly id: string;
     readonly toMw?: number;
@@ -52,14 +53,36 @@ export function powerFlow(grid: ProfiledGrid, options: PowerFlowOptions = {}): P
   if (period === undefined) for (const { bus, powerFlowMw = 0 } of grid.storage ?? []) add(bus, powerFlowMw, 0);
   const unknown = options.sops?.find(({ id }) => !grid.sops.some((sop) => sop.id === id));
   if (unknown) throw new InputError(`The grid has no SOP "${unknown.id}".`);
-  const sops = grid.sops.map((sop) => {
-    const { toMw = 0, toMvar = 0, fromMvar = 0 } = options.sops?.find(({ id }) => id === sop.id) ?? {};
-    const point = { fromMw: otherEndMw(sop, toMw, toMvar, fromMvar) + 0, fromMvar, toMw, toMvar };
-    add(sop.from, -point.fromMw, -fromMvar);
-    add(sop.to, -toMw, -toMvar);
-    return { id: sop.id, ...point, lossMw: sopLossMw(sop, point) };
+  const sops: PowerFlow['sops'][number][] = [];
+  const operate = (index: number, point: SopPoint): void => {
+    const sop = grid.sops[index];
+    add(sop.from, -point.fromMw, -point.fromMvar);
+    add(sop.to, -point.toMw, -point.toMvar);
+    sops[index] = { id: sop.id, ...point, lossMw: sopLossMw(sop, point) };
+  };
+  grid.sops.forEach((sop, index) => {
+    const given = options.sops?.find(({ id }) => id === sop.id);
+    const { toMw = 0, toMvar = 0, fromMvar = 0 } = given ?? {};
+    if (!network.sources.some(({ converter }) => converter?.sop === index))
+      operate(index, { fromMw: otherEndMw(sop, toMw, toMvar, fromMvar) + 0, fromMvar, toMw, toMvar });
+    else if (given)
+      throw new InputError(`SOP ${sop.id} feeds an island, which decides its power. Give it no set-point.`);
   });
   holdVoltages(network, loads);
+  network.sources.forEach(({ bus, converter }, feeder) => {
+    if (!converter) return;
+    const [flow, [root]] = [emptyFlow(network), network.feeders[feeder]];
+    if (!solveFeeder(network, feeder, loads, flow)) throw new VoltageCollapseError(bus);
+    const [pMw, qMvar] = [flow.p[root], flow.q[root]];
+    const drawnMw = otherEndMw(grid.sops[converter.sop], pMw, qMvar, 0);
+    operate(
+      converter.sop,
+      converter.end === 'to'
+        ? { fromMw: drawnMw, fromMvar: 0, toMw: pMw, toMvar: qMvar }
+        : { fromMw: pMw, fromMvar: qMvar, toMw: drawnMw, toMvar: 0 },
+    );
+    holdVoltages(network, loads);
+  });
   const state = solveGrid(network, loads);
   const shuntLossMw = grid.buses.reduce(
     (sum, bus, k) => sum + (bus.shuntLossMw ?? 0) * state.buses[k].voltagePu ** 2,

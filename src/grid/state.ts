@@ -36,10 +36,10 @@ export interface LineState {
 }
 
 export function solveGrid(network: GridNetwork, loads: BusLoads): GridState {
-  const { data, circuits, feeders } = network;
+  const { data, circuits, feeders, sources } = network;
   const flow = emptyFlow(network);
   feeders.forEach((_, feeder) => {
-    if (!solveFeeder(network, feeder, loads, flow)) throw new VoltageCollapseError(data.substations[feeder].bus);
+    if (!solveFeeder(network, feeder, loads, flow)) throw new VoltageCollapseError(sources[feeder].bus);
   });
   const { v, p, q } = flow;
   const anglesDeg = busAnglesDeg(network, flow);
@@ -65,7 +65,9 @@ export function solveGrid(network: GridNetwork, loads: BusLoads): GridState {
     minVoltageBus: lowest.id,
     buses,
     lines,
-    substations: feeders.map(([root]) => ({ id: buses[root].id, pMw: p[root], qMvar: q[root] })),
+    substations: feeders
+      .slice(0, data.substations.length)
+      .map(([root]) => ({ id: buses[root].id, pMw: p[root], qMvar: q[root] })),
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Sop } from '../case/types.js';
 import { valueOf, type BranchFlow, type Quantity } from '../grid/branch-flow.js';
 import type { GridNetwork } from '../grid/network.js';
 import { endCurrentSquared, ratedCurrentsSquared } from '../grid/quantities.js';
@@ -42,6 +43,28 @@ function substationLimits(grid: GridNetwork): GridLimit[] {
     ];
   });
 }
+
+/** What a mismatch at the converter of an island is measured against. */
+export const islandScaleMva = ({ mva }: Sop): number => Math.min(1, Math.max(0.1, mva));
+
+/** An island lacks nothing once its converter has supplied it. These are no limits of the case, so they never bind in a result. */
+export function islandBalances({ sources, feeders, data }: GridNetwork): GridLimit[] {
+  return sources.flatMap(({ converter }, feeder) =>
+    (converter ? (['p', 'q'] as const) : []).map((name): GridLimit => {
+      const sop = data.sops[converter!.sop];
+      const named = {
+        kind: 'sop',
+        element: sop.id,
+        limit: name === 'p' ? 'p_max_mw' : 'q_max_mvar',
+        bound: 0,
+      } as const;
+      const quantity = variable(name, feeders[feeder][0]);
+      return { named, quantity, sign: 1, value: 0, perUnit: 1, scale: islandScaleMva(sop) };
+    }),
+  );
+}
+
+export const isBalance = ({ kind, limit }: Pick<Limit, 'kind' | 'limit'>): boolean => kind === 'sop' && limit !== 'mva';
 
 /** Vmin² ≤ v ≤ Vmax² (§4.2). */
 function voltageLimits(grid: GridNetwork): GridLimit[] {
@@ -90,5 +113,5 @@ export const excessOver = ({ quantity, sign, value, scale }: GridLimit, flow: Br
 /** What a limit is on, in the limit's own unit. Voltages and currents are limited by their squares. */
 export function readingOf({ named, quantity, value }: GridLimit, flow: BranchFlow): number {
   const state = valueOf(quantity, flow);
-  return named.kind === 'substation' ? state : named.bound * Math.sqrt(Math.max(0, state) / value);
+  return named.kind === 'substation' || isBalance(named) ? state : named.bound * Math.sqrt(Math.max(0, state) / value);
 }

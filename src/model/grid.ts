@@ -3,7 +3,7 @@ import { feederLossMw, linePower, scaled } from '../grid/quantities.js';
 import { nameOf, times, type Expression, type Operand, type Variable } from '../lp/algebra.js';
 import type { ConstraintTerm } from '../result/types.js';
 import type { RelaxedModel } from './approximation.js';
-import { gridLimits } from './grid-limits.js';
+import { gridLimits, islandBalances } from './grid-limits.js';
 import { section, type Model } from './model.js';
 import { addCone, addLinearCut } from './relaxations.js';
 import type { System } from './system.js';
@@ -59,7 +59,7 @@ function namedQuantities({ case: study, grid }: System): Record<string, Map<stri
 /** By feeder: what it buys and what it loses, which are the megawatts that its cost counts. */
 function pricedMw({ case: study, grid }: System): Quantity[] {
   return grid.feeders.map((buses, feeder) => [
-    { variable: 'p', bus: buses[0], factor: 1 },
+    ...scaled([{ variable: 'p', bus: buses[0], factor: 1 }], grid.sources[feeder].converter ? 0 : 1),
     ...feederLossMw(grid, feeder),
     // A shunt's conductance is a loss too, unless it is a load.
     ...[...buses].flatMap((bus): Quantity => {
@@ -101,6 +101,8 @@ export const addGrid = section('grid', (model: RelaxedModel) => {
       if (sign > 0) require`${inModel(quantity)} <= ${value}`;
       else require`${inModel(quantity)} >= ${value}`;
     }
+    for (const { named, quantity } of islandBalances(system.grid))
+      model.require('island', [named.element, named.limit, time], { ...named, period })`${inModel(quantity)} = 0`;
     for (const [family, byId] of Object.entries(quantities)) {
       for (const [id, quantity] of byId) model.sum(family, [id, time], inModel(quantity));
     }
@@ -130,7 +132,7 @@ function addBranchFlow(model: RelaxedModel, period: number): void {
   const { case: study, grid, baseLoads, times: names } = model.system;
   const buses = study.buses.map(({ id }, bus) => {
     const at = [id, names[period]];
-    const held = grid.parent[bus] < 0 ? study.substations[grid.feederOf[bus]].voltagePu ** 2 : undefined;
+    const held = grid.parent[bus] < 0 ? grid.sources[grid.feederOf[bus]].voltagePu ** 2 : undefined;
     const [P, Q] = ['P', 'Q'].map((family) => model.variable(family, at, { min: -Infinity }));
     const [v, l] = [model.variable('v', at, { min: held, max: held }), model.variable('l', at, { max: held && 0 })];
     return { id, at, P, Q, v, l, children: [] as { P: Variable; Q: Variable }[] };

@@ -1,4 +1,5 @@
 import { periodNames } from '../case/cycle.js';
+import { isBalance } from '../model/grid-limits.js';
 import type { Limit, LimitValue } from '../model/limits.js';
 import type { System } from '../model/system.js';
 import type { Binding } from '../result/types.js';
@@ -20,7 +21,7 @@ function roomOf({ roadLimits }: System, { kind, element, limit, bound }: Limit):
 /** Gathers dual values by limit, weightiest first, and leaves out those that are only the solver's noise. */
 export function gatherBinding(system: System, values: readonly LimitValue[]): Binding[] {
   const groups = new Map<string, { first: Limit; byPeriod: Float64Array }>();
-  for (const value of values) {
+  for (const value of values.filter((each) => !isBalance(each))) {
     const key = JSON.stringify([value.kind, value.element, value.limit, value.bound]);
     if (!groups.has(key)) groups.set(key, { first: value, byPeriod: new Float64Array(system.periods + 1) });
     // The last place is for limits that belong to no period.

@@ -5,13 +5,14 @@ import { needKwh } from '../fleet/charging.js';
 import { LinearProgram } from '../lp/program.js';
 import { loadSolver } from '../lp/runtime.js';
 
-import { readingOf } from '../model/grid-limits.js';
+import { isBalance, readingOf } from '../model/grid-limits.js';
 import { roadLimitAt } from '../model/limits.js';
 import type { System } from '../model/system.js';
 import { ELEMENT_WORDING, LIMIT_WORDING, withUnit } from '../result/describe.js';
 import { ROUNDING } from '../model/road-limits.js';
 import { travelTimeIndex } from '../traffic/network.js';
 import { GridCuts, type GridCut } from './cuts/grid-cuts.js';
+import { IslandCuts } from './cuts/island-cuts.js';
 
 import { Master } from './master/master.js';
 import { ModelRows } from './master/model-rows.js';
@@ -92,25 +93,32 @@ async function checkGrid({ system, layout, constraints }: Omit<Problem, 'empty'>
   try {
     const [master, simplex] = [new Master(layout.count), new Simplex(lp)];
     const grid = new GridCuts(system, layout, master);
+    const islands = new IslandCuts(system, layout, master, grid);
     const sops = new SopColumns(system, layout, master);
     const modelRows = new ModelRows(layout, master);
     master.costs[layout.excess] = 1;
     // Without a price on losses an SOP would be set anywhere that is feasible.
     master.costs.fill(1e-6, layout.sopLossMw, layout.sopLossMw + system.case.sops.length * system.periods);
     master.addColumn({ indices: [layout.excess], values: [1] }, { keep: true });
+    sops.adopt(islands.settled(sops.plan()));
     for (let round = 0; ; round++) {
       master.solve(simplex, 'rows');
       if (modelRows.separate(master.values) > 0) continue;
       const held = grid.live;
+      const hidden = round < MAX_ROUNDS ? islands.separate(master.values, 1e-7) : 0;
       const { added, excess } = grid.separate(master.values, 1e-7);
       const proposed = sops.propose(master.dualPrices, 1e-9);
+      if (hidden > 0) continue;
       // The master's excess, less what other set-points could gain, is the least there can be, unless a row of it was wrong.
       const isLeast =
         !held.some(({ row }) => row.removed) &&
         excess - master.values[layout.excess] + proposed.gain <= 1e-6 * (1 + excess);
       const isSettled = isLeast || added + proposed.added === 0 || round >= MAX_ROUNDS;
       if (excess <= 2e-7 || (isSettled && excess <= ALLOWED_EXCESS))
-        return { setPoints: { sops: sops.plan(), ...modelRows.setPoints(constraints) }, excess };
+        return {
+          setPoints: { sops: islands.settled(sops.plan()), ...modelRows.setPoints(constraints) },
+          excess,
+        };
       if (isSettled && !(round < MAX_ROUNDS && grid.caps.raise())) throw infeasibility(system, grid, master);
       await run.yieldToEventLoop();
     }
@@ -121,11 +129,19 @@ async function checkGrid({ system, layout, constraints }: Omit<Problem, 'empty'>
 
 function infeasibility(system: System, grid: GridCuts, master: Master): InfeasibleError {
   const blame = ({ row, norm, limit }: GridCut): number => (-row.dual / norm) * limit.scale;
-  const { limit, period } = grid.live.reduce((a, b) => (blame(b) > blame(a) ? b : a));
+  // An island goes short because of another limit, or else because of its SOP's rating.
+  const own = grid.live.filter((cut) => !isBalance(cut.limit.named) && blame(cut) > 1e-9);
+  const { limit, period } = (own.length > 0 ? own : grid.live).reduce((a, b) => (blame(b) > blame(a) ? b : a));
   const { kind, element, bound, limit: name } = limit.named;
   const solved = grid.solveAt(master.values, system.grid.feederOf[limit.quantity[0].bus], period);
   const value = readingOf(limit, grid.flow);
   const margin = Math.abs(value - bound);
+  if (isBalance(limit.named))
+    return new InfeasibleError(
+      `Even with no EVs, SOP ${element} is too small to supply its island at ${periodNames(system.case)[period]}: ` +
+        'raise its rating, or lower the load.',
+      { kind, element, period },
+    );
   const words = { ...LIMIT_WORDING[name], element: ELEMENT_WORDING[kind] };
   const help = system.case.sops.some(({ mva }) => mva > 0) ? ' and the SOPs at their best' : '';
   return new InfeasibleError(

@@ -200,6 +200,8 @@ export const FINISH = {
   excess: 4e-5,
   /** A thousand vehicles are worth this many times their batteries, or these MWh, so that none is given up to save cost. */
   vehicleWorth: { batteries: 50, leastMwh: 1e4 },
+  /** Of the mean tariff, for power that an island is given but does not need. */
+  surplusPrice: 0.02,
   /** Passes in which drivers' choices may change to save cost. */
   costPasses: 3,
   /** Their choices stay in a period whose roads are this full, and in the periods that feed it. */

@@ -1,3 +1,4 @@
+import { islandConverters } from '../case/checks/topology.js';
 import type { Case } from '../case/types.js';
 import type { BusLoads } from '../grid/branch-flow.js';
 import type { GridState } from '../grid/state.js';
@@ -62,6 +63,22 @@ export function checkPowerFlow(
     draw(busIndex.get(bus)!, -state.substations[k].pMw, -state.substations[k].qMvar);
     check(bus, "the substation's voltage", Math.abs(state.buses[busIndex.get(bus)!].voltagePu - voltagePu), 0);
   });
+  // A converter that feeds an island holds its voltage, and so supplies whatever is lacking. The plan must have foreseen that.
+  for (const { sop, end } of islandConverters(study)) {
+    const { id, mva, voltagePu = 1, [end]: at } = study.sops[sop];
+    const [bus, place] = [busIndex.get(at)!, { kind: 'sop', element: id, period } as const];
+    const { p, q } = drawn[bus];
+    findings.within(
+      place,
+      'the MVA by which it misses the need of its island',
+      Math.hypot(p, q),
+      0,
+      0,
+      Math.max(0.1, mva),
+    );
+    draw(bus, -p, -q);
+    check(at, "the converter's voltage", Math.abs(state.buses[bus].voltagePu - voltagePu), 0);
+  }
   drawn.forEach(({ p, q, mva }, bus) => check(study.buses[bus].id, 'the balance of power', Math.hypot(p, q), mva));
   return lines;
 }

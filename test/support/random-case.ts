@@ -147,3 +147,32 @@ export function hardCase(seed: number) {
     profiles: { series: { ...series, tariff: series.tariff.map((price) => price - tariffShift) } },
   });
 }
+
+/** A random case whose last feeder has lost its substation, so that an SOP feeds it. Some export, and some are capacitive. */
+export function islandCase(seed: number) {
+  const { between, chance, pick } = seeded(seed + 2e6);
+  let base = randomCase(seed);
+  for (let step = 1; base.sops.length === 0; step++) base = randomCase(seed + 1e4 * step);
+  const [lost, feeding] = [base.substations.at(-1)!, base.sops.at(-1)!];
+  const isInside = (bus: string) => Number(bus) >= Number(lost.bus);
+  const peakMw = base.buses.reduce((sum, { id, pMw }) => sum + (isInside(id) ? pMw : 0), 0);
+  const reactive = pick([0.3, -0.4, 0]);
+  const ends = chance(0.5) ? { from: feeding.to, to: feeding.from } : {};
+  return defineCase(
+    {
+      ...base,
+      buses: base.buses.map((bus) => (isInside(bus.id) ? { ...bus, qMvar: reactive * bus.pMw } : bus)),
+      lines: base.lines.map((line) => ({ ...line, rOhm: line.rOhm / 2, xOhm: line.xOhm / 2 })),
+      substations: base.substations
+        .slice(0, -1)
+        .map((each) => ({ ...each, pMaxMw: each.pMaxMw! + peakMw, qMaxMvar: undefined })),
+      sops: [...base.sops.slice(0, -1), { ...feeding, ...ends, mva: peakMw * between(1.2, 2), voltagePu: 1.02 }],
+      generators: [
+        ...base.generators,
+        ...(chance(0.4) ? [{ bus: lost.bus, pMw: peakMw * between(1, 4), profile: 'sun' }] : []),
+      ],
+      stations: base.stations.map((station, k) => (k === 0 ? { ...station, bus: lost.bus } : station)),
+    },
+    { onWarning: () => {} },
+  );
+}

@@ -96,9 +96,35 @@ export function withoutSpareBuses(
   };
 }
 
-/** The grid must be one tree for each substation. */
+/** The end of an SOP that holds the voltage of a tree with no substation, and supplies all that it needs. */
+export interface IslandConverter {
+  /** Its position in `sops`. */
+  readonly sop: number;
+  readonly end: 'from' | 'to';
+}
+
+/** An island is fed by the first SOP that joins it to a tree with a substation. */
+export function islandConverters({
+  lines,
+  substations,
+  sops,
+}: Pick<GridData, 'lines' | 'substations' | 'sops'>): IslandConverter[] {
+  if (sops.length === 0) return [];
+  const groupOf = groupBuses(lines);
+  const [supplied, fed] = [new Set(substations.map(({ bus }) => groupOf(bus))), new Map<string, IslandConverter>()];
+  sops.forEach(({ from, to }, sop) => {
+    const [end, island] = supplied.has(groupOf(from))
+      ? (['to', groupOf(to)] as const)
+      : (['from', groupOf(from)] as const);
+    const isLink = supplied.has(groupOf(from)) !== supplied.has(groupOf(to));
+    if (isLink && !fed.has(island)) fed.set(island, { sop, end });
+  });
+  return [...fed.values()];
+}
+
+/** The grid must be one tree for each substation, and for each SOP that feeds an island. */
 export function checkTopology(
-  { buses, lines, substations }: Pick<GridData, 'buses' | 'lines' | 'substations'>,
+  { buses, lines, substations, sops }: Pick<GridData, 'buses' | 'lines' | 'substations' | 'sops'>,
   report: Report,
 ): void {
   if (report.unreadable.has('buses') || report.unreadable.has('lines')) return;
@@ -131,12 +157,18 @@ export function checkTopology(
   }
 
   if (report.unreadable.has('substations')) return;
+  const converters = islandConverters({ lines: sound, substations, sops });
+  const feeding = new Map(converters.map(({ sop, end }) => [groupOf(sops[sop][end]), sops[sop]]));
   const unsupplied = buses.filter(({ id }) => id !== '' && !supply.has(groupOf(id)));
   for (const island of groupBy(unsupplied, ({ id }) => groupOf(id)).values()) {
     const ids = listed(island.map((bus) => quote(bus.id)));
-    report.error(
-      report.at(island[0]),
-      `${island.length === 1 ? `bus ${ids} has` : `buses ${ids} have`} no supply: no line leads to a substation (an SOP does not count)`,
-    );
+    const subject = island.length === 1 ? `bus ${ids} has` : `buses ${ids} have`;
+    const sop = feeding.get(groupOf(island[0].id));
+    if (sop) report.warn(report.at(sop), `${subject} no line to a substation, so SOP ${sop.id} is the only supply`);
+    else
+      report.error(
+        report.at(island[0]),
+        `${subject} no supply: no line leads to a substation, and no SOP to a feeder that has one`,
+      );
   }
 }

@@ -8,7 +8,7 @@ import type { Layout } from '../master/layout.js';
 import type { Column, Master, Row } from '../master/master.js';
 import { dot, type Entries } from '../master/sparse.js';
 
-const POWERS = ['fromMw', 'fromMvar', 'toMw', 'toMvar'] as const;
+export const POWERS = ['fromMw', 'fromMvar', 'toMw', 'toMvar'] as const;
 
 const byPower = <T>(value: (power: keyof SopPoint) => T): Record<keyof SopPoint, T> => ({
   fromMw: value('fromMw'),
@@ -74,7 +74,11 @@ export class SopColumns {
   /** Offers these set-points to the master for good. */
   adopt(sops: Plan['sops']): void {
     this.slots.forEach(({ sop, period }, slot) => {
-      const point = byPower((power) => sops[Math.floor(slot / this.system.periods)][power][period]);
+      const index = Math.floor(slot / this.system.periods);
+      const point = byPower((power) => sops[index][power][period]);
+      // The master holds only the size of an island's reactive power.
+      for (const { converter } of this.system.grid.sources)
+        if (converter?.sop === index) point[`${converter.end}Mvar`] = Math.abs(point[`${converter.end}Mvar`]);
       const mva = mvaOf(point);
       if (mva > 1e-9) this.add(slot, this.entriesOf(slot, balanceSop(sop, point), Math.min(1, sop.mva / mva)), true);
     });

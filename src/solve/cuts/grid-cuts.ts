@@ -2,7 +2,7 @@ import { VoltageCollapseError } from '../../errors.js';
 import { emptyFlow, loadSensitivity, solveFeeder, valueOf } from '../../grid/branch-flow.js';
 import type { BranchFlow, BusLoads, Quantity } from '../../grid/branch-flow.js';
 import { scaled } from '../../grid/quantities.js';
-import { excessOver, gridLimits, type GridLimit } from '../../model/grid-limits.js';
+import { excessOver, gridLimits, islandBalances, type GridLimit } from '../../model/grid-limits.js';
 import type { LimitValue } from '../../model/limits.js';
 import { limitValueOf } from '../../model/model.js';
 import type { System } from '../../model/system.js';
@@ -66,7 +66,7 @@ export class GridCuts {
   ) {
     const { case: study, grid, periods } = system;
     const groups = grid.feeders.map(() => new Map<string, GridLimit[]>());
-    for (const limit of gridLimits(grid)) {
+    for (const limit of [...gridLimits(grid), ...islandBalances(grid)]) {
       const own = groups[this.feederOf(limit.quantity)];
       if (!own.get(limit.named.limit)?.push(limit)) own.set(limit.named.limit, [limit]);
     }
@@ -243,7 +243,7 @@ export class GridCuts {
     }
     const isFedIn = this.layout.loads[period][feeder].some(({ index, factor }) => factor * values[index] < 0);
     if (isFedIn && this.solveAtBrink(values, feeder, period)) return false;
-    throw new VoltageCollapseError(system.case.substations[feeder].bus, { period, time: system.times[period] });
+    throw new VoltageCollapseError(system.grid.sources[feeder].bus, { period, time: system.times[period] });
   }
 
   /** At the last `solveAt`. */

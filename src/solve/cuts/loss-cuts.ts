@@ -8,19 +8,20 @@ import type { Master, Row } from '../master/master.js';
 import { dot, spread } from '../master/sparse.js';
 
 /**
- * Puts each feeder's line losses into the objective, at `costPerMw` by period. Their tangent at the master's present values
+ * Puts each feeder's line losses into the objective, at `costPerMw`. Their tangent at the master's present values
  * needs no row. What they exceed it by is a variable, which gets a row wherever it is understated by more than `allowedMw`.
  */
 export function priceLosses(
   { system, layout }: Problem,
   master: Master,
   grid: GridCuts,
-  costPerMw: readonly number[],
+  costPerMw: (feeder: number, period: number) => number,
   allowedMw: number,
 ): void {
   const losses = system.grid.feeders.map((_, feeder) => feederLossMw(system.grid, feeder));
   const first = losses.map((quantity, feeder) =>
-    costPerMw.map((cost, period) => {
+    system.times.map((_, period) => {
+      const cost = costPerMw(feeder, period);
       grid.solveAt(master.values, feeder, period);
       const tangent = grid.tangent(quantity, feeder, period);
       const index = layout.lineLossMw + feeder * system.periods + period;

@@ -59,11 +59,13 @@ export async function exactPlan(parts: Decomposition, candidate: Candidate, stop
       const breaks = (values: Float64Array): boolean =>
         grid.separate(values, 2 * FINISH.rounding).added + constraints.separate(values, 2 * FINISH.rounding) > 0;
       if (sops.settleLosses(breaks)) continue;
+      const setPoints = parts.islands.settled(sops.plan());
+      if (parts.islands.leaveRoom(setPoints, 2 * FINISH.rounding)) continue;
       return {
         ...driverPlan(system, { vehicles, pattern: behaviour.pattern, levels: candidate.levels }, state.flows),
         schedules: schedulesOf(parts, fleet.behaviour(), state.flows),
         pools: modelRows.poolSchedules(parts.vehicles > 0 ? vehicles / parts.vehicles : 0),
-        sops: sops.plan(),
+        sops: setPoints,
         ...modelRows.setPoints(problem.constraints),
       };
     }

@@ -1,6 +1,6 @@
 import { emptyFlow, loadSensitivity, solveFeeder } from '../../grid/branch-flow.js';
 import { groupBy } from '../../lists.js';
-import { excessOver, gridLimits } from '../../model/grid-limits.js';
+import { excessOver, gridLimits, islandBalances } from '../../model/grid-limits.js';
 import type { Limit, LimitValue } from '../../model/limits.js';
 import type { System } from '../../model/system.js';
 import type { Operation } from '../../result/types.js';
@@ -13,7 +13,10 @@ export function evsPerPercentLoad(
   values: readonly LimitValue[],
   { buses }: Operation,
 ): number {
-  const [limits, flow] = [groupBy(gridLimits(grid), ({ named }) => keyOf(named)), emptyFlow(grid)];
+  const [limits, flow] = [
+    groupBy([...gridLimits(grid), ...islandBalances(grid)], ({ named }) => keyOf(named)),
+    emptyFlow(grid),
+  ];
   const onGrid = values.filter((value) => limits.has(keyOf(value)));
   let lost = 0;
   for (const [period, own] of groupBy(onGrid, (value) => value.period!)) {

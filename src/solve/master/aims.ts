@@ -19,10 +19,14 @@ export function minimiseCost(parts: Decomposition): void {
   const perMw = tariffs.map((cost) => (meanPerMwh > 0 ? cost / meanPerMwh : periodHours));
   // A negative tariff would reward losses, which is not convex; they are then left unpriced.
   const perLoss = perMw.map((price) => Math.max(2 * price, 1e-3));
+  const isIsland = (feeder: number): boolean => system.grid.sources[feeder].converter !== undefined;
   const costs = new Float64Array(layout.count);
   perMw.forEach((price, period) => {
-    for (const { index, factor, isReactive } of layout.loads[period].flat())
-      costs[index] += isReactive ? 0 : factor * price;
+    layout.loads[period].forEach((loads, feeder) => {
+      // An island buys through the feeder that its SOP draws from. A small price on any surplus there keeps that at 0.
+      const own = isIsland(feeder) ? -FINISH.surplusPrice * periodHours : price;
+      for (const { index, factor, isReactive } of loads) costs[index] += isReactive ? 0 : factor * own;
+    });
     study.sops.forEach((_, sop) => (costs[layout.sopLossMw + sop * periods + period] = perLoss[period] - price));
   });
   for (const term of constraints.flatMap(({ addsTo, terms }) => (addsTo?.variable === 'cost' ? terms : [])))
@@ -30,8 +34,9 @@ export function minimiseCost(parts: Decomposition): void {
   const baseMwh = sum(system.baseLoads.map(({ pMw }, period) => Math.abs(sum(pMw) * perMw[period])));
   const size = (thousands: number): number => baseMwh + (thousands * study.fleet.batteryKwh) / 2;
   parts.aimAt({ costs, holdsVehicles: true, roundingCost: 10 * baseMwh + 1, size });
-  const allowedMwh = (FINISH.losses.ofGap * FINISH.gap * baseMwh) / (2 * study.substations.length * periods);
-  priceLosses(problem, master, grid, perLoss, allowedMwh / periodHours);
+  const allowedMwh = (FINISH.losses.ofGap * FINISH.gap * baseMwh) / (2 * system.grid.feeders.length * periods);
+  const lossPrice = (feeder: number, period: number): number => perLoss[period] / (isIsland(feeder) ? 2 : 1);
+  priceLosses(problem, master, grid, lossPrice, allowedMwh / periodHours);
 }
 
 /**

@@ -15,6 +15,7 @@ import { ConstraintCuts } from '../cuts/constraint-cuts.js';
 import { Estimator } from './estimator.js';
 import { FleetColumns, type Behaviour } from '../columns/fleet-columns.js';
 import { GridCuts } from '../cuts/grid-cuts.js';
+import { IslandCuts } from '../cuts/island-cuts.js';
 
 import { Master, type Change, type Column, type Method } from './master.js';
 import { ModelRows } from './model-rows.js';
@@ -63,6 +64,7 @@ export class Decomposition {
   readonly master: Master;
   readonly grid: GridCuts;
   readonly constraints: ConstraintCuts;
+  readonly islands: IslandCuts;
   readonly sops: SopColumns;
   readonly modelRows: ModelRows;
   readonly roads: RoadCuts;
@@ -91,6 +93,7 @@ export class Decomposition {
     this.vehicleWorthMwh = Math.max(FINISH.vehicleWorth.leastMwh, FINISH.vehicleWorth.batteries * batteryKwh);
     this.grid = new GridCuts(system, layout, master);
     this.constraints = new ConstraintCuts(problem, this.grid);
+    this.islands = new IslandCuts(system, layout, master, this.grid);
     this.sops = new SopColumns(system, layout, master);
     this.modelRows = new ModelRows(layout, master);
     this.choices = new StationChoices(system, layout);
@@ -222,8 +225,11 @@ export class Decomposition {
     const { added, unseenLossMw } = this.grid.separate(values, excess);
     const unseenCost = 2 * unseenLossMw * this.system.periodHours;
     return (
-      added + this.modelRows.separate(values) + this.constraints.separate(values, excess) > 0 ||
-      unseenCost > gap * this.scale
+      added +
+        this.modelRows.separate(values) +
+        this.constraints.separate(values, excess) +
+        this.islands.separate(values, excess) >
+        0 || unseenCost > gap * this.scale
     );
   }
 

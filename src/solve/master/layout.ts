@@ -136,7 +136,7 @@ export function layOut(system: System, constraints: readonly Constraint[] = []):
     sopMva: mva.first,
     sopLossMw: lossMw.first,
     sopWeight: daily(study.sops.length),
-    lineLossMw: daily(study.substations.length),
+    lineLossMw: daily(system.grid.feeders.length),
     assignedPerHour: daily(system.evPairCount),
     blockWeight: daily(system.cohorts.length),
     count,

@@ -1,6 +1,6 @@
 import { perCycle, periodNames } from '../../case/cycle.js';
 import type { Result } from '../../result/types.js';
-import type { Line } from '../../case/types.js';
+import type { Line, Substation } from '../../case/types.js';
 import { buildGridNetwork } from '../../grid/network.js';
 
 const BASE_MVA = 10;
@@ -24,7 +24,7 @@ function matrix(field: string, header: string, rows: readonly (readonly number[]
 }
 
 /** One period's operating point as a MATPOWER case: a power flow on it gives the voltages that it states. */
-export function formatMatpower({ case: study, capacity, operation }: Result, period: number): string {
+export function formatMatpower({ case: study, plan, operation }: Result, period: number): string {
   const grid = buildGridNetwork(study);
   const keepsIds = study.buses.every(({ id }) => /^[1-9]\d{0,5}$/.test(id));
   const numberOf = (id: string): number => (keepsIds ? Number(id) : grid.busIndex.get(id)! + 1);
@@ -37,11 +37,12 @@ export function formatMatpower({ case: study, capacity, operation }: Result, per
     const limits = [Math.min(grid.vMaxPu[k], NO_VOLTAGE_LIMIT), grid.vMinPu[k]];
     return [numberOf(id), grid.parent[k] < 0 ? SLACK : PQ, ...powers, ...state, ...limits];
   });
-  const supplies = study.substations.map((substation, k) => {
+  const supplies = grid.sources.map((substation: Substation, k) => {
     const { bus, voltagePu, pMaxMw = Infinity, pMinMw = -Infinity } = substation;
     const { qMaxMvar = Infinity, qMinMvar = -Infinity } = substation;
-    const { pMw, qMvar } = operation.substations[k];
-    const row = [numberOf(bus), pMw[period], qMvar[period], qMaxMvar, qMinMvar, voltagePu, BASE_MVA, 1, pMaxMw, pMinMw];
+    // What a converter gives its island is in the net load already.
+    const [pMw, qMvar] = (['pMw', 'qMvar'] as const).map((power) => operation.substations[k]?.[power][period] ?? 0);
+    const row = [numberOf(bus), pMw, qMvar, qMaxMvar, qMinMvar, voltagePu, BASE_MVA, 1, pMaxMw, pMinMw];
     return [...row, ...new Array<number>(11).fill(0)];
   });
   const branch = ({
@@ -64,7 +65,7 @@ export function formatMatpower({ case: study, capacity, operation }: Result, per
   const times = periodNames(study);
   return [
     `function mpc = ${periodName(period, times.length)}`,
-    `% Written by evhost: ${oneLine(study.name)} at ${times[period]}, with ${capacity} EVs ${perCycle(study)}.`,
+    `% Written by evhost: ${oneLine(study.name)} at ${times[period]}, with ${plan.vehicles} EVs ${perCycle(study)}.`,
     ...(study.description ? [`% About the case: ${oneLine(study.description)}`] : []),
     '% Pd and Qd are net: load and stations, less generators, batteries and SOPs. Vm and Va are our solution.',
     '% rateA is the current limit at nominal voltage. mpc.bus_name has the ids of the case.\n',
