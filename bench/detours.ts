@@ -1,20 +1,20 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { loadCase, solve, varyCase, type Case, type Result } from '../src/index.js';
-import { timedEvhost, type Row } from './process.js';
+import { loadCase, solve, varyCase, type Case } from '../src/index.js';
+import type { Row } from './process.js';
 import { detourTown, reordered, type TtiOf } from './towns.js';
 
-const path = (name: string): string => fileURLToPath(new URL(`cases/detours/${name}`, import.meta.url));
+export const detourPath = (name: string): string => fileURLToPath(new URL(`cases/detours/${name}`, import.meta.url));
 
-export const DETOURS = readFileSync(path('expected.csv'), 'utf8')
+export const DETOURS = readFileSync(detourPath('expected.csv'), 'utf8')
   .trim()
   .split(/\r?\n/)
   .slice(1)
   .map((row) => row.split(','))
   .map(([name, tti, released, best]) => ({
     label: `${basename(name)} --tti ${tti}`,
-    args: [path(name), '--tti', tti],
+    args: [detourPath(name), '--tti', tti],
     released: Number(released),
     best: Number(best),
   }));
@@ -39,34 +39,13 @@ export async function detourRows(): Promise<Row[]> {
 }
 
 /** The first of forty seeds for each kind of limit. The search was tuned on other seeds. */
-const FIRST_SEEDS: Record<TtiOf, number> = { link: 7000, trip: 7100, network: 7200 };
+const FIRST_SEEDS: Record<TtiOf, number> = { link: 8000, trip: 8100, network: 8200 };
 
 export async function townRows(ttiOf: TtiOf): Promise<Row[]> {
-  const [base, rows] = [await loadCase(path('town-31')), [] as Row[]];
+  const [base, rows] = [await loadCase(detourPath('town-31')), [] as Row[]];
   for (let seed = FIRST_SEEDS[ttiOf]; rows.length < 40; seed++) {
     const town = detourTown(base, seed, ttiOf);
     rows.push(await inFiveOrders(`${seed}: ${town.nodes.length} nodes, ${ttiOf} ${town.roads.ttiMax}`, town));
   }
   return rows;
-}
-
-export function* certifyRows(): Iterable<Row> {
-  const others = ['paper-24', 'paper-56', path('../town-24')].map((name) => ({
-    label: basename(name),
-    args: [name],
-    best: 0,
-  }));
-  for (const { label, args, best } of [...others, ...DETOURS]) {
-    const { seconds, output } = timedEvhost(['solve', ...args, '--certify']);
-    const { capacity, upperBound, certified } = JSON.parse(output) as Result;
-    if (upperBound! < Math.max(best, capacity)) process.exitCode = 1;
-    yield [
-      label,
-      capacity,
-      upperBound!,
-      (100 * (upperBound! / capacity - 1)).toFixed(1),
-      certified ? 'yes' : 'no',
-      seconds.toFixed(0),
-    ];
-  }
 }

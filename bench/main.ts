@@ -9,9 +9,10 @@ import { loadCase } from '../src/io/case/load.js';
 import { writeCase } from '../src/io/case/write.js';
 import { timeAssign } from './assign.js';
 import { DAYS_COLUMNS, decadeRows, withOberrhein, yearRows } from './days.js';
-import { certifyRows, detourRows, DETOURS, townRows } from './detours.js';
+import { detourRows, DETOURS, townRows } from './detours.js';
 import { PATIENCE_COLUMNS, patienceRow } from './patience.js';
 import { medians, timed, timedEvhost, type Row, type Timing } from './process.js';
+import { CERTIFY_COLUMNS, linkRows, MISLED_COLUMNS, misledRows, roadRows } from './proofs.js';
 import { SCALED, withFleetsAndBatteries } from './scaled.js';
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
@@ -27,6 +28,7 @@ const { values: flags, positionals } = parseArgs({
 const runs = Number(flags.runs);
 const STAGES = ['set-up', 'capacity', 'cost', 'replay', 'bound'];
 const TIME_COLUMNS = ['Seconds', 'Peak MB', 'Start-up and output', ...STAGES];
+const ORDER_COLUMNS = ['Best known', 'Least of five orders', 'Most', 'Least (% of the best)'];
 const PAIR_COLUMNS = ['On paper-24', 'Measured (s)', 'Compared with (s)', 'Ratio'];
 
 function print(header: string[], rows: Iterable<Row>): void {
@@ -69,6 +71,8 @@ const sweep = (range: string, workers: number): string[] => [
 interface Job {
   readonly label: string;
   readonly args: readonly string[];
+  /** For a solve that would take minutes. */
+  readonly limitSeconds?: number;
 }
 
 const job = (name: string): Job => ({ label: name, args: [here(`cases/${name}`)] });
@@ -181,13 +185,18 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
     withVariant(withFleetsAndBatteries, async (path) => {
       const mixed = { label: 'town-24, five classes and two batteries', args: [path] };
       const rows: Row[] = [];
-      for (const { label, args } of [
+      for (const { label, args, limitSeconds } of [
         ...['town-24', 'town-24-quarter-hours', 'city-500'].map(job),
         ...LARGE,
         mixed,
         NESTED,
-      ])
-        if (existsSync(args[0])) rows.push(await patienceRow(label, args));
+        { label: 'city-500 --method nested', args: [here('cases/city-500'), '--method', 'nested'], limitSeconds: 15 },
+        ...['ieee33-siouxfalls-rush', 'caracas141-anaheim-rush'].map((name) => {
+          const args = [join(flags.outside, 'cases', name), '--certify'];
+          return { label: `${name} --certify`, args, limitSeconds: 20 };
+        }),
+      ] as Job[])
+        if (existsSync(args[0])) rows.push(await patienceRow(label, args, limitSeconds));
       print(PATIENCE_COLUMNS, rows);
     }),
 
@@ -201,14 +210,14 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
     print(['Case', '`nested`', 'Released `fast`', 'Status', 'Seconds'], rows);
   },
 
-  async orders() {
-    const header = ['Best known', 'Least of five orders', 'Most', 'Least (% of the best)'];
-    print(['Case', ...header], await detourRows());
-    console.log();
-    print(['Seeded town', ...header], await townRows());
-  },
+  orders: async () => print(['Case', ...ORDER_COLUMNS], await detourRows()),
+  'orders-link': async () => print(['Seeded town', ...ORDER_COLUMNS], await townRows('link')),
+  'orders-trip': async () => print(['Seeded town', ...ORDER_COLUMNS], await townRows('trip')),
+  'orders-network': async () => print(['Seeded town', ...ORDER_COLUMNS], await townRows('network')),
 
-  certify: () => print(['Case', 'Capacity', 'Bound', 'Gap (%)', 'Certified', 'Seconds'], certifyRows()),
+  certify: () => print(CERTIFY_COLUMNS, linkRows()),
+  'certify-roads': () => print(CERTIFY_COLUMNS, roadRows(join(flags.outside, 'cases'))),
+  misled: async () => print(MISLED_COLUMNS, await misledRows()),
 
   workers() {
     const oneAgainstTwo = (range: string): Row => pair(sweep(range, 1), sweep(range, 2));
@@ -238,6 +247,14 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
       await withVariant(scale, (path) => void rows.push([name, ...solved(path).times]));
     print(['Made ten times larger', ...TIME_COLUMNS], rows);
   },
+
+  periods: () =>
+    withVariant(SCALED.periods, (path) =>
+      print(
+        ['On town-24', ...PAIR_COLUMNS.slice(1)],
+        [['240 periods against 24', ...pair(['solve', path], ['solve', here('cases/town-24')])]],
+      ),
+    ),
 
   memory() {
     const batches = JSON.parse(timed(process.execPath, ['--expose-gc', here('repeat.js')]).output) as number[][];

@@ -26,15 +26,17 @@ async function watched(
 export const PATIENCE_COLUMNS = [
   'Case',
   'Longest silence (s)',
-  `With \`--time-limit ${LIMIT_SECONDS}\` (s)`,
+  'Time limit (s)',
+  'Ended after (s)',
   'After Ctrl-C (s)',
 ];
 
-/** Ctrl-C comes half-way through the solve. */
-export async function patienceRow(label: string, args: readonly string[]): Promise<Row> {
-  const whole = await watched(args);
-  const limited = await watched([...args, '--time-limit', `${LIMIT_SECONDS}`]);
+/** A solve with a limit of its own is only run with that. Ctrl-C comes half-way through. */
+export async function patienceRow(label: string, args: readonly string[], ownLimit?: number): Promise<Row> {
+  const limit = ownLimit ?? LIMIT_SECONDS;
+  const limited = await watched([...args, '--time-limit', `${limit}`]);
+  const whole = ownLimit ? limited : await watched(args);
   const interrupted = await watched(args, whole.seconds / 2);
-  const figures = [whole.silence, limited.seconds, Math.max(0, interrupted.seconds - whole.seconds / 2)];
+  const figures = [whole.silence, limit, limited.seconds, Math.max(0, interrupted.seconds - whole.seconds / 2)];
   return [label, ...figures.map((seconds) => seconds.toFixed(1))];
 }

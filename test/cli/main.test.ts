@@ -77,3 +77,12 @@ it('runs the power flow of a period', () => {
   expect(flow.buses[1]).toMatchObject({ id: '2', netMw: expect.closeTo(0.72, 12) });
   expect(flow.substations[0].pMw + flow.substations[1].pMw).toBeCloseTo(0.6 * 3.6 + flow.lossMw, 9);
 });
+
+it('operates a given fleet, and ends with status 3 and what breaks if it does not fit', () => {
+  const fits = evhost('solve', road, '--evs', '300');
+  expect(fits.stdout).toMatch(/A fleet of 300 EVs a day fits[^]*Hosting capacity: 600 EVs/);
+  const { status, stdout, stderr } = evhost('solve', road, '--evs', '1200', '--json');
+  expect(status).toBe(3);
+  expect(stderr).toMatch(/road 1-2 at \d\d:00: the travel time index is 3.4\d*, above the limit of 1.15/);
+  expect(JSON.parse(stdout)).toMatchObject({ capacity: 600, error: { kind: 'road', element: '1-2' } });
+});

@@ -1,5 +1,6 @@
+import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { solve } from '../../src/index.js';
+import { loadCase, solve } from '../../src/index.js';
 
 import { descent } from '../../src/solve/master/descent.js';
 import { Master } from '../../src/solve/master/master.js';
@@ -42,5 +43,18 @@ describe('the method of multipliers', () => {
     expect(Math.abs(estimated.capacity - exact.capacity)).toBeLessThanOrEqual(0.005 * exact.capacity + 1);
     expect(estimated.upperBound).toBeGreaterThanOrEqual(exact.capacity);
     expect(estimated.upperBound).toBeLessThanOrEqual(1.03 * exact.upperBound! + 1);
+  });
+});
+
+describe('the estimate of the least cost', () => {
+  it('comes within 0.3% of the simplex method alone, and saves most of what that saves', async () => {
+    const study = await loadCase(fileURLToPath(new URL('../../bench/cases/town-24', import.meta.url)));
+    const solved = (denseSize: number, leastCost = true) =>
+      Object.assign(DESCENT, { leastSlots: 48, denseSize }) && solve(study, { leastCost, upperBound: false });
+    const [estimated, exact, any] = [await solved(0), await solved(Infinity), await solved(Infinity, false)];
+    expect(estimated.capacity).toBe(exact.capacity);
+    expect(estimated.costs.total).not.toBe(exact.costs.total);
+    expect(estimated.costs.total).toBeLessThan(1.003 * exact.costs.total);
+    expect(any.costs.total - estimated.costs.total).toBeGreaterThan(0.5 * (any.costs.total - exact.costs.total));
   });
 });
