@@ -15,10 +15,13 @@ const LIMITS_NAMED = 8;
 
 type Drivers = Pick<Candidate, 'vehicles' | 'levels'> & Pick<Candidate['behaviour'], 'pattern'>;
 
+const placeOf = ({ kind, element, period }: Pick<Violation, 'kind' | 'element' | 'period'>): string =>
+  `${kind} ${element} ${period}`;
+
 /** Operates `evs` EVs, starting from the drivers' choices and the prices of the plan that hosts most. No plan hosts over `bound`. */
 export async function operate(
   { problem, run, options }: Prepared,
-  { plan: most }: Outcome,
+  { plan: most, limits }: Outcome,
   { evs, bound }: { evs: number; bound: number },
 ): Promise<Pick<Outcome, 'plan' | 'replayed'>> {
   const { system } = problem;
@@ -36,7 +39,15 @@ export async function operate(
   }
   run.report(`finding what ${evs} EVs would break`);
   const broken = await unlessStalled(async () => brokenBy(problem, most, { vehicles: evs, pattern, levels }), run);
-  throw doNotFit(evs, most.vehicles, bound, broken ?? []);
+  // Other charging might mend a limit that does not bind, so those that do come first.
+  const binding = new Set(limits.map(placeOf));
+  const isMendable = (violation: Violation): number => Number(!binding.has(placeOf(violation)));
+  throw doNotFit(
+    evs,
+    most.vehicles,
+    bound,
+    (broken ?? []).sort((a, b) => isMendable(a) - isMendable(b)),
+  );
 }
 
 /** The limits that break if these drivers charge as those of `most` do, with its set-points. The worst comes first. */
