@@ -117,8 +117,8 @@ export const SEARCH = {
 
 /** The search of single periods, where roads limit N. */
 export const SPILL = {
-  /** Equilibria of one period, times the size of the network: about 6,000 for a town of 100 links. */
-  work: 2.4e7,
+  /** Equilibria of one period, times the size of the network: about 10,000 for a town of 100 links. */
+  work: 3.2e7,
   /** It is repeated if the whole day then falls short of what the periods promised. */
   rounds: 3,
   /** A period is done when this many starts in a row, of at least so many equilibria in all, have found nothing better. */

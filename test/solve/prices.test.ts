@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { loadCase, solve } from '../../src/index.js';
 import { lossToPrices } from '../../src/solve/bound/price-conflicts.js';
 import { priceOf } from '../../src/model/prices.js';
+import { Run } from '../../src/solve/run.js';
 import { buildSystem } from '../../src/model/system.js';
 import { satisfaction } from '../../src/fleet/choice.js';
 import { randomCase, seeded } from '../support/random-case.js';
@@ -64,9 +65,9 @@ it('bounds what conflicting prices cost by no more than any one set of prices lo
       );
     const loss = lossToPrices(
       system,
-      rules,
       costs,
       system.trips.map(() => 1),
+      new Run(),
     );
     for (let trial = 0; trial < 40; trial++) {
       const levels = (room: number) => Float64Array.from({ length: stations }, () => room * between(0, 1));

@@ -1,11 +1,12 @@
-import { allowsTransfers, type ByChoice } from '../../model/prices.js';
+import type { Case } from '../../case/types.js';
+import { allowsTransfers, PriceRules, type ByChoice } from '../../model/prices.js';
 import { isOnRoads } from '../../result/describe.js';
 import type { Plan } from '../../result/types.js';
 import { fitted } from '../finish/policy.js';
 import type { DualWatcher } from '../master/column-generation.js';
 import { decompose, type Decomposition } from '../master/decomposition.js';
 import { levelsOf, patternOf } from '../pattern.js';
-import { loadRoads, fits } from '../road-fit.js';
+import { fits, loadRoads } from '../road-fit.js';
 import { FINISH, SEARCH, SPILL } from '../tuning.js';
 import { PriceSearch } from './price-search.js';
 import { Refinement } from './refine.js';
@@ -46,9 +47,17 @@ export class MostVehicles {
     const first = (this.best = await this.search(isSolved === true));
     await this.tryOtherPrices(first.mostCarried);
 
-    await this.tryKnownPlans();
-    if (fleet.demandFlexibility !== 0 && this.isHeldByRoads) await this.climbFrom(await this.withRigidDemand());
-    if (allowsTransfers(parts.system.case)) await this.trySpills();
+    await this.tryStart();
+    if (fleet.demandFlexibility !== 0 && this.isHeldByRoads)
+      await this.tryStricter({ fleet: { ...fleet, demandFlexibility: 0 } }, 0);
+    if (allowsTransfers(parts.system.case)) {
+      if (this.isHeldByRoads)
+        await this.tryStricter(
+          { pricing: undefined, fleet: { ...fleet, stationChoice: 'prices' } },
+          this.best.vehicles * SAME,
+        );
+      await this.trySpills();
+    }
 
     // Where the travel times never settled, N is a cautious guess, and the roads may carry more.
     // A user's row may ask for every one of them.
@@ -104,26 +113,25 @@ export class MostVehicles {
     }
   }
 
-  /** A plan in which nobody transfers, or one for a stricter case, is a plan for this case too. */
-  private async tryKnownPlans(): Promise<void> {
-    const { system, preferred } = this.parts;
+  /** The plan that it was given to start from may be one for this case too. */
+  private async tryStart(): Promise<void> {
+    const { system } = this.parts;
     const { start } = this.leads;
-    for (const pattern of [preferred.pattern, start && patternOf(system, start)]) {
-      if (!pattern || !this.best.limits.some(isOnRoads)) continue;
-      const vehicles = this.best.vehicles * SAME + 1;
-      const levels = (pattern !== preferred.pattern && levelsOf(system, start!)) || this.best.levels;
-      if (fits(loadRoads(system, pattern, vehicles, 1e-6))) await this.climbFrom({ pattern, levels, vehicles });
-    }
+    const [pattern, vehicles] = [start && patternOf(system, start), this.best.vehicles * SAME + 1];
+    if (pattern && this.isHeldByRoads && fits(loadRoads(system, pattern, vehicles, 1e-6)))
+      await this.climbFrom({ pattern, levels: levelsOf(system, start!) ?? this.best.levels, vehicles });
   }
 
-  /** So is the best plan without flexible demand, which has far fewer periods at their limits. */
-  private withRigidDemand(): Promise<Proposal> {
+  /** The best point of a stricter case is one of this case too, and a start from which to climb if it hosts at least `least`. */
+  private async tryStricter(changes: Partial<Case>, least: number): Promise<void> {
     const { problem, system, run } = this.parts;
-    const study = { ...system.case, fleet: { ...system.case.fleet, demandFlexibility: 0 } };
-    return decompose({ ...problem, system: { ...system, case: study } }, run, async (parts) => {
-      const found = await new MostVehicles(parts, { hints: this.leads.hints }).find();
-      return { ...found, ...found.behaviour };
-    });
+    const study = { ...system.case, ...changes };
+    const stricter = { ...system, case: study, priceRules: new PriceRules(study, system.trips) };
+    const found = await decompose({ ...problem, system: stricter }, run, (parts) =>
+      new MostVehicles(parts, { hints: this.leads.hints }).find(),
+    );
+    if (found.vehicles >= least) await this.climbFrom({ ...found, ...found.behaviour });
+    if (found.vehicles > this.best.vehicles * (1 + SEARCH.tolerance)) this.best = found;
   }
 
   /** Goes on from the best that each period's roads can do. */

@@ -14,6 +14,12 @@ export interface Proposal {
   readonly vehicles: number;
 }
 
+/** Shares to climb from, with the prices that buy them if those are known. */
+interface Start {
+  readonly shares: ByChoice;
+  readonly levels?: PriceLevels;
+}
+
 /**
  * Better plans slow a full road's route elsewhere, so that other traffic spills off it. No tangent sees that before the spill
  * begins, so each period that holds N down is searched as a whole, the tightest first. Gives nothing if none can gain.
@@ -32,7 +38,7 @@ export async function searchSpills(
   const around = loadRoads(system, from.pattern, from.vehicles, 1e-6);
   const totals = from.pattern.map((parts) => totalsOf(system, parts));
   const solves =
-    SPILL.work / (new Set(pairs.map(({ origin }) => origin)).size * roads.links.length + 20 * pairs.length);
+    SPILL.work / (new Set(pairs.map(({ origin }) => origin)).size * roads.links.length + 20 * pairs.length + 1000);
   const found = new Map<number, PricedSplit>();
   let [target, spent] = [most, 0];
   const searches: PeriodSearch[] = [];
@@ -44,11 +50,9 @@ export async function searchSpills(
       const search = (searches[period] ??= new PeriodSearch(system, around, period, run));
       const own = found.get(period)?.shares ?? sharesOf(system, from.pattern[period]);
       if (search.load(own, target) <= 1 + SPILL.precision / 4) continue;
-      const others = [...found.values()]
-        .map(({ shares }) => shares)
-        .slice(-2)
-        .reverse();
-      const [starts, used] = [lap > 0 ? [own] : [...hints, ...others, own], search.strain.solves];
+      const others = lap > 0 ? [] : [...found.values()].slice(-2).reverse();
+      const starts = [...(lap > 0 ? [] : hints).map((shares) => ({ shares })), ...others, { shares: own }];
+      const used = search.strain.solves;
       // The first period decides most, and gets half of the work.
       const split = await bestSplit(
         search,
@@ -91,7 +95,7 @@ export async function searchSpills(
 async function bestSplit(
   search: PeriodSearch,
   rules: PriceRules,
-  starts: readonly ByChoice[],
+  starts: readonly Start[],
   least: number,
   enough: number,
   budget: number,
@@ -108,15 +112,23 @@ async function bestSplit(
     await run.yieldToEventLoop();
     const inTurn = (values: readonly number[]): number => values[count % values.length];
     const floor = Math.max(least, best?.carried ?? 0);
-    const start = starts[count] ?? search.shaken(best?.shares ?? starts.at(-1)!, inTurn(SPILL.shaken));
+    const start: Start = starts[count] ?? {
+      shares: search.shaken((best ?? starts.at(-1)!).shares, inTurn(SPILL.shaken)),
+    };
     // A demand above what is needed opens detours that may then stay in use.
     const first = Math.min(count === 0 ? enough : Infinity, floor * SPILL.stride ** inTurn(SPILL.reaches));
-    const split = search.climb(start, possible, floor, first, enough, inTurn(SPILL.stiffnesses));
+    const split = search.climb(start.shares, possible, floor, first, enough, inTurn(SPILL.stiffnesses));
     // Prices are chosen partly by chance, so a good split that they have spoilt gets another try.
     if (split.carried > (free?.carried ?? 0)) free = split;
     const promising = [split, free].find((each) => each && each.carried > floor * (1 + SPILL.precision));
     const priced = promising && search.priced(promising, floor, enough);
-    if (priced && priced.carried > (best?.carried ?? 0)) best = priced;
+    const { shares, levels } = start;
+    // Prices that suit another period often suit this one.
+    const alike = levels && {
+      ...search.climb(shares, rules.bought(levels), floor, first, enough, SPILL.stiffnesses[0]),
+      levels,
+    };
+    for (const each of [priced, alike]) if (each && each.carried > (best?.carried ?? 0)) best = each;
     if ((best?.carried ?? 0) > floor * (1 + SPILL.precision)) lastGain = { count, solves: search.strain.solves };
   }
   return best;
