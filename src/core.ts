@@ -133,6 +133,8 @@ export { scenarios, type ScenarioOptions } from './studies/scenarios/scenarios.j
 export type { Distribution, ScenarioOutcome, ScenarioStudy } from './view/scenarios/types.js';
 export { sensitivity, type SensitivityOptions } from './studies/sensitivity/sensitivity.js';
 export type { FactorMove, Sensitivity, SensitivityFactor } from './view/sensitivity/types.js';
+export { hostingMap, type HostingMapOptions } from './studies/map/map.js';
+export type { BusCapacity, HostingMap } from './view/hosting-map/types.js';
 export type { CapacityOutcome } from './view/study-types.js';
 export type { StudyOptions } from './studies/runner/options.js';
 export type { SolvedPoint, SolvedSweep } from './studies/sweep/answer.js';
@@ -143,6 +145,7 @@ export { sweep, type SweepOptions } from './studies/sweep/sweep.js';
 export type { Chart, ChartSeries } from './view/figures/chart.js';
 export type { Figure, FigureOptions } from './view/figures/figure.js';
 export { figures } from './view/figures/index.js';
+export type { BusValues } from './view/map/bus-colours.js';
 export type { MapOptions } from './view/map/map.js';
 export { reportHtml, type ReportOptions } from './view/report/report.js';
 export type { Sweep, SweepPoint, TtiThresholds } from './view/sweep-types.js';

@@ -73,6 +73,10 @@ withScenarioFlags(
   'solve nothing, but write this scenario, such as 2016-01-12 or "draw 7", as a case in --out',
 );
 
+capacityStudy('map', 'find the kW and the EVs that each bus can take', () => import('./map.js'))
+  .option('--no-evs', 'find only the kW')
+  .option('--case-of <bus>', 'solve nothing, but write the case with all EVs at this bus in --out');
+
 withSettingFlags(command('reinforce', 'rank the binding limits, and split the SOPs', () => import('./reinforce.js')))
   .argument('<case>', CASE)
   .option('--max-limits <count>', 'confirm this many limits by solving again; the default is 12', numberFlag)

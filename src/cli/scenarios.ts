@@ -1,6 +1,5 @@
 import { quote } from '../case/spelling.js';
 import type { Case } from '../case/types.js';
-import { varyCase } from '../case/vary.js';
 import { InputError } from '../errors.js';
 import { scenarioCases, type ScenarioSource } from '../studies/scenarios/make.js';
 import { scenarios } from '../studies/scenarios/scenarios.js';
@@ -9,12 +8,18 @@ import type { ScenarioStudy } from '../view/scenarios/types.js';
 import { nounOf, scenarioOverview, worstRows } from '../view/scenarios/words.js';
 import { tabulate } from '../view/tables/rows.js';
 import { settingsFrom } from './flags.js';
-import { print } from './print.js';
 import { scenarioSourceFrom, type ScenarioFlags } from './scenario-source.js';
-import { capacityOptionsFrom, indentedTable, tellStudy, type CapacityFlags, type Telling } from './study.js';
+import {
+  capacityOptionsFrom,
+  indentedTable,
+  tellStudy,
+  writeCaseOf,
+  type CapacityFlags,
+  type Telling,
+} from './study.js';
 import { loadWithWarnings } from './terminal.js';
 
-type Flags = CapacityFlags & ScenarioFlags & { readonly caseOf?: string };
+type Flags = CapacityFlags & ScenarioFlags;
 
 const ROWS_SHOWN = 5;
 
@@ -23,7 +28,8 @@ export async function run(casePath: string, flags: Flags): Promise<void> {
   const options = { ...capacityOptionsFrom(flags), confidence: flags.confidence };
   const study = await loadWithWarnings(casePath, settingsFrom(flags));
   const source = await scenarioSourceFrom(flags, study);
-  if (flags.caseOf !== undefined) return writeScenario(study, source, flags);
+  if (flags.caseOf !== undefined)
+    return writeCaseOf('scenario', study, flags, (varied, asked) => scenarioNamed(varied, source, asked));
   await tellStudy(
     'scenarios',
     flags,
@@ -49,19 +55,12 @@ function tellingOf(found: ScenarioStudy): Telling {
   };
 }
 
-async function writeScenario(study: Case, source: ScenarioSource, flags: Flags): Promise<void> {
-  const { caseOf, out } = flags;
-  if (out === undefined) throw new InputError('--case-of needs --out, with a new folder or .xlsx file for the case.');
-  const all = scenarioCases(varyCase(study, settingsFrom(flags)), source);
-  const chosen = all.find(({ name }) => name === caseOf || name === `draw ${caseOf}`);
+function scenarioNamed(study: Case, source: ScenarioSource, asked: string): { name: string; case: Case } {
+  const all = scenarioCases(study, source);
+  const chosen = all.find(({ name }) => name === asked || name === `draw ${asked}`);
   if (!chosen)
     throw new InputError(
-      `There is no scenario ${quote(caseOf)}. They run from ${quote(all[0].name)} to ${quote(all.at(-1)!.name)}.`,
+      `There is no scenario ${quote(asked)}. They run from ${quote(all[0].name)} to ${quote(all.at(-1)!.name)}.`,
     );
-  await (
-    await import('../io/case/write.js')
-  ).writeCase({ ...chosen.case(), name: `${study.name}, ${chosen.name}` }, out);
-  print(
-    flags.json ? JSON.stringify({ scenario: chosen.name, written: out }) : `Wrote ${chosen.name} as a case in ${out}.`,
-  );
+  return { name: chosen.name, case: chosen.case() };
 }

@@ -1,3 +1,5 @@
+import type { Case } from '../case/types.js';
+import { varyCase } from '../case/vary.js';
 import { InputError, UnsavedError } from '../errors.js';
 import type { StoreLayout } from '../host.js';
 import type { Progress } from '../result/types.js';
@@ -51,13 +53,28 @@ export function savedIn({ out, shard }: StudyOptions, files: string): string | u
 }
 
 /** The flags of a study that compares capacities. */
-export type CapacityFlags = SolveFlags & StudyFlags;
+export type CapacityFlags = SolveFlags & StudyFlags & { readonly caseOf?: string };
 
 export const capacityOptionsFrom = (flags: CapacityFlags): CapacityStudyOptions => ({
   ...settingsFrom(flags),
   ...studyOptionsFrom(flags),
   timeLimitSeconds: flags.timeLimit,
 });
+
+/** `--case-of`: writes one of a study's cases. `noun` is the key of its name in the JSON. */
+export async function writeCaseOf(
+  noun: string,
+  study: Case,
+  flags: CapacityFlags,
+  choose: (varied: Case, asked: string) => { name: string; case: Case } | Promise<{ name: string; case: Case }>,
+): Promise<void> {
+  const { caseOf, out, json } = flags;
+  if (out === undefined) throw new InputError('--case-of needs --out, with a new folder or .xlsx file for the case.');
+  const { name, case: chosen } = await choose(varyCase(study, settingsFrom(flags)), caseOf!);
+  const { writeCase } = await import('../io/case/write.js');
+  await writeCase({ ...chosen, name: `${study.name}, ${name}` }, out);
+  print(json ? JSON.stringify({ [noun]: name, written: out }) : `Wrote ${name} as a case in ${out}.`);
+}
 
 /** A study's answer for the terminal. */
 export interface Telling {

@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { defineCase, type CaseInput } from '../../src/case/define.js';
 import { bus, FLEET } from '../support/parts.js';
 
@@ -94,3 +94,7 @@ export const awkwardGrid = () =>
     stations: [{ id: '<b>=1+1', node: 'shop', bus: '东站' }],
     evTrips: [{ origin: 'home', station: '<b>=1+1', share: 1 }],
   });
+
+/** Right for a study by hand: within 0.2% + 1. */
+export const byHand = (value: number) =>
+  expect.toSatisfy((found: number) => found !== null && Math.abs(found - value) <= 1 + 0.002 * value);

@@ -15,20 +15,17 @@ import {
 } from '../../view/overview.js';
 import { clearProgress } from './progress.js';
 import { figureText, showFigure } from './show-figure.js';
-import type { ScenarioStudy } from '../../view/scenarios/types.js';
-import { scenarioOverview } from '../../view/scenarios/words.js';
-import type { Sensitivity } from '../../view/sensitivity/types.js';
-import { sensitivityOverview } from '../../view/sensitivity/words.js';
 import {
   areResults,
   isCase,
   isFigure,
   isResult,
-  isScenarioStudy,
-  isSensitivity,
+  isStudy,
   isSweep,
   isTable,
+  type AnyStudy,
 } from '../../view/showable.js';
+import { viewOf } from '../../view/studies.js';
 import type { Sweep } from '../../view/sweep-types.js';
 import { comparisonNote, comparisonRows } from '../../view/tables/comparison.js';
 import { tableHtml, tableText } from '../../view/tables/format.js';
@@ -83,8 +80,7 @@ async function display(subject: Parameters<typeof show>[0], options: ShowOptions
   if (isCase(subject)) return tell(caseOverview(subject), () => figures.map(subject));
   if (isSweep(subject))
     return tell(sweepOverview(subject), () => figures[subject.axes.length > 1 ? 'heatMap' : 'sensitivity'](subject));
-  if (isSensitivity(subject)) return tell(sensitivityOverview(subject), () => figures.tornado(subject));
-  if (isScenarioStudy(subject)) return tell(scenarioOverview(subject), () => figures.distribution(subject));
+  if (isStudy(subject)) return tell(viewOf(subject).overview(subject), () => viewOf(subject).figure(subject));
   if ('then' in Object(subject)) throw new TypeError('show() got a promise. Put await before the call that made it.');
   throw new TypeError('show() takes a case, a result, a sweep, a table, a list of objects or a figure.');
 }
@@ -95,7 +91,7 @@ async function display(subject: Parameters<typeof show>[0], options: ShowOptions
  * It resolves when the figure's picture is in the cell.
  */
 export function show(
-  subject: Case | Result | Sweep | Sensitivity | ScenarioStudy | Table | Figure | readonly object[],
+  subject: Case | Result | Sweep | AnyStudy | Table | Figure | readonly object[],
   options: ShowOptions = {},
 ): Promise<void> {
   // A cell prints its last value, and "Promise { <pending> }" under a figure helps nobody.

@@ -13,6 +13,7 @@ import type { Constraint } from '../../result/types.js';
 import { checkSolveOptions, type SolveOptions } from '../../solve/options.js';
 import { VERSION } from '../../version.js';
 import { poolingCaveat } from '../../view/caveats.js';
+import type { AnyStudy } from '../../view/showable.js';
 import type { StudyOfCase } from '../../view/study-types.js';
 import { pathOf } from '../../view/sweep-limits.js';
 import { tableCsv } from '../../view/tables/format.js';
@@ -85,8 +86,11 @@ export const layoutOf = (kind: StoreLayout['kind'], { study, solving }: Common):
   summaryFiles: [`${kind}.json`, `${kind}.csv`, 'report.html'],
 });
 
-export const summaryTexts = (found: object, table: Rows, report: string): string[] => [
-  `${JSON.stringify({ format: 1, evhost: VERSION, ...found })}\n`,
-  tableCsv(table),
-  report,
-];
+/** The texts of those files. */
+export const summaryOf =
+  <Found extends AnyStudy>(rowsOf: (found: Found) => Rows) =>
+  async (found: Found): Promise<string[]> => [
+    `${JSON.stringify({ format: 1, evhost: VERSION, ...found })}\n`,
+    tableCsv(rowsOf(found)),
+    (await import('../../view/report/report.js')).reportHtml(found),
+  ];

@@ -4,6 +4,7 @@ import type { SolveOptions } from '../../solve/options.js';
 import type { RunOptions } from '../../solve/run.js';
 import { solve } from '../../solve/solve.js';
 import { failureOf, type Reply, type Request } from '../../thread.js';
+import { busCapacities } from '../map/tasks.js';
 import { fleetFits, fleetPlan, scenarioOutcome } from '../scenarios/tasks.js';
 import { solvePoint } from '../sweep/point.js';
 import { outcomeOf } from './outcome.js';
@@ -24,6 +25,7 @@ const TASKS = {
   scenarioOutcome,
   fleetPlan,
   fleetFits,
+  busCapacities,
 };
 
 export type TaskName = keyof typeof TASKS;

@@ -7,7 +7,7 @@ import type { StoreEntry } from '../../host.js';
 import { scenarioRows } from '../../view/scenarios/rows.js';
 import { isNoise, type ScenarioOutcome, type ScenarioStudy } from '../../view/scenarios/types.js';
 import type { CapacityOutcome } from '../../view/study-types.js';
-import { assumptionsBeside, commonOf, layoutOf, summaryTexts } from '../runner/common.js';
+import { assumptionsBeside, commonOf, layoutOf, summaryOf } from '../runner/common.js';
 import type { CapacityStudyOptions, Common } from '../runner/common.js';
 import { describeFailure, failedOutcome } from '../runner/outcome.js';
 import { runStudy, type Job, type Runner } from '../runner/runner.js';
@@ -73,9 +73,7 @@ export async function scenarios(study: Case, options: ScenarioOptions): Promise<
       scenarios: solved.map((each) => outcomeOf(each, hosts.has(each))),
     };
   };
-  const summary = async (found: ScenarioStudy): Promise<string[]> =>
-    summaryTexts(found, scenarioRows(found), (await import('../../view/report/report.js')).reportHtml(found));
-  return runStudy({ layout: layoutOf('scenarios', common), run, summary }, running);
+  return runStudy({ layout: layoutOf('scenarios', common), run, summary: summaryOf(scenarioRows) }, running);
 }
 
 const questionOf = ({ study, solving }: Common, { changes }: Scenario): ScenarioQuestion => ({

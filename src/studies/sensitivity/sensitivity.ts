@@ -4,7 +4,7 @@ import { InfeasibleError, InputError } from '../../errors.js';
 import { sensitivityRows, swingOf } from '../../view/sensitivity/rows.js';
 import type { FactorMove, Sensitivity, SensitivityFactor } from '../../view/sensitivity/types.js';
 import type { CapacityOutcome } from '../../view/study-types.js';
-import { commonOf, layoutOf, summaryTexts, type CapacityStudyOptions, type Common } from '../runner/common.js';
+import { commonOf, layoutOf, summaryOf, type CapacityStudyOptions, type Common } from '../runner/common.js';
 import { inShard } from '../runner/options.js';
 import { failedOutcome } from '../runner/outcome.js';
 import { runStudy, type Job, type Runner } from '../runner/runner.js';
@@ -46,9 +46,10 @@ export async function sensitivity(study: Case, options: SensitivityOptions = {})
       skipped: all.flatMap(({ name, lacks }) => (lacks ? { name, reason: lacks } : [])),
     };
   };
-  const summary = async (found: Sensitivity): Promise<string[]> =>
-    summaryTexts(found, sensitivityRows(found), (await import('../../view/report/report.js')).reportHtml(found));
-  return runStudy({ layout: layoutOf('sensitivity', common), run, summary }, common.running);
+  return runStudy(
+    { layout: layoutOf('sensitivity', common), run, summary: summaryOf(sensitivityRows) },
+    common.running,
+  );
 }
 
 const jobOf = ({ solving }: Common, study: Case, name: string): Job<'outcome'> => ({

@@ -12,7 +12,10 @@ import { tti } from './tti.js';
 
 /** Functions that return Plotly specifications in one style, for `show` and `saveFigure`. */
 export const figures = {
-  /** Both networks of a case. For a result: roads by TTI, lines by loading, and a ring on each binding limit. */
+  /**
+   * Both networks of a case. For a result: roads by TTI, lines by loading, and a ring on each binding limit. For a
+   * `hostingMap`, or with values of your own in `colourBy`: the grid, with its buses coloured.
+   */
   map,
   /** A case's load, trip and tariff profiles. */
   profiles,

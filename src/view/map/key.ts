@@ -1,10 +1,14 @@
 import { COLOURS, label, MUTED, type Attributes } from '../figures/figure.js';
+import { formatNumber } from '../text.js';
 import type { Scale } from './readings.js';
 import type { Point } from './stress.js';
 
 /** Both ramps darken steadily, and lines also widen, so neither relies on hue. */
 export const ROAD_RAMP = ['#F3CD8B', '#F2A93B', '#E07414', '#B04004', '#5E1F02'];
 export const LINE_RAMP = ['#B3D3EA', '#6BAED6', '#3182BD', '#0B559F', '#06234F'];
+
+/** From red for the least to blue for the most. It keeps its order under the common kinds of colour blindness. */
+export const BUS_RAMP = ['#B2182B', '#F07F2E', '#E9CB4B', '#62B5D9', '#1F4E9C'];
 
 const outline = { color: 'white', width: 1.2 };
 export const MARKERS = {
@@ -13,6 +17,7 @@ export const MARKERS = {
   generator: { symbol: 'star', size: 12, color: COLOURS.orange, line: { color: COLOURS.black, width: 0.6 } },
   battery: { symbol: 'hexagon', size: 13, color: COLOURS.sky, line: { color: COLOURS.black, width: 0.8 } },
   sop: { symbol: 'circle', size: 9, color: COLOURS.purple, line: outline },
+  noValue: { symbol: 'circle', size: 9, color: 'white', line: { color: MUTED, width: 1 } },
   binding: { symbol: 'circle-open', size: 21, color: '#D7191C', line: { width: 2 } },
 };
 
@@ -38,12 +43,13 @@ export const SCALE_PIXELS = (ROAD_RAMP.length + 0.6) * CLASS_PIXELS;
 
 /** A colour bar of classes, with its left end at a point. */
 export function drawScale(
-  { title, edges }: Scale,
+  { title, edges, isUneven }: Scale,
   ramp: readonly string[],
   [x, y]: Point,
 ): { shapes: Attributes[]; annotations: Attributes[] } {
   const at = (i: number): number => x + i * CLASS_PIXELS;
   const digits = Math.max(0, 2 - Math.floor(Math.log10(edges[edges.length - 1] - edges[0] || 1)));
+  const written = (edge: number): string => (isUneven ? formatNumber(edge) : `${+edge.toFixed(digits)}`);
   const tick = { xanchor: 'center', font: { size: 11, color: MUTED } };
   return {
     shapes: ramp.map((fillcolor, i) => ({
@@ -57,7 +63,7 @@ export function drawScale(
     })),
     annotations: [
       writing([x, y + 16], label(title)),
-      ...edges.map((edge, i) => writing([at(i), y - 14], `${+edge.toFixed(digits)}`, tick)),
+      ...edges.map((edge, i) => writing([at(i), y - 14], written(edge), tick)),
     ],
   };
 }

@@ -1,12 +1,25 @@
 import { cycleNoun, perCycle, periodNames } from '../../case/cycle.js';
 import { hasRoads } from '../../case/no-roads.js';
+import { InputError } from '../../errors.js';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { caseOf, compose, FAINT, MUTED, periodOf, titled } from '../figures/figure.js';
 import type { Attributes, Figure, FigureOptions } from '../figures/figure.js';
+import type { HostingMap } from '../hosting-map/types.js';
 import { formatNumber } from '../text.js';
+import { coloursOfMap, coloursOfValues, type BusColours, type BusValues } from './bus-colours.js';
 import { drawNetworks, type Drawing } from './drawing.js';
-import { drawItems, drawScale, LINE_RAMP, MARKERS, ROAD_RAMP, SCALE_PIXELS, writing, type KeyItem } from './key.js';
+import {
+  BUS_RAMP,
+  drawItems,
+  drawScale,
+  LINE_RAMP,
+  MARKERS,
+  ROAD_RAMP,
+  SCALE_PIXELS,
+  writing,
+  type KeyItem,
+} from './key.js';
 import { fillsMap } from './places.js';
 import { readingsOf, type Readings } from './readings.js';
 import { LINES, mapTraces } from './traces.js';
@@ -17,6 +30,8 @@ export interface MapOptions extends FigureOptions {
   readonly period?: number | string;
   /** Draws the networks side by side even where their coordinates share a frame. */
   readonly apart?: boolean;
+  /** Draws the grid alone, with its buses coloured: by `kw` (the default) or `evs` of a `hostingMap`, or by values of your own. */
+  readonly colourBy?: 'kw' | 'evs' | BusValues;
 }
 
 const MARGIN = 12;
@@ -37,11 +52,12 @@ const SIZES = {
   ],
 };
 
-function keyItems(c: Case, drawing: Drawing, readings: Readings | undefined): KeyItem[] {
+function keyItems(c: Case, drawing: Drawing, readings?: Readings, colours?: BusColours): KeyItem[] {
   return [
     hasRoads(c) && !readings?.roads && { name: 'Road', line: LINES.road },
     readings?.roads?.values.includes(null) && { name: 'Road with no limit', line: LINES.unlimited },
-    !readings && { name: 'Line', line: LINES.line },
+    !readings && { name: 'Line', line: colours ? LINES.unrated : LINES.line },
+    colours?.values.includes(null) && { name: 'No value or no limit', marker: MARKERS.noValue },
     readings?.grid.values.includes(null) && { name: 'Unrated line', line: LINES.unrated },
     { name: 'Substation', marker: MARKERS.substation },
     { name: 'Charging station', marker: MARKERS.station },
@@ -64,7 +80,11 @@ function headings({ sideBySide, schematic }: Drawing, middle: number, y: number)
 export const mapSubject = (c: Case): string => (hasRoads(c) ? 'Roads and grid' : 'Grid');
 
 /** Lays a case out once, and returns what draws it in any period. Axes count pixels, so labels can be kept apart. */
-export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): (period?: number) => Figure {
+export function mapOfPeriods(
+  subject: Case | Result,
+  options: MapOptions = {},
+  colours?: BusColours,
+): (period?: number) => Figure {
   const [c, result] = 'plan' in subject ? [subject.case, subject] : [subject, undefined];
   const size = Math.max(c.nodes.length, c.buses.length);
   const sizes = fillsMap(c, options.apart ?? false) ? SIZES.toScale : SIZES.apart;
@@ -73,7 +93,7 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
   const right = width - 2 * MARGIN;
   // In one journal column, the two colour bars stand one over the other.
   const isStacked = right < 2 * SCALE_PIXELS && hasRoads(c);
-  const bottom = result ? SCALES * (isStacked ? 2 : 1) : 0;
+  const bottom = result || colours ? SCALES * (isStacked ? 2 : 1) : 0;
   const height = sizes === SIZES.toScale ? Math.min(usualHeight, Math.round(0.8 * width)) : usualHeight;
   const top = options.height ? options.height - HEADING - 40 : bottom + height;
   const drawing = drawNetworks(c, result?.binding ?? [], { left: 0, right, bottom, top }, options.apart ?? false);
@@ -81,8 +101,9 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
 
   return (period) => {
     const readings = result && readingsOf(result, period);
-    const key = drawItems(keyItems(c, drawing, readings), 8, right);
+    const key = drawItems(keyItems(c, drawing, readings, colours), 8, right);
     const scales = [
+      ...(colours?.edges.length ? [drawScale(colours, BUS_RAMP, [16, 24])] : []),
       ...(readings?.roads ? [drawScale(readings.roads, ROAD_RAMP, [8, isStacked ? 24 + SCALES : 24])] : []),
       ...(readings && c.lines.length > 0
         ? [drawScale(readings.grid, LINE_RAMP, [hasRoads(c) && !isStacked ? middle + 22 : 8, 24])]
@@ -117,11 +138,29 @@ export function mapOfPeriods(subject: Case | Result, options: MapOptions = {}): 
       ? `${mapSubject(c)} with ${formatNumber(result.evs ?? result.capacity)} EVs ${perCycle(c)}, ${when}`
       : `${mapSubject(c)} of ${c.name}`;
     const text = { ...titled(subject, title, options), width, height: top + HEADING + key.height + 8 };
-    return compose([...mapTraces(c, drawing, readings, period), ...key.data], layout, text);
+    return compose([...mapTraces(c, drawing, readings, period, colours), ...key.data], layout, text);
   };
 }
 
-export function map(subject: Case | Result, options: MapOptions = {}): Figure {
-  const { period } = options;
+/** Colours leave no room for a second kind of reading, so the roads and a result's own readings are left out. */
+function colouredMap(subject: Case | Result | HostingMap, options: MapOptions): Figure {
+  const { colourBy = 'kw', period } = options;
+  const c = 'case' in subject ? subject.case : subject;
+  const isOwn = typeof colourBy !== 'string';
+  if (period !== undefined) throw new InputError('A map with coloured buses has no period: leave that option out.');
+  if (!isOwn && !('caseName' in subject))
+    throw new InputError(
+      `Only what hostingMap returns can be coloured by "${colourBy}". For a case, give { title, values }.`,
+    );
+  const colours = isOwn ? coloursOfValues(c, colourBy) : coloursOfMap(subject as HostingMap, colourBy);
+  const grid = { ...c, nodes: [], links: [], stations: c.stations.map((station) => ({ ...station, node: '' })) };
+  const asked = colourBy === 'kw' ? 'The load' : 'The EVs';
+  const title = isOwn ? `${colours.title} by bus` : `${asked} that each bus can take alone. The figures do not add up.`;
+  return mapOfPeriods(grid, titled(subject, title, options), colours)();
+}
+
+export function map(subject: Case | Result | HostingMap, options: MapOptions = {}): Figure {
+  const { period, colourBy } = options;
+  if ('caseName' in subject || colourBy !== undefined) return colouredMap(subject, options);
   return mapOfPeriods(subject, options)(period === undefined ? undefined : periodOf(caseOf(subject), period));
 }

@@ -10,7 +10,9 @@ export interface Scale {
   readonly title: string;
   /** One more than there are classes. */
   readonly edges: readonly number[];
-  /** By link or line. Null where it has no value. */
+  /** The classes differ so much in width that each edge needs its own number of decimals. */
+  readonly isUneven?: boolean;
+  /** By link, line or bus. Null where it has no value. */
   readonly values: readonly (number | null)[];
 }
 

@@ -2,8 +2,9 @@ import type { Case } from '../../case/types.js';
 import { highest } from '../../lists.js';
 import { COLOURS, label, MUTED, type Attributes } from '../figures/figure.js';
 import { formatNumber } from '../text.js';
+import type { BusColours } from './bus-colours.js';
 import { equipmentOf, middleOf, symbolsAt, type Drawing, type Path } from './drawing.js';
-import { LINE_RAMP, MARKERS, ROAD_RAMP } from './key.js';
+import { BUS_RAMP, LINE_RAMP, MARKERS, ROAD_RAMP } from './key.js';
 import { classOf, type Readings, type Scale } from './readings.js';
 import type { Point } from './stress.js';
 
@@ -87,9 +88,40 @@ function sopMarker(drawing: Drawing, sopMw?: readonly number[]): Attributes {
   };
 }
 
-export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period?: number): Attributes[] {
+/** The lowest class is drawn last, so that no tight bus is hidden. A dot is larger where a symbol lies on it. */
+function colouredBuses(c: Case, { buses }: Drawing, colours: BusColours): Attributes[] {
+  const size = buses.size > 1000 ? 4.5 : buses.size > 120 ? 8 : buses.size > 60 ? 10 : 13;
+  const classes = colours.values.map((value) => classOf(colours, value));
+  return [-1, ...[...BUS_RAMP.keys()].reverse()].map((k) => {
+    const own = [...c.buses.keys()].filter((i) => classes[i] === k);
+    const ids = own.map((i) => c.buses[i].id);
+    const sizes = ids.map((id) => (symbolsAt(c, id) > 0 ? 16 + 8 * symbolsAt(c, id) : size));
+    return dots(
+      k < 0 ? 'Buses with no value' : `Buses, class ${k + 1}`,
+      ids.map((id) => buses.get(id)!),
+      {
+        ...(k < 0 ? MARKERS.noValue : { color: BUS_RAMP[k], line: { color: 'white', width: size > 5 ? 0.7 : 0 } }),
+        size: sizes,
+      },
+      ids.map((id) => `Bus ${id}`),
+      own.map((i) => colours.hover[i]),
+    );
+  });
+}
+
+export function mapTraces(
+  c: Case,
+  drawing: Drawing,
+  readings?: Readings,
+  period?: number,
+  colours?: BusColours,
+): Attributes[] {
   const { nodes, buses, roads, lines, weight } = drawing;
   const { hover } = readings ?? {};
+  const indexOf = new Map(c.buses.map(({ id }, i) => [id, i]));
+  // A symbol takes the hover text of the dot below it.
+  const valuesAt = (items: readonly { bus: string }[]): string[] | undefined =>
+    colours && items.map(({ bus }) => colours.hover[indexOf.get(bus)!]);
   const roadPaths = roads.map(({ path }) => path);
   const worse = (scale: Scale): Scale['values'] =>
     roads
@@ -104,7 +136,7 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
       c.stations.map((station) => places.get(station[end])!),
       MARKERS.station,
       stationTitles,
-      hover?.stations,
+      hover?.stations ?? valuesAt(c.stations),
     );
   // A symbol is larger for each that it has to show from behind.
   const layers = [
@@ -118,13 +150,13 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
       items.map(({ bus }) => buses.get(bus)!),
       { ...marker, size: items.map(({ bus }) => marker.size + 8 * symbolsAt(c, bus, layer + 1)) },
       items.map((item) => `${noun} ${'id' in item ? item.id : item.bus}`),
-      readings,
+      readings ?? valuesAt(items),
     ),
   );
   // A dot under a symbol would take its hover text.
   const plainNodes = c.nodes.filter(({ id }) => !c.stations.some(({ node }) => node === id));
   const covered = new Set([...equipmentOf(c), ...(drawing.overlaid ? [] : c.stations)].map(({ bus }) => bus));
-  const plainBuses = [...c.buses.keys()].filter((i) => !covered.has(c.buses[i].id));
+  const plainBuses = colours ? [] : [...c.buses.keys()].filter((i) => !covered.has(c.buses[i].id));
   const rings = drawing.rings
     .filter(({ periods }) => period === undefined || periods.includes(period))
     .map(({ at }) => at);
@@ -132,7 +164,9 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
     strokes('Couplings', drawing.couplings, drawing.overlaid ? LINES.feed : LINES.coupling),
     ...network('Roads', roadPaths, weight, readings?.roads && { ...readings.roads, values: worse(readings.roads) }),
     strokes('SOP links', drawing.sops, thin(LINES.sop, weight)),
-    ...network('Lines', lines, weight, readings?.grid),
+    ...(colours
+      ? [strokes('Lines', lines, thin(LINES.unrated, weight))]
+      : network('Lines', lines, weight, readings?.grid)),
     dots(
       'Road readings',
       roadPaths.map(middleOf),
@@ -160,6 +194,7 @@ export function mapTraces(c: Case, drawing: Drawing, readings?: Readings, period
       plainBuses.map((i) => `Bus ${c.buses[i].id}`),
       hover && plainBuses.map((i) => hover.buses[i]),
     ),
+    ...(colours ? colouredBuses(c, drawing, colours) : []),
     dots(
       'SOPs',
       drawing.sops.map(middleOf),

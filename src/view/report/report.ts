@@ -11,10 +11,8 @@ import { tti } from '../figures/tti.js';
 import { mapOfPeriods, mapSubject } from '../map/map.js';
 import { overviewHtml, resultOverview, sweepOverview } from '../overview.js';
 import { queuesOf } from '../queues.js';
-import { scenarioReport } from '../scenarios/report.js';
-import type { ScenarioStudy } from '../scenarios/types.js';
-import { sensitivityReport } from '../sensitivity/report.js';
-import type { Sensitivity } from '../sensitivity/types.js';
+import { isStudy, type AnyStudy } from '../showable.js';
+import { viewOf } from '../studies.js';
 import type { Sweep } from '../sweep-types.js';
 import { tableHtml } from '../tables/format.js';
 import { rowsOfObjects, tabulate } from '../tables/rows.js';
@@ -169,9 +167,8 @@ function sweepReport(sweep: Sweep, own: readonly Section[]): string {
 }
 
 /** A report on a result or a study: the text of one HTML file that works offline. */
-export function reportHtml(subject: Result | Sweep | Sensitivity | ScenarioStudy, options: ReportOptions = {}): string {
+export function reportHtml(subject: Result | Sweep | AnyStudy, options: ReportOptions = {}): string {
   const own = (options.tables ?? []).map(({ heading, rows }) => ({ heading, parts: [tableHtml(rowsOfObjects(rows))] }));
-  if ('factors' in subject) return sensitivityReport(subject, own);
-  if ('scenarios' in subject) return scenarioReport(subject, own);
+  if (isStudy(subject)) return viewOf(subject).report(subject, own);
   return 'axes' in subject ? sweepReport(subject, own) : resultReport(subject, own);
 }

@@ -8,7 +8,7 @@ import type { ScenarioOutcome, ScenarioStudy } from './types.js';
 
 export const weightOf = (scenarios: readonly ScenarioOutcome[]): number => total(scenarios.map(({ weight }) => weight));
 
-const limitName = ({ kind, element, limit }: Binding): string =>
+export const limitName = ({ kind, element, limit }: Binding): string =>
   `${ELEMENT_WORDING[kind]} ${element}, ${LIMIT_WORDING[limit].limit}`;
 
 /** What binds, the most influential first, or what is broken with no EVs. */

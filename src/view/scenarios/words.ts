@@ -18,10 +18,13 @@ export const inShare = (study: ScenarioStudy, share: number): string =>
 export const worstFirst = ({ scenarios }: ScenarioStudy): ScenarioOutcome[] =>
   scenarios.toSorted((a, b) => (a.capacity ?? -1) - (b.capacity ?? -1));
 
-/** Its most influential limit, or why it has no plan. The advice that ends the message of an infeasible case is left off. */
-export function describeCause({ binding, reason, status }: CapacityOutcome): string {
-  if (reason)
-    return status === 'infeasible' ? reason.replace(/(?:: loosen the limit|\. To study this case).*/s, '') : reason;
+/** The message of an infeasible case, without the advice that ends it. */
+export const withoutAdvice = (message: string): string =>
+  message.replace(/(?:: loosen the limit|\. To study this case).*/s, '');
+
+/** Its most influential limit, or why it has no plan. */
+export function describeCause({ binding, reason }: CapacityOutcome): string {
+  if (reason) return withoutAdvice(reason);
   return binding.length > 0 ? describeBinding(binding[0]) : 'No limit is named';
 }
 

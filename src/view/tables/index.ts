@@ -2,6 +2,8 @@ import { ColumnTable } from 'arquero';
 import type { Result } from '../../result/types.js';
 import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
+import { hostingMapRows } from '../hosting-map/rows.js';
+import type { HostingMap } from '../hosting-map/types.js';
 import { scenarioLimitRows, scenarioRows } from '../scenarios/rows.js';
 import type { ScenarioStudy } from '../scenarios/types.js';
 import { sensitivityRows } from '../sensitivity/rows.js';
@@ -118,6 +120,8 @@ export const tables = {
   scenarios: (found: ScenarioStudy): Table => toTable(scenarioRows(found)),
   /** One row for each limit, with the share of the scenarios in which it binds. */
   scenarioLimits: (found: ScenarioStudy): Table => toTable(scenarioLimitRows(found)),
+  /** One row for each bus of a `hostingMap`. */
+  hostingMap: (found: HostingMap): Table => toTable(hostingMapRows(found)),
   /** One of a case's input tables, with the columns of its CSV file. */
   input: (c: Case, name: CaseTableName): Table => toTable(caseRows(c, name)),
   /** A table of your own, from one object a row. */
