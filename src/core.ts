@@ -35,6 +35,7 @@ export type {
   Sop,
   Station,
   Substation,
+  Tie,
   TntpScales,
   VehicleClass,
 } from './case/types.js';
@@ -135,6 +136,8 @@ export { sensitivity, type SensitivityOptions } from './studies/sensitivity/sens
 export type { FactorMove, Sensitivity, SensitivityFactor } from './view/sensitivity/types.js';
 export { hostingMap, type HostingMapOptions } from './studies/map/map.js';
 export type { BusCapacity, HostingMap } from './view/hosting-map/types.js';
+export { outages, type OutageOptions } from './studies/outages/outages.js';
+export type { CutOff, Outage, OutageStudy, Restoration } from './view/outages/types.js';
 export type { CapacityOutcome } from './view/study-types.js';
 export type { StudyOptions } from './studies/runner/options.js';
 export type { SolvedPoint, SolvedSweep } from './studies/sweep/answer.js';

@@ -20,7 +20,15 @@ export interface HostWorker {
   end(): void;
 }
 
-export const STUDY_KINDS = ['sweep', 'reinforcement', 'reproduction', 'sensitivity', 'scenarios', 'map'] as const;
+export const STUDY_KINDS = [
+  'sweep',
+  'reinforcement',
+  'reproduction',
+  'sensitivity',
+  'scenarios',
+  'map',
+  'outages',
+] as const;
 
 /** What a study keeps in its folder. */
 export interface StoreLayout {

@@ -18,6 +18,7 @@ import type {
   Sop,
   Station,
   Substation,
+  Tie,
   VehicleClass,
 } from './types.js';
 
@@ -43,7 +44,7 @@ export interface CaseInput extends Partial<Pick<Case, 'format' | 'name' | 'descr
   readonly pricing?: Pricing;
   readonly buses: readonly Given<Bus, 'profile'>[];
   readonly lines?: readonly Given<Line, 'id'>[];
-  readonly ties?: readonly Given<Line, 'id'>[];
+  readonly ties?: readonly Given<Tie, 'id'>[];
   /** `pMinMw` is 0 unless given; `-Infinity` lifts it. */
   readonly substations: readonly Given<Substation>[];
   readonly sops?: readonly Given<Sop, 'id' | 'loss'>[];

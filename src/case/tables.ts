@@ -93,7 +93,7 @@ const SPECS = {
     derivesIds: true,
     onlyIfExact: true,
     limit: 'buses',
-    columns: LINE_COLUMNS,
+    columns: { ...LINE_COLUMNS, liveEnd: exact('live_end', { kind: 'choice', choices: ['from', 'to'] }) },
   },
   substations: {
     file: 'substations',

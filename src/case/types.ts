@@ -40,7 +40,7 @@ export interface GridData {
   readonly buses: readonly Bus[];
   readonly lines: readonly Line[];
   /** Lines that are normally open, and so carry nothing. Absent if there is none. */
-  readonly ties?: readonly Line[];
+  readonly ties?: readonly Tie[];
   readonly substations: readonly Substation[];
   readonly sops: readonly Sop[];
   readonly generators: readonly Generator[];
@@ -106,6 +106,12 @@ export interface Line {
   readonly tap?: number;
   /** Phase shift at the `from` end. On a radial grid it changes angles only. */
   readonly shiftDeg?: number;
+}
+
+/** A line that is normally open. */
+export interface Tie extends Line {
+  /** The end that stays connected, if only the other is open. That bus's shunt then includes what the tie draws. */
+  readonly liveEnd?: 'from' | 'to';
 }
 
 export interface Substation {

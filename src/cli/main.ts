@@ -77,6 +77,10 @@ capacityStudy('map', 'find the kW and the EVs that each bus can take', () => imp
   .option('--no-evs', 'find only the kW')
   .option('--case-of <bus>', 'solve nothing, but write the case with all EVs at this bus in --out');
 
+capacityStudy('outages', 'find the capacity with each element out, and the firm capacity', () => import('./outages.js'))
+  .option('--of <kinds>', 'of lines, substations, sops and roads; the default is all but roads', collect)
+  .option('--case-of <outage>', 'solve nothing, but write an outage, such as "line 1-2, tie 2-4", as a case in --out');
+
 withSettingFlags(command('reinforce', 'rank the binding limits, and split the SOPs', () => import('./reinforce.js')))
   .argument('<case>', CASE)
   .option('--max-limits <count>', 'confirm this many limits by solving again; the default is 12', numberFlag)

@@ -6,12 +6,12 @@ import { uniqueNamer } from '../case/ids.js';
 import { Fault } from '../case/numbers.js';
 import { Report, type CaseOptions, type Origin } from '../case/report.js';
 import { TABLES } from '../case/tables.js';
-import type { Battery, Bus, Generator, GridData, Line, Substation } from '../case/types.js';
+import type { Battery, Bus, Generator, GridData, Line, Substation, Tie } from '../case/types.js';
 
 export const GRID_FILE_TABLES = ['buses', 'lines', 'ties', 'substations', 'generators', 'storage'] as const;
 
 /** A line as a reader works it out: a rating that it lacks may be infinite. */
-export type FileLine = Omit<Line, 'id'>;
+export type FileLine = Omit<Tie, 'id'>;
 
 /** What a MATPOWER or pandapower file holds, in physical units. Its topology is not checked yet. */
 export class GridFile {
@@ -20,7 +20,7 @@ export class GridFile {
   readonly substations: Substation[] = [];
   readonly generators: Generator[] = [];
   readonly storage: Battery[] = [];
-  readonly ties: Line[] = [];
+  readonly ties: Tie[] = [];
   /** What the file calls each generator's kind of source. Empty if it does not say. */
   readonly generatorTypes = new Map<Generator, string>();
   readonly origins = new Map<object, Origin>();
@@ -59,7 +59,7 @@ export class GridFile {
 
 /** Leaves out each optional value that changes nothing. */
 function withoutDefaults({ from, to, rOhm, xOhm, ...optional }: FileLine): FileLine {
-  const matters = ([key, value]: [string, number | undefined]): boolean =>
+  const matters = ([key, value]: [string, unknown]): boolean =>
     value !== undefined && value !== Infinity && value !== (key === 'tap' ? 1 : 0);
   return { from, to, rOhm, xOhm, ...Object.fromEntries(Object.entries(optional).filter(matters)) };
 }

@@ -3,6 +3,7 @@ import type { Case } from '../case/types.js';
 import type { Result } from '../result/types.js';
 import type { Figure } from './figures/figure.js';
 import type { HostingMap } from './hosting-map/types.js';
+import type { OutageStudy } from './outages/types.js';
 import type { ScenarioStudy } from './scenarios/types.js';
 import type { Sensitivity } from './sensitivity/types.js';
 import type { Sweep } from './sweep-types.js';
@@ -26,6 +27,7 @@ export interface Studies {
   sensitivity: Sensitivity;
   scenarios: ScenarioStudy;
   map: HostingMap;
+  outages: OutageStudy;
 }
 export type AnyStudy = Studies[keyof Studies];
 
@@ -33,6 +35,7 @@ const TELLING_KEYS: { [Kind in keyof Studies]: keyof Studies[Kind] & string } = 
   sensitivity: 'factors',
   scenarios: 'scenarios',
   map: 'buses',
+  outages: 'outages',
 };
 
 export const kindOfStudy = (value: unknown): keyof Studies | undefined =>

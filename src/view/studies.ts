@@ -2,6 +2,9 @@ import type { Figure } from './figures/figure.js';
 import { hostingMapReport } from './hosting-map/report.js';
 import { hostingMapOverview } from './hosting-map/words.js';
 import { map } from './map/map.js';
+import { outageBars } from './outages/bars.js';
+import { outageReport } from './outages/report.js';
+import { outageOverview } from './outages/words.js';
 import type { Overview } from './overview.js';
 import type { Section } from './report/page.js';
 import { distribution } from './scenarios/figures.js';
@@ -23,6 +26,7 @@ const VIEWS: { [Kind in keyof Studies]: StudyView<Studies[Kind]> } = {
   sensitivity: { overview: sensitivityOverview, figure: tornado, report: sensitivityReport },
   scenarios: { overview: scenarioOverview, figure: distribution, report: scenarioReport },
   map: { overview: hostingMapOverview, figure: map, report: hostingMapReport },
+  outages: { overview: outageOverview, figure: outageBars, report: outageReport },
 };
 
 export const viewOf = <Found extends Studies[keyof Studies]>(found: Found): StudyView<Found> =>

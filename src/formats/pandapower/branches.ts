@@ -99,7 +99,7 @@ export function trafoBranch(trafo: Element, taps: Taps, hvBusKv: number, lvBusKv
 }
 
 /** What a branch that is open at its other end draws at this one. */
-export function openEndedSiemens({ ohms, siemens }: Branch, end: number): Complex {
+export function openEndedSiemens({ ohms, siemens }: Pick<Branch, 'ohms' | 'siemens'>, end: number): Complex {
   const far = siemens[1 - end];
   return plus(siemens[end], over(far, plus(ONE, times(ohms, far))));
 }

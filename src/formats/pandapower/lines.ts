@@ -76,9 +76,9 @@ export function addLines(frames: Frames, busbars: Busbars, hertz: number, grid: 
         if (!isLine) reportIdleTaps(element, frames, report);
         continue;
       }
-      if (from && to) addTie(grid, terminals, element, branchOf, report);
-      // A line to a bus that is out of service stays charged from its other end; a transformer does not.
       const charged = live.findIndex(Boolean);
+      if (from && to) addTie(grid, terminals, element, branchOf, report, (['from', 'to'] as const)[charged]);
+      // A line to a bus that is out of service stays charged from its other end; a transformer does not.
       if (charged < 0 || (!isLine && !(from && to))) continue;
       const branch = branchOf(element);
       draw(charged, branch, openEndedSiemens(branch, charged));
@@ -131,10 +131,11 @@ function addTie(
   element: Element,
   branchOf: (row: Element) => Branch,
   report: Report,
+  liveEnd?: FileLine['liveEnd'],
 ): void {
   const faults = new Report();
   const branch = branchOf(element.reportingTo(faults));
-  grid.addTie(toLine({ terminals, branch, element }), element.place, report, faults.problems[0]);
+  grid.addTie({ ...toLine({ terminals, branch, element }), liveEnd }, element.place, report, faults.problems[0]);
 }
 
 const toCoupler = ({ terminals: [from, to], branch: { maxAmps }, element }: Circuit): Coupler => ({

@@ -4,7 +4,7 @@ import { sortedKeys } from '../../case/fields.js';
 import type { Case, Settings } from '../../case/types.js';
 import { varyCase } from '../../case/vary.js';
 import { warningsOf } from '../../case/warnings.js';
-import { InputError } from '../../errors.js';
+import { InfeasibleError, InputError } from '../../errors.js';
 import type { StoreLayout } from '../../host.js';
 import { objectiveIn } from '../../model/additions.js';
 import { collectConstraints } from '../../model/constraints.js';
@@ -14,11 +14,12 @@ import { checkSolveOptions, type SolveOptions } from '../../solve/options.js';
 import { VERSION } from '../../version.js';
 import { poolingCaveat } from '../../view/caveats.js';
 import type { AnyStudy } from '../../view/showable.js';
-import type { StudyOfCase } from '../../view/study-types.js';
+import type { CapacityOutcome, StudyOfCase } from '../../view/study-types.js';
 import { pathOf } from '../../view/sweep-limits.js';
 import { tableCsv } from '../../view/tables/format.js';
 import type { Rows } from '../../view/tables/rows.js';
 import type { StudyOptions } from './options.js';
+import type { Job, Runner } from './runner.js';
 
 /** What a study that compares capacities takes: the settings of `solve`, and the options of the runner. */
 export interface CapacityStudyOptions
@@ -76,6 +77,20 @@ export function constraintsAsData(
 export function assumptionsBeside({ assumptions }: Case, varied: readonly string[]): Case['assumptions'] {
   const isVaried = (path: string): boolean => varied.some((name) => `${pathOf(name)}.`.startsWith(`${path}.`));
   return assumptions?.filter((each) => !pathsOf(each).some(isVaried));
+}
+
+export const outcomeJob = ({ solving }: Common, study: Case, name: string): Job<'outcome'> => ({
+  task: 'outcome',
+  question: { study, options: solving },
+  name,
+});
+
+/** The case as it is. Throws what `solve` would. */
+export async function baseOutcome(runner: Runner, common: Common): Promise<CapacityOutcome & { capacity: number }> {
+  const base = await runner.answer(outcomeJob(common, common.study, 'the case'));
+  if (base.broken) throw new InfeasibleError(base.reason!, base.broken);
+  if (base.capacity === null) throw new InputError(base.reason!);
+  return { ...base, capacity: base.capacity };
 }
 
 /** A folder with a file for each solve, and at the end the study as JSON, as a table and as a report. */

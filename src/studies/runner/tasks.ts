@@ -5,6 +5,7 @@ import type { RunOptions } from '../../solve/run.js';
 import { solve } from '../../solve/solve.js';
 import { failureOf, type Reply, type Request } from '../../thread.js';
 import { busCapacities } from '../map/tasks.js';
+import { outageOutcome } from '../outages/restore.js';
 import { fleetFits, fleetPlan, scenarioOutcome } from '../scenarios/tasks.js';
 import { solvePoint } from '../sweep/point.js';
 import { outcomeOf } from './outcome.js';
@@ -26,6 +27,7 @@ const TASKS = {
   fleetPlan,
   fleetFits,
   busCapacities,
+  outageOutcome,
 };
 
 export type TaskName = keyof typeof TASKS;

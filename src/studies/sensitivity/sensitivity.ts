@@ -1,10 +1,18 @@
 import { quote } from '../../case/spelling.js';
 import type { Case } from '../../case/types.js';
-import { InfeasibleError, InputError } from '../../errors.js';
+import { InputError } from '../../errors.js';
 import { sensitivityRows, swingOf } from '../../view/sensitivity/rows.js';
 import type { FactorMove, Sensitivity, SensitivityFactor } from '../../view/sensitivity/types.js';
 import type { CapacityOutcome } from '../../view/study-types.js';
-import { commonOf, layoutOf, summaryOf, type CapacityStudyOptions, type Common } from '../runner/common.js';
+import {
+  baseOutcome,
+  commonOf,
+  layoutOf,
+  outcomeJob,
+  summaryOf,
+  type CapacityStudyOptions,
+  type Common,
+} from '../runner/common.js';
 import { inShard } from '../runner/options.js';
 import { failedOutcome } from '../runner/outcome.js';
 import { runStudy, type Job, type Runner } from '../runner/runner.js';
@@ -28,9 +36,7 @@ export async function sensitivity(study: Case, options: SensitivityOptions = {})
   const common = commonOf('A study of sensitivity', study, rest);
   const all = factorsOf(common.study);
   const run = async (runner: Runner): Promise<Sensitivity> => {
-    const base = await runner.answer(jobOf(common, common.study, 'the case'));
-    if (base.broken) throw new InfeasibleError(base.reason!, base.broken);
-    if (base.capacity === null) throw new InputError(base.reason!);
+    const base = await baseOutcome(runner, common);
     // A shard takes whole factors, so that what it prints makes sense.
     const own = inShard(
       all.filter(({ lacks }) => !lacks),
@@ -42,7 +48,7 @@ export async function sensitivity(study: Case, options: SensitivityOptions = {})
       capacity: base.capacity,
       binding: base.binding,
       step,
-      factors: factors.sort((a, b) => swingOf(b, base.capacity!) - swingOf(a, base.capacity!)),
+      factors: factors.sort((a, b) => swingOf(b, base.capacity) - swingOf(a, base.capacity)),
       skipped: all.flatMap(({ name, lacks }) => (lacks ? { name, reason: lacks } : [])),
     };
   };
@@ -51,12 +57,6 @@ export async function sensitivity(study: Case, options: SensitivityOptions = {})
     common.running,
   );
 }
-
-const jobOf = ({ solving }: Common, study: Case, name: string): Job<'outcome'> => ({
-  task: 'outcome',
-  question: { study, options: solving },
-  name,
-});
 
 async function movedFactors(
   runner: Runner,
@@ -72,7 +72,7 @@ async function movedFactors(
       const value = valueOf(factor, study);
       // A share of 100% cannot go up.
       if (value === valueOf(factor, common.study)) return { value, known: base };
-      return { value, job: { ...jobOf(common, study, `${factor.name} = ${value}`), onFailure: failedOutcome } };
+      return { value, job: { ...outcomeJob(common, study, `${factor.name} = ${value}`), onFailure: failedOutcome } };
     }),
   );
   const jobs = moves.flatMap(({ job }) => job ?? []);

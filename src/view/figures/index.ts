@@ -1,4 +1,5 @@
 import { map } from '../map/map.js';
+import { outageBars } from '../outages/bars.js';
 import { calendar, confidence, distribution, limitFrequency } from '../scenarios/figures.js';
 import { tornado } from '../sensitivity/tornado.js';
 import { chart } from './chart.js';
@@ -62,6 +63,8 @@ export const figures = {
   calendar,
   /** The share of the scenarios in which each limit binds. */
   limitFrequency,
+  /** The capacity in the worst of the `outages`, with what restores each. */
+  outages: outageBars,
   /** The capacities and bounds of several results, labelled by the settings in which they differ. */
   compare,
   /** Lines, points, bars and areas of your own numbers, in the same style. */

@@ -44,7 +44,7 @@ export function limitShares(scenarios: readonly ScenarioOutcome[]): LimitShare[]
 }
 
 /** The columns that every table of solves ends with. */
-export const OUTCOME_COLUMNS: Columns<CapacityOutcome> = {
+export const OUTCOME_COLUMNS: Columns<Omit<CapacityOutcome, 'status'> & { status: string }> = {
   status: 'status',
   binding_kind: ({ binding, broken }) => (broken ?? binding[0])?.kind,
   binding_element: ({ binding, broken }) => (broken ?? binding[0])?.element,

@@ -23,7 +23,7 @@ export const withoutAdvice = (message: string): string =>
   message.replace(/(?:: loosen the limit|\. To study this case).*/s, '');
 
 /** Its most influential limit, or why it has no plan. */
-export function describeCause({ binding, reason }: CapacityOutcome): string {
+export function describeCause({ binding, reason }: Pick<CapacityOutcome, 'binding' | 'reason'>): string {
   if (reason) return withoutAdvice(reason);
   return binding.length > 0 ? describeBinding(binding[0]) : 'No limit is named';
 }

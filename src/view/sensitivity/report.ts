@@ -22,7 +22,7 @@ export function sensitivityReport(study: Sensitivity, own: readonly Section[]): 
     'Main limit if higher': ({ high }) => describeCause(high),
   });
   const facts = [
-    ['Main limit of the case as it is', describeCause({ ...study, status: 'converged' })],
+    ['Main limit of the case as it is', describeCause(study)],
     [
       'Moves',
       `${step} of each value. The share of a charging mode moves by ${step} of all EVs, and the travel time index limit by ${step} of the delay that it allows.`,

@@ -4,6 +4,8 @@ import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
 import { hostingMapRows } from '../hosting-map/rows.js';
 import type { HostingMap } from '../hosting-map/types.js';
+import { outageRows } from '../outages/rows.js';
+import type { OutageStudy } from '../outages/types.js';
 import { scenarioLimitRows, scenarioRows } from '../scenarios/rows.js';
 import type { ScenarioStudy } from '../scenarios/types.js';
 import { sensitivityRows } from '../sensitivity/rows.js';
@@ -122,6 +124,8 @@ export const tables = {
   scenarioLimits: (found: ScenarioStudy): Table => toTable(scenarioLimitRows(found)),
   /** One row for each bus of a `hostingMap`. */
   hostingMap: (found: HostingMap): Table => toTable(hostingMapRows(found)),
+  /** One row for each outage, after its best restoration. */
+  outages: (found: OutageStudy): Table => toTable(outageRows(found)),
   /** One of a case's input tables, with the columns of its CSV file. */
   input: (c: Case, name: CaseTableName): Table => toTable(caseRows(c, name)),
   /** A table of your own, from one object a row. */
