@@ -28,6 +28,7 @@ export const STUDY_KINDS = [
   'scenarios',
   'map',
   'outages',
+  'invest',
 ] as const;
 
 /** What a study keeps in its folder. */
@@ -39,6 +40,8 @@ export interface StoreLayout {
   readonly parts: readonly string[];
   /** The files that are written when the whole study is done. */
   readonly summaryFiles: readonly string[];
+  /** Those of the study's further files that it is sure to write, so that one in the way is found before any solve. */
+  readonly reserved?: readonly string[];
 }
 
 /** Where one answer is kept. */
@@ -53,8 +56,8 @@ export interface Store {
   /** Nothing if the answer is not saved, or is damaged. */
   load(entry: StoreEntry): Promise<unknown>;
   save(entry: StoreEntry, answer: unknown): Promise<void>;
-  /** Takes a text for each of the layout's `summaryFiles`. */
-  saveSummary(texts: readonly string[]): Promise<void>;
+  /** Takes a text for each of the layout's `summaryFiles`, and any further files by name. */
+  saveSummary(texts: readonly string[], further?: ReadonlyMap<string, string>): Promise<void>;
 }
 
 function needsEntry(): never {

@@ -11,6 +11,7 @@ export * from './core.js';
 export { checkCase, loadCase, type LoadOptions } from './io/case/load.js';
 export { readMatpower, readPandapower, readTntpNetwork, readTntpTrips } from './io/networks.js';
 export { readDays } from './io/dated.js';
+export { readCandidates } from './io/candidates.js';
 export { writeCase } from './io/case/write.js';
 export { initCase, type InitialCase, type InitOptions } from './io/init/init-case.js';
 export { type PaperFigure, type ReproduceOptions, type Reproduction } from './studies/reproduce/reproduce.js';

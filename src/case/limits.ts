@@ -16,6 +16,7 @@ export const LIMITS = Object.freeze({
   originLinks: 200_000_000,
   sweepPoints: 10_000,
   scenarios: 100_000,
+  candidates: 1_000,
 });
 
 export type LimitName = keyof typeof LIMITS;
@@ -35,6 +36,7 @@ const COUNTED: Record<LimitName, string> = {
   originLinks: 'trip origins times road links',
   sweepPoints: 'sweep points',
   scenarios: 'scenarios',
+  candidates: 'candidates',
 };
 
 /** Throws an `InputError` that names the limit if `count` is past it. */

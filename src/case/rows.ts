@@ -3,7 +3,7 @@ import { enforceLimit } from './limits.js';
 import { Fault } from './numbers.js';
 import type { Report } from './report.js';
 import { suggestion } from './spelling.js';
-import type { Table, TableName } from './tables.js';
+import type { Table } from './tables.js';
 
 export type Row = Record<string, unknown>;
 
@@ -32,7 +32,7 @@ export function columnReader(
 }
 
 /** Checks each cell of a table and fills in the defaults. Faulty cells become placeholders. */
-export function readRows(name: TableName, table: Table, input: unknown, report: Report): Row[] {
+export function readRows(name: string, table: Table, input: unknown, report: Report): Row[] {
   if (report.unreadable.has(name)) return [];
   const { columns, required, limit, derivesIds } = table;
   const given = input ?? [];

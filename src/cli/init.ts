@@ -9,12 +9,15 @@ import { loadCase } from '../io/case/load.js';
 import { writeCase } from '../io/case/write.js';
 import { InputError } from '../errors.js';
 import { planCase, type InitialCase } from '../io/init/init-case.js';
+import { exampleCandidates } from '../io/init/candidates.js';
 import { withFleetOfLog } from '../io/init/sessions.js';
 import * as starter from '../notebook/starter.js';
 import { assumptionLines } from '../view/assumption-lists.js';
 import { print } from './print.js';
 
 const TUTORIAL = fileURLToPath(new URL('../../data/tutorial', import.meta.url));
+
+const CANDIDATES_FILE = 'candidates.csv';
 
 /** What a `package.json` of the user's own needs in order to run notebooks. */
 const ADAPT = [
@@ -68,7 +71,7 @@ function describe({ case: study, ties }: InitialCase): string {
   return [
     ...assumptionLines(study.assumptions),
     ties.length > 0
-      ? `\nThe grid is open at ${places}. To try an SOP there, add a table sops with from,to,mva and a row such as ${ties[0].from},${ties[0].to},1.\n`
+      ? `\nThe grid is open at ${places}. To try an SOP there, add a table sops with from,to,mva and a row such as ${ties[0].from},${ties[0].to},1. ${CANDIDATES_FILE} offers one at each of these places to evhost invest, at example costs.\n`
       : '\nThe grid has no open ties to suggest as places for SOPs.\n',
   ].join('\n');
 }
@@ -92,6 +95,7 @@ export async function run(dir: string, flags: InitFlags = {}): Promise<void> {
     ...Object.fromEntries(
       copied.map((name) => [name, (path: string) => create(path, (draft) => starter.copyOwn(name, draft))]),
     ),
+    ...(study.ties && { [CANDIDATES_FILE]: file(() => exampleCandidates(study)) }),
     'README.md': file(() => starter.starterReadme(casePath, own !== undefined)),
     '.gitignore': file(() => 'node_modules/\n.ipynb_checkpoints/\n'),
     // The case comes last: a run that finds one refuses, so only a run that has written all else may leave one.

@@ -81,6 +81,23 @@ capacityStudy('outages', 'find the capacity with each element out, and the firm 
   .option('--of <kinds>', 'of lines, substations, sops and roads; the default is all but roads', collect)
   .option('--case-of <outage>', 'solve nothing, but write an outage, such as "line 1-2, tie 2-4", as a case in --out');
 
+withScenarioFlags(
+  withSettingFlags(command('invest', 'choose what to build, for a budget or a target', () => import('./invest.js'))),
+)
+  .argument('<case>', CASE)
+  .requiredOption('--candidates <file>', 'what could be built and what it costs, as CSV or .xlsx')
+  .option('--budget <cost>', 'find the most EVs for this cost', numberFlag)
+  .option('--target <evs>', 'find the least cost for this many EVs', numberFlag)
+  .option('--curve-points <count>', 'smaller budgets at which to search for the curve; the default is 3', numberFlag)
+  .option('--max-trials <count>', 'the most choices to try; the default is 60', numberFlag)
+  .option('--time-limit <seconds>', 'stop each solve then, with the best verified plan so far', numberFlag)
+  .option('--out <dir>', 'save each solve, the reinforced case, a table and a report there, and resume from it')
+  .option(
+    '--workers <count>',
+    'threads, which pay over scenarios; the default there is one for each core, up to 8',
+    numberFlag,
+  );
+
 withSettingFlags(command('reinforce', 'rank the binding limits, and split the SOPs', () => import('./reinforce.js')))
   .argument('<case>', CASE)
   .option('--max-limits <count>', 'confirm this many limits by solving again; the default is 12', numberFlag)

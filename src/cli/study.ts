@@ -94,8 +94,9 @@ export function tellStudy<Found>(
   flags: CapacityFlags,
   run: (onProgress: (progress: Progress) => void) => Promise<Found>,
   tellingOf: (found: Found) => Telling,
+  files: string = `${kind}.json, ${kind}.csv and report.html`,
 ): Promise<void> {
-  const saved = savedIn(studyOptionsFrom(flags), `${kind}.json, ${kind}.csv and report.html`);
+  const saved = savedIn(studyOptionsFrom(flags), files);
   return printStudy(run, (found, isSaved) => {
     const { overview, body, hasFailed } = tellingOf(found);
     const { headline, description, paragraphs, list, warnings, assumptions } = overview;

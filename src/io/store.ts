@@ -6,9 +6,10 @@ import { checkWritable, OutputFolder, sha256 } from './output-folder.js';
 import { removeDrafts, replaceFile } from './whole.js';
 
 /** A study's folder. An answer's file is named after all that decides it, so shards need no locks. */
-export async function openStore(folder: string, { kind, identity, parts, summaryFiles }: StoreLayout): Promise<Store> {
+export async function openStore(folder: string, layout: StoreLayout): Promise<Store> {
+  const { kind, identity, parts, summaryFiles, reserved = [] } = layout;
   const output = new OutputFolder(folder, kind);
-  await output.check(summaryFiles);
+  await output.check([...summaryFiles, ...reserved]);
   for (const part of parts) {
     await checkWritable(join(folder, part));
     await removeDrafts(join(folder, part));
@@ -31,6 +32,7 @@ export async function openStore(folder: string, { kind, identity, parts, summary
       const record = { evhost: VERSION, settings: entry.settings, answer, checksum: checksumOf(entry, answer) };
       return replaceFile(pathOf(entry), `${JSON.stringify(record)}\n`);
     },
-    saveSummary: (texts) => output.write(new Map(summaryFiles.map((name, k) => [name, texts[k]]))),
+    saveSummary: (texts, further) =>
+      output.write(new Map([...summaryFiles.map((name, k) => [name, texts[k]] as const), ...(further ?? [])])),
   };
 }

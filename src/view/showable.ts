@@ -3,6 +3,7 @@ import type { Case } from '../case/types.js';
 import type { Result } from '../result/types.js';
 import type { Figure } from './figures/figure.js';
 import type { HostingMap } from './hosting-map/types.js';
+import type { Investment } from './invest/types.js';
 import type { OutageStudy } from './outages/types.js';
 import type { ScenarioStudy } from './scenarios/types.js';
 import type { Sensitivity } from './sensitivity/types.js';
@@ -26,6 +27,7 @@ export const areResults = (value: unknown): value is readonly Result[] =>
 export interface Studies {
   sensitivity: Sensitivity;
   scenarios: ScenarioStudy;
+  invest: Investment;
   map: HostingMap;
   outages: OutageStudy;
 }
@@ -34,6 +36,7 @@ export type AnyStudy = Studies[keyof Studies];
 const TELLING_KEYS: { [Kind in keyof Studies]: keyof Studies[Kind] & string } = {
   sensitivity: 'factors',
   scenarios: 'scenarios',
+  invest: 'build',
   map: 'buses',
   outages: 'outages',
 };

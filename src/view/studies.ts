@@ -1,6 +1,9 @@
 import type { Figure } from './figures/figure.js';
 import { hostingMapReport } from './hosting-map/report.js';
 import { hostingMapOverview } from './hosting-map/words.js';
+import { costCurve } from './invest/curve.js';
+import { investmentReport } from './invest/report.js';
+import { investmentOverview } from './invest/words.js';
 import { map } from './map/map.js';
 import { outageBars } from './outages/bars.js';
 import { outageReport } from './outages/report.js';
@@ -27,6 +30,7 @@ const VIEWS: { [Kind in keyof Studies]: StudyView<Studies[Kind]> } = {
   scenarios: { overview: scenarioOverview, figure: distribution, report: scenarioReport },
   map: { overview: hostingMapOverview, figure: map, report: hostingMapReport },
   outages: { overview: outageOverview, figure: outageBars, report: outageReport },
+  invest: { overview: investmentOverview, figure: costCurve, report: investmentReport },
 };
 
 export const viewOf = <Found extends Studies[keyof Studies]>(found: Found): StudyView<Found> =>

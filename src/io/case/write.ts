@@ -1,24 +1,15 @@
 import { readdir } from 'node:fs/promises';
-import { formatCsv, type CsvCell } from '../../formats/csv-write.js';
+import { caseFiles, pagesOf, savedSettings, type Page } from '../../formats/case-files.js';
+import type { CsvCell } from '../../formats/csv-write.js';
 import { exists, refuseFile } from '../disk.js';
 import { SETTINGS_SHEET, tableStem } from '../../formats/sheets/store.js';
 import { createFile, createFolder } from '../whole.js';
-import { hasRoads, ROAD_TABLES, tableOf } from '../../case/no-roads.js';
-import { profileRows } from '../../case/profiles.js';
 import { refuse } from '../../case/report.js';
-import type { Row } from '../../case/rows.js';
 import { FILE_SETTINGS, type Group } from '../../case/setting-fields.js';
 import type { Tree } from '../../case/settings.js';
 import { plainName } from '../../case/spelling.js';
-import { ALL_TABLES, PROFILES, TABLE_NAMES, TABLES, type TableName } from '../../case/tables.js';
+import { ALL_TABLES } from '../../case/tables.js';
 import type { Case } from '../../case/types.js';
-import { settingsOf } from '../../case/vary.js';
-
-interface Page {
-  readonly name: string;
-  readonly columns: string[];
-  readonly rows: CsvCell[][];
-}
 
 /**
  * Writes a case as a folder of `case.json` and CSV files, or as one workbook if the path ends in `.xlsx`.
@@ -26,22 +17,14 @@ interface Page {
  * @throws InputError, before anything is written, if a file is in the way. Nothing is ever overwritten.
  */
 export async function writeCase(c: Case, path: string): Promise<void> {
-  const { tntp, ...roads } = c.roads;
-  const settings = { ...settingsOf(c), roads: hasRoads(c) ? { ...roads, tntpApplied: tntp } : undefined };
-  const pages = [
-    ...TABLE_NAMES.filter(
-      (name) => (hasRoads(c) || !ROAD_TABLES.includes(name)) && (name !== 'assumptions' || c[name]),
-    ).map((name) => tablePage(c, name)),
-    { name: PROFILES.file, ...profileRows(c.profiles) },
-  ];
   if (/\.xlsx$/i.test(path)) {
     if (await exists(path)) refuseFile(path, { code: 'EEXIST' });
     const settingsPage = {
       name: SETTINGS_SHEET,
       columns: ['setting', 'value', 'meaning'],
-      rows: settingRows(FILE_SETTINGS, settings),
+      rows: settingRows(FILE_SETTINGS, savedSettings(c)),
     };
-    await createFile(path, await formatWorkbook([settingsPage, ...pages]));
+    await createFile(path, await formatWorkbook([settingsPage, ...pagesOf(c)]));
     return;
   }
   // A table that this case does not have is in the way too: it would become part of the case.
@@ -51,35 +34,7 @@ export async function writeCase(c: Case, path: string): Promise<void> {
   );
   if (inTheWay.length > 0)
     refuse(path, `this folder has ${inTheWay.join(', ')} already, and nothing is overwritten. Choose another`);
-  const filled = pages.filter(({ name, rows }) => rows.length > 0 || name === 'lines');
-  const files = new Map(filled.map(({ name, columns, rows }) => [`${name}.csv`, formatCsv(columns, rows)]));
-  await createFolder(path, files.set('case.json', `${JSON.stringify(settings, null, 2)}\n`));
-}
-
-/** A table with its required columns and those optional ones in which some row departs from the default. */
-function tablePage(c: Case, name: TableName): Page {
-  const records = (c[name] ?? []) as readonly object[] as Row[];
-  const cell = (record: Row, key: string): CsvCell => {
-    const lifted = (key === 'pMaxMw' || key === 'pMinMw') && record[key] === undefined;
-    return lifted ? 'none' : (record[key] as CsvCell);
-  };
-  const columns = Object.entries(tableOf(name, hasRoads(c)).columns).filter(
-    ([key, { header, required, requiredInFiles, fallback }]) =>
-      header &&
-      (required ||
-        requiredInFiles ||
-        records.some((record) => cell(record, key) !== (key === 'pMinMw' ? 0 : fallback))),
-  );
-  // Bare nodes in the order in which the roads name them are what the reader derives anyway.
-  const derived =
-    name === 'nodes' &&
-    columns.length === 1 &&
-    [...new Set(c.links.flatMap(({ from, to }) => [from, to]))].every((id, index) => id === c.nodes[index].id);
-  return {
-    name: TABLES[name].file,
-    columns: columns.map(([, { header }]) => header ?? ''),
-    rows: derived ? [] : records.map((record) => columns.map(([key]) => cell(record, key))),
-  };
+  await createFolder(path, caseFiles(c));
 }
 
 function settingRows(group: Group, values: Tree, prefix = ''): CsvCell[][] {

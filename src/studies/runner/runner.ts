@@ -37,6 +37,8 @@ export interface Study<Found> {
   readonly run: (runner: Runner) => Promise<Found>;
   /** A text for each of the layout's `summaryFiles`. A shard writes none. */
   readonly summary: (found: Found) => Promise<string[]>;
+  /** Further files, whose names depend on the answer. They lie one folder deep at most. */
+  readonly files?: (found: Found) => ReadonlyMap<string, string>;
 }
 
 /**
@@ -51,7 +53,7 @@ export async function runStudy<Found>(study: Study<Found>, options: StudyOptions
   const found = await run(runner).finally(() => runner.close());
   try {
     if (runner.failureToSave) throw runner.failureToSave;
-    if (store && (options.shard?.count ?? 1) === 1) await store.saveSummary(await summary(found));
+    if (store && (options.shard?.count ?? 1) === 1) await store.saveSummary(await summary(found), study.files?.(found));
     return found;
   } catch (error) {
     throw error instanceof InputError ? new UnsavedError(found, error) : error;

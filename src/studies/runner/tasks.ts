@@ -4,6 +4,7 @@ import type { SolveOptions } from '../../solve/options.js';
 import type { RunOptions } from '../../solve/run.js';
 import { solve } from '../../solve/solve.js';
 import { failureOf, type Reply, type Request } from '../../thread.js';
+import { sizeBound, sizeTangent } from '../invest/tasks.js';
 import { busCapacities } from '../map/tasks.js';
 import { outageOutcome } from '../outages/restore.js';
 import { fleetFits, fleetPlan, scenarioOutcome } from '../scenarios/tasks.js';
@@ -28,6 +29,8 @@ const TASKS = {
   fleetFits,
   busCapacities,
   outageOutcome,
+  sizeTangent,
+  sizeBound,
 };
 
 export type TaskName = keyof typeof TASKS;

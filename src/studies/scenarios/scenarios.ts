@@ -5,7 +5,7 @@ import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
 import type { StoreEntry } from '../../host.js';
 import { scenarioRows } from '../../view/scenarios/rows.js';
-import { isNoise, type ScenarioOutcome, type ScenarioStudy } from '../../view/scenarios/types.js';
+import { isNoise, type ScenarioOrigin, type ScenarioOutcome, type ScenarioStudy } from '../../view/scenarios/types.js';
 import type { CapacityOutcome } from '../../view/study-types.js';
 import { assumptionsBeside, commonOf, layoutOf, summaryOf } from '../runner/common.js';
 import type { CapacityStudyOptions, Common } from '../runner/common.js';
@@ -24,6 +24,7 @@ export interface ScenarioOptions extends ScenarioSource, CapacityStudyOptions {
 }
 
 type Solved = Scenario & CapacityOutcome;
+type Varied = Common & { readonly variant: unknown };
 
 /**
  * The hosting capacity at a confidence, over days of long series, random draws, or both. Each scenario is operated with
@@ -31,49 +32,62 @@ type Solved = Scenario & CapacityOutcome;
  * @throws InputError for bad options, if no scenario is a valid case, or (before any solve) if a file is in the way.
  */
 export async function scenarios(study: Case, options: ScenarioOptions): Promise<ScenarioStudy> {
-  const { days, draws, uncertain, seed, confidence = 0.95, ...rest } = options ?? {};
+  const { days, draws, uncertain, seed, confidence: asked, ...rest } = options ?? {};
+  const common = commonOf('A study of scenarios', study, rest);
+  const { all, about } = scenariosIn(common, { days, draws, uncertain, seed, confidence: asked });
+  const run = async (runner: Runner): Promise<ScenarioStudy> => {
+    const { capacity, hosts, solved, warnings } = await solveScenarios(runner, common, all, about.confidence);
+    return {
+      ...about,
+      warnings: [...about.warnings, ...warnings],
+      capacity,
+      ...(draws !== undefined && intervalOf(solved, about.confidence, capacity)),
+      scenarios: solved.map((each) => outcomeOf(each, hosts.has(each))),
+    };
+  };
+  return runStudy({ layout: layoutOf('scenarios', common), run, summary: summaryOf(scenarioRows) }, common.running);
+}
+
+/** The scenarios that the options ask for, and what a study says of them. */
+export function scenariosIn(
+  { study, about }: Common,
+  { confidence = 0.95, ...source }: ScenarioSource & Pick<ScenarioOptions, 'confidence'>,
+): { all: readonly Scenario[]; about: Common['about'] & ScenarioOrigin & { confidence: number } } {
   if (!(typeof confidence === 'number' && confidence > 0 && confidence <= 1))
     throw new InputError(
       `The confidence must be a fraction above 0 and up to 1 (0.95 is 95%), not ${quote(confidence)}.`,
     );
-  const common = commonOf('A study of scenarios', study, rest);
-  const { about, running } = common;
-  const { scenarios: all, origin, warnings } = makeScenarios(common.study, { days, draws, uncertain, seed });
-  const drawn = Object.keys(uncertain ?? {});
+  const { scenarios: all, origin, warnings } = makeScenarios(study, source);
+  const drawn = Object.keys(source.uncertain ?? {});
   checkVariedOnce(drawn, about.settings);
   const replaced = [
     ...Object.keys(origin.series ?? {}).map((name) => `profiles.${name}`),
     ...drawn.filter((name) => !isNoise(name)),
   ];
-  const assumptions = assumptionsBeside(common.study, replaced);
+  const assumptions = assumptionsBeside(study, replaced);
+  const said = { ...about, ...(assumptions && { assumptions }), warnings: [...about.warnings, ...warnings] };
+  return { all, about: { ...said, ...origin, confidence } };
+}
 
-  const run = async (runner: Runner): Promise<ScenarioStudy> => {
-    const solved = await solveEach(runner, common, all);
-    const isWhole = solved.length === all.length && (running.shard?.count ?? 1) === 1;
-    if (isWhole && solved.every(({ status }) => status === 'invalid'))
-      throw new InputError(`${solved[0].name}: ${solved[0].reason}`);
-    const failures = new Map<string, string>();
-    const { capacity, hosts }: Hosting<Solved> = isWhole
-      ? await hostedAtConfidence(solved, confidence, fitTest(runner, common, solved, failures))
-      : { capacity: null, hosts: new Set() };
-    const unchecked =
-      failures.size > 0
-        ? [
-            `The check of ${listed([...failures.keys()])} failed, so the capacity may be too low. ${[...failures.values()][0]}`,
-          ]
-        : [];
-    return {
-      ...about,
-      ...(assumptions && { assumptions }),
-      warnings: [...about.warnings, ...warnings, ...unchecked],
-      ...origin,
-      confidence,
-      capacity,
-      ...(draws !== undefined && intervalOf(solved, confidence, capacity)),
-      scenarios: solved.map((each) => outcomeOf(each, hosts.has(each))),
-    };
-  };
-  return runStudy({ layout: layoutOf('scenarios', common), run, summary: summaryOf(scenarioRows) }, running);
+/** Solves this shard's scenarios, and finds the capacity if those are all. A study of several cases gives each a `variant`. */
+export async function solveScenarios(
+  runner: Runner,
+  given: Common,
+  all: readonly Scenario[],
+  confidence: number,
+  variant?: unknown,
+): Promise<Hosting<Solved> & { solved: Solved[]; warnings: string[] }> {
+  const common = { ...given, variant };
+  const solved = await solveEach(runner, common, all);
+  const isWhole = solved.length === all.length && (common.running.shard?.count ?? 1) === 1;
+  if (isWhole && solved.every(({ status }) => status === 'invalid'))
+    throw new InputError(`${solved[0].name}: ${solved[0].reason}`);
+  const failures = new Map<string, string>();
+  const hosting: Hosting<Solved> = isWhole
+    ? await hostedAtConfidence(solved, confidence, fitTest(runner, common, solved, failures))
+    : { capacity: null, hosts: new Set() };
+  const unchecked = `The check of ${listed([...failures.keys()])} failed, so the capacity may be too low. ${[...failures.values()][0]}`;
+  return { ...hosting, solved, warnings: failures.size > 0 ? [unchecked] : [] };
 }
 
 const questionOf = ({ study, solving }: Common, { changes }: Scenario): ScenarioQuestion => ({
@@ -83,19 +97,19 @@ const questionOf = ({ study, solving }: Common, { changes }: Scenario): Scenario
 });
 
 /** Under what it changes and not under its name, so that a longer series or more draws reuse what is saved. */
-const entryOf = ({ name, changes }: Scenario, ...asked: unknown[]): StoreEntry => ({
+const entryOf = ({ variant }: Varied, { name, changes }: Scenario, ...asked: unknown[]): StoreEntry => ({
   part: 'solves',
-  key: JSON.stringify([changes, ...asked], sortedKeys),
+  key: JSON.stringify([changes, ...asked, ...(variant ? [variant] : [])], sortedKeys),
   settings: name,
 });
 
 /** Those of this shard. */
-async function solveEach(runner: Runner, common: Common, all: readonly Scenario[]): Promise<Solved[]> {
+async function solveEach(runner: Runner, common: Varied, all: readonly Scenario[]): Promise<Solved[]> {
   const jobs = all.map((scenario): Job<'scenarioOutcome'> => ({
     task: 'scenarioOutcome',
     question: questionOf(common, scenario),
     name: scenario.name,
-    entry: entryOf(scenario),
+    entry: entryOf(common, scenario),
     onFailure: failedOutcome,
   }));
   return (await runner.answerAll(jobs)).flatMap((outcome, k) => (outcome ? { ...all[k], ...outcome } : []));
@@ -104,7 +118,7 @@ async function solveEach(runner: Runner, common: Common, all: readonly Scenario[
 /** The plan of the tightest scenario that hosts N mostly serves the easier ones too, and a replay is quicker than a solve. */
 function fitTest(
   runner: Runner,
-  common: Common,
+  common: Varied,
   solved: readonly Solved[],
   failures: Map<string, string>,
 ): FitTest<Solved> {
@@ -116,14 +130,14 @@ function fitTest(
       task: 'fleetPlan',
       question: { ...questionOf(common, lender), evs },
       name: lender.name,
-      entry: entryOf(lender, 'plan', evs),
+      entry: entryOf(common, lender, 'plan', evs),
       onFailure: () => ({}),
     });
     const jobs = group.map((scenario): Job<'fleetFits'> => ({
       task: 'fleetFits',
       question: { ...questionOf(common, scenario), evs, borrowed },
       name: scenario.name,
-      entry: entryOf(scenario, 'fits', evs, borrowed && lender.changes),
+      entry: entryOf(common, scenario, 'fits', evs, borrowed && lender.changes),
       onFailure: (error) => ({ fits: false, failure: describeFailure(error) }),
     }));
     return (await runner.answerAll(jobs, { counted: `checks of ${evs} EVs` })).map((answer, k) => {

@@ -1,3 +1,4 @@
+import { costCurve } from '../invest/curve.js';
 import { map } from '../map/map.js';
 import { outageBars } from '../outages/bars.js';
 import { calendar, confidence, distribution, limitFrequency } from '../scenarios/figures.js';
@@ -65,6 +66,8 @@ export const figures = {
   limitFrequency,
   /** The capacity in the worst of the `outages`, with what restores each. */
   outages: outageBars,
+  /** The capacity against the cost of what `invest` builds. */
+  costCurve,
   /** The capacities and bounds of several results, labelled by the settings in which they differ. */
   compare,
   /** Lines, points, bars and areas of your own numbers, in the same style. */

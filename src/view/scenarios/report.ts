@@ -6,7 +6,7 @@ import { tabulate } from '../tables/rows.js';
 import { formatNumber } from '../text.js';
 import { calendar, confidence, datedScenarios, distribution, limitFrequency } from './figures.js';
 import { limitShares } from './rows.js';
-import { isNoise, NOISES, type Distribution, type ScenarioStudy } from './types.js';
+import { isNoise, NOISES, type Distribution, type ScenarioOrigin, type ScenarioStudy } from './types.js';
 import { nounOf, scenarioCaveats, scenarioOverview, worstRows } from './words.js';
 
 const WORST_SHOWN = 10;
@@ -18,7 +18,7 @@ const describeDistribution = (of: Distribution): string =>
     ? `normal, with a mean of ${of.normal[0]} and a standard deviation of ${of.normal[1]}`
     : `uniform, from ${of.uniform[0]} to ${of.uniform[1]}`;
 
-function originRows({ days, series = {}, draws, seed, uncertain = {} }: ScenarioStudy): string[][] {
+export function originRows({ days, series = {}, draws, seed, uncertain = {} }: ScenarioOrigin): string[][] {
   return [
     ...(days ? [['Days', `${formatNumber(days)}. Each repeats on its own: nothing is carried over to the next.`]] : []),
     ...Object.entries(series).map(([profile, source]) => [`Profile ${profile}`, source]),

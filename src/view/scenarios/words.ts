@@ -6,12 +6,12 @@ import type { CapacityOutcome } from '../study-types.js';
 import { tabulate, type Rows } from '../tables/rows.js';
 import { formatNumber, percent, withSettings } from '../text.js';
 import { drawnColumns, limitShares, weightOf } from './rows.js';
-import { isNoise, NOISES, type ScenarioOutcome, type ScenarioStudy } from './types.js';
+import { isNoise, NOISES, type ScenarioOrigin, type ScenarioOutcome, type ScenarioStudy } from './types.js';
 
-export const nounOf = ({ draws }: ScenarioStudy): 'day' | 'draw' => (draws === undefined ? 'day' : 'draw');
+export const nounOf = ({ draws }: ScenarioOrigin): 'day' | 'draw' => (draws === undefined ? 'day' : 'draw');
 
 /** Such as "on 95% of the days". */
-export const inShare = (study: ScenarioStudy, share: number): string =>
+export const inShare = (study: ScenarioOrigin, share: number): string =>
   `${nounOf(study) === 'day' ? 'on' : 'in'} ${share === 1 ? 'all' : percent(share)} of the ${nounOf(study)}s`;
 
 /** The lowest capacity first. Those that have none come before all others. */

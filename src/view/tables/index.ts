@@ -4,6 +4,8 @@ import type { Case } from '../../case/types.js';
 import { InputError } from '../../errors.js';
 import { hostingMapRows } from '../hosting-map/rows.js';
 import type { HostingMap } from '../hosting-map/types.js';
+import { buildRows, curveRows } from '../invest/rows.js';
+import type { Investment } from '../invest/types.js';
 import { outageRows } from '../outages/rows.js';
 import type { OutageStudy } from '../outages/types.js';
 import { scenarioLimitRows, scenarioRows } from '../scenarios/rows.js';
@@ -126,6 +128,10 @@ export const tables = {
   hostingMap: (found: HostingMap): Table => toTable(hostingMapRows(found)),
   /** One row for each outage, after its best restoration. */
   outages: (found: OutageStudy): Table => toTable(outageRows(found)),
+  /** One row for each candidate of `invest`, with its chosen size. */
+  build: (found: Investment): Table => toTable(buildRows(found)),
+  /** One row for each point of its curve of capacity against cost. */
+  costCurve: (found: Investment): Table => toTable(curveRows(found)),
   /** One of a case's input tables, with the columns of its CSV file. */
   input: (c: Case, name: CaseTableName): Table => toTable(caseRows(c, name)),
   /** A table of your own, from one object a row. */
