@@ -1,4 +1,4 @@
-import { defineCase, InfeasibleError, solve, type Candidate, type Case } from '../src/index.js';
+import { defineCase, InfeasibleError, solve, type Candidate, type Case, type RoadLink } from '../src/index.js';
 import { seeded } from '../test/support/random-case.js';
 
 /** Made-up candidates of every kind for a case, each of one or two steps. `stepped` false leaves ratings and roads any size. */
@@ -37,6 +37,24 @@ export function seededCandidates(study: Case, count: number, seed: number, stepp
     found.set(JSON.stringify(place), { ...place, ...size, cost: round(price / step), fixedCost: chance(0.5) ? 40 : 0 });
   }
   return [...found.values()];
+}
+
+/** Roads that are drawn at random seldom matter. So all but two of these widen the roads that are fullest today. */
+export async function roadCandidates(study: Case, count: number, seed: number): Promise<Candidate[]> {
+  const { between } = seeded(seed);
+  const { links } = (await solve(study, { leastCost: false, upperBound: false })).operation;
+  const peakOf = (link: RoadLink): number => Math.max(...links[study.links.indexOf(link)].tti);
+  const fullest = study.links.toSorted((a, b) => peakOf(b) - peakOf(a));
+  const roads = fullest.filter(
+    ({ from, to }, k) => !fullest.slice(0, k).some((link) => link.from === to && link.to === from),
+  );
+  return [
+    ...seededCandidates(study, 2, seed, true),
+    ...roads.slice(0, count - 2).map(({ from, to, capacityPerHour }): Candidate => {
+      const step = Math.round(0.4 * capacityPerHour);
+      return { kind: 'road', at: from, to, step, max: step, cost: Number((between(50, 150) / step).toPrecision(2)) };
+    }),
+  ];
 }
 
 export const priceOf = (candidates: readonly Candidate[], sizes: readonly number[]): number =>

@@ -11,6 +11,7 @@ import { timeAssign } from './assign.js';
 import { DAYS_COLUMNS, decadeRows, withOberrhein, yearRows } from './days.js';
 import { detourRows, DETOURS, townRows } from './detours.js';
 import { PATIENCE_COLUMNS, patienceRow } from './patience.js';
+import { CHOICE_COLUMNS, choiceRows, PLANNING_COLUMNS, planningRows } from './planning.js';
 import { medians, timed, timedEvhost, type Row, type Timing } from './process.js';
 import { CERTIFY_COLUMNS, linkRows, MISLED_COLUMNS, misledRows, roadRows } from './proofs.js';
 import { SCALED, withFleetsAndBatteries } from './scaled.js';
@@ -230,6 +231,14 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
   year: () => onPublicData(yearRows),
 
   decade: () => onPublicData(decadeRows),
+
+  async planning() {
+    const folder = join(flags.outside, 'public');
+    if (!existsSync(folder)) return console.log(`Skipped: no public data in ${folder}.`);
+    print(PLANNING_COLUMNS, await planningRows(folder, runs));
+  },
+
+  choices: async () => print(CHOICE_COLUMNS, await choiceRows()),
 
   assign() {
     const folder = join(flags.outside, 'public', 'tntp');

@@ -143,6 +143,9 @@ describe('initCase', { timeout: 30_000 }, () => {
     const { stdout, stderr } = evhost('solve', folder, '--json');
     expect(JSON.parse(stdout).verified).toBe(true);
     expect(stderr.match(/^warning: .*one phase/gm)).toHaveLength(1);
+    const built = evhost('invest', folder, '--candidates', join(folder, 'candidates.csv'), '--budget', '0', '--json');
+    expect(JSON.parse(built.stdout).build).toMatchObject([{ kind: 'sop', at: '1', to: '7', costIsExample: true }]);
+    expect(built.stderr).toContain('The costs of 1 candidate are only examples');
     expect(evhost(...init)).toMatchObject({ status: 2, stderr: expect.stringContaining('never overwritten') });
     writeFileSync(join(folder, 'case', 'sops.csv'), 'from,to,mva\n1,7,-1');
     expect(evhost('solve', folder).stderr).toMatch(/^error: sops.csv.*\nwarning: grid.m/);

@@ -1,6 +1,7 @@
 import { highest } from '../../lists.js';
 import type { Investment } from '../../view/invest/types.js';
 import { isRating, spentOn } from './build.js';
+import type { Site } from './candidates.js';
 import { sizingJob, type Checked, type Goal, type Setting } from './search.js';
 
 const GAP = 0.02;
@@ -17,7 +18,9 @@ async function boundWithin(budget: number, { verdict }: Checked, setting: Settin
     (k) => sites[k].max > 0 && spentOn(sites[k], sites[k].step ?? Number.MIN_VALUE) <= budget,
   );
   if (!free.every((k) => isRating(sites[k]))) return null;
-  const ways = free.map((k) => (sites[k].step ? 1 + sites[k].max / sites[k].step : sites[k].fixedCost > 0 ? 2 : 1));
+  const waysOf = ({ step, max, cost, fixedCost }: Site): number =>
+    step ? 1 + Math.floor((cost > 0 ? Math.min(max, (budget - fixedCost) / cost) : max) / step) : fixedCost > 0 ? 2 : 1;
+  const ways = free.map((k) => waysOf(sites[k]));
   const aim = ways.reduce((a, b) => a * b, 1) <= MOST_WHOLE_CHOICES ? 'whole' : 'relaxed';
   const sizing = { sizes: sites.map(() => 0), free, money: budget, aim } as const;
   const onFailure = (): { upperBound: null } => ({ upperBound: null });

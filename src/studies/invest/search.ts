@@ -107,9 +107,11 @@ export class Search {
   private async promising(goal: Goal, best: Choice | undefined, margin: number): Promise<Proposal | undefined> {
     if (goal.target !== undefined) {
       const budget = best ? best.cost * (1 - GAIN.cost) : goal.budget;
-      return budget > 0 || !best
-        ? this.proposal(goal.target, { isBold: false, budget, target: goal.target + margin })
-        : undefined;
+      if (best?.cost === 0) return undefined;
+      const aimingAt = (target: number): Promise<Proposal | undefined> =>
+        this.proposal(goal.target!, { isBold: false, budget, target });
+      // A target that is all that can be reached leaves no room for a margin.
+      return (await aimingAt(goal.target + margin)) ?? (margin > 0 ? aimingAt(goal.target) : undefined);
     }
     const needed = best!.capacity + 1;
     const found = await this.proposal(needed, { isBold: false, budget: goal.budget });

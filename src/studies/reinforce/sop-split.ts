@@ -15,7 +15,8 @@ const totalMvaOf = (result: Result): number => Number(total(ratingsOf(result)).t
 /** The best split of the total SOP capacity of `present`, which is the case of `asItIs` with its SOPs scaled. */
 export async function bestSopSplit(asItIs: Result, present: Result, resolve: Resolver): Promise<SopSplit> {
   const [totalMva, caseMva] = [totalMvaOf(present), totalMvaOf(asItIs)];
-  let best = present.case.sops.length > 1 && totalMva > 0 ? await resized(present, totalMva, resolve) : present;
+  const mayGain = present.case.sops.length > 1 && totalMva > 0 && present.binding.some(({ kind }) => kind === 'sop');
+  let best = mayGain ? await resized(present, totalMva, resolve) : present;
   if (best !== present) {
     // Better prices found on the way would serve the present split too, and are no gain of the new one.
     const again = await resolve(present.case, best.plan, 'solving the present split from the best plan');

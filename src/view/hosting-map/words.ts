@@ -23,7 +23,7 @@ export function describeLimit(bus: BusCapacity, figure: MapFigure): string {
 /** The least kW first. */
 export function busTable(found: HostingMap, most: number = Infinity): Rows {
   const columnsOf = (figure: MapFigure): Columns<BusCapacity> => ({
-    [unitOf(found, figure)]: ({ [figure]: value }) => value && Math.floor(value * 10) / 10,
+    [unitOf(found, figure)]: ({ [figure]: value }) => value && Math.round(value * 10) / 10,
     [`What limits the ${figure === 'kw' ? 'kW' : 'EVs'}`]: (bus) => describeLimit(bus, figure),
   });
   const sorted = found.buses.toSorted((a, b) => (a.kw ?? Infinity) - (b.kw ?? Infinity) || 0);

@@ -122,7 +122,8 @@ function bindingPlaces(c: Case, drawing: Omit<Drawing, 'rings' | 'labels'>, limi
   return places[kind]?.().filter((place) => place !== undefined) ?? [];
 }
 
-export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, apart: boolean): Drawing {
+/** `halo` is the pixels by which coloured dots reach beyond the usual markers. */
+export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, apart: boolean, halo: number): Drawing {
   const places = placeNetworks(c, frame, apart);
   const { nodes, buses } = places;
   const roads = new Map<string, { links: number[]; path: Path }>();
@@ -149,9 +150,9 @@ export function drawNetworks(c: Case, binding: readonly Binding[], frame: Box, a
   ];
   const dots = [nodes, buses].flatMap((points) => (points.size <= 60 ? [...points.values()] : []));
   const markers = [
-    ...equipmentOf(c).map(({ bus }) => boxAround(buses.get(bus)!, 7 + 4 * (symbolsAt(c, bus) - 1))),
-    ...symbols.map((point) => boxAround(point, 7)),
-    ...dots.map((point) => boxAround(point, 3)),
+    ...equipmentOf(c).map(({ bus }) => boxAround(buses.get(bus)!, halo + 7 + 4 * (symbolsAt(c, bus) - 1))),
+    ...symbols.map((point) => boxAround(point, halo + 7)),
+    ...dots.map((point) => boxAround(point, halo + 3)),
   ];
   const paths = [...strokes, ...sops, ...(places.overlaid ? couplings : [])];
   const weight = Math.max(c.nodes.length, c.buses.length) > 120 ? 0.65 : 1;

@@ -96,7 +96,13 @@ export function mapOfPeriods(
   const bottom = result || colours ? SCALES * (isStacked ? 2 : 1) : 0;
   const height = sizes === SIZES.toScale ? Math.min(usualHeight, Math.round(0.8 * width)) : usualHeight;
   const top = options.height ? options.height - HEADING - 40 : bottom + height;
-  const drawing = drawNetworks(c, result?.binding ?? [], { left: 0, right, bottom, top }, options.apart ?? false);
+  const drawing = drawNetworks(
+    c,
+    result?.binding ?? [],
+    { left: 0, right, bottom, top },
+    options.apart ?? false,
+    colours ? 4 : 0,
+  );
   const middle = right / 2;
 
   return (period) => {
