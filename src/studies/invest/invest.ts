@@ -150,7 +150,11 @@ async function choose(
   }
   const { cost } = thriftiest(search, goal);
   for (let point = 1; point <= curvePoints && cost > 0; point++)
-    await search.pursue({ budget: (cost * point) / (curvePoints + 1) }, TRIALS_FOR_A_CURVE_POINT, 0);
+    await search.pursue(
+      { budget: Number(((cost * point) / (curvePoints + 1)).toPrecision(curvePoints < 9 ? 2 : 3)) },
+      TRIALS_FOR_A_CURVE_POINT,
+      0,
+    );
   return thriftiest(search, goal);
 }
 
@@ -188,7 +192,7 @@ async function refusal(search: Search, goal: Goal, best?: Checked): Promise<Erro
 /** The checked choices that no cheaper one matches. */
 function curveUpTo(best: Checked, { choices }: Search): CurvePoint[] {
   const cheaper = choices.filter(
-    ({ verdict, cost, capacity }) => verdict && cost < best.cost && capacity < best.capacity,
+    ({ verdict, cost, capacity }) => verdict && cost < best.cost * (1 - WORTH_SAVING) && capacity < best.capacity,
   );
   let most = -Infinity;
   return [...cheaper.sort((a, b) => a.cost - b.cost || b.capacity - a.capacity), best]

@@ -91,7 +91,7 @@ export class Search {
       // Sizes with no step would otherwise creep up on a target that they have just missed.
       const lack = (goal.target ?? 0) - choice.capacity;
       const canCreep = this.setting.sites.some(({ step }, k) => !step && choice.sizes[k] > 0);
-      if (canCreep && lack > 0 && lack <= 2 + 0.01 * choice.capacity) margin += lack + 0.25;
+      if (canCreep && lack > 0 && lack <= 2 + 0.01 * choice.capacity) margin = Math.max(1, margin + lack);
     }
   }
 
@@ -164,11 +164,13 @@ export class Search {
       confidence,
     )!;
     const choice = this.note(sizing, found[0]?.sizes ?? sizes, capacity);
-    this.setting.common.running.onProgress?.({
-      stage: 'invest',
-      message: `choice ${this.choices.length - 1} costs ${formatNumber(choice.cost)} and ${capacity < 0 ? 'is not feasible' : `hosts about ${capacity} EVs`}`,
-    });
+    const outcome = capacity < 0 ? 'is not feasible' : `hosts about ${capacity} EVs`;
+    this.report(`choice ${this.choices.length - 1} costs ${formatNumber(choice.cost)} and ${outcome}`);
     return choice;
+  }
+
+  private report(message: string): void {
+    this.setting.common.running.onProgress?.({ stage: 'invest', message });
   }
 
   private note(sizing: Sizing, sizes: Sizes, capacity: number): Choice {
@@ -185,6 +187,9 @@ export class Search {
       size < SPECK * sites[k].max &&
       sites[k].cost * size < SPECK * choice.cost;
     const swept = choice.sizes.map((size, k) => (isSpeck(size, k) ? 0 : size));
+    this.report(
+      `verifying the case ${choice.cost > 0 ? `that costs ${formatNumber(choice.cost)}` : 'with nothing built'}`,
+    );
     let verdict = await judge(swept);
     if (!choice.sizes.some(isSpeck) || verdict.capacity >= Math.max(needed, choice.capacity * (1 - GAIN.capacity)))
       Object.assign(choice, { sizes: swept, cost: costOf(sites, swept) });

@@ -10,7 +10,7 @@ import { nameOf } from './words.js';
 const [MOST_BARS, MOST_AT_ZERO] = [36, 10];
 const ROW_PIXELS = 22;
 const STYLES = [
-  { name: 'Nothing is switched', colour: COLOURS.grey, noun: undefined },
+  { name: 'Nothing is switched', colour: '#C4C8CC', noun: undefined },
   { name: 'A tie is closed', colour: COLOURS.blue, noun: 'tie' },
   { name: 'An SOP feeds the island', colour: COLOURS.purple, noun: 'SOP' },
 ];
