@@ -8,7 +8,12 @@ export function seededCandidates(study: Case, count: number, seed: number, stepp
   const limited = study.stations.filter(({ chargers }) => chargers !== undefined);
   const round = (value: number): number => Number(value.toPrecision(2));
   const places: (() => Pick<Candidate, 'kind' | 'at' | 'to'> & { step: number })[] = [
-    (at = pick(study.stations).bus) => ({ kind: 'sop', at, to: pick(loadBuses.filter((id) => id !== at)), step: 0.5 }),
+    (at = pick(study.stations).bus) => ({
+      kind: 'sop',
+      at,
+      to: pick(loadBuses.filter((id) => id !== at)) ?? study.substations[0].bus,
+      step: 0.5,
+    }),
     () => ({ kind: 'substation', at: pick(study.substations).bus, step: 0.5 }),
     ({ from, to, capacityPerHour } = pick(study.links)) => ({
       kind: 'road',

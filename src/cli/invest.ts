@@ -32,13 +32,12 @@ export async function run(casePath: string, flags: Flags & { readonly candidates
           ...overview,
           warnings: overview.warnings.filter((text) => !told.some((message) => text.endsWith(message))),
         },
-        body:
-          found.curve.length > 1
-            ? [
-                indentedTable('What to build', buildTable(found, false)),
-                indentedTable('Capacity against cost', curveTable(found)),
-              ]
-            : [],
+        body: found.build.some(({ size }) => size > 0)
+          ? [
+              indentedTable('What to build', buildTable(found, false)),
+              indentedTable('Capacity against cost', curveTable(found)),
+            ]
+          : [],
         hasFailed: false,
       };
     },

@@ -19,6 +19,9 @@ export function formatNumber(value: number, digits = 4): string {
   return formats.get(key)!.format(value + 0);
 }
 
+/** With one full stop, also after a unit such as p.u. */
+export const asSentence = (text: string): string => text.replace(/\.?$/, '.');
+
 export const percent = (fraction: number): string => `${formatNumber(100 * fraction)}%`;
 
 /** The range of the values that are stated, such as "7 to 22 kW". */

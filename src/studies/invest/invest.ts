@@ -6,7 +6,7 @@ import { caseFiles } from '../../formats/case-files.js';
 import { buildRows } from '../../view/invest/rows.js';
 import type { CurvePoint, Investment } from '../../view/invest/types.js';
 import { withoutAdvice } from '../../view/scenarios/words.js';
-import { formatNumber } from '../../view/text.js';
+import { asSentence, formatNumber } from '../../view/text.js';
 import { commonOf, layoutOf, summaryOf } from '../runner/common.js';
 import { runStudy, type Runner } from '../runner/runner.js';
 import { scenariosIn, type ScenarioOptions } from '../scenarios/scenarios.js';
@@ -184,7 +184,7 @@ async function refusal(search: Search, goal: Goal, best?: Checked): Promise<Erro
     );
   const within = goal.target === undefined ? ' within the budget' : '';
   return new InfeasibleError(
-    `No choice was found${within} that keeps the limits. With nothing built: ${withoutAdvice(verdict.reason!)}.`,
+    `No choice was found${within} that keeps the limits. With nothing built: ${asSentence(withoutAdvice(verdict.reason!))}`,
     limit,
   );
 }

@@ -1,3 +1,4 @@
+import { SolverError } from '../../errors.js';
 import { highest, total } from '../../lists.js';
 import { LinearProgram } from '../../lp/program.js';
 import { loadSolver } from '../../lp/runtime.js';
@@ -34,7 +35,8 @@ const LEAST_MARGIN = 2e-4;
 const THRIFT = 2e-4;
 /** How far a size with no step goes beyond one that is too small: a part of its `max`, or of the budget. */
 const STRIDE = { fine: 1e-4, bold: 0.1 };
-const MOST_NODES = 20_000;
+/** Far more than dozens of candidates take. With hundreds, the best choice by then will do. */
+const MOST_SECONDS = 20;
 
 export const valueAt = ({ value, sizes, slopes }: Tangent, other: Sizes): number =>
   value + total(slopes.map((slope, k) => slope * (other[k] - sizes[k])));
@@ -53,8 +55,7 @@ function raised(tangent: Tangent, all: readonly Tangent[]): Tangent {
 export async function propose(sites: readonly Site[], outlook: Outlook): Promise<Proposal | undefined> {
   const { scenarios, spareWeight, tooSmall, isBold, budget, target } = outlook;
   const stride = isBold ? STRIDE.bold : STRIDE.fine;
-  // A limit on nodes, unlike one on time, gives the same choice on every machine.
-  const lp = new LinearProgram(await loadSolver(), { mip_rel_gap: 1e-5, mip_max_nodes: MOST_NODES });
+  const lp = new LinearProgram(await loadSolver(), { mip_rel_gap: 1e-5 });
   try {
     const row = (lower: number, upper: number, terms: Terms): number =>
       lp.addRow(lower, upper, { indices: terms.map(([column]) => column), values: terms.map(([, factor]) => factor) });
@@ -149,7 +150,9 @@ export async function propose(sites: readonly Site[], outlook: Outlook): Promise
       );
     }
 
-    const { values } = lp.branchAndBound(Infinity);
+    const { values, bound } = lp.branchAndBound(MOST_SECONDS);
+    if (!values && bound < Infinity)
+      throw new SolverError('The integer programme that chooses among the candidates failed.');
     if (!values) return undefined;
     const sizes = sites.map(({ step, max }, k) => {
       const amount = built[k] === undefined || values[built[k]] > 0.5 ? values[amounts[k]] : 0;

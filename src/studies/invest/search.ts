@@ -140,7 +140,7 @@ export class Search {
       spareWeight: 1 - this.setting.confidence + 1e-9,
       tooSmall: this.choices.flatMap(({ capacity, sizing }) => (capacity < needed ? sizing : [])),
       ...aim,
-    });
+    }).catch((error) => this.noteFailure(error));
   }
 
   /** On one day the solve itself shares the money among the sizes that have no step. Scenarios must share their sizes. */

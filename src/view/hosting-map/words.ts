@@ -6,7 +6,7 @@ import { count, type Overview } from '../overview.js';
 import { limitName } from '../scenarios/rows.js';
 import { withoutAdvice } from '../scenarios/words.js';
 import { tabulate, type Columns, type Rows } from '../tables/rows.js';
-import { formatNumber, span, withSettings } from '../text.js';
+import { asSentence, formatNumber, span, withSettings } from '../text.js';
 import { figuresIn } from './rows.js';
 import type { BusCapacity, HostingMap, MapFigure } from './types.js';
 
@@ -57,7 +57,7 @@ export const mapCaveats = (found: HostingMap): string[] =>
     [...groupBy(found.buses, (bus) => bus[`${figure}Reason`])].flatMap(([reason, own]) => {
       const idle = figure === 'kw' && own[0].kw === 0 ? ', with SOPs and batteries idle' : '';
       return reason
-        ? `The ${figure === 'kw' ? 'kW' : 'EVs'} of ${named(own)}${idle}: ${withoutAdvice(reason).replace(/\.?$/, '.')}`
+        ? `The ${figure === 'kw' ? 'kW' : 'EVs'} of ${named(own)}${idle}: ${asSentence(withoutAdvice(reason))}`
         : [];
     }),
   );

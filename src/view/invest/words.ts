@@ -2,7 +2,7 @@ import { perCycle } from '../../case/cycle.js';
 import { count, type Overview } from '../overview.js';
 import { describeCause, inShare } from '../scenarios/words.js';
 import { tabulate, type Rows } from '../tables/rows.js';
-import { formatNumber, withSettings } from '../text.js';
+import { asSentence, formatNumber, withSettings } from '../text.js';
 import { CANDIDATE_UNITS, type Candidate, type Investment } from './types.js';
 
 const NOUNS = {
@@ -75,7 +75,7 @@ export function investmentOverview(found: Investment): Overview {
     paragraphs: [
       `${asked} ${isBuilt ? `With nothing built it hosts ${formatNumber(presentCapacity)}.` : idle} Verified: the ${confidence ? 'plan of each scenario that counts' : 'plan'} keeps every limit in an exact replay.`,
       describeProof(found),
-      `What then limits it: ${describeCause(found).replace(/\.?$/, '.')}`,
+      `What then limits it: ${asSentence(describeCause(found))}`,
     ],
     list: [],
     warnings: [...investmentCaveats(found), ...(found.warnings ?? [])],

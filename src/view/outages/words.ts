@@ -3,7 +3,7 @@ import { perCycle } from '../../case/cycle.js';
 import { count, type Overview } from '../overview.js';
 import { describeCause } from '../scenarios/words.js';
 import { tabulate, type Rows } from '../tables/rows.js';
-import { formatNumber, withSettings } from '../text.js';
+import { asSentence, formatNumber, withSettings } from '../text.js';
 import { worstFirst } from './rows.js';
 import type { CutOff, Outage, OutageEvent, OutageStudy, Restoration } from './types.js';
 
@@ -91,7 +91,7 @@ export function outageOverview(study: OutageStudy): Overview {
     list: [
       ...(worst && worst.capacity! < capacity
         ? [
-            `The worst is that of ${nameOf(worst)}, which leaves ${count(worst.capacity!, 'EV')}${worst.restoredBy ? ` with ${worst.restoredBy}` : ''}. ${describeCause(worst).replace(/\.?$/, '.')}`,
+            `The worst is that of ${nameOf(worst)}, which leaves ${count(worst.capacity!, 'EV')}${worst.restoredBy ? ` with ${worst.restoredBy}` : ''}. ${asSentence(describeCause(worst))}`,
           ]
         : []),
       ...some(

@@ -2,7 +2,7 @@ import { perCycle } from '../../case/cycle.js';
 import { count, type Overview } from '../overview.js';
 import { describeCause } from '../scenarios/words.js';
 import { tabulate, type Rows } from '../tables/rows.js';
-import { formatNumber, percent, withSettings } from '../text.js';
+import { asSentence, formatNumber, percent, withSettings } from '../text.js';
 import { changeOf, SIDES, swingOf } from './rows.js';
 import type { FactorMove, Sensitivity, SensitivityFactor } from './types.js';
 
@@ -37,7 +37,7 @@ export const sensitivityCaveats = ({ factors }: Sensitivity): string[] =>
       .filter(({ status }) => status !== 'converged')
       .map((move) => {
         const cause = move.reason ? describeCause(move) : 'The search stopped early, so a better plan may exist';
-        return `${factor.label} at ${describeValue(factor, move.value)}: ${cause.replace(/\.?$/, '.')}`;
+        return `${factor.label} at ${describeValue(factor, move.value)}: ${asSentence(cause)}`;
       }),
   );
 
