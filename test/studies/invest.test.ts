@@ -97,6 +97,13 @@ it('chooses the site for chargers, and takes a step that meets the target exactl
   expect(least).toMatchObject({ cost: 25, capacity: 168, proven: true });
 });
 
+it('counts the chargers that a limit on the queue keeps free', async () => {
+  // Two chargers at a load a make a² / (2 + a) of the arrivals wait, which is a third at a = 1.
+  const study = village({ stations: [{ id: 'A', node: 'shop', bus: '1', chargers: 0, maxQueueShare: 1 / 3 }] });
+  const found = await quickly(study, [{ kind: 'chargers', at: 'A', cost: 1, max: 30 }], { target: 5 });
+  expect(found).toMatchObject({ cost: 2, capacity: Math.floor((24 * 7) / 30) });
+});
+
 it('first cures a limit that is broken with no EVs, even where that adds none', async () => {
   const study = linkedVillage({ sops: [], buses: [bus('1', 9.5), bus('2'), bus('3', 9.2)] });
   const candidates = [moreMw('1', { step: 0.25 }), moreMw('3', { step: 0.5 })];

@@ -30,7 +30,8 @@ export interface InvestOptions extends Omit<ScenarioOptions, 'shard'> {
   readonly maxTrials?: number;
 }
 
-const TRIALS_FOR_A_CURVE_POINT = 3;
+/** The searches beside the main one are short. */
+const MOST_TRIALS = { saving: 6, curvePoint: 3 };
 /** A choice that hosts this part as many EVs is as good, if it saves at least that part of the cost. */
 const [AS_GOOD, WORTH_SAVING] = [0.9995, 0.01];
 const ONE_DAY = [{ name: 'the case', weight: 1, changes: {} }];
@@ -144,7 +145,7 @@ async function choose(
   if (goal.target === undefined) {
     await search.pursue(
       { target: Math.ceil(AS_GOOD * first.capacity), budget: first.cost * (1 - WORTH_SAVING) },
-      maxTrials,
+      MOST_TRIALS.saving,
       0,
     );
   }
@@ -152,7 +153,7 @@ async function choose(
   for (let point = 1; point <= curvePoints && cost > 0; point++)
     await search.pursue(
       { budget: Number(((cost * point) / (curvePoints + 1)).toPrecision(curvePoints < 9 ? 2 : 3)) },
-      TRIALS_FOR_A_CURVE_POINT,
+      MOST_TRIALS.curvePoint,
       0,
     );
   return thriftiest(search, goal);

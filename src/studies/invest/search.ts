@@ -86,12 +86,13 @@ export class Search {
       const sure = trials < mostTrials ? await this.promising(goal, best, margin) : undefined;
       const next = sure ?? (trials < mostTrials && misses < patience ? await this.doubtful(goal, best) : undefined);
       if (!next && (!best || best.verdict)) return best as Checked | undefined;
-      const choice = next ? await this.attempt(next.sizes, goal) : await this.check(best!, goal.target);
+      const choice = next ? await this.attempt(next.sizes, goal) : await this.check(best!);
       if (next) [trials, misses] = [trials + 1, this.bestFor(goal) !== best ? 0 : misses + Number(!sure)];
       // Sizes with no step would otherwise creep up on a target that they have just missed.
       const lack = (goal.target ?? 0) - choice.capacity;
       const canCreep = this.setting.sites.some(({ step }, k) => !step && choice.sizes[k] > 0);
-      if (canCreep && lack > 0 && lack <= 2 + 0.01 * choice.capacity) margin = Math.max(1, margin + lack);
+      if (canCreep && lack > 0 && lack <= 2 + 0.01 * choice.capacity)
+        margin = margin > 0 ? 2 * margin + lack : Math.max(1, margin + lack);
     }
   }
 
@@ -179,19 +180,16 @@ export class Search {
   }
 
   /** Solves the reinforced case as a user would, and starts to watch the scenarios that it shows to be tight. */
-  private async check(choice: Choice, needed: number = 0): Promise<Checked> {
+  private async check(choice: Choice): Promise<Checked> {
     const { sites, judge } = this.setting;
     const isSpeck = (size: number, k: number): boolean =>
-      choice.sizing.free.includes(k) &&
-      size > 0 &&
-      size < SPECK * sites[k].max &&
-      sites[k].cost * size < SPECK * choice.cost;
+      !sites[k].step && size > 0 && size < SPECK * sites[k].max && sites[k].cost * size < SPECK * choice.cost;
     const swept = choice.sizes.map((size, k) => (isSpeck(size, k) ? 0 : size));
     this.report(
       `verifying the case ${choice.cost > 0 ? `that costs ${formatNumber(choice.cost)}` : 'with nothing built'}`,
     );
     let verdict = await judge(swept);
-    if (!choice.sizes.some(isSpeck) || verdict.capacity >= Math.max(needed, choice.capacity * (1 - GAIN.capacity)))
+    if (!choice.sizes.some(isSpeck) || verdict.capacity >= choice.capacity * (1 - GAIN.capacity))
       Object.assign(choice, { sizes: swept, cost: costOf(sites, swept) });
     else verdict = await judge(choice.sizes);
     const isSurprise = verdict.capacity < choice.capacity || this.tangents.size === 0;

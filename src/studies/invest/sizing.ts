@@ -1,4 +1,5 @@
 import type { Case } from '../../case/types.js';
+import { mostLoad } from '../../fleet/queue.js';
 import { groupBy, top, total } from '../../lists.js';
 import { linear, nameOf, type Expression, type Operand } from '../../lp/algebra.js';
 import { collectConstraints } from '../../model/constraints.js';
@@ -38,16 +39,13 @@ export function withSizesAsVariables(
   sizing: Sizing,
   own?: readonly Constraint[],
 ): { study: Case; constraints: Constraint[] } {
-  const { sizes, free } = sizing;
-  // Chargers that are held stand in the case too, where a limit on queues sees them.
-  const isInCase = (site: Site, k: number): boolean =>
-    !isRating(site) || (site.kind === 'chargers' && sizes[k] > 0 && !free.includes(k) && !sizing.aim);
   const largest = reinforced(
     study,
     sites,
-    sites.map((site, k) => (isInCase(site, k) ? sizes[k] : mostOf(site))),
+    sites.map((site, k) => (isRating(site) ? mostOf(site) : sizing.sizes[k])),
   );
-  const add = (model: NestedModel): void => rateBySizes(model, study, sites, addSizes(model, sites, sizing));
+  const add = (model: NestedModel): void =>
+    rateBySizes(model, study, sites, sizing.sizes, addSizes(model, sites, sizing));
   return { study: largest, constraints: collectConstraints(buildSystem(largest), own, add) };
 }
 
@@ -90,6 +88,7 @@ function rateBySizes(
   model: NestedModel,
   study: Case,
   sites: readonly Site[],
+  sizes: Sizes,
   variables: ReadonlyMap<Site, Operand>,
 ): void {
   const [newSops, newBatteries] = [
@@ -111,8 +110,11 @@ function rateBySizes(
       within(linear`${site.hours} * ${model.rating('battery', id, 'mw')}`, 0, 'power');
     } else {
       // A rating of chargers would be an integer variable, and branching loses the dual value.
-      const { chargers } = study.stations.find((station) => station.id === id)!;
-      for (const time of model.times) within(model.chargersInUse(id, time), chargers, time);
+      const { chargers, maxQueueShare } = study.stations.find((station) => station.id === id)!;
+      // A limit on the queue keeps some chargers free. That number is exact at the held size, and only grows beyond it.
+      const held = chargers! + total(own.map((each) => sizes[sites.indexOf(each.site)]));
+      const keptFree = maxQueueShare === undefined ? 0 : held - mostLoad(held, maxQueueShare);
+      for (const time of model.times) within(model.chargersInUse(id, time), chargers! - keptFree, time);
     }
   }
 }
@@ -120,25 +122,21 @@ function rateBySizes(
 /** Without what is only the solver's tolerance, so that they are short and keep the budget. */
 export function chosenSizes(sites: readonly Site[], { sizes, free, money }: Sizing, { plan }: Result): number[] {
   const valueOf = (k: number): number => plan.variables!.find(({ name }) => name === nameOf(SIZE, [`${k}`]))!.value;
-  const solved = sizes.map((size, k) =>
-    !free.includes(k)
-      ? size
-      : valueOf(k) < 1e-6 * sites[k].max
-        ? 0
-        : Math.min(sites[k].max, Number(valueOf(k).toPrecision(5))),
-  );
-  const spent = total(free.map((k) => sites[k].cost * solved[k]));
-  if (spent <= money * (1 + 1e-12)) return solved;
-  const dearest = top(free, 1, (k) => sites[k].cost * solved[k])[0];
-  return solved.with(dearest, roundedDown(solved[dearest] - (spent - money) / sites[dearest].cost));
+  const tidied = (size: number, max: number): number =>
+    size < 1e-6 * max ? 0 : size > 0.999 * max ? max : Number(size.toPrecision(5));
+  const solved = sizes.map((size, k) => (free.includes(k) ? tidied(valueOf(k), sites[k].max) : size));
+  const over = total(free.map((k) => sites[k].cost * solved[k])) - money;
+  if (over <= 1e-12 * money) return solved;
+  const givers = free.filter((k) => solved[k] < sites[k].max && sites[k].cost * solved[k] > over);
+  const [dearest] = top(givers.length > 0 ? givers : free, 1, (k) => sites[k].cost * solved[k]);
+  return solved.with(dearest, roundedDown(solved[dearest] - over / sites[dearest].cost));
 }
 
 /** What one more unit of a site that is a rating gains. */
 export function ratingSlope(sites: readonly Site[], k: number, sizing: Sizing, { binding }: Result): number {
-  const dualOf = (name: string, limit: string = 'constraint'): number =>
-    binding.find((each) => each.element === name && each.limit === limit)?.shadowPrice ?? 0;
+  const dualOf = (name: string): number =>
+    binding.find(({ kind, element }) => kind === 'constraint' && element === name)?.shadowPrice ?? 0;
   const held = dualOf(nameOf(HELD, [`${k}`])) / spanOf(sites[k]);
-  const inCase = sites[k].kind === 'chargers' ? dualOf(sites[k].at, 'chargers') : 0;
   const shared = sizing.free.includes(k) ? (dualOf(MONEY) * sites[k].cost) / moneySpanOf(sites, sizing) : 0;
-  return held + inCase + shared;
+  return held + shared;
 }

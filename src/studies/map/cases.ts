@@ -12,6 +12,7 @@ export const withOneStation = (study: Case, bus: string, maxKw?: number): Case =
     ...study,
     roads: { ...study.roads, traffic: false },
     pricing: undefined,
+    fleet: { ...study.fleet, stationChoice: undefined },
     stations: study.stations.map(({ id, node }) => ({ id, node, bus, maxKw })),
   });
 
