@@ -1,17 +1,8 @@
-import { groupBuses } from '../case/checks/topology.js';
-import type { Case, GridData, Sop } from '../case/types.js';
+import { islandConverters } from '../case/checks/topology.js';
+import type { Case, Sop } from '../case/types.js';
 
-type Wiring = Pick<GridData, 'lines' | 'substations' | 'sops'>;
-
-/** The SOPs that feed an island: for each tree with no substation, the first that reaches it from a tree with one. */
-export function feedingSops({ lines, substations, sops }: Wiring): Sop[] {
-  const treeOf = groupBuses(lines);
-  const [supplied, fed] = [new Set(substations.map(({ bus }) => treeOf(bus))), new Set<string>()];
-  return sops.filter(({ from, to }) => {
-    const islands = [from, to].map(treeOf).filter((tree) => !supplied.has(tree));
-    return islands.length === 1 && !fed.has(islands[0]) && fed.add(islands[0]);
-  });
-}
+/** The SOPs that feed an island. */
+export const feedingSops = (study: Case): Sop[] => islandConverters(study).map(({ sop }) => study.sops[sop]);
 
 /** A case with only some of its buses, and what stands on them. It is not checked, and its stations are as they were. */
 export function withBuses(study: Case, isKept: (bus: string) => boolean): Case {

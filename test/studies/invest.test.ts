@@ -114,6 +114,22 @@ it('first cures a limit that is broken with no EVs, even where that adds none', 
   );
 });
 
+it('sizes the SOP that an island lives on', async () => {
+  const stations = [{ id: 'A', node: 'shop', bus: '2' }];
+  const study = village({
+    buses: [bus('1'), bus('2', 1)],
+    lines: [],
+    sops: [{ from: '1', to: '2', mva: 0.5 }],
+    stations,
+  });
+  const found = await quickly(study, [{ kind: 'sop', at: 2, to: 1, cost: 100, max: 5, step: 0.5 }], { target: 700 });
+  expect(found).toMatchObject({
+    cost: 150,
+    capacity: byHand(800 * ((2 * 0.98) / 1.02 - 1)),
+    case: { sops: [{ mva: 2 }] },
+  });
+});
+
 it('finds the one line that is overloaded with no EVs', async () => {
   const lines = ['2', '3', '4'].map((to) => ({ from: '1', to, rOhm: 0, xOhm: 0, maxAmps: 100 }));
   const study = village({ buses: [bus('1'), bus('2', 1), bus('3', 4), bus('4', 1)], lines });

@@ -36,6 +36,17 @@ it('counts an SOP for the EVs but not for the kW, and ignores roads and the limi
   expect(at(found, '3')).toMatchObject({ kw: byHand(2000), evs: byHand(800 * (2 + 0.98 / 1.02)) });
 });
 
+it('keeps the SOP running that feeds an island', async () => {
+  const study = village({
+    buses: [bus('1', 6), bus('2', 1)],
+    lines: [],
+    sops: [{ from: '1', to: '2', mva: 2 }],
+    profiles: flat(8),
+  });
+  const { buses } = await hostingMap(study, { evs: false });
+  expect(buses.map(({ kw }) => kw)).toEqual([4000 - (1000 * 1.02) / 0.98, (2000 * 0.98) / 1.02 - 1000].map(byHand));
+});
+
 it('curtails only the generator that must be curtailed', async () => {
   // The line to bus 2 carries √3 · 10.5 kV · 100 A of its generator's 9 MW. All of the 1 MW at bus 3 helps.
   const study = village({

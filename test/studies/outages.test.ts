@@ -35,6 +35,40 @@ it('restores by the tie as by hand, saves it, and writes a case that solves to t
   expect(await solve(await loadCase(written))).toMatchObject({ capacity: byHand(4000), verified: true });
 });
 
+it('feeds the island by the SOP as by hand', async () => {
+  const found = await outages(await loadCase(path('island')));
+  expect(byName(found)).toMatchObject({
+    '1-2': { capacity: byHand(674.5), restoredBy: 'SOP 2-4' },
+    '3-4': { capacity: byHand(3934.7), restoredBy: 'SOP 2-4' },
+    '2-4': { kind: 'sop', capacity: byHand(5600), restoredBy: null },
+  });
+  expect(found).toMatchObject({ firmCapacity: byHand(674.5), withoutCapacity: 0 });
+});
+
+it('lets each SOP feed in turn, and replaces the one that an island lives on', async () => {
+  // The first would hold the island below its lowest voltage. Bus 2 is an island already, with 1 MW of load.
+  const sops = [
+    { from: '2', to: '1', mva: 2 },
+    { from: '2', to: '1', mva: 3, voltagePu: 0.9 },
+    { from: '2', to: '1', mva: 1.5 },
+  ];
+  const stations = [{ id: 'A', node: 'shop', bus: '2' }];
+  const study = village({ buses: [bus('1'), bus('2', 1)], lines: [], sops, stations });
+  const [first] = (await outages(study, { of: ['sops'] })).outages;
+  expect(first).toMatchObject({
+    capacity: byHand(800 * ((4.5 * 0.98) / 1.02 - 1)),
+    restoredBy: 'SOP 2-1#3',
+    restorations: [{ element: '2-1#2', status: 'infeasible' }, { element: '2-1#3' }],
+  });
+});
+
+it("holds a lost substation's bus to the limits of the others, if it has none", async () => {
+  const tie = await loadCase(path('tie'));
+  const buses = tie.buses.map((each) => (each.pMw > 0 ? { ...each, vMinPu: 0.9, vMaxPu: 1.1 } : each));
+  const found = await outages(defineCase({ ...tie, grid: { baseKv: 10 }, buses }), { of: ['substations'] });
+  expect(found.outages.map(({ capacity }) => capacity)).toEqual([2400, 4000].map(byHand));
+});
+
 it('closes roads as by hand, and names the road that is left as the intact case does', async () => {
   const found = await outages(await loadCase(path('road-closed')), { of: ['roads'] });
   expect(found.firmCapacity).toEqual(byHand(810.7));

@@ -3,7 +3,7 @@ import { leastCosts } from '../../case/road-graph.js';
 import type { Case } from '../../case/types.js';
 import { originalDemand } from '../../fleet/demand.js';
 import { baseLoads } from '../../grid/loads.js';
-import { highest, total } from '../../lists.js';
+import { highest, lowest, total } from '../../lists.js';
 import type { CutOff, OutageEvent, OutageKind, Restoration } from '../../view/outages/types.js';
 import { feedingSops } from '../supply.js';
 
@@ -25,9 +25,24 @@ export function eventsOf(study: Case, kind: OutageKind): OutageEvent[] {
   );
 }
 
+/** A substation's bus needs no voltage limits. Without the substation it does, and gets the widest that another bus has. */
+function withoutSubstation(study: Case, id: string): Case {
+  const { voltageMin, voltageMax } = study.grid;
+  const stated = (key: 'vMinPu' | 'vMaxPu'): number[] => study.buses.flatMap((bus) => bus[key] ?? []);
+  const widest = {
+    ...(voltageMin === undefined && { vMinPu: lowest(stated('vMinPu')) }),
+    ...(voltageMax === undefined && { vMaxPu: highest(stated('vMaxPu')) }),
+  };
+  return {
+    ...study,
+    buses: study.buses.map((bus) => (bus.id === id ? { ...widest, ...bus } : bus)),
+    substations: study.substations.filter(({ bus }) => bus !== id),
+  };
+}
+
 /** The case with the element taken out. It is not checked, and its rows keep their ids. */
 export function without(study: Case, { kind, element }: OutageEvent): Case {
-  if (kind === 'substation') return { ...study, substations: study.substations.filter(({ bus }) => bus !== element) };
+  if (kind === 'substation') return withoutSubstation(study, element);
   const table = kind === 'road' ? 'links' : (`${kind}s` as const);
   const gone = [element, kind === 'road' && oppositeOf(study, element)];
   return { ...study, [table]: study[table].filter(({ id }) => !gone.includes(id)) };

@@ -98,11 +98,8 @@ export function outageOverview(study: OutageStudy): Overview {
         overloaded.length,
         'cannot keep the limits even with no EVs, whatever is switched. This counts as a capacity of 0.',
       ),
-      ...(restoredBy('') > 0
-        ? [
-            `The best restoration is a tie in ${count(restoredBy('tie'), 'outage')}, and an SOP in ${formatNumber(restoredBy('SOP'))}.`,
-          ]
-        : []),
+      ...some(restoredBy('tie'), 'can be restored best by a tie.'),
+      ...some(restoredBy('SOP'), 'can be restored best by an SOP that feeds the island.'),
       ...some(
         outages.filter(({ status }) => status === 'cut-off').length,
         'cannot be restored at all. The firm capacity leaves such an outage out, but its customers or trips are cut off.',

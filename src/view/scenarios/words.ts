@@ -20,7 +20,7 @@ export const worstFirst = ({ scenarios }: ScenarioStudy): ScenarioOutcome[] =>
 
 /** The message of an infeasible case, without the advice that ends it. */
 export const withoutAdvice = (message: string): string =>
-  message.replace(/(?:: loosen the limit|\. To study this case).*/s, '');
+  message.replace(/(?:: loosen the limit|: raise its rating|\. To study this case).*/s, '');
 
 /** Its most influential limit, or why it has no plan. */
 export function describeCause({ binding, reason }: Pick<CapacityOutcome, 'binding' | 'reason'>): string {
