@@ -2,7 +2,7 @@ import { SolverError } from '../../errors.js';
 import { highest, total } from '../../lists.js';
 import { LinearProgram } from '../../lp/program.js';
 import { loadSolver } from '../../lp/runtime.js';
-import { roundedDown, type Sizes } from './build.js';
+import { roundedDown, spentOn, type Sizes } from './build.js';
 import { inSteps, type Site } from './candidates.js';
 import type { Sizing } from './sizing.js';
 import type { Tangent } from './tasks.js';
@@ -38,7 +38,7 @@ const STRIDE = { fine: 1e-4, bold: 0.1 };
 /** Far more than dozens of candidates take. With hundreds, the best choice by then will do. */
 const MOST_SECONDS = 20;
 
-export const valueAt = ({ value, sizes, slopes }: Tangent, other: Sizes): number =>
+const valueAt = ({ value, sizes, slopes }: Tangent, other: Sizes): number =>
   value + total(slopes.map((slope, k) => slope * (other[k] - sizes[k])));
 
 /** The capacity is only near concave, so each tangent is raised until no solved choice lies above it. */
@@ -53,117 +53,130 @@ function raised(tangent: Tangent, all: readonly Tangent[]): Tangent {
 
 /** Nothing if no choice is left. */
 export async function propose(sites: readonly Site[], outlook: Outlook): Promise<Proposal | undefined> {
-  const { scenarios, spareWeight, tooSmall, isBold, budget, target } = outlook;
-  const stride = isBold ? STRIDE.bold : STRIDE.fine;
   const lp = new LinearProgram(await loadSolver(), { mip_rel_gap: 1e-5 });
   try {
-    const row = (lower: number, upper: number, terms: Terms): number =>
-      lp.addRow(lower, upper, { indices: terms.map(([column]) => column), values: terms.map(([, factor]) => factor) });
-    const binary = (): number => lp.addColumn({ upper: 1, integer: true });
-    // A column counts steps, or else the part of the `max`.
-    const units = sites.map(({ step, max }) => step ?? max);
-    const counts = sites.map(({ step, max }) => (step ? Math.round(max / step) : 1));
-    const amounts = sites.map(({ step }, k) => lp.addColumn({ upper: counts[k], integer: step !== undefined }));
-    const built = sites.map(({ fixedCost }) => (fixedCost > 0 ? binary() : undefined));
-    built.forEach(
-      (column, k) =>
-        column === undefined ||
-        row(-Infinity, 0, [
-          [amounts[k], 1],
-          [column, -counts[k]],
-        ]),
-    );
-    const inSizes = (factors: readonly number[]): Terms => factors.map((factor, k) => [amounts[k], factor * units[k]]);
-    const costs: Terms = [
-      ...inSizes(sites.map(({ cost }) => cost)),
-      ...built.flatMap((column, k): Terms => (column === undefined ? [] : [[column, sites[k].fixedCost]])),
-    ];
-    const dearest = Math.min(budget, total(sites.map(({ cost, fixedCost, max }) => fixedCost + cost * max))) || 1;
-    row(
-      -Infinity,
-      budget / dearest,
-      costs.map(([column, cost]) => [column, cost / dearest]),
-    );
-
-    const extreme = (tangent: Tangent, sign: 1 | -1): number =>
-      valueAt(
-        tangent,
-        sites.map(({ max }, k) => (sign * tangent.slopes[k] > 0 ? max : 0)),
-      );
-    const planes = scenarios.map(({ tangents }) => tangents.map((tangent) => raised(tangent, tangents)));
-    const ofCapacity = planes.flat().filter(({ of }) => of === 'capacity');
-    const most = highest([target ?? 1, ...ofCapacity.map((plane) => extreme(plane, 1))]);
-    const vehicles = lp.addColumn({ lower: target ?? -Infinity, upper: most, cost: target === undefined ? -1 : 0 });
-    const perCost =
-      (target === undefined
-        ? (isBold ? -THRIFT : THRIFT) * highest([1, ...ofCapacity.map(({ value }) => value)])
-        : 1000) / dearest;
-    for (const [column, cost] of costs) lp.setCost(column, perCost * cost);
-
-    const spared = scenarios.map(({ weight }) => (weight <= spareWeight ? binary() : undefined));
-    row(
-      -Infinity,
-      spareWeight,
-      spared.flatMap((column, j): Terms => (column === undefined ? [] : [[column, scenarios[j].weight]])),
-    );
-    for (const [j, own] of planes.entries()) {
-      for (const plane of own) {
-        const [isCapacity, atZero] = [
-          plane.of === 'capacity',
-          valueAt(
-            plane,
-            sites.map(() => 0),
-          ),
-        ];
-        const lifted: Terms =
-          spared[j] === undefined ? [] : [[spared[j], (isCapacity ? most : 1) - extreme(plane, -1)]];
-        const margin = isCapacity ? 0 : LEAST_MARGIN;
-        row(margin - atZero, Infinity, [
-          ...inSizes(plane.slopes),
-          ...(isCapacity ? [[vehicles, -1] as const] : []),
-          ...lifted,
-        ]);
-      }
-    }
-
-    const flags = new Map<string, number>();
-    /** A column that can be 1 only if the terms reach `least`. They are never below `floor`. */
-    const flag = (terms: Terms, least: number, floor: number = 0): number => {
-      const key = JSON.stringify([terms, least]);
-      if (!flags.has(key)) row(floor, Infinity, [...terms, [flags.set(key, binary()).get(key)!, floor - least]]);
-      return flags.get(key)!;
-    };
-    for (const { sizes, free, money } of tooSmall) {
-      const ways = sites.flatMap(({ kind, step, max }, k) => {
-        if (free.includes(k) || max === 0) return [];
-        const [count, by] = step ? [Math.round(sizes[k] / step), 1] : [sizes[k] / max, stride];
-        // A wider road may draw traffic to a full one, so a narrower one may host more.
-        const narrower = kind === 'road' && count >= by ? [flag([[amounts[k], -1]], by - count, -counts[k])] : [];
-        return count + by <= counts[k] ? [...narrower, flag([[amounts[k], 1]], count + by)] : narrower;
-      });
-      const pooled = inSizes(sites.map(({ cost }, k) => (free.includes(k) ? cost / dearest : 0)));
-      if (free.length > 0) ways.push(flag(pooled, money / dearest + stride));
-      row(
-        1,
-        Infinity,
-        ways.map((column) => [column, 1]),
-      );
-    }
-
+    const choices = new Choices(lp, sites, outlook.budget);
+    const vehicles = addPromise(choices, outlook);
+    for (const sizing of outlook.tooSmall) choices.goBeyond(sizing, outlook.isBold ? STRIDE.bold : STRIDE.fine);
     const { values, bound } = lp.branchAndBound(MOST_SECONDS);
     if (!values && bound < Infinity)
       throw new SolverError('The integer programme that chooses among the candidates failed.');
-    if (!values) return undefined;
-    const sizes = sites.map(({ step, max }, k) => {
-      const amount = built[k] === undefined || values[built[k]] > 0.5 ? values[amounts[k]] : 0;
-      return step
-        ? inSteps(Math.round(amount), step) + 0
-        : amount < 1e-7
-          ? 0
-          : Math.min(max, roundedDown(amount * max));
-    });
-    return { sizes, promise: values[vehicles] };
+    return values && { sizes: choices.sizesIn(values), promise: values[vehicles] };
   } finally {
     lp.dispose();
+  }
+}
+
+/** The objective, and the column of the EVs, which lies under the tangents of each scenario that counts. */
+function addPromise(choices: Choices, { scenarios, spareWeight, isBold, target }: Outlook): number {
+  const { lp, sites } = choices;
+  const nothing = sites.map(() => 0);
+  const extreme = (plane: Tangent, sign: 1 | -1): number =>
+    valueAt(
+      plane,
+      sites.map(({ max }, k) => (sign * plane.slopes[k] > 0 ? max : 0)),
+    );
+  const planes = scenarios.map(({ tangents }) => tangents.map((tangent) => raised(tangent, tangents)));
+  const ofCapacity = planes.flat().filter(({ of }) => of === 'capacity');
+  const most = highest([target ?? 1, ...ofCapacity.map((plane) => extreme(plane, 1))]);
+  const vehicles = lp.addColumn({ lower: target ?? -Infinity, upper: most, cost: target === undefined ? -1 : 0 });
+  const thrift = (isBold ? -THRIFT : THRIFT) * highest([1, ...ofCapacity.map(({ value }) => value)]);
+  for (const [column, cost] of choices.costs) lp.setCost(column, (target === undefined ? thrift : 1000) * cost);
+
+  const spared = scenarios.map(({ weight }): Terms => (weight <= spareWeight ? [[choices.binary(), weight]] : []));
+  choices.row(-Infinity, spareWeight, spared.flat());
+  for (const [j, own] of planes.entries()) {
+    for (const plane of own) {
+      const [least, top, below]: [number, number, Terms] =
+        plane.of === 'capacity' ? [0, most, [[vehicles, -1]]] : [LEAST_MARGIN, 1, []];
+      const lifted: Terms = spared[j].map(([column]) => [column, top - extreme(plane, -1)]);
+      choices.row(least - valueAt(plane, nothing), Infinity, [...choices.inSizes(plane.slopes), ...below, ...lifted]);
+    }
+  }
+  return vehicles;
+}
+
+/** The choices within a budget, as columns of a programme. A site's column counts its steps, or else the part of its `max`. */
+class Choices {
+  /** As parts of the most that can be spent. */
+  readonly costs: Terms;
+  private readonly mostSpent: number;
+  private readonly counts: readonly number[];
+  private readonly amounts: readonly number[];
+  private readonly built: Map<number, number> = new Map();
+  private readonly flags: Map<string, number> = new Map();
+
+  constructor(
+    readonly lp: LinearProgram,
+    readonly sites: readonly Site[],
+    budget: number,
+  ) {
+    this.mostSpent = Math.min(budget, total(sites.map((site) => spentOn(site, site.max)))) || 1;
+    this.counts = sites.map(({ step, max }) => (step ? Math.round(max / step) : 1));
+    this.amounts = sites.map(({ step }, k) => lp.addColumn({ upper: this.counts[k], integer: step !== undefined }));
+    for (const [k, { fixedCost }] of sites.entries()) {
+      if (fixedCost === 0) continue;
+      this.built.set(k, this.binary());
+      this.row(-Infinity, 0, [
+        [this.amounts[k], 1],
+        [this.built.get(k)!, -this.counts[k]],
+      ]);
+    }
+    const fixed: Terms = [...this.built].map(([k, column]) => [column, sites[k].fixedCost / this.mostSpent]);
+    this.costs = [...this.inSizes(sites.map(({ cost }) => cost / this.mostSpent)), ...fixed];
+    this.row(-Infinity, budget / this.mostSpent, this.costs);
+  }
+
+  binary(): number {
+    return this.lp.addColumn({ upper: 1, integer: true });
+  }
+
+  row(lower: number, upper: number, terms: Terms): void {
+    this.lp.addRow(lower, upper, {
+      indices: terms.map(([column]) => column),
+      values: terms.map(([, factor]) => factor),
+    });
+  }
+
+  /** The sum of the sizes times these factors. */
+  inSizes(factors: readonly number[]): Terms {
+    return this.sites.map(({ step, max }, k) => [this.amounts[k], factors[k] * (step ?? max)]);
+  }
+
+  /** Requires a size that was held to be larger, or more money for those that were free. */
+  goBeyond({ sizes, free, money }: Sizing, stride: number): void {
+    const { sites, amounts, counts, mostSpent } = this;
+    const ways = sites.flatMap(({ kind, step, max }, k) => {
+      if (free.includes(k) || max === 0) return [];
+      const [count, by] = step ? [Math.round(sizes[k] / step), 1] : [sizes[k] / max, stride];
+      // A wider road may draw traffic to a full one, so a narrower one may host more.
+      const narrower = kind === 'road' && count >= by ? [this.flag([[amounts[k], -1]], by - count, -counts[k])] : [];
+      return count + by <= counts[k] ? [...narrower, this.flag([[amounts[k], 1]], count + by)] : narrower;
+    });
+    const pooled = this.inSizes(sites.map(({ cost }, k) => (free.includes(k) ? cost / mostSpent : 0)));
+    if (free.length > 0) ways.push(this.flag(pooled, money / mostSpent + stride));
+    this.row(
+      1,
+      Infinity,
+      ways.map((column) => [column, 1]),
+    );
+  }
+
+  sizesIn(values: Float64Array): Sizes {
+    return this.sites.map(({ step, max }, k) => {
+      const amount = this.built.has(k) && values[this.built.get(k)!] < 0.5 ? 0 : values[this.amounts[k]];
+      if (amount < 1e-7) return 0;
+      return step ? inSteps(Math.round(amount), step) : Math.min(max, roundedDown(amount * max));
+    });
+  }
+
+  /** A column that can be 1 only if the terms reach `least`. They are never below `floor`. */
+  private flag(terms: Terms, least: number, floor: number = 0): number {
+    const key = JSON.stringify([terms, least]);
+    if (!this.flags.has(key)) {
+      this.flags.set(key, this.binary());
+      this.row(floor, Infinity, [...terms, [this.flags.get(key)!, floor - least]]);
+    }
+    return this.flags.get(key)!;
   }
 }
