@@ -5,7 +5,7 @@ import { ODD, ODDER, result, sweepOf } from './sample.js';
 const trace = (figure: Figure, name: string) => figure.data.findLast((t) => t.name === name)!;
 const words = (figure: Figure) => figure.layout.annotations.map((a: { text: string }) => a.text).join(' ');
 const { chart, compare, sensitivity, heatMap, tornado, ...others } = figures;
-const { distribution, confidence, calendar, limitFrequency, ...ofResult } = others;
+const { distribution, confidence, calendar, limitFrequency, outages, costCurve, ...ofResult } = others;
 const sweep = sweepOf([1, 1.1, 1.2, 1.3, 1.4], [0, 1]);
 const about = { caseName: sweep.caseName, description: sweep.description, settings: {}, capacity: 500 };
 const outcome = (capacity: number) => ({ capacity, status: 'converged', binding: result.binding, value: 1 }) as const;
@@ -30,6 +30,16 @@ const all = {
   confidence: confidence(year),
   calendar: calendar(year),
   limitFrequency: limitFrequency(year),
+  outages: outages({
+    ...{ ...about, binding: [], of: ['lines'], firmCapacity: 400, withoutCapacity: 0 },
+    outages: [{ ...outcome(400), kind: 'line', element: ODD, restoredBy: `tie ${ODDER}`, restorations: [] }],
+  }),
+  costCurve: costCurve({
+    ...{ ...about, binding: [], budget: 2, cost: 1, presentCapacity: 400, case: result.case },
+    ...{ verified: true, proven: false, upperBound: 600, trials: 1 },
+    build: [{ kind: 'sop', at: ODD, to: ODDER, cost: 1, max: 1, size: 1, spent: 1 }],
+    curve: [0, 1].map((size) => ({ cost: size, capacity: 400 + 100 * size, sizes: [size] })),
+  }),
   compare: compare({ [ODD]: result, [ODDER]: result }),
 };
 
@@ -38,7 +48,7 @@ describe.each(Object.entries(all))('figures.%s', (name, figure) => {
     expect(figure.data.length).toBeGreaterThan(0);
     expect(figure.layout.title.text).not.toBe('');
     const bars = ['xaxis'];
-    const axes = { map: [], calendar: [], compare: bars, tornado: bars, limitFrequency: bars }[name] ?? [
+    const axes = { map: [], calendar: [], compare: bars, tornado: bars, limitFrequency: bars, outages: bars }[name] ?? [
       'xaxis',
       'yaxis',
     ];
