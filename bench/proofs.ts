@@ -39,10 +39,7 @@ export function* roadRows(folder: string): Iterable<Row> {
 }
 
 /** What the proof comes to if it is told of a plan 10% below the verified one, and of no better. */
-async function misledBound(
-  study: Case,
-  options: SolveOptions,
-): Promise<{ capacity: number; bound: number }> {
+async function misledBound(study: Case, options: SolveOptions): Promise<{ capacity: number; bound: number }> {
   const { capacity, upperBound } = await solve(study, { ...options, timeLimitSeconds: undefined, leastCost: false });
   const { problem, run } = await prepare(study, options);
   const incumbent = { capacity: () => Math.floor(0.9 * capacity), improve: async () => {} };
