@@ -4,7 +4,7 @@ import type { GridNetwork } from './network.js';
 type End = 'from' | 'to';
 
 export const scaled = (quantity: Quantity, by: number): Quantity =>
-  by === 0 ? [] : quantity.map((term) => ({ ...term, factor: by * term.factor }));
+  by === 0 ? [] : quantity.map(({ variable, bus, factor }) => ({ variable, bus, factor: by * factor }));
 
 export function feederLossMw({ feeders, r }: GridNetwork, feeder: number): Quantity {
   return Array.from(feeders[feeder], (bus) => ({ variable: 'l', bus, factor: r[bus] }));

@@ -35,6 +35,24 @@ export interface LineState {
   readonly lossMw: number;
 }
 
+type LineQuantities = Record<'series' | 'loss', Quantity> & Record<'power' | 'rated', readonly Quantity[]>;
+
+const known = new WeakMap<GridNetwork, LineQuantities[]>();
+
+/** Every period of a network asks for the same ones. */
+function lineQuantities(network: GridNetwork): LineQuantities[] {
+  const quantities =
+    known.get(network) ??
+    network.circuits.map((_, line) => ({
+      series: seriesCurrentSquared(network, line),
+      power: linePower(network, line),
+      rated: ratedCurrentsSquared(network, line),
+      loss: lineLossMw(network, line),
+    }));
+  known.set(network, quantities);
+  return quantities;
+}
+
 export function solveGrid(network: GridNetwork, loads: BusLoads): GridState {
   const { data, circuits, feeders, sources } = network;
   const flow = emptyFlow(network);
@@ -50,13 +68,12 @@ export function solveGrid(network: GridNetwork, loads: BusLoads): GridState {
     netMw: loads.pMw[bus],
     netMvar: loads.qMvar[bus],
   }));
-  const lines = data.lines.map(({ id }, line) => {
+  const lines = lineQuantities(network).map(({ series, power, rated, loss }, line) => {
     const amps = (squared: Quantity): number =>
       Math.sqrt(Math.max(0, valueOf(squared, flow))) * circuits[line].ampsPerUnit;
-    const series = seriesCurrentSquared(network, line);
-    const [pMw, qMvar] = linePower(network, line).map((power) => valueOf(power, flow));
-    const endAmps = Math.max(...ratedCurrentsSquared(network, line).map(amps));
-    return { id, pMw, qMvar, amps: amps(series), endAmps, lossMw: valueOf(lineLossMw(network, line), flow) };
+    const [pMw, qMvar] = power.map((part) => valueOf(part, flow));
+    const endAmps = Math.max(...rated.map(amps));
+    return { id: data.lines[line].id, pMw, qMvar, amps: amps(series), endAmps, lossMw: valueOf(loss, flow) };
   });
   const lowest = buses.reduce((low, bus) => (bus.voltagePu < low.voltagePu ? bus : low));
   return {
