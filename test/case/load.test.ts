@@ -96,7 +96,7 @@ describe('loadCase', () => {
       { 'lines.csv': `${FILES['lines.csv']}2,4,1,1,\n` },
       /substations.csv, row 3: .* through buses 1, 2, 4, 3/,
     ],
-    ['no supply', { 'lines.csv': ['4,3,1.125,1,\n', ''] }, /buses.csv, row 5: bus "4" has no supply/],
+    ['no supply', { 'lines.csv': ['4,3,1.125,1,\n', ''], 'sops.csv': null }, /buses.csv, row 5: bus "4" has no supply/],
     [
       'an unknown id',
       { 'stations.csv': ['c,4', 'c,004'] },
