@@ -29,6 +29,12 @@ export interface System extends Demand, Roads {
   readonly priceRules: PriceRules;
 }
 
+/** Whether nobody can change station or time of departure. */
+export function hasFixedDemand({ case: study, trips, priceRules }: System): boolean {
+  const choices = priceRules.possible.reduce((count, isPossible) => count + isPossible, 0);
+  return choices === trips.length && study.fleet.demandFlexibility === 0;
+}
+
 interface Demand {
   readonly cohorts: readonly Cohort[];
   readonly trips: readonly Trip[];

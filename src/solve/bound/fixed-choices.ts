@@ -1,5 +1,5 @@
 import { MOST_VEHICLES } from '../../model/demand.js';
-import type { System } from '../../model/system.js';
+import { hasFixedDemand, type System } from '../../model/system.js';
 import { isCongestible } from '../../traffic/network.js';
 import { PathPool } from '../../traffic/path-pool.js';
 import { preferredPattern } from '../pattern.js';
@@ -11,10 +11,9 @@ import { loosened, type Range } from './ranges.js';
 import { RouteLimits } from './route-limits.js';
 
 /** Whether the traffic depends on N alone, on links whose delay is convex. */
-function hasFixedChoices({ case: study, trips, priceRules, traffic }: System): boolean {
-  const choices = priceRules.possible.reduce((count, isPossible) => count + isPossible, 0);
-  const isConvex = study.links.every((link) => !isCongestible(link) || link.power >= 1);
-  return traffic.day !== undefined && isConvex && choices === trips.length && study.fleet.demandFlexibility === 0;
+function hasFixedChoices(system: System): boolean {
+  const isConvex = system.case.links.every((link) => !isCongestible(link) || link.power >= 1);
+  return system.traffic.day !== undefined && isConvex && hasFixedDemand(system);
 }
 
 /**

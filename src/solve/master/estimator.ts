@@ -3,11 +3,17 @@ import { sum } from '../../fleet/demand.js';
 import { highest } from '../../lists.js';
 import { MOST_VEHICLES } from '../../model/demand.js';
 import { THOUSAND } from '../../model/model.js';
+import { hasFixedDemand, type System } from '../../model/system.js';
 import { DESCENT } from '../tuning.js';
 import { ColumnGeneration } from './column-generation.js';
 import type { Decomposition } from './decomposition.js';
 import { descent } from './descent.js';
 import type { Method } from './master.js';
+
+/** Whether N alone decides what the vehicles do, and there is no SOP. Then no columns are left to generate. */
+function hasOnePlan(system: System): boolean {
+  return system.case.sops.length === 0 && system.trips.every(({ mode }) => mode === 'fixed') && hasFixedDemand(system);
+}
 
 /** Column generation on an estimate of the master. It costs a small part of the simplex method, but rows may stay a little broken. */
 export class Estimator {
@@ -27,7 +33,7 @@ export class Estimator {
     const slots = system.periods * system.grid.feeders.length;
     const stiffness = (DESCENT.stiffness * slots) / (meanNeedKwh / system.periodHours) ** 2;
     // A pool's account chains all periods together, which the estimate is slow to follow.
-    const isSuited = constraints.length === 0 && !layout.pools.some(Boolean);
+    const isSuited = constraints.length === 0 && !layout.pools.some(Boolean) && !hasOnePlan(system);
     this.isOfUse = isSuited && meanNeedKwh > 0 && slots >= DESCENT.leastSlots;
     this.isDense = slots * highest(system.cohorts.map(({ stay }) => stay)) >= DESCENT.denseSize;
     // Costs are in MWh, so a thousand vehicles count as their need.
