@@ -33,6 +33,7 @@ export class Estimator {
     const slots = system.periods * system.grid.feeders.length;
     const stiffness = (DESCENT.stiffness * slots) / (meanNeedKwh / system.periodHours) ** 2;
     // A pool's account chains all periods together, which the estimate is slow to follow.
+    // With only one plan, the simplex method alone is quicker.
     const isSuited = constraints.length === 0 && !layout.pools.some(Boolean) && !hasOnePlan(system);
     this.isOfUse = isSuited && meanNeedKwh > 0 && slots >= DESCENT.leastSlots;
     this.isDense = slots * highest(system.cohorts.map(({ stay }) => stay)) >= DESCENT.denseSize;
